@@ -1,0 +1,1 @@
+"""The models: syntax, typing and reduction. Pure: no randomness and no I/O."""

@@ -1,0 +1,150 @@
+"""What the harness asks of a calculus's rules: check a program, run it, check each state."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from calculi.shared.binding import free_names
+from calculi.shared.derivation import Message
+from calculi.shared.nodes import Node, Term, Variable, node
+from calculi.shared.rules import Rules
+
+VALUE, BLAME, STUCK, OUT_OF_FUEL = "value", "blame", "stuck", "out-of-fuel"
+
+
+@node
+class Location(Term, Variable):
+    """ℓ: the name of a cell of the store. It appears at run time only."""
+
+    name: str
+
+
+def locations(tree: Node) -> set[str]:
+    return free_names(tree, Location)
+
+
+@dataclass(frozen=True, slots=True)
+class Store:
+    """An immutable heap. A name is never given out twice, so a dangling one stays dangling."""
+
+    cells: Mapping[str, Any] = field(default_factory=dict)
+    allocated: int = 0
+
+    def allocate(self, contents: Node) -> tuple[Location, Store]:
+        name = f"ℓ{self.allocated}"
+        return Location(name), Store({**self.cells, name: contents}, self.allocated + 1)
+
+    def write(self, name: str, contents: Node) -> Store:
+        return Store({**self.cells, name: contents}, self.allocated)
+
+    def remove(self, name: str) -> Store:
+        return Store({key: cell for key, cell in self.cells.items() if key != name}, self.allocated)
+
+
+class Config(NamedTuple):
+    """(s, e): a state of a run. `definitions` is for what never changes, such as modules."""
+
+    term: Any
+    store: Store = Store()
+    definitions: Any = None
+
+
+class Frame(NamedTuple):
+    """One layer of an evaluation context: the hole is `parent.field`, or item `item` of it."""
+
+    parent: Node
+    field: str
+    item: int | None = None
+
+    def plug(self, term: Node) -> Node:
+        shape = self.parent.shape
+        values = list(shape.values(self.parent))
+        at = shape.fields.index(self.field)
+        item = self.item
+        values[at] = term if item is None else (*values[at][:item], term, *values[at][item + 1 :])
+        return type(self.parent)(*values)
+
+
+Context = tuple[Frame, ...]
+"""An evaluation context, innermost frame first."""
+
+
+def plug(context: Context, term: Node) -> Any:
+    for frame in context:
+        term = frame.plug(term)
+    return term
+
+
+class Step(NamedTuple):
+    """`before` is `context` around `redex`, which `rule` rewrote to give `after`."""
+
+    rule: str
+    before: Config
+    after: Config
+    redex: Node
+    context: Context = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Halt:
+    """An end to the whole run that is no value and no error of the rules, such as blame."""
+
+    outcome: str
+    result: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """How a run went. `outcome` is value, stuck, out-of-fuel, or that of a `Halt`."""
+
+    outcome: str
+    start: Config
+    steps: tuple[Step, ...]
+    length: int
+    """The rule applications made: one for each step, unless the semantics is big-step."""
+    halt: Halt | None = None
+    """If set, the last step is the one that halted, and it leaves the state as it was."""
+    stuck_at: Node | None = None
+    stuck_because: Message | None = None
+
+    @property
+    def end(self) -> Config:
+        return self.steps[-1].after if self.steps else self.start
+
+    @property
+    def configs(self) -> list[Config]:
+        return [self.start, *(step.after for step in self.steps)]
+
+
+class Checked(NamedTuple):
+    """A program's type, and the program with any annotations that checking adds."""
+
+    type: Any
+    program: Any
+
+
+class Model(Rules, ABC):
+    """A calculus's rules, static and dynamic. `SmallStep` and `BigStep` supply `run`."""
+
+    @abstractmethod
+    def check(self, program: Any) -> Checked:
+        """Type a source program, or raise `Rejection`."""
+
+    @abstractmethod
+    def check_config(self, config: Config, checked: Checked) -> None:
+        """Raise `Rejection` unless a state of the program's run still has the program's type."""
+
+    @abstractmethod
+    def run(self, config: Config, fuel: int) -> Run:
+        """Evaluate, with no help from the checker."""
+
+    def load(self, program: Any) -> Config:
+        """The first state of a program, checked or not."""
+        return Config(program)
+
+    def start(self, checked: Checked) -> Config:
+        """The first state of a checked program; raises `Rejection` if its type may not be run."""
+        return self.load(checked.program)

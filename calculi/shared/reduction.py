@@ -1,0 +1,149 @@
+"""Small-step semantics from evaluation contexts and named rules, and its big-step sibling."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, NoReturn
+
+from calculi.shared.binding import weight
+from calculi.shared.derivation import Judgement, Message
+from calculi.shared.model import (
+    OUT_OF_FUEL,
+    STUCK,
+    VALUE,
+    Config,
+    Context,
+    Frame,
+    Halt,
+    Model,
+    Run,
+    Step,
+    plug,
+)
+from calculi.shared.nodes import Node
+
+REDUCTION = Judgement("reduction", "{0} ⟼ {result}", partial=True)
+"""A rule takes the redex and the `Config` around it. It returns the new term, or a pair of the
+new term and the new store, or a `Halt`, or None where it does not apply."""
+
+_NODES_PER_FUEL = 50
+_NODES_ALWAYS_ALLOWED = 2_000
+
+
+class SmallStep(Model):
+    holes: ClassVar[Mapping[type, tuple[str, ...]]] = {}
+    """The evaluation contexts: for each form, the fields that are evaluated, in order."""
+
+    alternatives: ClassVar[Mapping[type, tuple[str, ...]]] = {}
+    """For a form such as `case`, the fields of which only one will run."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._reductions: dict[type, list[tuple[str, Callable[..., Any]]]] = {}
+        for method, about in self.rules.items():
+            for form in about.forms if about.judgement is REDUCTION else ():
+                self._reductions.setdefault(form, []).append((about.name, getattr(self, method)))
+
+    @abstractmethod
+    def is_value_form(self, term: Any) -> bool:
+        """Whether a term is a value, given that whatever fills its holes is."""
+
+    def is_value(self, term: Node) -> bool:
+        return self._focus(term, []) is None
+
+    def decompose(self, term: Node) -> tuple[Context, Node] | None:
+        """The innermost term in evaluation position that is no value; None for a value."""
+        frames: list[Frame] = []
+        focus = self._focus(term, frames)
+        return None if focus is None else (tuple(frames), focus)
+
+    def _focus(self, term: Node, frames: list[Frame]) -> Node | None:
+        for name in self.holes.get(type(term), ()):
+            filler = getattr(term, name)
+            if isinstance(filler, tuple):
+                for item, each in enumerate(filler):
+                    if (focus := self._focus(each, frames)) is not None:
+                        frames.append(Frame(term, name, item))
+                        return focus
+            elif (focus := self._focus(filler, frames)) is not None:
+                frames.append(Frame(term, name))
+                return focus
+        return None if self.is_value_form(term) else term
+
+    def successors(self, config: Config) -> Iterator[tuple[Step, Halt | None]]:
+        """Every step that some rule allows in some evaluation context, innermost first.
+
+        Rules are tried on the enclosing terms too, which is how control operators reach
+        their delimiters, and how overlapping rules show up.
+        """
+        found = self.decompose(config.term)
+        if found is None:
+            return
+        frames, redex = found
+        for depth in range(len(frames) + 1):
+            if depth:
+                redex = frames[depth - 1].parent
+            for name, reduce in self._reductions.get(type(redex), ()):
+                result = reduce(redex, config)
+                if result is None:
+                    continue
+                context = frames[depth:]
+                if isinstance(result, Halt):
+                    yield Step(name, config, config, redex, context), result
+                else:
+                    term, store = result if isinstance(result, tuple) else (result, config.store)
+                    after = Config(plug(context, term), store, config.definitions)
+                    yield Step(name, config, after, redex, context), None
+
+    def run(self, config: Config, fuel: int) -> Run:
+        """Step until a value. Growth uses fuel too, since a term can double at every step."""
+        start, steps = config, list[Step]()
+        room = 0
+        while True:
+            step, halt = next(self.successors(config), (None, None))
+            if step is None:
+                found = self.decompose(config.term)
+                if found is None:
+                    return Run(VALUE, start, tuple(steps), len(steps))
+                return Run(STUCK, start, tuple(steps), len(steps), stuck_at=found[1])
+            if len(steps) >= fuel:
+                break
+            steps.append(step)
+            if halt is not None:
+                return Run(halt.outcome, start, tuple(steps), len(steps), halt)
+            config = step.after
+            if len(steps) % 4 == 0:
+                room = room or _NODES_ALWAYS_ALLOWED + _NODES_PER_FUEL * fuel + weight(start.term)
+                if weight(config.term) > room:
+                    break
+        return Run(OUT_OF_FUEL, start, tuple(steps), len(steps))
+
+
+class _Stopped(Exception):
+    def __init__(self, outcome: str, at: Node | None = None, why: Message | None = None) -> None:
+        self.outcome, self.at, self.why = outcome, at, why
+
+
+class BigStep(Model):
+    """A run is one step, from the program to its result, so the shared theorems still apply."""
+
+    _fuel = 0
+
+    @abstractmethod
+    def evaluate(self, config: Config) -> Config:
+        """The final state. Call `tick` for each rule applied, and `stuck` where none applies."""
+
+    def tick(self) -> None:
+        if self._fuel <= 0:
+            raise _Stopped(OUT_OF_FUEL)
+        self._fuel -= 1
+
+    def stuck(self, term: Node, message: str, *values: object) -> NoReturn:
+        raise _Stopped(STUCK, term, Message(message, values))
+
+    def run(self, config: Config, fuel: int) -> Run:
+        self._fuel = fuel
+        try:
+            end = self.evaluate(config)
+        except _Stopped as stop:
+            return Run(stop.outcome, config, (), fuel - self._fuel, None, stop.at, stop.why)
+        return Run(VALUE, config, (Step("⇓", config, end, config.term),), fuel - self._fuel)

@@ -1,0 +1,90 @@
+"""The one door to Z3: propositional entailment, with a countermodel when it fails.
+
+A calculus encodes its lattice in Booleans: one for a two-point lattice, two for four points.
+"""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from typing import Any, TypeAlias
+
+Formula: TypeAlias = "bool | str | tuple[str, tuple[Formula, ...]]"
+"""A constant, a variable's name, or a connective with its operands."""
+
+
+class SolverUnknown(Exception):
+    """Z3 gave up. That is neither yes nor no, so it is a fault in the harness."""
+
+
+def all_of(*operands: Formula) -> Formula:
+    return ("and", operands) if operands else True
+
+
+def any_of(*operands: Formula) -> Formula:
+    return ("or", operands) if operands else False
+
+
+def negation(operand: Formula) -> Formula:
+    return ("not", (operand,))
+
+
+def implies(premise: Formula, conclusion: Formula) -> Formula:
+    return ("=>", (premise, conclusion))
+
+
+def countermodel(assumptions: Iterable[Formula], goal: Formula) -> dict[str, bool] | None:
+    """A valuation that meets the assumptions and not the goal; None if they entail it."""
+    return satisfy(all_of(*assumptions, negation(goal)))
+
+
+def satisfy(formula: Formula) -> dict[str, bool] | None:
+    """A valuation that makes the formula true; None if there is none."""
+    numbers: dict[str, int] = {}
+    values = _solve(_canonical(formula, numbers), len(numbers))
+    return None if values is None else dict(zip(numbers, values, strict=True))
+
+
+def _canonical(formula: Formula, numbers: dict[str, int]) -> str:
+    """SMT-LIB text with variables numbered as they appear, so renamings share an answer."""
+    if isinstance(formula, bool):
+        return "true" if formula else "false"
+    if isinstance(formula, str):
+        return f"v{numbers.setdefault(formula, len(numbers))}"
+    connective, operands = formula
+    return f"({connective} {' '.join([_canonical(each, numbers) for each in operands])})"
+
+
+@lru_cache(maxsize=50_000)
+def _solve(text: str, count: int) -> tuple[bool, ...] | None:
+    import z3
+
+    solver = _solver()
+    variables = [_variable(number) for number in range(count)]
+    declared = {f"v{number}": each for number, each in enumerate(variables)}
+    solver.push()
+    try:
+        solver.add(z3.parse_smt2_string(f"(assert {text})", decls=declared))
+        answer = solver.check()
+        if answer == z3.unsat:
+            return None
+        if answer != z3.sat:
+            raise SolverUnknown(f"Z3 could not decide {text}: {solver.reason_unknown()}")
+        model = solver.model()
+        return tuple(z3.is_true(model[each]) for each in variables)
+    finally:
+        solver.pop()
+
+
+@cache
+def _solver() -> Any:
+    import z3
+
+    solver = z3.SimpleSolver()
+    solver.set(ctrl_c=False)  # or Z3 would swallow the interrupt and answer `unknown`
+    return solver
+
+
+@cache
+def _variable(number: int) -> Any:
+    import z3
+
+    return z3.Bool(f"v{number}")

@@ -1,0 +1,1 @@
+"""Programs from choices: generation, enumeration and shrinking."""

@@ -1,0 +1,1 @@
+"""Sources of choices, enumeration and the shrinker, for any calculus."""

@@ -1,0 +1,1 @@
+"""The theorems as plain functions, and the tests that `pytest properties/` runs."""

@@ -1,0 +1,55 @@
+"""Everything that the harness knows about one calculus."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from calculi.shared.model import Model
+from calculi.shared.nodes import Node, Query
+from calculi.shared.rules import Failed
+from calculi.shared.syntax import Syntax
+from calculi.shared.variants import Variant
+from generators.shared.choices import Generator
+from generators.shared.grammar import Grammar
+from properties.shared.property import Case, Known, Property
+from properties.shared.standard import preservation, progress, round_trip
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calculus:
+    """Only the first four fields are needed."""
+
+    name: str
+    syntax: Syntax
+    model: type[Model]
+    """The repaired rules."""
+    generate: Generator
+    title: str = ""
+    properties: Sequence[Property] = (progress, preservation, round_trip)
+    """The first to fail on a case is the one reported."""
+    queries: Mapping[type[Query], Generator] = field(default_factory=dict)
+    """A generator for each class of query that some property is about."""
+    errata: Sequence[Variant] = ()
+    mutants: Sequence[Variant] = ()
+    known: Sequence[Known] = ()
+    simpler: Callable[[Any], Iterable[Node]] | None = None
+    """For the shrinker: what might stand in for a node, beyond its own parts."""
+    grammar: Grammar | None = None
+    """What `qualcheck enumerate` covers."""
+    entails: Callable[[Any, str, str, str], bool | Failed] | None = None
+    """For `qualcheck entails`: takes the model, and the context and two qualifiers as text."""
+    translate: Callable[[Any, Any], str] | None = None
+    """For `qualcheck translate`: takes the model and a program, and gives a whole file."""
+    size: int = 30
+    """The size that generators are asked for by default."""
+    fuel: int = 60
+    """The steps that a generated program may take."""
+
+    def file_text(self, subject: Node) -> str:
+        return f"#lang {self.name}\n{self.syntax.layout(subject)}\n"
+
+    def case(self, model: Model, subject: Node, fuel: int | None = None) -> Case:
+        return Case(model, self.syntax, subject, self.fuel if fuel is None else fuel)
+
+    def generator(self, about: type[Query] | None) -> Generator:
+        return self.queries[about] if about else self.generate

@@ -1,0 +1,119 @@
+"""Test the metatheory of substructural calculi. The names in `__all__` are the public API."""
+
+from calculi.shared.binding import (
+    alpha_equal,
+    free_names,
+    fresh,
+    graft,
+    rename,
+    size,
+    substitute,
+)
+from calculi.shared.derivation import Judgement
+from calculi.shared.errors import InputError, LimitExceeded
+from calculi.shared.model import Checked, Config, Halt, Location, Model, Run, Store
+from calculi.shared.nodes import (
+    Node,
+    Query,
+    Term,
+    Variable,
+    binds,
+    children,
+    map_children,
+    node,
+    updated,
+    walk,
+)
+from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, separated
+from calculi.shared.reduction import REDUCTION, BigStep, SmallStep
+from calculi.shared.rules import Failed, Rejection, Rules, memoised, rule
+from calculi.shared.solver import Formula, all_of, any_of, countermodel, implies, negation
+from calculi.shared.syntax import Syntax
+from calculi.shared.variants import erratum, mutant, variants_in
+from generators.shared.choices import Choices, DeadEnd
+from generators.shared.grammar import Grammar
+from properties.shared.calculus import Calculus
+from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
+from properties.shared.standard import (
+    determinism,
+    erasure,
+    preservation,
+    progress,
+    round_trip,
+    soundness,
+    unique_locations,
+)
+from properties.shared.truth_table import agree_with_table
+
+__all__ = [
+    "ATOM",
+    "BREAK",
+    "INDENT",
+    "NEWLINE",
+    "REDUCTION",
+    "BigStep",
+    "Calculus",
+    "Case",
+    "Checked",
+    "Choices",
+    "Config",
+    "DeadEnd",
+    "Discard",
+    "Failed",
+    "Form",
+    "Formula",
+    "Grammar",
+    "Halt",
+    "InputError",
+    "Judgement",
+    "Known",
+    "LimitExceeded",
+    "Location",
+    "Model",
+    "Node",
+    "Property",
+    "Query",
+    "Rejection",
+    "Rules",
+    "Run",
+    "SmallStep",
+    "Store",
+    "Syntax",
+    "Term",
+    "Variable",
+    "Violation",
+    "agree_with_table",
+    "all_of",
+    "alpha_equal",
+    "any_of",
+    "at",
+    "binds",
+    "children",
+    "countermodel",
+    "determinism",
+    "erasure",
+    "erratum",
+    "free_names",
+    "fresh",
+    "graft",
+    "implies",
+    "map_children",
+    "memoised",
+    "mutant",
+    "negation",
+    "node",
+    "preservation",
+    "progress",
+    "rename",
+    "round_trip",
+    "rule",
+    "separated",
+    "size",
+    "soundness",
+    "substitute",
+    "theorem",
+    "unique_locations",
+    "updated",
+    "variants_in",
+    "walk",
+]

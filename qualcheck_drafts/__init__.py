@@ -1,0 +1,1 @@
+"""Three calculi from other authors' working drafts, built on the public API alone."""

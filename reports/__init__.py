@@ -1,0 +1,1 @@
+"""Findings, campaigns and rules, rendered."""
