@@ -9,7 +9,7 @@ from calculi.shared.binding import (
     size,
     substitute,
 )
-from calculi.shared.derivation import Judgement
+from calculi.shared.derivation import Derivation, Judgement
 from calculi.shared.errors import InputError, LimitExceeded
 from calculi.shared.model import Checked, Config, Halt, Location, Model, Run, Store
 from calculi.shared.nodes import (
@@ -33,6 +33,7 @@ from calculi.shared.variants import erratum, mutant, variants_in
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.grammar import Grammar
 from properties.shared.calculus import Calculus
+from properties.shared.finding import Finding
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
 from properties.shared.standard import (
     determinism,
@@ -44,6 +45,9 @@ from properties.shared.standard import (
     unique_locations,
 )
 from properties.shared.truth_table import agree_with_table
+from qualcheck.api import verify
+from qualcheck.registry import load_calculus
+from qualcheck.suite import property_suite
 
 __all__ = [
     "ATOM",
@@ -58,8 +62,10 @@ __all__ = [
     "Choices",
     "Config",
     "DeadEnd",
+    "Derivation",
     "Discard",
     "Failed",
+    "Finding",
     "Form",
     "Formula",
     "Grammar",
@@ -97,6 +103,7 @@ __all__ = [
     "fresh",
     "graft",
     "implies",
+    "load_calculus",
     "map_children",
     "memoised",
     "mutant",
@@ -104,6 +111,7 @@ __all__ = [
     "node",
     "preservation",
     "progress",
+    "property_suite",
     "rename",
     "round_trip",
     "rule",
@@ -115,5 +123,6 @@ __all__ = [
     "unique_locations",
     "updated",
     "variants_in",
+    "verify",
     "walk",
 ]

@@ -43,6 +43,15 @@ class Judgement:
     partial: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Rule:
+    name: str
+    judgement: Judgement
+    forms: tuple[type, ...]
+    given: int
+    function: Callable[..., Any]
+
+
 class _Unknown:
     """Stands for the result of a rule that failed."""
 
@@ -77,18 +86,14 @@ class Recorder:
     def __init__(self) -> None:
         self.premises: list[Derivation] = []
 
-    def record(
-        self,
-        rule: str,
-        judgement: Judgement,
-        function: Callable[..., Any],
-        rules: object,
-        arguments: tuple[Any, ...],
-    ) -> Any:
-        siblings, self.premises = self.premises, []
+    def record(self, about: Rule, rules: object, arguments: tuple[Any, ...]) -> Any:
+        rule, judgement = about.name, about.judgement
+        cut = max(0, len(self.premises) - about.given)
+        siblings, self.premises = self.premises, self.premises[cut:]
+        del siblings[cut:]
         result, failed = None, True
         try:
-            result = function(rules, *arguments)
+            result = about.function(rules, *arguments)
             failed = False
             return result
         finally:

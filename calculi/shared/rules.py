@@ -6,11 +6,11 @@ Derivations, located errors, coverage and `drop:RULE.PREMISE` all come from that
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
-from calculi.shared.derivation import Derivation, Judgement, Message, Recorder
+from calculi.shared.derivation import Derivation, Judgement, Message, Recorder, Rule
 from calculi.shared.errors import Place
 from calculi.shared.nodes import Node
 
@@ -45,25 +45,22 @@ class Failed:
         return False
 
 
-@dataclass(frozen=True, slots=True)
-class Rule:
-    name: str
-    judgement: Judgement
-    forms: tuple[type, ...]
-    function: Callable[..., Any]
-
-
-def rule(name: str, judgement: Judgement, *, on: type | tuple[type, ...] = ()) -> Callable[[F], F]:
+def rule(
+    name: str, judgement: Judgement, *, on: type | tuple[type, ...] = (), given: int = 0
+) -> Callable[[F], F]:
     """Mark a method as the rule `name`, which concludes `judgement` for nodes of the classes `on`.
 
     The docstring's first paragraph is the rule as printed: premises, set apart by line breaks
     or three spaces, then `⟹` and the conclusion. Arguments are positional. An override in a
     subclass is the same rule, and needs no decorator.
+
+    Where the caller must derive some premises to know which rule applies, `given` says how many
+    of its latest derivations belong to this rule.
     """
     forms = on if isinstance(on, tuple) else (on,)
 
     def mark(function: F) -> F:
-        return cast(F, _observed(Rule(name, judgement, forms, function)))
+        return cast(F, _observed(Rule(name, judgement, forms, given, function)))
 
     return mark
 
@@ -79,7 +76,7 @@ def _observed(about: Rule) -> Callable[..., Any]:
             if self.recorder is None:
                 result = function(self, *arguments)
             else:
-                result = self.recorder.record(name, about.judgement, function, self, arguments)
+                result = self.recorder.record(about, self, arguments)
         except Rejection as rejection:
             if rejection.place is None:
                 rejection.place = _place_of(arguments)
@@ -139,8 +136,7 @@ class Rules:
         }
         for method, function in list(vars(cls).items()):
             if method in inherited and callable(function) and not hasattr(function, "rule"):
-                about = inherited[method]
-                setattr(cls, method, rule(about.name, about.judgement, on=about.forms)(function))
+                setattr(cls, method, _observed(replace(inherited[method], function=function)))
         found = {method: getattr(cls, method) for method in (*inherited, *vars(cls))}
         cls.rules = {
             method: function.rule

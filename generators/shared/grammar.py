@@ -30,7 +30,7 @@ class Grammar:
     of the term, or raises `DeadEnd`. `covers` says in words what the palette leaves in.
     """
 
-    forms: Sequence[type[Node]]
+    forms: Sequence[Any]
     palette: Callable[[Scope], Mapping[Any, Sequence[Any]]]
     covers: str
     root: Any = Term
@@ -76,9 +76,9 @@ class Grammar:
         return made
 
 
-_subterms: Callable[[type[Node]], tuple[str, ...]] = cache(
-    lambda form: tuple(name for name in form.shape.fields if _is_term(field_types(form)[name]))
-)
+@cache
+def _subterms(form: Any) -> tuple[str, ...]:
+    return tuple(name for name in form.shape.fields if _is_term(field_types(form)[name]))
 
 
 def _pick(choices: Choices, options: Sequence[Any]) -> Any:

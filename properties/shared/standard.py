@@ -137,7 +137,7 @@ def erasure(erase: Callable[[Any], Node]) -> Property:
         """Erasing annotations and then running takes the same steps as running and erasing."""
         run, start = case.run, case.run.start
         bare = Config(erase(start.term), start.store, map_nodes(start.definitions, erase))
-        plain = case.model.run(bare, len(run.steps))
+        plain = case.model.run(bare, run.length)
         others = iter(plain.configs)
         current = next(others)
         for taken, config in enumerate(run.configs):

@@ -1,0 +1,38 @@
+"""A failure as plain data: what is stored, sent between processes and printed as JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from calculi.shared.binding import size
+from properties.shared.tester import Failure, Tester
+
+
+@dataclass(frozen=True)
+class Finding:
+    calculus: str
+    rules: str
+    property: str
+    cause: str
+    """Findings of one calculus, property and cause are one group."""
+    message: str
+    program: str
+    """A whole program file."""
+    size: int
+    known: str = ""
+    erratum: str = ""
+
+    @classmethod
+    def of(cls, tester: Tester, failure: Failure) -> Finding:
+        calculus, subject = tester.calculus, failure.case.subject
+        return cls(
+            calculus.name,
+            tester.rules,
+            failure.property.name,
+            failure.known or failure.erratum or failure.violation.cause,
+            failure.violation.message.text(calculus.syntax.show),
+            calculus.file_text(subject),
+            size(subject),
+            failure.known,
+            failure.erratum,
+        )

@@ -1,0 +1,85 @@
+"""Runs a calculus's properties under Hypothesis, with a quick profile and a nightly one."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis.database import DirectoryBasedExampleDatabase
+from hypothesis.errors import InvalidArgument
+
+from calculi.shared.nodes import Node
+from generators.shared.strategies import strategy
+from properties.shared.minimise import minimise
+from properties.shared.property import Property
+from properties.shared.tester import Failure, Tester
+
+PROFILES = {"quick": 300, "nightly": 20_000}
+"""Programs for each calculus. Each kind of lemma subject gets a share as many."""
+
+_QUERY_SHARE = 1 / 3
+_CHECKS_BEFORE_TAKING_TURNS = 5
+
+
+def register_profiles() -> None:
+    """Add the two profiles, unless the user has some by those names."""
+    for name, examples in PROFILES.items():
+        try:
+            settings.get_profile(name)
+        except InvalidArgument:
+            # Said outright, or `CI` in the environment would make every night the same.
+            settings.register_profile(name, max_examples=examples, derandomize=False, deadline=None)
+
+
+class _Found(Exception):
+    pass
+
+
+def falsify(
+    tester: Tester, properties: Sequence[Property], profile: str, seed: int | None, database: Path
+) -> dict[str, Failure]:
+    """Test properties of one kind of subject on shared examples; gives the shrunk failures.
+
+    When one fails the others are tried again without it, so each gets its own verdict.
+    """
+    register_profiles()
+    failures: dict[str, Failure] = {}
+    while remaining := [each for each in properties if each.name not in failures]:
+        tester.properties = remaining
+        failure = _first_failure(tester, settings.get_profile(profile), seed, database)
+        if failure is None:
+            break
+        failures[failure.property.name] = minimise(tester, failure)
+    return failures
+
+
+def _first_failure(
+    tester: Tester, profile: settings, seed: int | None, database: Path
+) -> Failure | None:
+    calculus, about = tester.calculus, tester.properties[0].about
+    folder = database / f"{calculus.name}-{about.__name__ if about else 'programs'}"
+    found: list[Failure] = []
+
+    @settings(
+        profile,
+        max_examples=max(1, round(profile.max_examples * (_QUERY_SHARE if about else 1))),
+        database=DirectoryBasedExampleDatabase(folder) if seed is None else None,
+        derandomize=False,
+        deadline=None,
+        phases=(Phase.reuse, Phase.generate),  # terms are shrunk, not choices
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    @hypothesis.given(strategy(calculus.generator(about), calculus.size))
+    def holds(subject: Node) -> None:
+        least = min(tester.tally.checked[each.name] for each in tester.properties)
+        thorough = bool(found) or least < _CHECKS_BEFORE_TAKING_TURNS
+        failure = tester.examine(subject, thorough=thorough)
+        if failure is not None and not failure.known:
+            found.append(failure)
+            raise _Found
+
+    with suppress(_Found):
+        (holds if seed is None else hypothesis.seed(seed)(holds))()
+    return found[0] if found else None

@@ -1,0 +1,45 @@
+"""Random search for failures, driven by a seeded PRNG."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from calculi.shared.nodes import Node
+from generators.shared.choices import DeadEnd, seeded
+from properties.shared.tester import Failure, Tester
+
+# Small programs cost little and show shallow faults first. The factors' mean is just over 1.
+_SIZE_FACTORS = (0.15, 0.3, 0.5, 0.8, 1.2, 1.5, 1.8, 2.2)
+
+
+def subjects(tester: Tester, seed: int | str, size: int | None = None) -> Iterator[Node | None]:
+    """An endless stream of programs, and of the queries that the tester's properties are about.
+
+    Without a `size`, sizes vary around the calculus's own. None stands for a failed attempt, so
+    that a caller's clock is looked at even if a generator never succeeds.
+    """
+    calculus, choices = tester.calculus, seeded(seed)
+    kinds = dict.fromkeys(each.about for each in tester.properties)
+    sizes = [size or max(3, round(calculus.size * factor)) for factor in _SIZE_FACTORS]
+    for turn in count():
+        choices.new_swarm()
+        swarm = [(calculus.generate, target) for target in sizes if None in kinds]
+        swarm += [(calculus.queries[kind], sizes[turn % len(sizes)]) for kind in kinds if kind]
+        for generate, target in swarm:
+            try:
+                made = generate(choices, target)
+            except DeadEnd:
+                made = None
+            except Exception as error:
+                tester.record_fault(error, None)
+                made = None
+            yield made
+
+
+def search(tester: Tester, seed: int | str, size: int | None = None) -> Iterator[Failure | None]:
+    """Examine cases for ever, giving each one's failure or None. The caller decides when to stop.
+
+    What it gives depends on the seed alone, not on what the tester has examined before.
+    """
+    tester.turns.clear()
+    for subject in subjects(tester, seed, size):
+        yield None if subject is None else tester.examine(subject)

@@ -1,0 +1,168 @@
+"""Applies a calculus's properties to programs under one rule set."""
+
+from __future__ import annotations
+
+import traceback
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calculi.shared.binding import size
+from calculi.shared.errors import LimitExceeded
+from calculi.shared.limits import allow_deep_terms
+from calculi.shared.model import Model
+from calculi.shared.nodes import Node, Query
+from calculi.shared.rules import Rejection
+from properties.shared.calculus import Calculus
+from properties.shared.property import Case, Discard, Property, Violation
+from properties.shared.tally import Tally
+
+
+@dataclass(frozen=True)
+class Failure:
+    case: Case
+    property: Property
+    violation: Violation
+    known: str = ""
+    """The name of the `Known` erratum that explains it, if one does."""
+    erratum: str = ""
+    """Under the printed rules, once shrunk: the erratum that alone makes it fail."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A crash in a model, a generator or a property. It is never a finding and never a pass."""
+
+    calculus: str
+    summary: str
+    traceback: str
+    program: str
+
+
+class Tester:
+    """Whoever uses one must report its `faults`."""
+
+    __test__ = False
+
+    def __init__(
+        self,
+        calculus: Calculus,
+        model: type[Model] | None = None,
+        rules: str = "repaired",
+        properties: Sequence[Property] | None = None,
+    ) -> None:
+        allow_deep_terms()
+        self.calculus = calculus
+        self.model = (model or calculus.model)()
+        self.rules = rules
+        self.properties = calculus.properties if properties is None else properties
+        self.tally = Tally()
+        self.faults: list[Fault] = []
+        self.turns: Counter[str] = Counter()
+
+    def judge(
+        self, case: Case, properties: Sequence[Property], tally: Tally | None = None
+    ) -> Failure | None:
+        """The first failure that no known erratum explains, or else the first that one does."""
+        tally = tally or Tally()
+        explained = None
+        for each in properties:
+            try:
+                each.check(case)
+            except Discard:
+                tally.discarded[each.name] += 1
+                continue
+            except Violation as violation:
+                tally.checked[each.name] += 1
+                for known in self.calculus.known:
+                    if known.explains(case, each, violation):
+                        explained = explained or Failure(case, each, violation, known.name)
+                        break
+                else:
+                    return Failure(case, each, violation)
+            else:
+                tally.checked[each.name] += 1
+        return explained
+
+    def verify(self, case: Case) -> Failure | None:
+        """Judge by every property that applies. A crash is the caller's to report."""
+        return self.judge(case, self._applicable(case, is_accepted(case)), self.tally)
+
+    def _applicable(self, case: Case, accepted: bool) -> list[Property]:
+        return [
+            each
+            for each in self.properties
+            if (accepted or each.ill_typed_too) and each.applies_to(case.subject)
+        ]
+
+    def _takes_its_turn(self, wanted: Property) -> bool:
+        self.turns[wanted.name] += 1
+        return self.turns[wanted.name] % wanted.every == 1
+
+    def examine(self, subject: Node, *, thorough: bool = False) -> Failure | None:
+        """Judge one generated case and count it. Costly properties take turns, unless thorough."""
+        try:
+            return self._examine(subject, thorough)
+        except LimitExceeded:
+            self.tally.over_limit += 1
+        except Exception as error:
+            self.record_fault(error, subject)
+        return None
+
+    def _examine(self, subject: Node, thorough: bool) -> Failure | None:
+        tally, reached = self.tally, self.model.reached
+        reached.clear()
+        case = self.calculus.case(self.model, subject)
+        accepted = is_accepted(case)
+        due = self._applicable(case, accepted)
+        if not thorough:
+            due = [each for each in due if each.every == 1 or self._takes_its_turn(each)]
+        failure = self.judge(case, due, tally)
+        if not accepted:
+            tally.rejected += 1
+            return failure
+        tally.rules.update(self.model.reached)
+        if isinstance(subject, Query):
+            tally.queries += 1
+            return failure
+        tally.programs += 1
+        tally.sizes[size(subject)] += 1
+        if "run" in vars(case):
+            tally.steps[case.run.length] += 1
+            tally.outcomes[case.run.outcome] += 1
+        return failure
+
+    def retry(self, subject: Node, wanted: Property) -> Failure | None:
+        """Judge by one property, without counting."""
+        case = self.calculus.case(self.model, subject)
+        try:
+            if wanted.applies_to(subject) and (wanted.ill_typed_too or is_accepted(case)):
+                return self.judge(case, (wanted,))
+        except LimitExceeded:
+            self.tally.over_limit += 1
+        except Exception as error:
+            self.record_fault(error, subject)
+        return None
+
+    def record_fault(self, error: Exception, subject: Node | None) -> None:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        summary = f"{type(error).__name__} in {frame.name}, line {frame.lineno}"
+        if all(fault.summary != summary for fault in self.faults):
+            text = "".join(traceback.format_exception(error, limit=-12))
+            self.faults.append(Fault(self.calculus.name, summary, text, self._text(subject)))
+
+    def _text(self, subject: Node | None) -> str:
+        try:
+            return "" if subject is None else self.calculus.file_text(subject)
+        except Exception:  # the printer may be what crashed
+            return repr(subject)
+
+
+def is_accepted(case: Case) -> bool:
+    """Whether the case is a query, or a program that its rules accept."""
+    if isinstance(case.subject, Query):
+        return True
+    try:
+        return case.checked is not None
+    except Rejection:
+        return False

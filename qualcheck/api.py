@@ -1,0 +1,25 @@
+"""`verify` as a function, for users' own tests."""
+
+from properties.shared.calculus import Calculus
+from properties.shared.finding import Finding
+from qualcheck.files import parse_program
+from qualcheck.registry import load_calculus
+from qualcheck.rulesets import make_tester
+
+VERIFY_FUEL = 500
+
+
+def verify(
+    text: str, rules: str = "repaired", calculus: Calculus | str | None = None
+) -> Finding | None:
+    """Check every property that applies to one whole program file, given as text.
+
+    Gives None if all of them hold, or if the rules reject the program. `calculus` is needed only
+    for one that is not installed.
+    """
+    program = parse_program(
+        text, load_calculus(calculus) if isinstance(calculus, str) else calculus
+    )
+    tester = make_tester(program.calculus, rules)
+    failure = tester.verify(program.calculus.case(tester.model, program.subject, VERIFY_FUEL))
+    return None if failure is None else Finding.of(tester, failure)

@@ -1,0 +1,82 @@
+"""The `qualcheck` command."""
+
+import io
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from calculi.shared.errors import InputError
+from calculi.shared.limits import allow_deep_terms
+from qualcheck.cli import calculus, power, programs
+from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "list": calculus.list_calculi,
+    "check": programs.check,
+    "run": programs.run,
+    "verify": programs.verify,
+    "translate": programs.translate,
+    "entails": calculus.entails,
+    "sample": calculus.sample,
+    "mutants": power.mutants,
+    "premises": power.premises,
+    "enumerate": power.enumerate_programs,
+}
+for name, command in _COMMANDS.items():
+    app.command(name)(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"qualcheck {version('qualcheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Test the metatheory of substructural calculi."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    allow_deep_terms()
+    try:
+        app(arguments, prog_name="qualcheck")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except RecursionError:
+        _refuse(InputError("a term or a type is nested too deeply to work on"), arguments)
+    except InputError as error:
+        _refuse(error, arguments)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        _refuse(InputError(f"{where}{error.strerror or error}"), arguments)
+    except Exception as error:
+        print("Fault in the harness, or in the rules it was given:", file=sys.stderr)
+        traceback.print_exception(error, limit=-12)
+        if "--json" in arguments:
+            print_json({"verdict": "fault", "message": f"{type(error).__name__}: {error}"})
+        sys.exit(HARNESS_FAULT)
+
+
+def _refuse(error: InputError, arguments: list[str]) -> None:
+    print(f"error: {error}", file=sys.stderr)
+    if "--json" in arguments:
+        line, column = (error.place.line, error.place.column) if error.place else (None, None)
+        print_json({"verdict": "error", "message": error.message, "line": line, "column": column})
+    sys.exit(BAD_INPUT)

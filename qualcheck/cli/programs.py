@@ -1,0 +1,186 @@
+"""Commands on one program file: check, run, verify and translate."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Annotated, NoReturn
+
+import typer
+
+from calculi.shared.errors import InputError
+from calculi.shared.model import STUCK, VALUE, Model
+from calculi.shared.nodes import Query
+from calculi.shared.reduction import BigStep
+from calculi.shared.rules import Rejection
+from properties.shared.finding import Finding
+from properties.shared.tester import is_accepted
+from qualcheck.cli.common import (
+    NEGATIVE,
+    SUCCESS,
+    CalculusOption,
+    FileArgument,
+    JsonOption,
+    PropertyOption,
+    RulesOption,
+    finish,
+)
+from qualcheck.files import Program, read_program
+from qualcheck.registry import load_calculus
+from qualcheck.rulesets import load_rules, make_tester
+from reports.terminal import (
+    derivation_lines,
+    failure_text,
+    located,
+    rejection_text,
+    store_text,
+    trace_lines,
+)
+
+FuelOption = Annotated[int, typer.Option("--fuel", min=0, help="The most steps to take.")]
+
+
+def _read(file: str, calculus: str | None) -> Program:
+    return read_program(file, load_calculus(calculus) if calculus else None)
+
+
+def _open(file: str, calculus: str | None, rules: str) -> tuple[Program, Model]:
+    program = _read(file, calculus)
+    if isinstance(program.subject, Query):
+        raise InputError(f"{program.name} holds a lemma's subject, not a program; use `verify`")
+    return program, load_rules(program.calculus, rules)()
+
+
+def _ill_typed(
+    program: Program, rejection: Rejection, as_json: bool, derivation: Iterable[str] = ()
+) -> NoReturn:
+    syntax, place = program.calculus.syntax, rejection.place or program.subject.place
+    explanation = rejection_text(rejection, syntax)
+    first, _, rest = explanation.partition("\n")
+    result = {
+        "verdict": "ill-typed",
+        "rule": rejection.rule,
+        "premise": rejection.premise,
+        "message": rejection.message.text(syntax.show),
+        "explanation": explanation,
+        "line": place.line if place else 1,
+        "column": place.column if place else 1,
+        "countermodel": None if rejection.countermodel is None else dict(rejection.countermodel),
+    }
+    shown = list(derivation)
+    heading = located(f"ill-typed: {first}", place, program.name, program.text)
+    lines = [*shown, heading, *rest.splitlines()]
+    finish(as_json, result | ({"derivation": shown} if shown else {}), lines, NEGATIVE)
+
+
+def check(
+    file: FileArgument,
+    derivation: Annotated[bool, typer.Option("--derivation", help="Show the derivation.")] = False,
+    rules: RulesOption = "repaired",
+    calculus: CalculusOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Type-check a program."""
+    program, model = _open(file, calculus, rules)
+    syntax = program.calculus.syntax
+    shown = []
+    if derivation:
+        derived = model.derive(model.check, program.subject)
+        shown = list(derivation_lines(derived.derivations, syntax))
+    try:
+        checked = model.check(program.subject)
+    except Rejection as rejection:
+        _ill_typed(program, rejection, as_json, shown)
+    found = syntax.layout(checked.type, width=10**9)
+    result = {"verdict": "well-typed", "type": found, **({"derivation": shown} if shown else {})}
+    finish(as_json, result, [*shown, found])
+
+
+def run(
+    file: FileArgument,
+    trace: Annotated[bool, typer.Option("--trace", help="Show every step.")] = False,
+    fuel: FuelOption = 10_000,
+    unchecked: Annotated[bool, typer.Option("--unchecked", help="Skip type checking.")] = False,
+    rules: RulesOption = "repaired",
+    calculus: CalculusOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Type-check a program and run it."""
+    program, model = _open(file, calculus, rules)
+    syntax = program.calculus.syntax
+    try:
+        subject = program.subject
+        start = model.load(subject) if unchecked else model.start(model.check(subject))
+    except Rejection as rejection:
+        _ill_typed(program, rejection, as_json)
+    ran = model.run(start, fuel)
+    shown: Iterable[str] = trace_lines(ran, syntax) if trace else ()
+    if trace and isinstance(model, BigStep):
+        shown = derivation_lines(model.derive(model.run, start, fuel).derivations, syntax)
+    text = ""
+    if ran.halt is not None:
+        text = ran.halt.result
+    elif ran.outcome in (VALUE, STUCK):
+        text = syntax.show(ran.end.term)
+    result: dict[str, object] = {"verdict": ran.outcome, "steps": ran.length, "result": text}
+    summary = f"{ran.outcome} after {ran.length:,} step{'' if ran.length == 1 else 's'}"
+    lines = [f"{summary}: {text}" if text else summary]
+    if ran.stuck_at is not None:
+        why = ran.stuck_because
+        reason = why.text(syntax.show) if why else f"no rule applies to {syntax.show(ran.stuck_at)}"
+        result["reason"] = reason
+        lines.append(reason)
+    if ran.outcome == VALUE and ran.end.store.cells:
+        result["store"] = store_text(ran.end, syntax)
+        lines.append(f"store: {result['store']}")
+    if trace and as_json:
+        result["trace"] = list(shown)
+    finish(as_json, result, chain(shown, lines), NEGATIVE if ran.outcome == STUCK else SUCCESS)
+
+
+def verify(
+    file: FileArgument,
+    fuel: FuelOption = 500,
+    properties: PropertyOption = None,
+    rules: RulesOption = "repaired",
+    calculus: CalculusOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check every property that applies, on one program."""
+    program = _read(file, calculus)
+    tester = make_tester(program.calculus, rules, properties or ())
+    case = program.calculus.case(tester.model, program.subject, fuel)
+    accepted = is_accepted(case)
+    due = [
+        each
+        for each in tester.properties
+        if each.applies_to(case.subject) and (accepted or each.ill_typed_too)
+    ]
+    failure = tester.judge(case, due, tester.tally)
+    if failure is not None:
+        result = {"verdict": "counterexample", **vars(Finding.of(tester, failure))}
+        finish(as_json, result, [failure_text(tester, failure)], NEGATIVE)
+    if not accepted:
+        try:
+            tester.model.check(case.subject)
+        except Rejection as rejection:
+            _ill_typed(program, rejection, as_json)
+    held, idle = list(tester.tally.checked), list(tester.tally.discarded)
+    lines = [f"ok: {', '.join(held) or 'no property applies'}"]
+    lines += [f"hypothesis not met: {', '.join(idle)}"] if idle else []
+    finish(as_json, {"verdict": "ok", "properties": held, "discarded": idle}, lines)
+
+
+def translate(
+    file: FileArgument,
+    rules: RulesOption = "repaired",
+    calculus: CalculusOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Print a program's translation, such as that of control operators into plain λ^URAL."""
+    program, model = _open(file, calculus, rules)
+    if program.calculus.translate is None:
+        raise InputError(f"{program.calculus.name} has no translation")
+    try:
+        text = program.calculus.translate(model, program.subject)
+    except Rejection as rejection:
+        _ill_typed(program, rejection, as_json)
+    finish(as_json, {"verdict": "translated", "program": text}, [text.rstrip("\n")])

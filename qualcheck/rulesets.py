@@ -1,0 +1,105 @@
+"""What `--rules NAME` and `--property NAME` select."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from calculi.shared.catalogue import catalogue
+from calculi.shared.errors import InputError
+from calculi.shared.model import Model
+from calculi.shared.rules import Rules
+from calculi.shared.variants import combine, without_premise
+from properties.shared.calculus import Calculus
+from properties.shared.tester import Tester
+from qualcheck.registry import calculus_names, load_calculus, unknown
+from qualcheck.userfiles import load_module, split_path
+
+_FORMS = ("repaired", "printed", "erratum:NAME", "mutant:NAME", "drop:RULE.PREMISE", "FILE.py:Name")
+
+
+class NotApplicable(InputError):
+    """The rule set or property may be good for some calculus, but not for this one."""
+
+
+def premises_of(calculus: Calculus) -> list[str]:
+    """Every `RULE.PREMISE` that can be dropped."""
+    return [f"{each.name}.{name}" for each in catalogue(calculus.model) for name in each.premises]
+
+
+def load_rules(calculus: Calculus, rules: str) -> type[Model]:
+    base = calculus.model
+    if rules == "repaired":
+        return base
+    if rules == "printed":
+        return combine(base, *(each.overrides for each in calculus.errata))
+    if in_file := split_path(rules):
+        return _users_variant(calculus, *in_file)
+    kind, _, name = rules.partition(":")
+    if kind == "drop":
+        _choose("premise", name, premises_of(calculus), calculus)
+        rule, _, premise = name.rpartition(".")
+        return without_premise(base, rule, premise)
+    if kind not in ("mutant", "erratum"):
+        raise unknown("rule set", rules, _FORMS)
+    variants = calculus.mutants if kind == "mutant" else calculus.errata
+    index = _choose(kind, name, [each.name for each in variants], calculus)
+    return combine(base, variants[index].overrides)
+
+
+def _choose(what: str, name: str, options: list[str], calculus: Calculus) -> int:
+    if name not in options:
+        raise NotApplicable(unknown(what, name, options, calculus.name).message)
+    return options.index(name)
+
+
+def _users_variant(calculus: Calculus, path: Path, name: str) -> type[Model]:
+    module = load_module(path)
+    defined = {
+        key: each
+        for key, each in vars(module).items()
+        if isinstance(each, type) and issubclass(each, Rules) and each.__module__ == module.__name__
+    }
+    if not name and len(defined) == 1:
+        (name,) = defined
+    if name not in defined:
+        raise unknown("subclass of a model called", name, defined, str(path))
+    variant = defined[name]
+    # Its nearest ancestor that states a rule says which calculi it is a variant of.
+    parents = [each for each in variant.__mro__[1:] if each.__module__ != module.__name__]
+    stated = getattr(parents[0], "rules", {})
+    if not issubclass(variant, calculus.model) and not (
+        stated and issubclass(calculus.model, parents[0])
+    ):
+        raise NotApplicable(f"{path}:{name} is not a subclass of the rules of {calculus.name}")
+    return combine(calculus.model, variant)
+
+
+def make_tester(
+    calculus: Calculus | str, rules: str = "repaired", properties: Sequence[str] = ()
+) -> Tester:
+    """A tester for those of the named properties that the calculus has, or else for all."""
+    calculus = load_calculus(calculus) if isinstance(calculus, str) else calculus
+    chosen = [each for each in calculus.properties if not properties or each.name in properties]
+    if not chosen:
+        offered = [each.name for each in calculus.properties]
+        _choose("property", ", ".join(properties), offered, calculus)
+    return Tester(calculus, load_rules(calculus, rules), rules, chosen)
+
+
+def select(specs: Sequence[str], rules: str, properties: Sequence[str] = ()) -> dict[str, Tester]:
+    """A tester for each calculus named. With none named, for each that the options suit."""
+    testers: dict[str, Tester] = {}
+    refusals: list[NotApplicable] = []
+    for spec in specs or calculus_names():
+        try:
+            testers[spec] = make_tester(spec, rules, properties)
+        except NotApplicable as refusal:
+            if specs:
+                raise
+            refusals.append(refusal)
+    if not testers:
+        raise InputError(f"these options suit no calculus; for one, {refusals[0].message}")
+    offered = dict.fromkeys(p.name for each in testers.values() for p in each.calculus.properties)
+    for name in properties:
+        if name not in offered:
+            raise unknown("property", name, offered)
+    return testers

@@ -1,0 +1,109 @@
+"""A calculus's properties as pytest tests."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+from calculi.shared.catalogue import catalogue
+from properties.shared.calculus import Calculus
+from properties.shared.finding import Finding
+from properties.shared.property import Property
+from properties.shared.tester import Failure, Tester
+from qualcheck.registry import load_calculus, spec_of
+from qualcheck.rulesets import NotApplicable, make_tester
+from reports.terminal import failure_text, fault_text
+
+if TYPE_CHECKING:
+    import pytest
+
+RESULT_KEY = "qualcheck"
+"""The user property under which a test hands its figures and findings to the plugin."""
+
+OUTPUT = Path("qualcheck-out")
+
+
+def property_suite(*calculi: Calculus | str) -> Callable[..., None]:
+    """A pytest function with a case for each property of each calculus.
+
+    Bind it to a name that pytest collects: `test_mine = property_suite(CALCULUS)`.
+    """
+    import pytest
+
+    loaded = [load_calculus(each) if isinstance(each, str) else each for each in calculi]
+    cases = [(calculus, each) for calculus in loaded for each in calculus.properties]
+    names = [f"{calculus.name}-{each.name}" for calculus, each in cases]
+
+    @pytest.mark.parametrize(("qualcheck_calculus", "qualcheck_property"), cases, ids=names)
+    def test(
+        qualcheck_calculus: Calculus, qualcheck_property: Property, request: pytest.FixtureRequest
+    ) -> None:
+        _test(qualcheck_calculus, qualcheck_property, request)
+
+    return test
+
+
+def selected_cases(items: list[pytest.Item]) -> list[tuple[Calculus, Property]]:
+    given = (getattr(getattr(item, "callspec", None), "params", {}) for item in items)
+    return [
+        (each["qualcheck_calculus"], each["qualcheck_property"])
+        for each in given
+        if "qualcheck_calculus" in each
+    ]
+
+
+@dataclass
+class _Group:
+    """The selected properties of one kind of subject. They share one run, for speed."""
+
+    tester: Tester
+    failures: dict[str, Failure] = field(default_factory=dict)
+
+
+def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) -> None:
+    import pytest
+
+    groups: dict[object, _Group] = vars(request.session).setdefault("qualcheck_groups", {})
+    result: dict[str, Any] = {"calculus": calculus.name, "spec": spec_of(calculus)}
+    problems: list[str] = []
+    group = groups.get((calculus, wanted.about))
+    if group is None:
+        try:
+            tester = make_tester(calculus, request.config.getoption("rules"))
+        except NotApplicable as refusal:
+            pytest.skip(refusal.message)
+        start = perf_counter()
+        group = groups[calculus, wanted.about] = _run_group(tester, wanted, request)
+        result["seconds"] = perf_counter() - start
+        result["tally"] = tester.tally.to_json()
+        result["rule_names"] = [each.name for each in catalogue(type(tester.model))]
+        result["faults"] = [vars(each) for each in tester.faults]
+        problems += map(fault_text, tester.faults)
+    if failure := group.failures.get(wanted.name):
+        result["finding"] = vars(Finding.of(group.tester, failure))
+        problems.append(failure_text(group.tester, failure))
+    elif not group.tester.tally.checked[wanted.name]:
+        problems.append(
+            f"No generated case met the hypothesis of {wanted.name}: nothing was checked."
+        )
+    request.node.user_properties.append((RESULT_KEY, json.dumps(result)))
+    if problems:
+        pytest.fail("\n\n".join(problems), pytrace=False)
+
+
+def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest) -> _Group:
+    from properties.shared.profiles import falsify
+
+    together = dict.fromkeys(
+        each
+        for calculus, each in selected_cases(request.session.items)
+        if calculus is tester.calculus and each.about is wanted.about
+    )
+    profile = request.config.getoption("hypothesis_profile", None) or "quick"
+    # The quick profile repeats itself, unless it is given another seed.
+    seed = request.config.getoption("hypothesis_seed", None) or (0 if profile == "quick" else None)
+    return _Group(tester, falsify(tester, list(together), profile, seed, OUTPUT / "hypothesis"))

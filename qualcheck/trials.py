@@ -1,0 +1,61 @@
+"""Hunts under many rule sets, spread over processes: the kill matrix and premise analysis."""
+
+import os
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+from properties.shared.finding import Finding
+from properties.shared.hunt import hunt
+from properties.shared.tester import Fault
+from qualcheck.rulesets import make_tester
+
+
+@dataclass(frozen=True)
+class Trial:
+    calculus: str
+    """A name or a path."""
+    rules: str
+    seed: int
+    seconds: float
+    properties: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    trial: Trial
+    finding: Finding | None
+    seconds: float
+    programs: int
+    queries: int
+    shrink_seconds: float
+    faults: tuple[Fault, ...]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_trial(trial: Trial) -> Result:
+    tester = make_tester(trial.calculus, trial.rules, trial.properties)
+    ended = hunt(tester, trial.seed, trial.seconds)
+    finding = Finding.of(tester, ended.failure) if ended.failure else None
+    counts = (ended.seconds, ended.programs, ended.queries, ended.shrink_seconds)
+    return Result(trial, finding, *counts, tuple(tester.faults))
+
+
+def run_trials(trials: Sequence[Trial], workers: int | None) -> Iterator[Result]:
+    """Results in the order of the trials."""
+    workers = min(workers or cores(), len(trials))
+    if workers <= 1:
+        yield from map(run_trial, trials)
+        return
+    # Ctrl-C ends the workers silently; it is the parent's to report.
+    quiet = (signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, quiet)
+    try:
+        yield from pool.map(run_trial, trials)
+    finally:
+        pool.shutdown(cancel_futures=True)
