@@ -1,0 +1,103 @@
+"""Choosing the type of each cell, and writing it into the program.
+
+`new e` has no least type: T-Subsume may raise the type of e first, and `ref` is invariant. So
+each `new` and `swap` starts at the least type of its contents, and rises when some use of the
+reference demands it. The choice is then recorded, since reduction lowers the contents' type.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import Env
+from calculi.lambda_ms.resources import manageable
+from calculi.lambda_ms.substitution import renamed
+from calculi.lambda_ms.typing import Typing
+from calculi.shared.binding import free_names
+from calculi.shared.model import Checked
+from calculi.shared.nodes import N, Term, map_children, updated
+from calculi.shared.rules import Rejection
+
+
+class Elaboration(Typing):
+    def elaborate(self, env: Env, term: Term) -> Checked:
+        """The type of a term, and the term with a type on every `new` and `swap`."""
+        sites: list[t.Site] = []
+        term = self._with_sites(term, frozenset(env.context.kinds), sites)
+        while True:
+            try:
+                type_ = manageable(self.infer(env, term).type)
+                break
+            except Rejection as rejection:
+                if not _learn(rejection, sites):
+                    raise
+        return Checked(_settled(type_), _settled(term)) if sites else Checked(type_, term)
+
+    def _with_sites(self, term: Term, scope: frozenset[str], sites: list[t.Site]) -> Term:
+        # A cell's type may mention any type variable in scope, so none may be shadowed.
+        if isinstance(term, t.TypeLam):
+            term = self.apart(term, scope)
+            scope |= {term.name}
+        elif isinstance(term, t.New | t.Swap) and term.cell is None:
+            sites.append(t.Site(len(sites) + 1))
+            term = updated(term, cell=sites[-1])
+        return _map_subterms(term, lambda each: self._with_sites(each, scope, sites))
+
+
+def _map_subterms(term: Term, change: Callable[[Term], Term]) -> Term:
+    """Apply `change` to each subterm, and copy the term only if one is changed."""
+    for _, field, _ in term.shape.parts:
+        part = getattr(term, field)
+        if isinstance(part, Term) and (changed := change(part)) is not part:
+            term = updated(term, **{field: changed})
+    return term
+
+
+def _learn(rejection: Rejection, sites: list[t.Site]) -> bool:
+    """Note what a clash of two types demands of the sites. False if it is nothing new."""
+    learnt = False
+    match rejection.message.values:
+        case (t.Type() as one, t.Type() as other):
+            for number, demand in (*_demands(one, other), *_demands(other, one)):
+                if demand not in sites[number - 1].demands:
+                    sites[number - 1].demands.append(demand)
+                    learnt = True
+    return learnt
+
+
+def _demands(own: t.Type, other: t.Type) -> Iterator[tuple[int, t.Type]]:
+    """Each site in one type, with the contents that the other type has in its place."""
+    match own, other:
+        case t.Applied(), t.Applied():
+            if isinstance(own.operator, t.RefOperator) and own.operator.site:
+                yield own.operator.site, other.argument
+            yield from _demands(own.operator, other.operator)
+            yield from _demands(own.argument, other.argument)
+        case t.Arrow(), t.Arrow():
+            yield from _demands(own.codomain, other.codomain)
+        case t.Forall(), t.Forall() if own.name not in free_names(other):
+            yield from _demands(own.body, renamed(other, own.name).body)
+
+
+def _settled(tree: N) -> N:
+    """With each site replaced by its chosen type, and no type marked with a site."""
+    result: Any = tree
+    if isinstance(tree, t.New | t.Swap) and isinstance(tree.cell, t.Site):
+        result = updated(tree, cell=_settled(tree.cell.chosen))
+    if isinstance(tree, Term):
+        result = _map_subterms(result, _settled)
+    else:
+        result = t.REF if isinstance(tree, t.RefOperator) else map_children(tree, _settled)
+    settled: N = result
+    return settled
+
+
+def erase(term: Any) -> Any:
+    """The published term: no ascriptions, no cell types, and `inl` and `inr` at a dummy type."""
+    if isinstance(term, t.Ascribe):
+        return erase(term.subject)
+    if isinstance(term, t.New | t.Swap):
+        term = updated(term, cell=None)
+    elif isinstance(term, t.Inl | t.Inr):
+        term = updated(term, whole=t.UNIT)
+    return _map_subterms(term, erase)

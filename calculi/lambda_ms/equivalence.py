@@ -1,0 +1,67 @@
+"""Figure 5.10, first half: β-equivalence of types.
+
+Each rule is read from left to right, which takes a well-kinded type to its normal form.
+Comparing normal forms then does the work of E-Sym and E-Trans.
+"""
+
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import Context
+from calculi.lambda_ms.kinding import Kinding
+from calculi.lambda_ms.substitution import within_limit
+from calculi.shared.derivation import Judgement
+from calculi.shared.rules import memoised, rule
+
+EQUIVALENCE = Judgement("type equivalence", "{1} ≡ {result}")
+
+
+class Equivalence(Kinding):
+    def __init__(self) -> None:
+        super().__init__()
+        self._equivalence = self.by_form(EQUIVALENCE)
+
+    @memoised
+    def normalise(self, context: Context, type_: t.Type) -> t.Type:
+        normal: t.Type = self._equivalence[type(type_)](context, type_)
+        return type_ if normal == type_ else normal
+
+    @rule("E-Refl", EQUIVALENCE, on=(t.TypeVar, *t.CONSTANTS))
+    def normal_atom(self, context: Context, type_: t.Type) -> t.Type:
+        """τ ≡ τ"""
+        return type_
+
+    @rule("E-Arr", EQUIVALENCE, on=t.Arrow)
+    def normal_arrow(self, context: Context, type_: t.Arrow) -> t.Type:
+        """τ₁₁ ≡ τ₂₁   τ₁₂ ≡ τ₂₂   ⟹   τ₁₁ ⊸^ξ τ₁₂ ≡ τ₂₁ ⊸^ξ τ₂₂"""
+        domain = self.normalise(context, type_.domain)
+        return t.Arrow(domain, type_.qualifier, self.normalise(context, type_.codomain))
+
+    @rule("E-All", EQUIVALENCE, on=t.Forall)
+    def normal_forall(self, context: Context, type_: t.Forall) -> t.Type:
+        """τ₁ ≡ τ₂   ⟹   ∀α:κ.τ₁ ≡ ∀α:κ.τ₂"""
+        type_ = self.apart(type_, context.kinds)
+        body = self.normalise(context.bind(type_.name, type_.bound), type_.body)
+        return t.Forall(type_.name, type_.bound, body)
+
+    @rule("E-Abs", EQUIVALENCE, on=t.Operator)
+    def normal_operator(self, context: Context, type_: t.Operator) -> t.Type:
+        """τ₁ ≡ τ₂   ⟹   λα.τ₁ ≡ λα.τ₂"""
+        type_ = self.apart(type_, context.kinds)
+        return t.Operator(type_.name, self.normalise(context.bind(type_.name), type_.body))
+
+    @rule("E-App", EQUIVALENCE, on=t.Applied)
+    def normal_application(self, context: Context, type_: t.Applied) -> t.Type:
+        """τ₁₁ ≡ τ₂₁   τ₁₂ ≡ τ₂₂   ⟹   τ₁₁ τ₁₂ ≡ τ₂₁ τ₂₂"""
+        operator = self.normalise(context, type_.operator)
+        applied = t.Applied(operator, self.normalise(context, type_.argument))
+        if isinstance(operator, t.Operator):
+            return within_limit(self.contract(context, applied), type_)
+        return applied
+
+    @rule("E-Beta", EQUIVALENCE)
+    def contract(self, context: Context, redex: t.Applied) -> t.Type:
+        """(λα.τ₁) τ₂ ≡ {τ₂/α}τ₁
+
+        An argument is never an operator, so this makes no new redex.
+        """
+        operator = self.expect(t.Operator, redex.operator, "an operator")
+        return self.substitute_type(context, operator.body, operator.name, redex.argument)

@@ -1,0 +1,165 @@
+"""Figure 5.8 and definition 5.2: well-formed kinds, entailment and subkinding."""
+
+from itertools import permutations
+
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import Context
+from calculi.lambda_ms.printing import form
+from calculi.lambda_ms.substitution import B, Substitution, mentions_qualifier, renamed
+from calculi.shared.binding import free_names
+from calculi.shared.derivation import Judgement
+from calculi.shared.printing import render
+from calculi.shared.rules import Failed, Rules, memoised, rule
+from calculi.shared.solver import Formula, all_of, any_of, countermodel, implies
+
+FORMATION = Judgement("kind well-formedness", "{0} ⊢ {1}")
+ASSUMPTION = Judgement("context well-formedness", "⊢ {result}")
+SUBKINDING = Judgement("subkinding", "{0} ⊢ {1} <: {2}")
+
+
+class Kinds(Substitution, Rules):
+    def __init__(self) -> None:
+        super().__init__()
+        self._formation = self.by_form(FORMATION)
+
+    # Γ ⊢ κ. Every context is built by `assume`, so the premises ⊢ Γ always hold.
+
+    @memoised
+    def well_formed(self, context: Context, kind: t.Kind) -> None:
+        self._formation[type(kind)](context, kind)
+
+    @rule("OK-Qual", FORMATION, on=(t.Unlimited, t.Affine))
+    def ok_constant(self, context: Context, kind: t.Qualifier) -> None:
+        """⊢ Γ   ⟹   Γ ⊢ q"""
+
+    @rule("OK-Var", FORMATION, on=t.QualifierOf)
+    def ok_variable(self, context: Context, kind: t.QualifierOf) -> None:
+        """α:Πβ₁…Πβₙ.ξ ∈ Γ   Γ ⊢ ξ₁ … Γ ⊢ ξₙ   ⊢ Γ   ⟹   Γ ⊢ ⟨α ξ₁ … ξₙ⟩
+
+        As published, n is 0. The rest belongs to the mend of type substitution.
+        """
+        bound = context.kinds.get(kind.name)
+        self.require("bound", bound, "the type variable {} is not bound", kind.name)
+        saturated = bound is None or self.result_of(bound, kind.arguments)
+        self.require(
+            "arity", saturated, "{} is no qualifier: {} has kind {}", kind, kind.name, bound
+        )
+        for argument in kind.arguments:
+            self.well_formed(context, argument)
+
+    @rule("OK-Join", FORMATION, on=t.Join)
+    def ok_join(self, context: Context, kind: t.Join) -> None:
+        """Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ ⊔ ξ₂"""
+        self.well_formed(context, kind.left)
+        self.well_formed(context, kind.right)
+
+    @rule("OK-Meet", FORMATION, on=t.Meet)
+    def ok_meet(self, context: Context, kind: t.Meet) -> None:
+        """Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ ⊓ ξ₂"""
+        self.well_formed(context, kind.left)
+        self.well_formed(context, kind.right)
+
+    @rule("OK-Oper", FORMATION, on=t.Pi)
+    def ok_operator(self, context: Context, kind: t.Pi) -> None:
+        """if α ∈ FTV(κ) then + ⊑ v   Γ, α:⟨α⟩ ⊢ κ   ⟹   Γ ⊢ Πα^v.κ"""
+        coherent = not mentions_qualifier(kind.body, kind.name) or t.CO.within(kind.variance)
+        self.require("coherent", coherent, "{} depends on its argument, so needs + or =", kind)
+        kind = self.apart(kind, context.kinds)
+        self.well_formed(context.bind(kind.name), kind.body)
+
+    # ⊢ Γ, α:κ
+
+    @memoised
+    def assume(self, context: Context, name: str, kind: t.Kind) -> Context:
+        if kind == t.QualifierOf(name):
+            return self.assume_any(context, name)
+        return self.assume_bounded(context, name, kind)
+
+    @rule("WF-ConsA", ASSUMPTION)
+    def assume_bounded(self, context: Context, name: str, kind: t.Kind) -> Context:
+        """⊢ Γ   Γ ⊢ κ   ⟹   ⊢ Γ, α:κ"""
+        self.well_formed(context, kind)
+        return context.bind(name, kind)
+
+    @rule("WF-ConsARec", ASSUMPTION)
+    def assume_any(self, context: Context, name: str) -> Context:
+        """⊢ Γ   ⟹   ⊢ Γ, α:⟨α⟩"""
+        return context.bind(name)
+
+    # Γ ⊨ ξ₁ ⊑ ξ₂
+
+    @memoised
+    def entails(self, context: Context, lower: t.Qualifier, upper: t.Qualifier) -> bool | Failed:
+        """Definition 5.2: V(ξ₁) ⊑ V(ξ₂) for every valuation V that is consistent with Γ."""
+        if isinstance(lower, t.Unlimited | t.Affine) and isinstance(upper, t.Unlimited | t.Affine):
+            return lower == t.U or upper == t.A
+        unknowns: dict[t.QualifierOf, str] = {}
+        assumptions: list[Formula] = []
+
+        def is_affine(qualifier: t.Qualifier) -> Formula:
+            match qualifier:
+                case t.Join(left, right):
+                    return any_of(is_affine(left), is_affine(right))
+                case t.Meet(left, right):
+                    return all_of(is_affine(left), is_affine(right))
+                case t.QualifierOf():
+                    if qualifier not in unknowns:
+                        unknowns[qualifier] = render(qualifier, form, None)[1:-1]
+                        assumptions.append(at_most(qualifier, self.bound_of(context, qualifier)))
+                        for argument in qualifier.arguments:
+                            is_affine(argument)
+                    return unknowns[qualifier]
+            return qualifier == t.A
+
+        def at_most(left: t.Qualifier, right: t.Qualifier) -> Formula:
+            return implies(is_affine(left), is_affine(right))
+
+        goal = at_most(lower, upper)
+        # Whatever operator α stands for, ⟨α ξ⟩ is monotone in ξ.
+        for one, other in permutations([each for each in unknowns if each.arguments], 2):
+            if one.name == other.name:
+                rising = all_of(*map(at_most, one.arguments, other.arguments))
+                assumptions.append(implies(rising, at_most(one, other)))
+        found = countermodel(assumptions, goal)
+        return found is None or Failed(
+            {name: "A" if found[name] else "U" for name in sorted(found)}
+        )
+
+    def bound_of(self, context: Context, variable: t.QualifierOf) -> t.Qualifier:
+        """Definition 5.1: a consistent valuation keeps each variable within its kind."""
+        return self.result_of(context.kinds.get(variable.name, t.A), variable.arguments) or t.A
+
+    # Γ ⊢ κ₁ <: κ₂, for well-formed kinds
+
+    @memoised
+    def subkind(self, context: Context, lower: t.Kind, upper: t.Kind) -> None:
+        if isinstance(lower, t.Pi) and isinstance(upper, t.Pi):
+            self.sub_operator_kind(context, lower, upper)
+        else:
+            self.sub_qualifier(context, lower, upper)
+
+    @rule("KSub-Qual", SUBKINDING)
+    def sub_qualifier(self, context: Context, lower: t.Kind, upper: t.Kind) -> None:
+        """Γ ⊨ ξ₁ ⊑ ξ₂   Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ <: ξ₂"""
+        if not (isinstance(lower, t.Qualifier) and isinstance(upper, t.Qualifier)):
+            self.reject("arity", "{} and {} take different numbers of arguments", lower, upper)
+        holds = self.entails(context, lower, upper)
+        self.require("entailed", holds, "{} ⊑ {} does not hold", lower, upper)
+
+    @rule("KSub-Oper", SUBKINDING)
+    def sub_operator_kind(self, context: Context, lower: t.Pi, upper: t.Pi) -> None:
+        """v₁ ⊑ v₂   Γ, α:⟨α⟩ ⊢ κ₁ <: κ₂   ⟹   Γ ⊢ Πα^v₁.κ₁ <: Πα^v₂.κ₂"""
+        first, second = lower.variance, upper.variance
+        self.require("variance", first.within(second), "the variance {} is not {}", first, second)
+        lower, upper = self.aligned(context, lower, upper)
+        self.subkind(context.bind(lower.name), lower.body, upper.body)
+
+    def same_kind(self, context: Context, one: t.Kind, other: t.Kind) -> None:
+        """Kinds are compared up to equivalence: each is a subkind of the other."""
+        self.subkind(context, one, other)
+        self.subkind(context, other, one)
+
+    def aligned(self, context: Context, one: B, other: B) -> tuple[B, B]:
+        """Two binders under one name that the context does not have."""
+        one = self.apart(one, {*context.kinds, *free_names(other)})
+        return one, renamed(other, one.name)

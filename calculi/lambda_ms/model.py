@@ -1,0 +1,46 @@
+"""Figure 5.13, and λ_ms as a whole: the repaired rules."""
+
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import EMPTY, Env, Resources
+from calculi.lambda_ms.elaboration import Elaboration
+from calculi.lambda_ms.reduction import Reduction
+from calculi.shared.derivation import Judgement
+from calculi.shared.model import Checked, Config, Store
+from calculi.shared.nodes import Term
+from calculi.shared.rules import rule
+
+STORE = Judgement("store typing", "{result} ▷ {1}")
+CONFIGURATION = Judgement("configuration typing", "▷ (s, {0.term}) : {1.type}")
+
+
+class LambdaMs(Reduction, Elaboration):
+    def check(self, program: Term) -> Checked:
+        return self.elaborate(Env(), program)
+
+    @rule("Conf", CONFIGURATION)
+    def check_config(self, config: Config, checked: Checked) -> None:
+        """Σ₁ ▷ s : Σ₁, Σ₂   •;Σ₂ ▷ e : τ   ⟹   ▷ (s, e) : τ"""
+        env = self.store_type(config.store)
+        held = self.type_empty_store(env, {})
+        for name, cell in config.store.cells.items():
+            held = self.type_cell(env, {name: cell}, held)
+        self.split(held, self.subsume(env, config.term, checked.type).uses)
+
+    @rule("S-Nil", STORE)
+    def type_empty_store(self, env: Env, cells: dict[str, Term]) -> Resources:
+        """Σ ▷ {} : •"""
+        return {}
+
+    @rule("S-Cons", STORE)
+    def type_cell(self, env: Env, cells: dict[str, Term], held: Resources) -> Resources:
+        """Σ₁ ▷ s : Σ′   •;Σ₂ ▷ v : τ   ⟹   Σ₁, Σ₂ ▷ s ⊎ {ℓ ↦ v} : Σ′, ℓ:τ"""
+        (cell,) = cells.values()
+        return self.split(held, self.infer(env, cell).uses)
+
+    def store_type(self, store: Store) -> Env:
+        """•;Σ, where Σ gives each location the type that its cell is annotated with."""
+        cells = {
+            name: self.annotation(EMPTY, self.expect(t.Ascribe, cell, "an annotated cell").type)
+            for name, cell in store.cells.items()
+        }
+        return Env(cells=cells)
