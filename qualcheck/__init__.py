@@ -32,6 +32,7 @@ from calculi.shared.syntax import Syntax
 from calculi.shared.variants import erratum, mutant, variants_in
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.grammar import Grammar
+from generators.shared.spelling import respell
 from properties.shared.calculus import Calculus
 from properties.shared.finding import Finding
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
@@ -44,6 +45,7 @@ from properties.shared.standard import (
     soundness,
     unique_locations,
 )
+from properties.shared.substitution import substitution
 from properties.shared.truth_table import agree_with_table
 from qualcheck.api import verify
 from qualcheck.registry import load_calculus
@@ -113,12 +115,14 @@ __all__ = [
     "progress",
     "property_suite",
     "rename",
+    "respell",
     "round_trip",
     "rule",
     "separated",
     "size",
     "soundness",
     "substitute",
+    "substitution",
     "theorem",
     "unique_locations",
     "updated",

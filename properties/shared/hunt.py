@@ -11,7 +11,7 @@ from properties.shared.minimise import minimise
 from properties.shared.search import search
 from properties.shared.tester import Failure, Tester
 
-_SMALL_ENOUGH = 4
+_SMALL_ENOUGH = 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def hunt(
     seed: int | str,
     seconds: float,
     *,
-    second_look: int = 150,
+    second_look: int = 500,
     clock: Callable[[], float] = perf_counter,
 ) -> Hunt:
     """Search until a property fails or time is up.
@@ -55,9 +55,9 @@ def _least(tester: Tester, best: Failure, seed: int | str, cases: int) -> Failur
     narrowed.faults = tester.faults
     target = max(3, size(best.case.subject))
     stream = islice(search(narrowed, f"{seed}/again", target), cases)
-    for other in islice((each for each in stream if each and not each.known), 8):
+    for other in islice((each for each in stream if each and not each.known), 24):
         if size(best.case.subject) <= _SMALL_ENOUGH:
             break
-        shrunk = minimise(narrowed, other, effort=600)
+        shrunk = minimise(narrowed, other, effort=300)
         best = min(best, shrunk, key=lambda each: cost(each.case.subject))
     return best

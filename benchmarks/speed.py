@@ -1,0 +1,89 @@
+"""Programs checked in a second, and how checking and stepping grow with a program's size."""
+
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+from calculi.shared.binding import size
+from properties.shared.calculus import Calculus
+from properties.shared.search import search, subjects
+from properties.shared.tester import Tester, is_accepted
+from qualcheck.registry import load_calculus
+from qualcheck.rulesets import make_tester
+from reports.tables import table
+
+CALCULI = ("lambda-ms", "fca", "ural")
+EVERY_STEP = ("progress", "preservation")
+
+
+def rate(tester: Tester, nodes: int, seconds: float) -> tuple[float, float]:
+    """Well-typed programs generated and checked in a second, and their mean size."""
+    start = perf_counter()
+    for failure in search(tester, seed=1, size=nodes):
+        if (failure and not failure.known) or tester.faults:
+            raise RuntimeError(f"{tester.calculus.name} fails its own properties")
+        if perf_counter() - start > seconds:
+            break
+    return tester.tally.programs / (perf_counter() - start), tester.tally.mean_size
+
+
+def _cost(prepare: Callable[[], Callable[[], object]]) -> tuple[float, float]:
+    """Microseconds, and peak bytes in a second go, since tracing slows the clock."""
+    work = prepare()
+    start = perf_counter()
+    work()
+    elapsed = perf_counter() - start
+    work = prepare()
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return elapsed * 1e6, peak
+
+
+def _costs(calculus: Calculus, program: Any) -> list[float]:
+    """Per node, on a fresh copy and a fresh model, so that nothing is remembered."""
+    text = calculus.syntax.show(program)
+
+    def checking() -> Callable[[], object]:
+        return partial(calculus.model().check, calculus.syntax.parse(text))
+
+    def stepping() -> Callable[[], object]:
+        model = calculus.model()
+        return partial(model.run, model.start(model.check(calculus.syntax.parse(text))), 1)
+
+    checking()()  # Z3's start-up is not checking
+    return [each / size(program) for each in (*_cost(checking), *_cost(stepping))]
+
+
+def growth(name: str, factor: int) -> list[object]:
+    calculus = load_calculus(name)
+    tester = make_tester(calculus, properties=EVERY_STEP)
+    target = calculus.size * factor
+    made = (each for each in subjects(tester, 1, target) if each and size(each) > target / 2)
+    programs = list(islice((p for p in made if is_accepted(calculus.case(tester.model, p))), 9))
+    columns = zip(*(_costs(calculus, each) for each in programs), strict=True)
+    return [name, round(median(map(size, programs))), *(f"{median(c):.1f}" for c in columns)]
+
+
+def main() -> None:
+    rows = []
+    for name in CALCULI:
+        nodes = load_calculus(name).size
+        stepped, mean = rate(make_tester(name, properties=EVERY_STEP), nodes, 5)
+        rows.append(
+            (name, f"{mean:.1f}", round(stepped), round(rate(make_tester(name), nodes, 5)[0]))
+        )
+    headings = ("calculus", "mean size", "programs/s, every step", "programs/s, every property")
+    print(*table(headings, rows, "<>>>"), sep="\n", end="\n\n")
+    units = ("check µs/node", "check bytes/node", "step µs/node", "step bytes/node")
+    sizes = [growth(name, factor) for name in CALCULI for factor in (1, 10, 100)]
+    print(*table(("calculus", "size", *units), sizes, "<>>>>>"), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
