@@ -1,5 +1,7 @@
 """`verify` as a function, for users' own tests."""
 
+from collections.abc import Sequence
+
 from properties.shared.calculus import Calculus
 from properties.shared.finding import Finding
 from qualcheck.files import parse_program
@@ -10,7 +12,12 @@ VERIFY_FUEL = 500
 
 
 def verify(
-    text: str, rules: str = "repaired", calculus: Calculus | str | None = None
+    text: str,
+    rules: str = "repaired",
+    calculus: Calculus | str | None = None,
+    *,
+    properties: Sequence[str] = (),
+    fuel: int = VERIFY_FUEL,
 ) -> Finding | None:
     """Check every property that applies to one whole program file, given as text.
 
@@ -20,6 +27,6 @@ def verify(
     program = parse_program(
         text, load_calculus(calculus) if isinstance(calculus, str) else calculus
     )
-    tester = make_tester(program.calculus, rules)
-    failure = tester.verify(program.calculus.case(tester.model, program.subject, VERIFY_FUEL))
+    tester = make_tester(program.calculus, rules, properties)
+    failure = tester.verify(program.calculus.case(tester.model, program.subject, fuel))
     return None if failure is None else Finding.of(tester, failure)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, NoReturn
 
 from calculi.shared.binding import weight
-from calculi.shared.derivation import Judgement, Message
+from calculi.shared.derivation import Derivation, Judgement, Message, Recorder
 from calculi.shared.model import (
     OUT_OF_FUEL,
     STUCK,
@@ -139,6 +139,16 @@ class BigStep(Model):
 
     def stuck(self, term: Node, message: str, *values: object) -> NoReturn:
         raise _Stopped(STUCK, term, Message(message, values))
+
+    def trace(self, config: Config, fuel: int) -> tuple[Derivation, ...]:
+        """The derivation of a run, as far as it got."""
+        recorder = Recorder()
+        outer, self.recorder = self.recorder, recorder
+        try:
+            self.run(config, fuel)
+        finally:
+            self.recorder = outer
+        return recorder.finish(failed=True)
 
     def run(self, config: Config, fuel: int) -> Run:
         self._fuel = fuel

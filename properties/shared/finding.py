@@ -21,6 +21,8 @@ class Finding:
     size: int
     known: str = ""
     erratum: str = ""
+    fuel: int | None = None
+    """The steps that the run was allowed; None for the calculus's own number."""
 
     @classmethod
     def of(cls, tester: Tester, failure: Failure) -> Finding:
@@ -35,4 +37,5 @@ class Finding:
             size(subject),
             failure.known,
             failure.erratum,
+            failure.case.fuel,
         )

@@ -15,16 +15,16 @@ from properties.shared.tester import Failure, Tester
 
 def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
     """Shrink a failure. The result is what its own printed text gives when parsed and checked."""
-    calculus, wanted = tester.calculus, failure.property
+    calculus, wanted, fuel = tester.calculus, failure.property, failure.case.fuel
     erratum, alone = _erratum_behind(tester, failure)
     best = failure
 
     def fails(candidate: Node) -> bool:
         nonlocal best
-        found = tester.retry(candidate, wanted)
+        found = tester.retry(candidate, wanted, fuel)
         if found is None or found.known != failure.known:
             return False
-        if alone is not None and alone.retry(candidate, wanted) is None:
+        if alone is not None and alone.retry(candidate, wanted, fuel) is None:
             return False
         if wanted.name != round_trip.name and _reread(tester, candidate) != candidate:
             return False
@@ -39,7 +39,7 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
     shrink(failure.case.subject, fails, simpler, effort)
     tester.faults += alone.faults if alone else ()
     parsed = _reread(tester, best.case.subject)
-    again = None if parsed is None else tester.retry(parsed, wanted)
+    again = None if parsed is None else tester.retry(parsed, wanted, fuel)
     if again is None and wanted.name != round_trip.name:
         try:
             raise AssertionError(f"a failure of {wanted.name} is lost when its text is read back")
@@ -58,7 +58,7 @@ def _erratum_behind(tester: Tester, failure: Failure) -> tuple[str, Tester | Non
     calculus = tester.calculus
     for erratum in calculus.errata if tester.rules == "printed" and not failure.known else ():
         alone = Tester(calculus, combine(calculus.model, erratum.overrides))
-        found = alone.retry(failure.case.subject, failure.property)
+        found = alone.retry(failure.case.subject, failure.property, failure.case.fuel)
         tester.faults += alone.faults
         if found is not None and not found.known:
             return erratum.name, alone

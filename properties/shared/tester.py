@@ -132,9 +132,9 @@ class Tester:
             tally.outcomes[case.run.outcome] += 1
         return failure
 
-    def retry(self, subject: Node, wanted: Property) -> Failure | None:
+    def retry(self, subject: Node, wanted: Property, fuel: int | None = None) -> Failure | None:
         """Judge by one property, without counting."""
-        case = self.calculus.case(self.model, subject)
+        case = self.calculus.case(self.model, subject, fuel)
         try:
             if wanted.applies_to(subject) and (wanted.ill_typed_too or is_accepted(case)):
                 return self.judge(case, (wanted,))

@@ -114,7 +114,7 @@ def run(
     ran = model.run(start, fuel)
     shown: Iterable[str] = trace_lines(ran, syntax) if trace else ()
     if trace and isinstance(model, BigStep):
-        shown = derivation_lines(model.derive(model.run, start, fuel).derivations, syntax)
+        shown = derivation_lines(model.trace(start, fuel), syntax)
     text = ""
     if ran.halt is not None:
         text = ran.halt.result
