@@ -1,0 +1,87 @@
+"""The qualifiers U ⊑ A, and unknowns that stand for one of them while a term is checked.
+
+`ref` is invariant, so `new e` has no least type: AT-Subsume may raise any qualifier of `e` first.
+The checker leaves each such choice unknown. All that the rules then ask of unknowns is q ⊑ q′,
+which can be met unless it chains A below U.
+"""
+
+from enum import StrEnum
+
+from calculi.shared.nodes import Variable, node
+
+
+class Usage(StrEnum):
+    U = "U"
+    A = "A"
+
+
+U, A = Usage.U, Usage.A
+
+
+class Demands:
+    """What has been asked of one unknown so far."""
+
+    __slots__ = ("above", "least", "most")
+
+    def __init__(self) -> None:
+        self.least, self.most = U, A
+        self.above: list[Demands] = []
+
+    def make_affine(self) -> bool:
+        """Raise this unknown and those above it to A, or change nothing if one must stay U."""
+        raised, pending = [], [self]
+        while pending:
+            each = pending.pop()
+            if each.least is U:
+                each.least = A
+                raised.append(each)
+                pending += each.above
+        possible = all(each.most is A for each in raised)
+        for each in () if possible else raised:
+            each.least = U
+        return possible
+
+
+@node
+class Unknown(Variable):
+    name: str
+    demands: Demands
+
+
+Qualifier = Usage | Unknown
+
+
+def unknown() -> Unknown:
+    return Unknown("?", Demands())
+
+
+def least(qualifier: Qualifier) -> Usage:
+    """The qualifier's value in the least solution of all that has been asked so far."""
+    return qualifier.demands.least if isinstance(qualifier, Unknown) else qualifier
+
+
+def constrain(lower: Qualifier, upper: Qualifier) -> bool:
+    """Ask for `lower` ⊑ `upper`; False, with nothing recorded, if that can no longer be."""
+    if isinstance(upper, Unknown):
+        if least(lower) is A:
+            return upper.demands.make_affine()
+        if isinstance(lower, Unknown):
+            lower.demands.above.append(upper.demands)
+    elif upper is U:
+        if least(lower) is A:
+            return False
+        if isinstance(lower, Unknown):
+            lower.demands.most = U
+    return True
+
+
+def join(left: Qualifier, right: Qualifier) -> Qualifier:
+    """q ⊔ q′. Of two unknowns it is a third above both: no rule asks a join to be large."""
+    if left is U or right is A:
+        return right
+    if right is U or left is A:
+        return left
+    above = unknown()
+    constrain(left, above)
+    constrain(right, above)
+    return above

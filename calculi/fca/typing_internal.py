@@ -1,0 +1,206 @@
+"""The internal type system, for run-time configurations (figures 7.12 to 7.16).
+
+No store type is carried from step to step: RConf asks only that one exist, so it is worked out
+afresh. A location is protected if it is bare under a blessed seal, and otherwise it is bare.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
+
+from calculi.fca.qualifiers import A, U
+from calculi.fca.terms import (
+    BLESSED,
+    DEFUNCT,
+    ABoundary,
+    CApp,
+    CBoundary,
+    CLam,
+    Modules,
+    Sealed,
+    SealState,
+    Wrapped,
+)
+from calculi.fca.translation import NO_BOUNDS
+from calculi.fca.types import FOREIGN, OPAQUE, CArrow, CType, Ref
+from calculi.fca.typing import NOTHING, Env, StoreType, Typed, Uses
+from calculi.fca.typing_modules import ModuleTyping
+from calculi.shared.binding import free
+from calculi.shared.derivation import Judgement
+from calculi.shared.model import Config, Location
+from calculi.shared.nodes import Term, Variable
+from calculi.shared.rules import rule
+
+INTERNAL_CONVENTIONAL = Judgement("internal conventional typing", "Σ; {0} ▷C {1} : {result[0]}")
+INTERNAL_AFFINE = Judgement("internal affine typing", "Σ; {0} ▷A {1} : {result[0]}")
+CELL = Judgement("store typing", "Σ ▷ {1} : {result[0]}")
+PROTECTION = Judgement("store protection", "Σ ▷ {1} is protected by {2}")
+CONFIGURATION = Judgement("configuration typing", "M ▷ (s, {0.term}) : {result}")
+
+
+class _Settled(NamedTuple):
+    """A typing that owes nothing to the store, and so outlasts a step."""
+
+    term: Term
+    env: Env
+    typed: Typed
+
+
+class InternalTyping(ModuleTyping):
+    def __init__(self) -> None:
+        super().__init__()
+        self.internal: dict[type, Callable[[Env, Any], Typed]] = {
+            **self.external,
+            **self.by_form(INTERNAL_CONVENTIONAL),
+            **self.by_form(INTERNAL_AFFINE),
+            Sealed: self.sealed,
+        }
+        self._settled: dict[int, _Settled] = {}
+        self._settled_for: Modules | None = None
+
+    def infer(self, env: Env, term: Term) -> Typed:
+        store_type = env.store_type
+        if store_type is None:
+            return self.external[type(term)](env, term)
+        if self.recorder is not None or env.modules is not self._settled_for:
+            return self.internal[type(term)](env, term)
+        known = self._settled.get(id(term))
+        if known and known.env.variables == env.variables and known.env.bounds == env.bounds:
+            return known.typed
+        lookups = store_type.lookups
+        typed = self.internal[type(term)](env, term)
+        if lookups == store_type.lookups and not typed[1] and not free(typed[0]):
+            self._settled[id(term)] = _Settled(term, env, typed)
+        return typed
+
+    @rule("RConf", CONFIGURATION)
+    def configuration(self, config: Config) -> CType:
+        """(∀m ∈ M) M ⊢ m okay   M; Σ₁ ▷ s : Σ   Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₂; • ▷C e : τ
+        ⟹   M ▷ (s, e) : τ
+
+        No step changes M, so its modules are checked once, by Prog.
+        """
+        if config.definitions is not self._settled_for:
+            self._settled, self._settled_for = {}, config.definitions
+        store_type = StoreType(config.store)
+        env = Env(config.definitions, {}, {}, store_type)
+        found, bare = self.infer(env, config.term)
+        for name, contents in config.store.cells.items():
+            if not isinstance(contents, SealState):
+                bare = self.require_split("split", bare, self.cell(env, Location(name))[1])
+        for location, seal in store_type.protectors.items():
+            message = "{} is under the blessed seal {}, and outside it too"
+            self.require("protected", location not in bare, message, location, seal)
+        return cast(CType, found)
+
+    def _consult(self, env: Env) -> StoreType:
+        assert env.store_type is not None
+        env.store_type.lookups += 1
+        return env.store_type
+
+    def cell(self, env: Env, location: Location) -> Typed:
+        cells = self._consult(env).cells
+        if location.name not in cells:
+            cells[location.name] = None
+            cells[location.name] = self.affine_cell(env.emptied(), location)
+        return cells[location.name] or self.reject("acyclic", "{} holds itself", location)
+
+    @rule("RS-LocA", CELL)
+    def affine_cell(self, env: Env, location: Location) -> Typed:
+        """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁ ▷ s : Σ′   M; Σ₂; • ▷A v : τ
+        ⟹   M; Σ ▷ s ⊎ {ℓ ↦ v} : (Σ′, ℓ:τ)
+        """
+        contents = self._consult(env).store.cells.get(location.name)
+        if not isinstance(contents, Term):
+            self.reject("allocated", "{} holds no affine value", location)
+        found, uses = self.infer(env, contents)
+        return self.some_supertype(found), uses
+
+    @rule("RS-LocAProt", PROTECTION)
+    def protect(self, env: Env, location: Variable, seal: Location) -> None:
+        """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁ ▷ s : Σ′   M; Σ₂; • ▷A v : τ
+        ⟹   M; Σ ▷ s ⊎ {ℓ ↦ v} : (Σ′, ℓ:[τ]^ℓ′)
+        """
+        other = self._consult(env).protectors.setdefault(location, seal.name)
+        message = "{} is under two blessed seals, {} and {}"
+        self.require("one-seal", other == seal.name, message, location, other, seal)
+
+    @rule("RAT-Loc", INTERNAL_AFFINE, on=Location)
+    def location(self, env: Env, term: Location) -> Typed:
+        """ℓ:τ ∈ Σ   ⟹   M; Σ; Γ ▷A ℓ : ref τ"""
+        return Ref(self.cell(env, term)[0]), {term: A}
+
+    @rule("RCT-Abs", INTERNAL_CONVENTIONAL, on=CLam)
+    def worthy_abstraction(self, env: Env, term: CLam) -> Typed:
+        """M; Σ; Γ, x:τ ▷C e : τ′   ⟨Σ|FL(λx:τ.e)⟩ = U   ⟹   M; Σ; Γ ▷C λx:τ.e : τ → τ′"""
+        codomain, uses = self.infer(env.bind(term.name, term.domain), term.body)
+        self.require("worthy", not uses, "a conventional function holds a bare location")
+        return CArrow(term.domain, codomain), uses
+
+    @rule("RCT-App", INTERNAL_CONVENTIONAL, on=CApp)
+    def split_application(self, env: Env, term: CApp) -> Typed:
+        """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁; Γ ▷C e₁ : τ′ → τ   M; Σ₂; Γ ▷C e₂ : τ′
+        ⟹   M; Σ; Γ ▷C e₁ e₂ : τ
+        """
+        function, left = self.infer(env, term.function)
+        arrow = self.expect(CArrow, function, "a function type")
+        argument, right = self.infer(env, term.argument)
+        self.require_same("argument", argument, arrow.domain)
+        return arrow.codomain, self.require_split("split", left, right)
+
+    @rule("RCT-Boundary", INTERNAL_CONVENTIONAL, on=CBoundary)
+    def c_boundary(self, env: Env, term: CBoundary) -> Typed:
+        """M; Σ; • ▷A e : τ   FTV(τ) = ∅   ⟹   M; Σ; Γ ▷C (⇐gf τ)e : τ^C"""
+        return self.to_conventional(term.contract), self.affine_subject(env, term)
+
+    def sealed(self, env: Env, term: Sealed) -> Typed:
+        if self.qualifier(term.contract) is U:
+            return self.unlimited_seal(env, term)
+        if self._consult(env).store.cells.get(term.seal.name) == DEFUNCT:
+            return self.defunct_seal(env, term)
+        return self.blessed_seal(env, term)
+
+    @rule("RCT-Sealed", INTERNAL_CONVENTIONAL)
+    def unlimited_seal(self, env: Env, term: Sealed) -> Typed:
+        """M; Σ; • ▷A v : τ   FTV(τ) = ∅   ⟨τ⟩ = U   τ ∈ W   ⟹   M; Σ; Γ ▷C (⇐gf τ)^ℓ v : τ^C"""
+        wrappable = not isinstance(term.contract, FOREIGN)
+        self.require("wrappable", wrappable, "a value of type {} is never sealed", term.contract)
+        return self.to_conventional(term.contract), self.affine_subject(env, term)
+
+    @rule("RCT-Blessed", INTERNAL_CONVENTIONAL)
+    def blessed_seal(self, env: Env, term: Sealed) -> Typed:
+        """M; Σ₁, Σ₂; • ▷A v : τ   FTV(τ) = ∅   ⟨τ⟩ = A   τ ∈ W
+        ⟹   M; [Σ₁]^ℓ, ℓ:𝔹, [Σ₂]^ℓ; Γ ▷C (⇐gf τ)^ℓ v : τ^C
+        """
+        state = self._consult(env).store.cells.get(term.seal.name)
+        self.require("blessed", state == BLESSED, "{} does not hold BLSSD", term.seal)
+        for location in self.affine_subject(env, term):
+            self.protect(env, location, term.seal)
+        return self.to_conventional(term.contract), NOTHING
+
+    @rule("RCT-Defunct", INTERNAL_CONVENTIONAL)
+    def defunct_seal(self, env: Env, term: Sealed) -> Typed:
+        """FTV(τ) = ∅   ⟨τ⟩ = A   τ ∈ W   ⟹   M; [Σ₁]^ℓ, ℓ:𝔻, [Σ₂]^ℓ; Γ ▷C (⇐gf τ)^ℓ v : τ^C"""
+        self.require_scoped("closed", NO_BOUNDS, term.contract)
+        return self.to_conventional(term.contract), NOTHING
+
+    @rule("RAT-Boundary", INTERNAL_AFFINE, on=ABoundary)
+    def a_boundary(self, env: Env, term: ABoundary) -> Typed:
+        """M; Σ; • ▷C e : τ^C   FTV(τ) = ∅   ⟹   M; Σ; Γ ▷A (τ ⇐fg)e : τ"""
+        return self.reveal(term.contract), self.conventional_subject(env, term)
+
+    @rule("RAT-Wrapped", INTERNAL_AFFINE, on=Wrapped)
+    def wrapped(self, env: Env, term: Wrapped) -> Typed:
+        """M; Σ; • ▷C v : τ^C   FTV(τ) = ∅   τ^C ∈ W   ⟹   M; Σ; Γ ▷A (τ ⇐fg)• v : τ"""
+        wrappable = not isinstance(term.contract, OPAQUE)
+        self.require("wrappable", wrappable, "a value of type {} is never wrapped", term.contract)
+        return self.reveal(term.contract), self.conventional_subject(env, term)
+
+    def affine_subject(self, env: Env, term: CBoundary | Sealed) -> Uses:
+        self.require_scoped("closed", NO_BOUNDS, term.contract)
+        return self.infer_at(env.emptied(), term.subject, self.reveal(term.contract))
+
+    def conventional_subject(self, env: Env, term: ABoundary | Wrapped) -> Uses:
+        self.require_scoped("closed", NO_BOUNDS, term.contract)
+        found, uses = self.infer(env.emptied(), term.subject)
+        self.require_same("contract", found, self.to_conventional(term.contract))
+        return uses

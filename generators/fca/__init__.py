@@ -1,0 +1,1 @@
+"""Generators of F_C^A programs, open terms and types."""

@@ -1,0 +1,251 @@
+"""Whole programs. Modules are declared as calls to them are made, so values really cross."""
+
+from collections.abc import Callable
+from typing import Any
+
+from calculi.fca.qualifiers import A, U, Usage
+from calculi.fca.terms import (
+    AffineModule,
+    ConventionalModule,
+    Declaration,
+    Interface,
+    Program,
+)
+from calculi.fca.translation import Bounds
+from calculi.fca.types import AArrow, AForall, AType, ATypeVar, Product, Ref
+from calculi.shared.binding import free, fresh, substitute
+from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Local, Scope
+from generators.fca.terms import Made, Terms, some_slip
+from generators.fca.types import (
+    TYPE_NAMES,
+    TYPES,
+    UNIT,
+    can_make,
+    parts,
+    plain,
+    replaced,
+    some_qualifier,
+    varied,
+    yields,
+)
+from generators.shared.choices import Choices
+
+_NEAR_MISSES = 0.2
+_PLACEHOLDER = ATypeVar("?")
+_BOTTOM = AForall("a", A, AArrow(UNIT, U, ATypeVar("a")))
+
+Quantifiers = list[tuple[str, Usage, AType]]
+"""Each type variable of a signature, with its bound and the type that the caller gives it."""
+
+
+class Programs(Terms):
+    def __init__(self, choices: Choices, slip: str | None) -> None:
+        super().__init__(choices, slip)
+        self.declarations: list[Declaration] = []
+        self.names: set[str] = set()
+        self.modules: dict[bool, list[Local]] = {False: [], True: []}
+        """What conventional and what affine code may invoke."""
+
+    def program(self, size: int) -> Program:
+        main = self.block(Scope(CONVENTIONAL), size)
+        return Program(tuple(self.declarations), main)
+
+    def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
+        def call(scope: Scope, goal: AType, size: int) -> Any:
+            return self.call(scope, self.arguments(scope), goal, size)[0]
+
+        return [(1.5 * self.choices.emphasis("call"), call)]
+
+    def produce(self, scope: Scope, size: int) -> Made:
+        known = self.modules[scope.language.affine]
+        if known and self.choices.chance(0.15):
+            return self.eliminate(scope, self.choices.pick(known), size)
+        if size > 3 and (not scope.locals or self.choices.chance(0.4)):
+            return self.call(scope, self.arguments(scope), None, size)
+        return super().produce(scope, size)
+
+    def eliminate(self, scope: Scope, local: Local, size: int) -> Made:
+        if scope.language.affine:
+            return super().eliminate(scope, local, size)
+        if isinstance(local.type, AArrow | AForall):
+            made = super().eliminate(scope, local, size)
+        else:
+            made = self.call(scope, [local], None, size)
+        if size > 0 and self.choices.chance(min(0.7, 0.25 * self.choices.emphasis("copy"))):
+            # Conventional code owes nothing to affinity, and may do the same thing twice.
+            return scope.language.let(
+                fresh("_", {name for _, name in free(made[0])}), made[0], made[0]
+            ), made[1]
+        return made
+
+    def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
+        """Conventional code has affine code build or open an opaque value for it."""
+        opaque = [each for each in scope.locals if isinstance(each.type, Ref | Product)]
+        if not scope.language.affine and (
+            isinstance(goal, Ref | Product) or any(yields(each.type, goal) for each in opaque)
+        ):
+            return self.call(scope, [], goal, size, AFFINE)[0]
+        return super().obtain(scope, goal, size)
+
+    def give_up(self, scope: Scope, goal: AType) -> Any:
+        """Use an affine variable once more, or else call a module that never returns."""
+        spent = [each for each in scope.locals if each.type == goal]
+        if spent and not self.choices.chance(0.2):
+            return spent[-1].term
+        name, language = self.module_name("loop"), scope.language
+
+        def call(language: Language, type: AType, argument: Any) -> Any:
+            instance = language.type_application(language.module(name), language.written(type))
+            return language.application(instance, argument)
+
+        body = AFFINE.function("x", UNIT, call(AFFINE, ATypeVar("a"), AFFINE.variable("x")))
+        self.declarations.append(AffineModule(name, _BOTTOM, AFFINE.type_function("a", A, body)))
+        return call(language, goal, self.leaf(scope, UNIT, 0))
+
+    def arguments(self, scope: Scope) -> list[Local]:
+        options = self.usable(scope)
+        count = self.choices.weighted([(3, 1), (1, 0), (1, 2)]) if options else 0
+        chosen = [self.recent(options) for _ in range(count)]
+        return list(dict.fromkeys(chosen)) if scope.language.affine else chosen
+
+    def call(
+        self,
+        scope: Scope,
+        given: list[Local],
+        goal: AType | None,
+        size: int,
+        callee: Language | None = None,
+    ) -> Made:
+        """Declare a module that takes these arguments, and perhaps others, and call it."""
+        choices, caller = self.choices, scope.language
+        callee = callee or (AFFINE if caller.affine == choices.chance(0.12) else CONVENTIONAL)
+        domains = [each.type for each in given]
+        arguments = [self.use(each) for each in given]
+        for source in self.sources(scope, goal, domains) if goal else ():
+            domains.append(source.type)
+            arguments.append(self.use(source))
+        if not domains or (size > 8 and choices.chance(0.25)):
+            domains.append(self.inhabited_type(scope, size))
+            share = min(size // 3, 2 + choices.below(6))
+            arguments.append(self.term(scope, domains[-1], share))
+            size -= share
+        result = goal or self.result_type(scope, domains, size)
+        quantifiers, (*domains, generic) = self.generalise(scope, [*domains, result])
+        signature = self.signature(caller, callee, quantifiers, domains, generic)
+        term = caller.module(self.declare(caller, callee, signature, size - 2 * len(domains)))
+        for _, _, actual in quantifiers:
+            term = caller.type_application(term, caller.written(actual))
+        for argument in arguments:
+            term = caller.application(term, argument)
+        return term, result
+
+    def sources(self, scope: Scope, goal: AType, domains: list[AType]) -> list[Local]:
+        """The further arguments that a module needs if it is to make the goal."""
+        found: list[Local] = []
+        for atom in () if can_make(goal, domains) else scope.atoms:
+            if free(atom) <= free(goal):
+                options = [each for each in self.usable(scope) if yields(each.type, atom)]
+                found += [each for each in options[-1:] if each not in found]
+        return found
+
+    def result_type(self, scope: Scope, domains: list[AType], size: int) -> AType:
+        """Mostly one that hands an argument back, whole, in part or in company."""
+        choices = self.choices
+        given = choices.pick(domains)
+        made = choices.weighted(
+            [
+                (2, given),
+                (1, choices.pick(list(parts(given)))),
+                (1.5 * choices.emphasis(Ref), Ref(given)),
+                (1.5 * choices.emphasis(AArrow), AArrow(UNIT, A, given)),
+                (1 * choices.emphasis(Product), Product(given, choices.pick(domains))),
+                (2, None),
+            ]
+        ) or self.any_type(scope, 1 + choices.below(2))
+        if isinstance(made, Product) and made.left is made.right and scope.is_affine(given):
+            made = made if choices.chance(0.3) else Product(given, UNIT)
+        made = made if scope.language.affine else plain(made)
+        return made if can_make(made, domains) else UNIT
+
+    def generalise(self, scope: Scope, types: list[AType]) -> tuple[Quantifiers, list[AType]]:
+        """Close the types over their variables, and often over a part of an argument's type too."""
+        choices = self.choices
+        mentioned = frozenset().union(*map(free, types))
+        actual: dict[AType, AType] = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
+        if choices.chance(min(0.8, 0.3 * choices.emphasis("generalise"))):
+            part = choices.pick(list(parts(choices.pick(types[:-1]))))
+            general = [replaced(each, part, _PLACEHOLDER) for each in types]
+            nameable = scope.language.affine or plain(part) == part
+            if nameable and can_make(general[-1], general[:-1]):
+                types, actual[_PLACEHOLDER] = general, part
+        quantifiers: Quantifiers = []
+        for given in actual.values():
+            name = fresh(choices.pick(TYPE_NAMES), {each for each, _, _ in quantifiers})
+            forced = scope.language.affine and scope.is_affine(given) and not self.slips("bound")
+            quantifiers.append((name, A if forced else some_qualifier(choices), given))
+        if not quantifiers:
+            return quantifiers, types
+        names = {old: ATypeVar(new[0]) for old, new in zip(actual, quantifiers, strict=True)}
+        return quantifiers, [substitute(each, names) for each in types]
+
+    def signature(
+        self,
+        caller: Language,
+        callee: Language,
+        quantifiers: Quantifiers,
+        domains: list[AType],
+        result: AType,
+    ) -> AType:
+        if callee.affine and not caller.affine:
+            # The caller cannot see these qualifiers, so the module may claim any.
+            rate = self.choices.pick((0.0, 0.3, 0.6))
+            seen = {
+                each: varied(self.choices, each, rate, opaque_too=False)
+                for each in (*domains, result)
+            }
+            domains, result = [seen[each] for each in domains], seen[result]
+            if isinstance(result, AArrow) and not self.slips("capture"):
+                result = AArrow(result.domain, A, result.codomain)
+        bounds: Bounds = {(ATypeVar, name): bound for name, bound, _ in quantifiers}
+        for index in reversed(range(len(domains))):
+            holds_affine = any(TYPES.qualifier(each, bounds) is A for each in domains[:index])
+            one_shot = holds_affine != self.slips("signature" if index == 0 else "capture")
+            result = AArrow(domains[index], A if one_shot else U, result)
+        for name, bound, _ in reversed(quantifiers):
+            result = AForall(name, bound, result)
+        return result
+
+    def declare(self, caller: Language, callee: Language, signature: AType, size: int) -> str:
+        """Add a module, and an interface if the caller needs one; gives the name to call."""
+        name, seen = self.module_name("f" if callee.affine else "g"), plain(signature)
+        own = signature if callee.affine else seen
+        recursive = self.choices.chance(0.02)
+        if recursive:
+            self.publish(name, own)
+        promised = varied(self.choices, own, 0.3) if self.slips("signature", 0.2) else own
+        value = self.value(Scope(callee), promised, size)
+        if not recursive:
+            self.publish(name, own)
+        if callee.affine:
+            self.declarations.append(AffineModule(name, own, value))
+            return name
+        self.declarations.append(ConventionalModule(name, callee.written(own), value))
+        if not caller.affine or (seen == signature and not self.choices.chance(0.2)):
+            return name
+        interface = self.module_name("i")
+        self.declarations.append(Interface(interface, signature, name))
+        self.modules[True].append(Local(interface, signature, AFFINE.module(interface)))
+        return interface
+
+    def publish(self, name: str, type: AType) -> None:
+        self.modules[True].append(Local(name, type, AFFINE.module(name)))
+        self.modules[False].append(Local(name, plain(type), CONVENTIONAL.module(name)))
+
+    def module_name(self, stem: str) -> str:
+        name = fresh(stem, self.names)
+        self.names.add(name)
+        return name
+
+
+def generate(choices: Choices, size: int) -> Program:
+    return Programs(choices, some_slip(choices, _NEAR_MISSES)).program(size)

@@ -1,0 +1,106 @@
+"""Open terms and types for the lemmas, and programs that may well go wrong."""
+
+from calculi.fca.qualifiers import A, U, least
+from calculi.fca.queries import (
+    Binding,
+    Conversion,
+    OpenTerm,
+    TypeBinding,
+    TypeInstance,
+    TypeSubstitution,
+    Unchecked,
+    ValueSubstitution,
+)
+from calculi.fca.terms import ATerm, CTerm
+from calculi.fca.types import AType, ATypeVar, CType, ForeignVar
+from generators.fca.programs import Programs
+from generators.fca.scopes import AFFINE, CONVENTIONAL, Scope
+from generators.fca.terms import Terms, some_slip
+from generators.fca.types import TYPE_NAMES, TYPES, some_qualifier, some_type, varied
+from generators.shared.choices import Choices
+
+_LARGEST_TERM = 14
+
+
+def _type_scope(choices: Choices) -> Scope:
+    """Either language, with free type variables of both."""
+    scope = Scope(CONVENTIONAL if choices.chance(0.25) else AFFINE)
+    for name in TYPE_NAMES[: choices.between(1, 3)]:
+        if choices.chance(0.3) == scope.language.affine:
+            scope = scope.bind_type(ForeignVar(name), U)
+        else:
+            scope = scope.bind_type(ATypeVar(name), some_qualifier(choices))
+    return scope
+
+
+def _type_bindings(scope: Scope) -> tuple[TypeBinding, ...]:
+    return tuple(
+        TypeBinding(name, least(bound) if sort is ATypeVar else None)
+        for (sort, name), bound in scope.bounds.items()
+    )
+
+
+def _term_scope(terms: Terms, scope: Scope) -> Scope:
+    for atom in scope.atoms:
+        scope = scope.bind(terms.name(scope), atom)
+    for _ in range(terms.choices.between(1, 2)):
+        scope = scope.bind(terms.name(scope), terms.any_type(scope, terms.choices.between(1, 3)))
+    return scope
+
+
+def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
+    size = min(size, _LARGEST_TERM)
+    term: CTerm | ATerm
+    if terms.choices.chance(0.5):
+        term = terms.leaf(scope, terms.inhabited_type(scope, size), size)
+    else:
+        term = terms.block(scope, size)
+    context = tuple(Binding(each.name, scope.language.written(each.type)) for each in scope.locals)
+    return OpenTerm(_type_bindings(scope), context, term)
+
+
+def open_term(choices: Choices, size: int) -> OpenTerm:
+    terms = Terms(choices, some_slip(choices, 0.5))
+    return _open(terms, _term_scope(terms, _type_scope(choices)), size)
+
+
+def value_substitution(choices: Choices, size: int) -> ValueSubstitution:
+    terms, empty = Terms(choices, some_slip(choices, 0.1)), _type_scope(choices)
+    type = terms.value_type(empty)
+    value, scope = terms.value(empty, type, 3), _term_scope(terms, empty)
+    name = terms.name(scope)
+    return ValueSubstitution(_open(terms, scope.bind(name, type), size), name, value)
+
+
+def type_substitution(choices: Choices, size: int) -> TypeSubstitution:
+    terms = Terms(choices, some_slip(choices, 0.1))
+    scope = _term_scope(terms, _type_scope(choices))
+    return TypeSubstitution(_open(terms, scope, size), *_replacement(choices, scope))
+
+
+def type_instance(choices: Choices, size: int) -> TypeInstance:
+    scope = _type_scope(choices)
+    type = scope.language.written(some_type(choices, scope.atoms, choices.below(4)))
+    return TypeInstance(_type_bindings(scope), type, *_replacement(choices, scope))
+
+
+def _replacement(choices: Choices, scope: Scope) -> tuple[str, CType | AType]:
+    """A type variable and a type for it, which mostly respects its qualifier."""
+    atom = choices.pick(scope.atoms)
+    for _ in range(3):
+        type = some_type(choices, scope.atoms, choices.below(3))
+        if scope.bounds[atom.__class__, atom.name] is A or not scope.is_affine(type):
+            break
+    return atom.name, type if isinstance(atom, ATypeVar) else TYPES.to_conventional(type)
+
+
+def conversion(choices: Choices, size: int) -> Conversion:
+    scope = _type_scope(choices)
+    first, second = (some_type(choices, scope.atoms, choices.below(min(size, 6))) for _ in range(2))
+    conventional = TYPES.to_conventional(first)
+    return Conversion(_type_bindings(scope), conventional, second, varied(choices, second, 0.3))
+
+
+def unchecked(choices: Choices, size: int) -> Unchecked:
+    slip = "confusion" if choices.chance(0.7) else some_slip(choices, 1)
+    return Unchecked(Programs(choices, slip).program(size))

@@ -1,0 +1,282 @@
+"""Type-directed terms of either language, which put what they are given to use."""
+
+from collections.abc import Callable
+from typing import Any
+
+from calculi.fca.qualifiers import A, U, Usage, least
+from calculi.fca.terms import Ascription, LetPair, New, Pair, Swap, is_value_syntax
+from calculi.fca.types import AArrow, AForall, AType, Product, Ref
+from calculi.shared.binding import free_names, fresh
+from generators.fca.scopes import Local, Scope
+from generators.fca.types import (
+    TYPE_NAMES,
+    TYPES,
+    UNIT,
+    can_make,
+    has_value_form,
+    is_subtype,
+    plain,
+    same_shape,
+    some_type,
+    varied,
+    yields,
+)
+from generators.shared.choices import Choices, DeadEnd
+
+Made = tuple[Any, AType]
+"""A term and its type."""
+
+Rest = Callable[[Scope], Any]
+"""Makes the body of a binder."""
+
+SLIPS = (
+    "reuse",  # an affine variable is used again
+    "capture",  # an unlimited function closes over an affine variable
+    "bound",  # an unlimited type variable gets an affine type
+    "qualifier",  # a term has the right type but for its qualifiers
+    "confusion",  # a term has another type altogether
+    "value",  # an expression stands where a value must
+    "update",  # a reference is taken to keep its type when swapped
+    "shadow",  # two type variables of one name are taken for the same
+    "scope",  # a type variable is not bound
+    "signature",  # a module's type is affine, or an interface does not match its module
+)
+
+_NAMES = ("x", "y", "z", "w")
+_HOPELESS = -8
+
+
+class Terms:
+    """Makes terms that are well typed, except for one kind of `slip` if it is given one."""
+
+    def __init__(self, choices: Choices, slip: str | None) -> None:
+        self.choices = choices
+        self.slip = slip
+
+    def slips(self, kind: str, probability: float = 0.5) -> bool:
+        return self.slip == kind and self.choices.chance(probability)
+
+    def usable(self, scope: Scope) -> list[Local]:
+        reusing = self.slips("reuse")
+        return [each for each in scope.locals if reusing or not each.spent]
+
+    def recent(self, options: list[Local]) -> Local:
+        return options[-1] if not self.choices.chance(0.4) else self.choices.pick(options)
+
+    def use(self, local: Local) -> Any:
+        local.spent = local.single
+        return local.term
+
+    def name(self, scope: Scope) -> str:
+        """Mostly one that hides nothing of use."""
+        if self.choices.chance(0.12):
+            return self.choices.pick(_NAMES)
+        taken = {each.name for each in scope.locals if not each.spent or self.slip == "reuse"}
+        return next((each for each in _NAMES if each not in taken), None) or fresh("x", taken)
+
+    def any_type(self, scope: Scope, size: int) -> AType:
+        made = some_type(self.choices, scope.atoms, size)
+        return made if scope.language.affine else plain(made)
+
+    def inhabited_type(self, scope: Scope, size: int) -> AType:
+        made = self.any_type(scope, min(self.choices.below(4), 1 + size // 4))
+        return made if self.can_make(scope, made) else UNIT
+
+    def value_type(self, scope: Scope) -> AType:
+        """The type of some value that needs nothing from the scope."""
+        for _ in range(4):
+            made = self.any_type(scope, self.choices.between(1, 3))
+            if has_value_form(made) and can_make(made, ()):
+                return made
+        return UNIT
+
+    def can_make(self, scope: Scope, goal: AType) -> bool:
+        return can_make(goal, [each.type for each in self.usable(scope)])
+
+    # Terms of a given type
+
+    def term(self, scope: Scope, goal: AType, size: int) -> Any:
+        choices = self.choices
+        if self.slips("qualifier", 0.25):
+            goal = varied(choices, goal, 0.3)
+        elif self.slips("confusion", 0.2):
+            goal = self.inhabited_type(scope, size)
+        if size <= 2:
+            return self.leaf(scope, goal, size)
+        abstraction = isinstance(goal, AArrow | AForall) and goal != UNIT
+        move = choices.weighted(
+            [
+                (6 if abstraction else 8 / size, self.leaf),
+                (4, self.sequence),
+                (0.2 * choices.emphasis("ascribe") * scope.language.affine, self.ascribe),
+                *self.other_moves(),
+            ]
+        )
+        return move(scope, goal, size)
+
+    def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
+        return []
+
+    def ascribe(self, scope: Scope, goal: AType, size: int) -> Any:
+        return Ascription(self.term(scope, goal, size - 1), goal)
+
+    def sequence(self, scope: Scope, goal: AType, size: int) -> Any:
+        share = self.choices.between(2, max(2, size * 2 // 3))
+        made = self.produce(scope, share)
+        return self.bind(scope, made, lambda inner: self.term(inner, goal, size - share - 1))
+
+    def leaf(self, scope: Scope, goal: AType, size: int) -> Any:
+        """A variable, the goal's own constructor, or whatever else will do."""
+        ready = self.fitting(scope, goal)
+        if ready and (size <= 4 or self.choices.chance(0.5)):
+            return self.use(self.recent(ready))
+        if isinstance(goal, AArrow | AForall):
+            return self.abstraction(scope, goal, size)
+        if isinstance(goal, Ref) and scope.language.affine:
+            return New(self.term(scope, goal.contents, size - 1))
+        if isinstance(goal, Product) and scope.language.affine:
+            left = self.term(scope, goal.left, size // 2)
+            return self.pair(scope, left, self.term(scope, goal.right, size // 2))
+        return self.use(self.recent(ready)) if ready else self.obtain(scope, goal, min(size, 2))
+
+    def fitting(self, scope: Scope, goal: AType) -> list[Local]:
+        fits = is_subtype if scope.language.affine else _is_same
+        fits = same_shape if self.slips("qualifier") else fits
+        return [each for each in self.usable(scope) if fits(each.type, goal)]
+
+    def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
+        """A value of a type with no constructor here, by taking something apart."""
+        sources = [each for each in self.usable(scope) if yields(each.type, goal)]
+        if not sources or size < _HOPELESS:
+            return self.give_up(scope, goal)
+        made = self.eliminate(scope, self.recent(sources), size - 2)
+        if made[1] == goal:
+            return made[0]
+        return self.bind(scope, made, lambda inner: self.leaf(inner, goal, size - 2))
+
+    def give_up(self, scope: Scope, goal: AType) -> Any:
+        raise DeadEnd
+
+    def abstraction(self, scope: Scope, goal: AArrow | AForall, size: int) -> Any:
+        language = scope.language
+        if isinstance(goal, AArrow):
+            if goal.qualifier is U and not self.slips("capture", 0.8):
+                scope = scope.keeping(lambda each: not each.single)
+            name = self.name(scope)
+            body = self.term(scope.bind(name, goal.domain), goal.codomain, size - 1)
+            return language.function(name, language.written(goal.domain), body)
+        name = self.choices.pick(TYPE_NAMES) if self.choices.chance(0.2) else goal.name
+        if not self.slips("shadow", 0.8):
+            taken = {each for _, each in scope.bounds}
+            name = fresh(name, free_names(goal) if self.choices.chance(0.2) else taken)
+            if name in taken:
+                scope = scope.keeping(lambda each: name not in free_names(each.type))
+        atom, bound = language.type_variable(name), least(goal.bound)
+        inner, body_type = scope.bind_type(atom, bound), TYPES.instantiate(goal, atom)
+        return language.type_function(name, bound, self.value(inner, body_type, size - 1))
+
+    def value(self, scope: Scope, goal: AType, size: int) -> Any:
+        if self.slips("value"):
+            return self.sequence(scope, goal, size)
+        if isinstance(goal, AArrow | AForall):
+            return self.abstraction(scope, goal, size)
+        ready = [each for each in self.fitting(scope, goal) if is_value_syntax(each.term)]
+        if ready:
+            return self.use(self.recent(ready))
+        if isinstance(goal, Product) and scope.language.affine:
+            left = self.value(scope, goal.left, size // 2)
+            return Pair(left, self.value(scope, goal.right, size // 2))
+        raise DeadEnd
+
+    def pair(self, scope: Scope, left: Any, right: Any) -> Any:
+        """The two as a pair, each named first if it is not yet a value."""
+        language = scope.language
+        if not is_value_syntax(left) and not self.slips("value"):
+            name = fresh("p", free_names(right))
+            return language.let(name, left, self.pair(scope, language.variable(name), right))
+        if not is_value_syntax(right) and not self.slips("value"):
+            name = fresh("q", free_names(left))
+            return language.let(name, right, Pair(left, language.variable(name)))
+        return Pair(left, right)
+
+    # Terms of whatever type comes of using what is in scope
+
+    def block(self, scope: Scope, size: int) -> Any:
+        """A few computations, each free to use the results of those before."""
+        share = self.choices.between(size // 3, size) if size > 6 else size
+        made = self.produce(scope, share)
+        if size - share < 2 and not self.choices.chance(0.5 * (size > 2)):
+            return made[0]
+        return self.bind(scope, made, lambda inner: self.block(inner, size - share - 1))
+
+    def produce(self, scope: Scope, size: int) -> Made:
+        options = self.usable(scope)
+        if options and not self.choices.chance(0.25):
+            return self.eliminate(scope, self.recent(options), size)
+        return self.create(scope, size)
+
+    def create(self, scope: Scope, size: int) -> Made:
+        made = self.inhabited_type(scope, size)
+        return self.leaf(scope, made, size), made
+
+    def eliminate(self, scope: Scope, local: Local, size: int) -> Made:
+        return self.take_apart(scope, self.use(local), local.type, size - 1)
+
+    def take_apart(self, scope: Scope, term: Any, type: AType, size: int) -> Made:
+        """Instantiate, call or swap a term, perhaps several times over."""
+        language = scope.language
+        if isinstance(type, AForall):
+            argument = self.type_argument(scope, least(type.bound), size)
+            term = language.type_application(term, language.written(argument))
+            type = TYPES.instantiate(type, argument)
+            again = not self.choices.chance(0.2)
+        elif isinstance(type, AArrow) and self.can_make(scope, type.domain):
+            term = language.application(term, self.term(scope, type.domain, size // 2))
+            type, again = type.codomain, size > 2 and self.choices.chance(0.5)
+        elif isinstance(type, Ref) and language.affine:
+            stored = self.inhabited_type(scope, size // 2)
+            term = Swap(self.pair(scope, term, self.term(scope, stored, size // 2)))
+            kept = type.contents if self.slips("update") else stored
+            return term, Product(Ref(kept), stored if self.slips("update") else type.contents)
+        else:
+            again = False
+        return self.take_apart(scope, term, type, size // 2) if again else (term, type)
+
+    def type_argument(self, scope: Scope, bound: Usage, size: int) -> AType:
+        if self.slips("scope"):
+            return scope.language.type_variable(self.choices.pick(TYPE_NAMES))
+        to_hand = self.usable(scope)
+        if to_hand and not self.choices.chance(0.4):
+            made = self.choices.pick(to_hand).type
+        else:
+            made = self.any_type(scope, self.choices.below(2 + (size > 6)))
+        allowed = bound is A or not scope.language.affine or self.slips("bound", 0.8)
+        return made if allowed or not scope.is_affine(made) else UNIT
+
+    def bind(self, scope: Scope, made: Made, rest: Rest) -> Any:
+        language, (subject, type) = scope.language, made
+        name = self.name(scope)
+        if isinstance(type, Product) and language.affine and not self.choices.chance(0.15):
+            inner = scope.bind(name, type.left)
+            other = self.name(inner)
+            inner = inner.bind(other, type.right)
+            if self.choices.chance(0.5):  # either half may be the one to be used next
+                inner = inner._replace(locals=(*inner.locals[:-2], *inner.locals[:-3:-1]))
+            return LetPair(name, other, subject, rest(inner))
+        if self.choices.chance(0.7):
+            return language.let(name, subject, rest(scope.bind(name, type)))
+        if language.affine and self.choices.chance(0.4):
+            other_type = varied(self.choices, type, 0.3)
+            type = other_type if is_subtype(type, other_type) or self.slips("qualifier") else type
+        function = language.function(name, language.written(type), rest(scope.bind(name, type)))
+        return language.application(function, subject)
+
+
+def _is_same(left: AType, right: AType) -> bool:
+    return is_subtype(left, right) and is_subtype(right, left)
+
+
+def some_slip(choices: Choices, rate: float) -> str | None:
+    if not choices.chance(rate):
+        return None
+    return choices.weighted([(choices.emphasis(each), each) for each in SLIPS])

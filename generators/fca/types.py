@@ -1,0 +1,131 @@
+"""Random types, and what the generators need to know about them.
+
+Generators think in affine types on both sides of the boundary: a conventional type τ is kept as
+τ^A, and translated back when it is written into a term.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+from calculi.fca.qualifiers import A, U, Usage
+from calculi.fca.subtyping import Subtyping
+from calculi.fca.types import AArrow, AForall, AType, ATypeVar, ForeignVar, Product, Ref
+from calculi.shared.binding import alpha_equal
+from calculi.shared.nodes import Node, map_children
+from generators.shared.choices import Choices
+
+TYPES = Subtyping()
+"""The published operations on types, whichever rules are under test."""
+
+TYPE_NAMES = ("a", "b", "c")
+UNIT = AForall("a", U, AArrow(ATypeVar("a"), U, ATypeVar("a")))
+
+Atom = ATypeVar | ForeignVar
+
+
+def some_qualifier(choices: Choices) -> Usage:
+    return A if choices.chance(0.5) else U
+
+
+def some_type(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
+    """Any type of the grammar, with about `size` constructors above its atoms."""
+    if size <= 0:
+        return choices.pick(atoms) if atoms and choices.chance(0.8) else UNIT
+    form = choices.weighted(
+        [(weight * choices.emphasis(form), form) for weight, form in _TYPE_FORMS]
+    )
+    if form is Ref:
+        return Ref(some_type(choices, atoms, size - 1))
+    if form is AForall:
+        bound = ATypeVar(choices.pick(TYPE_NAMES))
+        body = some_type(choices, [*atoms, bound, bound], size - choices.below(2))
+        return AForall(bound.name, some_qualifier(choices), body)
+    share = choices.below(size)
+    left, right = some_type(choices, atoms, share), some_type(choices, atoms, size - 1 - share)
+    return Product(left, right) if form is Product else AArrow(left, some_qualifier(choices), right)
+
+
+_TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (1, AForall))
+
+
+def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = True) -> AType:
+    """The same shape, with some qualifiers changed."""
+
+    def flipped(qualifier: object) -> Usage:
+        return U if (qualifier is U) != choices.chance(rate) else A
+
+    def vary(part: AType) -> AType:
+        if isinstance(part, AArrow):
+            return AArrow(vary(part.domain), flipped(part.qualifier), vary(part.codomain))
+        if isinstance(part, AForall):
+            return AForall(part.name, flipped(part.bound), vary(part.body))
+        return map_children(part, vary) if opaque_too else part
+
+    return vary(type)
+
+
+def plain(type: AType) -> AType:
+    """The type as conventional code sees it."""
+    return TYPES.to_affine(TYPES.to_conventional(type))
+
+
+@lru_cache(maxsize=4096)
+def is_subtype(lower: AType, upper: AType) -> bool:
+    return type(lower) is type(upper) and bool(TYPES.attempt(TYPES.subtype, lower, upper))
+
+
+def same_shape(left: AType, right: AType) -> bool:
+    return type(left) is type(right) and alpha_equal(_unqualified(left), _unqualified(right))
+
+
+def _unqualified(type: AType) -> AType:
+    if isinstance(type, AArrow):
+        return AArrow(_unqualified(type.domain), U, _unqualified(type.codomain))
+    if isinstance(type, AForall):
+        return AForall(type.name, U, _unqualified(type.body))
+    return map_children(type, _unqualified)
+
+
+def parts(type: AType) -> Iterator[AType]:
+    """The type, and those within it that are under no quantifier."""
+    yield type
+    if not isinstance(type, AForall):
+        for each in type.shape.values(type):
+            if isinstance(each, AType):
+                yield from parts(each)
+
+
+def replaced(tree: Any, old: Node, new: Node) -> Any:
+    return new if tree == old else map_children(tree, lambda each: replaced(each, old, new))
+
+
+def yields(source: AType, atom: AType) -> bool:
+    """Whether taking a value of one type apart gives a value of a type variable."""
+    if isinstance(source, AArrow):
+        return yields(source.codomain, atom) and can_make(source.domain, ())
+    if isinstance(source, Product):
+        return yields(source.left, atom) or yields(source.right, atom)
+    return yields(source.contents, atom) if isinstance(source, Ref) else source == atom
+
+
+def can_make(goal: AType, sources: Sequence[AType]) -> bool:
+    """Whether a terminating term of the type is easily had, affinity aside."""
+    if goal is UNIT or goal in sources:
+        return True
+    if isinstance(goal, AArrow):
+        return can_make(goal.codomain, (*sources, goal.domain))
+    if isinstance(goal, AForall):
+        outer = [each for each in sources if not yields(each, ATypeVar(goal.name))]
+        return has_value_form(goal.body) and can_make(goal.body, outer)
+    if isinstance(goal, Product):
+        return can_make(goal.left, sources) and can_make(goal.right, sources)
+    if isinstance(goal, Ref):
+        return can_make(goal.contents, sources)
+    return any(yields(each, goal) for each in sources)
+
+
+def has_value_form(type: AType) -> bool:
+    if isinstance(type, Product):
+        return has_value_form(type.left) and has_value_form(type.right)
+    return has_value_form(type.body) if isinstance(type, AForall) else isinstance(type, AArrow)

@@ -1,0 +1,70 @@
+"""F_C^A, as the harness sees it."""
+
+from dataclasses import replace
+
+from calculi.fca import errata, mutants, mutants_dynamic, queries
+from calculi.fca.model import Fca
+from calculi.fca.syntax import SYNTAX
+from calculi.shared.errors import InputError
+from calculi.shared.rules import Failed
+from calculi.shared.variants import variants_in
+from generators.fca import queries as generators
+from generators.fca.programs import generate
+from generators.fca.small import GRAMMAR, simpler
+from properties.fca import lemmas, monitor, theorems
+from properties.shared import standard
+from properties.shared.calculus import Calculus
+
+
+def entails(model: Fca, context: str, lower: str, upper: str) -> bool | Failed:
+    if context.strip():
+        raise InputError("fca has no qualifier variables, so it takes no context")
+    holds = model.subqualifier(SYNTAX.parse(lower, "qualifier"), SYNTAX.parse(upper, "qualifier"))
+    return holds or Failed({})
+
+
+CALCULUS = Calculus(
+    name="fca",
+    title="F_C^A: affine and conventional modules joined by stateful contracts",
+    syntax=SYNTAX,
+    model=Fca,
+    generate=generate,
+    properties=(
+        standard.progress.stated_in("corollary 7.12"),
+        theorems.programs_to_configurations,
+        standard.preservation.stated_in("lemma 7.8"),
+        standard.soundness.stated_in("theorem 7.13"),
+        theorems.no_hidden_locations,
+        replace(standard.determinism, every=4),
+        monitor.unique_references,
+        monitor.one_shot,
+        monitor.seals_open_once,
+        monitor.blame_conventional,
+        monitor.blame_justified,
+        lemmas.typing_equivalence,
+        lemmas.type_substitution,
+        lemmas.substitution,
+        theorems.uniform_evaluation,
+        theorems.faulty_ill_typed,
+        lemmas.substitution_qualifiers,
+        lemmas.type_conversion,
+        lemmas.least_qualifier,
+        lemmas.declarative_typing,
+        standard.round_trip,
+    ),
+    queries={
+        queries.OpenTerm: generators.open_term,
+        queries.TypeSubstitution: generators.type_substitution,
+        queries.ValueSubstitution: generators.value_substitution,
+        queries.TypeInstance: generators.type_instance,
+        queries.Conversion: generators.conversion,
+        queries.Unchecked: generators.unchecked,
+    },
+    errata=variants_in(errata),
+    mutants=variants_in(mutants, mutants_dynamic),
+    simpler=simpler,
+    grammar=GRAMMAR,
+    entails=entails,
+    size=18,
+    fuel=80,
+)

@@ -1,0 +1,247 @@
+"""The lemmas about open terms and types."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from calculi.fca.model import Fca
+from calculi.fca.qualifiers import A, U, Unknown, least
+from calculi.fca.queries import (
+    Binding,
+    Conversion,
+    OpenTerm,
+    TypeBinding,
+    TypeInstance,
+    TypeSubstitution,
+    ValueSubstitution,
+)
+from calculi.fca.terms import ALam, ATerm, AVar, CTerm, CVar, is_value_syntax
+from calculi.fca.types import (
+    AFFINE_SORTS,
+    CONVENTIONAL_SORTS,
+    OPAQUE,
+    AType,
+    ATypeVar,
+    CType,
+    ForeignVar,
+    Type,
+)
+from calculi.fca.typing import Env, StoreType
+from calculi.shared.binding import alpha_equal, free, free_names
+from calculi.shared.model import Store
+from calculi.shared.nodes import Node, rebuild, updated
+from calculi.shared.rules import Rejection
+from properties.fca import declarative
+from properties.shared.property import Case, Discard, Violation, theorem
+
+_MOST_NEIGHBOURS = 8
+
+
+def _scope(bindings: Iterable[TypeBinding], *types: Type) -> Env:
+    """The type variables in scope. The case is discarded if one of `types` has others."""
+    env = Env({})
+    for each in bindings:
+        sorts = AFFINE_SORTS if each.bound else CONVENTIONAL_SORTS
+        env = env.bind_type(each.name, sorts, each.bound or U)
+    if not all(free(each) <= env.bounds.keys() for each in types):
+        raise Discard
+    return env
+
+
+def _environment(query: OpenTerm, context: Iterable[Binding] | None = None) -> Env:
+    bindings = list(query.context if context is None else context)
+    env = _scope(query.scope, *(each.type for each in bindings))
+    for each in bindings:
+        if isinstance(each.type, AType) != isinstance(query.term, ATerm):
+            raise Discard
+        env = env.bind(each.name, each.type)
+    return env
+
+
+def _internal(env: Env) -> Env:
+    return env._replace(store_type=StoreType(Store()))
+
+
+def _assumed_type(model: Fca, env: Env, term: CTerm | ATerm) -> Any:
+    """A hypothesis that the term has a type."""
+    try:
+        return _solved(model.infer(env, term)[0])
+    except Rejection:
+        raise Discard from None
+
+
+def _solved(type: Node) -> Any:
+    """The type with each unknown at its least value."""
+    if not free(type):
+        return type
+    values = [
+        least(each)
+        if isinstance(each, Unknown)
+        else _solved(each)
+        if isinstance(each, Node)
+        else each
+        for each in type.shape.values(type)
+    ]
+    return rebuild(type, values)
+
+
+def _rejection(model: Fca, env: Env, term: CTerm | ATerm, type: Any) -> Rejection | None:
+    """Why the term does not have the type; None if it does."""
+    try:
+        if isinstance(term, ATerm):
+            model.infer_at(env, term, type)
+        else:
+            model.require_same("type", model.infer(env, term)[0], type)
+    except Rejection as rejection:
+        return rejection
+    return None
+
+
+def _conclude(model: Fca, env: Env, term: Any, type: Type) -> None:
+    if rejection := _rejection(model, env, term, type):
+        raise Violation("{} does not have the type {}", term, type, rejection=rejection)
+
+
+@theorem("typing-equivalence", "lemma 7.1", about=OpenTerm)
+def typing_equivalence(case: Case) -> None:
+    """A term that has a type in the external type system has it in the internal one too."""
+    env, term = _environment(case.subject), case.subject.term
+    _conclude(case.model, _internal(env), term, _assumed_type(case.model, env, term))
+
+
+@theorem("type-substitution", "lemma 7.4", about=TypeSubstitution)
+def type_substitution(case: Case) -> None:
+    """A type substitution that respects qualifiers takes Γ ▷ e : τ to θΓ ▷ θe : θτ."""
+    model, query = case.model, case.subject
+    subject = query.subject
+    _assume_respectful(model, subject.scope, query, isinstance(subject.term, ATerm))
+    type = _assumed_type(model, _internal(_environment(subject)), subject.term)
+
+    def substituted(part: Any) -> Any:
+        return model.substitute_type(part, query.name, query.replacement)
+
+    env = _internal(_environment(subject, map(substituted, subject.context)))
+    _conclude(model, env, substituted(subject.term), substituted(type))
+
+
+def _assume_respectful(
+    model: Fca, scope: Iterable[TypeBinding], query: TypeSubstitution | TypeInstance, affine: bool
+) -> None:
+    """`affine` is the language of the phrase that the substitution is applied to."""
+    replacement = query.replacement
+    bounds = _scope(scope, replacement).bounds
+    bound = bounds.get((ATypeVar if isinstance(replacement, AType) else ForeignVar, query.name))
+    abroad = affine != isinstance(replacement, AType)
+    if bound is None or not model.respects_qualifiers(replacement, bound, bounds, abroad):
+        raise Discard
+
+
+@theorem("substitution", "lemma 7.7", about=ValueSubstitution)
+def substitution(case: Case) -> None:
+    """If Γ, x:τ′ ▷ e : τ and • ▷ v : τ′, then Γ ▷ {v/x}e : τ."""
+    model, query = case.model, case.subject
+    subject, name, value = query.subject, query.name, query.value
+    env, affine = _internal(_environment(subject)), isinstance(subject.term, ATerm)
+    if (
+        name not in env.variables
+        or affine != isinstance(value, ATerm)
+        or not is_value_syntax(value)
+    ):
+        raise Discard
+    if _rejection(model, env._replace(variables={}), value, env.variables[name]):
+        raise Discard
+    type = _assumed_type(model, env, subject.term)
+    others = {key: each for key, each in env.variables.items() if key != name}
+    result = model.substitute_value(subject.term, AVar(name) if affine else CVar(name), value)
+    _conclude(model, env._replace(variables=others), result, type)
+
+
+@theorem("substitution-qualifiers", "lemma B.1", about=TypeInstance)
+def substitution_qualifiers(case: Case) -> None:
+    """A type substitution that respects qualifiers raises neither ⟨τ⟩ nor ⟨τ^A⟩."""
+    model, query = case.model, case.subject
+    _assume_respectful(model, query.scope, query, affine=True)
+    bounds = _scope(query.scope, query.type).bounds
+    after = model.substitute_type(query.type, query.name, query.replacement)
+    old, new = (model.to_affine(t) if isinstance(t, CType) else t for t in (query.type, after))
+    if (model.qualifier(old, bounds), model.qualifier(new, bounds)) == (U, A):
+        raise Violation("{} is unlimited, but its instance {} is affine", old, new, cause="raised")
+
+
+@theorem("type-conversion", "lemma B.2", about=Conversion)
+def type_conversion(case: Case) -> None:
+    """(τ^A)^C = τ; (ρ^C)^A = ρ; ⟨(τ^C)^A⟩ ⊑ ⟨τ⟩; and τ^C = ρ^C only if τ = ρ."""
+    model, query = case.model, case.subject
+    conventional, affine, other = query.conventional, query.affine, query.other
+    bounds = _scope(query.scope, conventional, affine, other).bounds
+    back = model.to_conventional(model.to_affine(conventional))
+    if not alpha_equal(back, conventional):
+        raise Violation("{} comes back as {}", conventional, back, cause="part 1")
+    seen = model.to_conventional(affine)
+    back = model.to_affine(seen)
+    if isinstance(affine, OPAQUE) and not alpha_equal(back, affine):
+        raise Violation("the opaque type {} comes back as {}", affine, back, cause="part 2")
+    if (model.qualifier(affine, bounds), model.qualifier(back, bounds)) == (U, A):
+        raise Violation(
+            "the unlimited {} comes back as the affine {}", affine, back, cause="part 3"
+        )
+    alike = alpha_equal(seen, model.to_conventional(other))
+    if isinstance(affine, OPAQUE) and alike and not alpha_equal(affine, other):
+        raise Violation("{} and {} both translate to {}", affine, other, seen, cause="part 4")
+
+
+def _declarative_context(query: OpenTerm) -> tuple[declarative.Names, declarative.Context]:
+    names: declarative.Names = {
+        (ATypeVar if each.bound else ForeignVar, each.name): ("free", at, each.bound or U)
+        for at, each in enumerate(query.scope)
+    }
+    affine = {each.name: each.type for each in query.context if isinstance(each.type, AType)}
+    return names, {name: declarative.shape(type, names) for name, type in affine.items()}
+
+
+@theorem("least-qualifier", about=OpenTerm)
+def least_qualifier(case: Case) -> None:
+    """An affine-language function is one-shot only if it closes over an affine variable."""
+    env, term = _environment(case.subject), case.subject.term
+    if not isinstance(term, ATerm):
+        raise Discard
+    _, context = _declarative_context(case.subject)
+    # Any term is the body of a function: close it over each of its variables in turn.
+    for name, domain in env.variables.items():
+        function = ALam(name, domain, term)
+        found = _assumed_type(case.model, env, function).qualifier
+        captured = [declarative.qualifier(context[each]) for each in free_names(function, AVar)]
+        if found is not (A if A in captured else U):
+            raise Violation("{} is given the qualifier {}", function, found, cause=f"given {found}")
+
+
+@theorem("declarative-typing", about=OpenTerm)
+def declarative_typing(case: Case) -> None:
+    """The checker gives an affine term just the types that the declarative rules give it."""
+    model, env, term = case.model, _environment(case.subject), case.subject.term
+    if not isinstance(term, ATerm):
+        raise Discard
+    names, context = _declarative_context(case.subject)
+    derivable = declarative.all_types(names, context, term)
+    try:
+        inferred = _solved(model.infer(env, term)[0])
+    except Rejection as rejection:
+        if derivable:
+            raise Violation("the rules type {}", term, rejection=rejection) from None
+        return
+    for type in (inferred, *islice(_neighbours(inferred), _MOST_NEIGHBOURS)):
+        refusal = _rejection(model, env, term, type)
+        expected = free(type) <= env.bounds.keys() and declarative.shape(type, names) in derivable
+        if refusal and expected:
+            raise Violation("the rules give {} the type {}", term, type, rejection=refusal)
+        if not refusal and not expected:
+            raise Violation("no derivation gives {} the type {}", term, type, cause="accepted")
+
+
+def _neighbours(type: AType) -> Iterator[AType]:
+    """The types that differ from this in one qualifier."""
+    for field, value in zip(type.shape.fields, type.shape.values(type), strict=True):
+        if value is U or value is A:
+            yield updated(type, **{field: A if value is U else U})
+        elif isinstance(value, AType):
+            yield from (updated(type, **{field: each}) for each in _neighbours(value))

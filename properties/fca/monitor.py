@@ -1,0 +1,168 @@
+"""Watches runs for broken affinity and misplaced blame, with no help from the checker."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from calculi.fca import types
+from calculi.fca.qualifiers import A, U
+from calculi.fca.terms import (
+    DEFUNCT,
+    AApp,
+    ABoundary,
+    AffineModule,
+    ALam,
+    CApp,
+    CTypeApp,
+    Sealed,
+    Wrapped,
+)
+from calculi.shared.binding import free
+from calculi.shared.model import BLAME, Config, Location, Step, Store, plug
+from calculi.shared.nodes import Node, Term, children, updated, walk
+from properties.shared.property import Case, Violation, theorem
+
+
+def is_affine(type: Node, affine_names: frozenset[str] = frozenset()) -> bool:
+    """⟨τ⟩ = A, for a closed type."""
+    match type:
+        case types.AArrow(qualifier=qualifier):
+            return qualifier is A
+        case types.AForall(name, bound, body):
+            return is_affine(body, affine_names | {name} if bound is A else affine_names - {name})
+        case types.ATypeVar(name):
+            return name in affine_names
+        case types.Product() | types.Hidden() | types.Opaque():
+            return any(is_affine(each, affine_names) for each in children(type))
+    return isinstance(type, types.Ref)
+
+
+def bare_locations(
+    term: Node, store: Store, seals: dict[str, Sealed] | None = None
+) -> Iterator[str]:
+    """Each use of a reference outside affine seals. The blessed seals met are put in `seals`."""
+    if isinstance(term, Location):
+        yield term.name
+    elif isinstance(term, Sealed):
+        if not is_affine(term.contract):
+            yield from bare_locations(term.subject, store, seals)
+        elif seals is not None and store.cells[term.seal.name] != DEFUNCT:
+            seals[term.seal.name] = term
+    elif any(sort is Location for sort, _ in free(term)):
+        for child in term.shape.values(term):
+            if isinstance(child, Term):
+                yield from bare_locations(child, store, seals)
+
+
+def _owners(config: Config) -> Counter[str]:
+    """How many ways there are to reach each reference. All copies of a seal are one way."""
+    store, owners = config.store, Counter[str]()
+    pending, opened = [config.term], set[str]()
+    while pending:
+        seals: dict[str, Sealed] = {}
+        for name in bare_locations(pending.pop(), store, seals):
+            owners[name] += 1
+            pending += [store.cells[name]] if owners[name] == 1 else []
+        pending += [each.subject for name, each in seals.items() if name not in opened]
+        opened.update(seals)
+    return owners
+
+
+@theorem("unique-references", every=4)
+def unique_references(case: Case) -> None:
+    """No reference can be reached twice, except through copies of one seal."""
+    for taken, config in enumerate(case.run.configs):
+        for name, count in _owners(config).items():
+            if count > 1:
+                raise Violation("{} can be reached in two ways", name, cause="alias", step=taken)
+
+
+@theorem("one-shot", every=4)
+def one_shot(case: Case) -> None:
+    """A function that affine code takes at a one-shot type is called at most once from then on.
+
+    The run is repeated with each such argument copied, so that its identity tells it apart.
+    """
+    model, config = case.model, case.run.start
+    watched: dict[int, Node] = {}
+    called: set[int] = set()
+    for taken in range(len(case.run.steps)):
+        step, _ = next(model.successors(config))
+        match step.redex:
+            case AApp(
+                ALam(domain=types.AArrow() as domain) as function, ALam() | Wrapped() as value
+            ):
+                if is_affine(domain) and id(value) not in watched:
+                    copy = updated(value)
+                    watched[id(copy)] = copy
+                    config = config._replace(term=plug(step.context, AApp(function, copy)))
+                    step, _ = next(model.successors(config))
+        if isinstance(step.redex, AApp) and id(step.redex.function) in watched:
+            if id(step.redex.function) in called:
+                message = "the one-shot function {} is called again"
+                raise Violation(message, step.redex.function, cause="called twice", step=taken)
+            called.add(id(step.redex.function))
+        config = step.after
+
+
+def _opened(step: Step) -> Sealed | None:
+    """The seal that a step opens, or tries to."""
+    match step.redex:
+        case CApp(Sealed() as sealed) | CTypeApp(Sealed() as sealed):
+            return sealed
+        case ABoundary(contract=contract, subject=Sealed() as sealed):
+            if isinstance(sealed.contract, types.OPAQUE) and not isinstance(contract, types.Lump):
+                return sealed
+    return None
+
+
+def _reopenings(case: Case) -> list[int]:
+    """The number of each step that opens an affine seal which was opened before."""
+    seen, found = set[str](), []
+    for number, step in enumerate(case.run.steps, 1):
+        sealed = _opened(step)
+        if sealed is not None and is_affine(sealed.contract):
+            found += [number] if sealed.seal.name in seen else []
+            seen.add(sealed.seal.name)
+    return found
+
+
+@theorem("seals-open-once", every=2)
+def seals_open_once(case: Case) -> None:
+    """Opening a sealed affine value for a second time ends in blame there and then."""
+    run = case.run
+    for number in _reopenings(case):
+        if run.outcome != BLAME or number < len(run.steps):
+            step = run.steps[number - 1]
+            message = "{} is opened a second time, and nobody is blamed"
+            raise Violation(message, _opened(step), cause=step.rule, step=number - 1)
+
+
+@theorem("blame-conventional")
+def blame_conventional(case: Case) -> None:
+    """Blame never falls on an affine module."""
+    run = case.run
+    if run.halt and isinstance(case.subject.modules.get(run.halt.result), AffineModule):
+        message, step = "the affine module {} is blamed", len(run.steps) - 1
+        raise Violation(message, run.halt.result, cause=run.steps[-1].rule, step=step)
+
+
+@theorem("blame-justified")
+def blame_justified(case: Case) -> None:
+    """A program is blamed only for opening a sealed affine value twice, or (the mend of C-Bτ-A)
+    for giving an affine type to an unlimited variable that stands inside an opaque type.
+    """
+    run = case.run
+    if run.halt and len(run.steps) not in _reopenings(case) and not _smuggles(run.steps[-1].redex):
+        message, step = "{} is blamed, though it has broken no contract", len(run.steps) - 1
+        raise Violation(message, run.halt.result, cause=run.steps[-1].rule, step=step)
+
+
+def _smuggles(redex: Node) -> bool:
+    match redex:
+        case CTypeApp(Sealed(contract=types.AForall(name, bound, body)), argument):
+            while isinstance(argument, types.CForall):
+                argument = argument.body
+            opaque = [each for each in walk(body) if isinstance(each, types.Ref | types.Product)]
+            inside = any((types.ATypeVar, name) in free(each) for each in opaque)
+            return bound is U and is_affine(argument) and inside
+    return False

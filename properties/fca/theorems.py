@@ -1,0 +1,125 @@
+"""The theorems about runs that are particular to F_C^A."""
+
+from collections.abc import Iterator
+
+from calculi.fca.qualifiers import U, least
+from calculi.fca.queries import Unchecked
+from calculi.fca.terms import (
+    AffineModule,
+    AModule,
+    ATypeLam,
+    AVar,
+    CModule,
+    ConventionalModule,
+    CTerm,
+    CTypeLam,
+    CVar,
+    Interface,
+    Pair,
+    Program,
+    is_value_syntax,
+)
+from calculi.fca.typing import Env, StoreType
+from calculi.shared.binding import free, free_names
+from calculi.shared.model import STUCK, Location, Run
+from calculi.shared.nodes import Term, children, walk
+from calculi.shared.rules import Rejection
+from properties.fca.monitor import bare_locations
+from properties.shared.property import Case, Discard, Violation, theorem
+
+
+@theorem("programs-to-configurations", "corollary 7.2", every=4)
+def programs_to_configurations(case: Case) -> None:
+    """A program's first configuration has the program's type in the internal type system."""
+    try:
+        case.model.check_config(case.run.start, case.checked)
+    except Rejection as rejection:
+        message = "the first configuration does not have the type {}"
+        raise Violation(message, case.checked.type, step=0, rejection=rejection) from None
+
+
+@theorem("no-hidden-locations", "lemma 7.6", every=4)
+def no_hidden_locations(case: Case) -> None:
+    """A conventional value holds no bare location, nor does an affine value of unlimited type."""
+    model = case.model
+    for taken, config in enumerate(case.run.configs):
+        for value in _values_with_locations(config.term):
+            if not any(bare_locations(value, config.store)):
+                continue
+            try:
+                type = model.infer(
+                    Env(config.definitions, store_type=StoreType(config.store)), value
+                )[0]
+            except Rejection:
+                continue
+            if isinstance(value, CTerm) or least(model.qualifier(type)) is U:
+                message = "{} has the unlimited type {}, yet holds a bare location"
+                raise Violation(message, value, type, cause=value.__class__.__name__, step=taken)
+
+
+def _values_with_locations(term: Term) -> Iterator[Term]:
+    names = free(term)
+    if any(sort is Location for sort, _ in names):
+        if is_value_syntax(term) and all(sort is Location for sort, _ in names):
+            yield term
+        for child in children(term):
+            if isinstance(child, Term):
+                yield from _values_with_locations(child)
+
+
+def _unchecked_run(case: Case) -> Run:
+    """The run of a program that is closed and within the grammar, whether or not it has a type."""
+    if _unchecked_run not in case.scratch:
+        program = case.subject.program
+        start = case.model.load(program)
+        case.scratch[_unchecked_run] = (
+            case.model.run(start, case.fuel) if _closed(program) else None
+        )
+    run: Run | None = case.scratch[_unchecked_run]
+    if run is None:
+        raise Discard
+    return run
+
+
+def _closed(program: Program) -> bool:
+    modules = program.modules
+    for each in walk(program):
+        match each:
+            case CModule(name) if isinstance(modules.get(name), Interface | None):
+                return False
+            case AModule(name) if name not in modules:
+                return False
+            case Interface(target=name) if not isinstance(modules.get(name), ConventionalModule):
+                return False
+            case Pair() | CTypeLam() | ATypeLam() if not is_value_syntax(each):
+                return False
+            case ConventionalModule() | AffineModule() if not is_value_syntax(each.value):
+                return False
+    return not free_names(program, CVar, AVar)
+
+
+@theorem("uniform-evaluation", "lemma 7.10", about=Unchecked)
+def uniform_evaluation(case: Case) -> None:
+    """A closed configuration, well typed or not, is faulty, is an answer, or takes a step."""
+    run = _unchecked_run(case)
+    if run.outcome == STUCK and not case.model.is_faulty(run.end.store, run.end.term):
+        stuck, cause = run.stuck_at, f"stuck at {type(run.stuck_at).__name__}"
+        message = "no rule applies to {}, yet it is not faulty"
+        raise Violation(message, stuck, cause=cause, step=len(run.steps), run=run)
+
+
+@theorem("faulty-ill-typed", "lemma 7.11", about=Unchecked)
+def faulty_ill_typed(case: Case) -> None:
+    """A faulty configuration has no type in the internal type system."""
+    model, run = case.model, _unchecked_run(case)
+    faulty = [
+        (taken, config)
+        for taken, config in enumerate(run.configs)
+        if model.is_faulty(config.store, config.term)
+    ]
+    if not faulty:
+        raise Discard
+    for taken, config in faulty:
+        if model.attempt(model.configuration, config):
+            message = "{} is faulty, yet has a type"
+            raise Violation(message, config.term, cause="typed", step=taken, run=run)
