@@ -1,0 +1,1 @@
+"""λ^URAL (§8.2): unlimited, relevant, affine and linear values, with references."""

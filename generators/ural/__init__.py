@@ -1,0 +1,1 @@
+"""Programs and queries for λ^URAL."""

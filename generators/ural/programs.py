@@ -1,0 +1,230 @@
+"""Programs: a term is made, and then whatever its type allows is done with it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from calculi.shared.nodes import Term
+from calculi.ural.terms import (
+    CONSTANTS,
+    UNIT,
+    VALUE_FORMS,
+    A,
+    App,
+    Arrow,
+    Ascribe,
+    Delete,
+    Forall,
+    L,
+    Let,
+    New,
+    One,
+    Product,
+    Qualified,
+    Qualifier,
+    R,
+    Read,
+    Ref,
+    Sum,
+    Swap,
+    Type,
+    TypeApp,
+    U,
+)
+from generators.shared.choices import Choices, DeadEnd
+from generators.ural.scope import (
+    Made,
+    Scope,
+    Unbuildable,
+    Wanted,
+    below,
+    copyable,
+    droppable,
+    qualifier_of,
+)
+from generators.ural.values import ValueMaker, arrow_of
+
+Move = Callable[[Scope, int, Type | None], Made]
+"""Makes a term of about the given size, and of the given type if it easily can."""
+
+
+class ProgramMaker(ValueMaker):
+    @classmethod
+    def program(cls, choices: Choices, size: int) -> Term:
+        try:
+            return cls(choices).whole(Scope({}, {}), size).term
+        except Unbuildable:
+            raise DeadEnd from None
+
+    def whole(self, scope: Scope, size: int) -> Made:
+        return self.expression(scope, size)
+
+    def contain(self, scope: Scope, made: Made) -> Made:
+        """The term, delimited if the scope cannot bear its control effect."""
+        return made
+
+    def moves(self, scope: Scope) -> list[tuple[float, Move]]:
+        emphasis = self.choices.emphasis
+        references = 5.0 if self.sloppy == "reference" else 2.0 * emphasis("new")
+        return [
+            (4.0, lambda scope, size, _: self.value(scope, size)),
+            (5.0 * emphasis("use") if scope.variables else 0.0, self.use),
+            (references, self.allocate),
+            (
+                1.0 * emphasis("nest"),
+                lambda scope, size, goal: self.expression(scope, size - 1, goal),
+            ),
+            (0.2 * emphasis("ascribe"), self.ascribe),
+        ]
+
+    def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made:
+        if size > 2:
+            with suppress(Unbuildable):
+                return self.reach(scope, self._compound(scope, size, goal), goal)
+            size = 1
+        if scope.urgent:
+            name = scope.urgent
+            if goal is None or scope.variables[name] == goal:
+                return scope.variable(name)
+            return self.use_first(scope, name, self.construct(scope.without([name]), size, goal))
+        return self.value(scope, size) if goal is None else self.construct(scope, size, goal)
+
+    def _compound(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        if scope.urgent:
+            subject = scope.variable(scope.urgent)
+            return self.consume(scope._replace(urgent=""), subject, size - 1, goal, eager=True)
+        if goal is not None and self.choices.chance(0.3 if size < 8 else 0.1):
+            return self.construct(scope, size, goal)
+        share = self.choices.between(2, max(2, size // 2))
+        made = self.choices.weighted(self.moves(scope))(scope, share, goal if size < 6 else None)
+        return self.consume(scope, made, size - share, goal)
+
+    def reach(self, scope: Scope, made: Made, goal: Type | None) -> Made:
+        """`made`, brought to an effect that the scope can bear and to the type that is wanted."""
+        contained = self.contain(scope, made)
+        if contained is made or goal is None or contained.type == goal:
+            return contained
+        return self.bind(scope, contained, 0, goal)
+
+    def use(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        return self.eliminate(scope, self.some_variable(scope), size - 1, goal)
+
+    def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        contents = self.expression(scope, self.choices.between(1, size - 1))
+        options: tuple[Qualifier, ...] = CONSTANTS if droppable(contents.type) else (L, L, R)
+        if not droppable(contents.type) and self.slips("reference"):
+            options = (U, A)
+        qualifier = self.choices.pick(options)
+        type_ = Qualified(qualifier, Ref(contents.type))
+        return Made(New(qualifier, contents.term), type_, contents.uses, contents.effect)
+
+    def ascribe(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        made = self.expression(scope, size - 1, goal)
+        whole = self.blurred(scope, made.type, 0.8)
+        return made._replace(term=Ascribe(made.term, whole), type=whole)
+
+    def consume(
+        self, scope: Scope, made: Made, size: int, goal: Type | None, eager: bool = False
+    ) -> Made:
+        """A term that evaluates `made` first, and goes on to do something with its value."""
+        with suppress(Unbuildable):
+            while size > 0 and not self.choices.chance(0.1 if eager else 0.4):
+                share = size if _is_data(made.type) else self.choices.between(1, max(1, size // 2))
+                made = self.eliminate(scope, made, share, goal)
+                size, eager = size - share - 1, False
+        if size <= 1 and (goal is None or made.type == goal):
+            return made
+        return self.bind(scope, made, size, goal)
+
+    def bind(
+        self, scope: Scope, made: Made, size: int, goal: Type | None, take_apart: bool = False
+    ) -> Made:
+        """`let x = made in …`, or a function applied to `made`."""
+        rest = self.after(scope, made)
+        if take_apart or self.choices.chance(0.35):
+            wanted = Wanted(goal, ceiling=self.ceiling(made))
+            domain = self.blurred(scope, made.type)
+            return self.apply(self.function(rest, size - 1, domain, wanted, take_apart), made)
+        name, body = self.binder(
+            rest,
+            made.type,
+            lambda inner: self.expression(inner, size - 1, goal),
+            urgent=size > 3 and self.choices.chance(0.4),
+            any_type=goal is None,
+        )
+        effect = self.sequence(made.effect, body.effect)
+        return Made(Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect)
+
+    def ceiling(self, argument: Made) -> Qualifier:
+        """The highest qualifier for a function that waits while its argument is evaluated."""
+        tolerance = self.tolerance(argument.effect)
+        return L if tolerance is L or self.slips("waiting-value") else tolerance
+
+    def apply(self, function: Made, argument: Made) -> Made:
+        arrow = arrow_of(function.type)
+        effect = self.sequence(function.effect, argument.effect, self.latent(arrow))
+        uses = {**function.uses, **argument.uses}
+        return Made(App(function.term, argument.term), arrow.codomain, uses, effect)
+
+    def operand(self, scope: Scope, first: Made, size: int, goal: Type | None) -> Made:
+        """An expression that is evaluated while the value of `first` waits."""
+        scope = self.holding(self.after(scope, first), qualifier_of(first.type))
+        return self.expression(scope, size, goal)
+
+    def eliminate(self, scope: Scope, subject: Made, size: int, goal: Type | None) -> Made:
+        """The elimination form that suits the subject's type. Only data heed the goal."""
+        pretype = subject.type.pretype if isinstance(subject.type, Qualified) else None
+        match pretype:
+            case Arrow(domain):
+                domain = self.blurred(scope, domain)
+                return self.apply(subject, self.operand(scope, subject, size, domain))
+            case One() if isinstance(subject.term, VALUE_FORMS):
+                rest = self.operand(scope, subject, size - 2, goal)
+                return self.apply(self.ignore(scope, subject, rest.type, self.ceiling(rest)), rest)
+            case One() | Product() | Sum():
+                return self.bind(scope, subject, size, goal, take_apart=True)
+            case Ref(contents):
+                return self.access(scope, subject, contents, size)
+            case Forall():
+                argument = self.of_kind(scope, pretype.kind, min(size, 1))
+                if self.slips("kind"):
+                    argument = self.misplaced(scope, pretype.kind)
+                type_ = self.instantiate(pretype, argument)
+                effect = self.sequence(subject.effect, self.latent(pretype))
+                return Made(TypeApp(subject.term, argument), type_, subject.uses, effect)
+        raise Unbuildable
+
+    def access(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
+        qualifier = qualifier_of(reference.type)
+        allowed = {
+            Delete: below(A, qualifier),
+            Read: copyable(contents) and (below(qualifier, A) or qualifier is R),
+        }
+        forms = [form for form in allowed if allowed[form]]
+        if self.slips("reference", 0.4):
+            forms = [form for form in allowed if not allowed[form]] or forms
+        elif size > 0 and (not forms or self.choices.chance(0.5)):
+            return self.swap(scope, reference, contents, size)
+        if not forms:
+            raise Unbuildable
+        return reference._replace(term=self.choices.pick(forms)(reference.term), type=contents)
+
+    def swap(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
+        qualifier, goal = qualifier_of(reference.type), contents
+        if self.slips("reference"):
+            goal = self.type(scope)
+        elif below(A, qualifier) and self.choices.chance(0.6):
+            goal = self.type(scope, 1, qualifier)
+        new = self.operand(scope, reference, size - 1, goal)
+        type_ = Qualified(L, Product(Qualified(qualifier, Ref(new.type)), contents))
+        effect = self.sequence(reference.effect, new.effect)
+        return Made(Swap(reference.term, new.term), type_, {**reference.uses, **new.uses}, effect)
+
+    def dispose(self, scope: Scope, subject: Made) -> Made:
+        bare = Scope({}, scope.kinds)
+        while not droppable(subject.type):
+            subject = self.contain(bare, self.eliminate(bare, subject, 0, UNIT))
+        return subject
+
+
+def _is_data(type_: Type) -> bool:
+    return isinstance(type_, Qualified) and isinstance(type_.pretype, One | Product | Sum)

@@ -1,0 +1,136 @@
+"""Who may use which variable, and how an obligation to use one is met."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from calculi.ural.judgements import PURE, Effect
+from calculi.ural.terms import L, Let, Pair, Pretype, Product, Qualified, Qualifier, Type, U, Var
+from generators.ural.scope import (
+    Made,
+    Scope,
+    Unbuildable,
+    below,
+    copyable,
+    droppable,
+    qualifier_of,
+)
+from generators.ural.types import TypeMaker
+
+Body = Callable[[Scope], Made]
+
+_NAMES = "xyzfg"
+
+
+class ResourceKeeper(TypeMaker, ABC):
+    @abstractmethod
+    def dispose(self, scope: Scope, subject: Made) -> Made:
+        """A pure term that uses up `subject`, and whose own value may be dropped."""
+
+    # λ^URAL has no control effects. These five are where λ^URAL(C) comes in.
+
+    def sequence(self, *effects: Effect) -> Effect:
+        return PURE
+
+    def latent(self, pretype: Pretype) -> Effect:
+        return PURE
+
+    def tolerance(self, effect: Effect) -> Qualifier:
+        """The highest qualifier that may wait while the effect happens."""
+        return L
+
+    def holding(self, scope: Scope, qualifier: Qualifier) -> Scope:
+        """The scope of an expression that runs while a value of this qualifier waits."""
+        return scope
+
+    def expecting(self, scope: Scope, latent: Effect | None) -> Scope:
+        """The scope of a body that is to have this effect, or any if None."""
+        return scope
+
+    def withhold(self, scope: Scope, names: list[str], discipline: str) -> Scope:
+        """The scope without these variables; or, as a near miss, with one of them made urgent."""
+        if not names:
+            return scope
+        if self.slips(discipline):
+            kept = self.choices.pick(names)
+            return scope.without([each for each in names if each != kept])._replace(urgent=kept)
+        return scope.without(names)
+
+    def within(self, scope: Scope, qualifier: Qualifier, discipline: str) -> Scope:
+        """The part of the scope that the qualifier bounds."""
+        if qualifier is L:
+            return scope
+        variables = scope.variables
+        excess = [name for name in variables if not below(qualifier_of(variables[name]), qualifier)]
+        return self.withhold(scope, excess, discipline)
+
+    def after(self, scope: Scope, first: Made) -> Scope:
+        """The scope of what is evaluated once `first` has been."""
+        if not first.uses:
+            return scope
+        if scope.urgent in first.uses:
+            scope = scope._replace(urgent="")
+        uses = first.uses
+        spent = [name for name in uses if not copyable(uses[name]) and name in scope.variables]
+        return self.withhold(scope, spent, "copy")
+
+    def some_variable(self, scope: Scope) -> Made:
+        """Recent variables and resources are the likeliest."""
+        options = [
+            (age * (1 if qualifier_of(type_) is U else 3), name)
+            for age, (name, type_) in enumerate(scope.variables.items(), 1)
+        ]
+        return scope.variable(self.choices.weighted(options))
+
+    def binder(
+        self, scope: Scope, type_: Type, body: Body, *, urgent: bool, any_type: bool
+    ) -> tuple[str, Made]:
+        """A variable of this type, and a body that does with it what its qualifier asks."""
+        name = self.choices.pick(_NAMES)
+        if name == scope.urgent or (name in scope.variables and not self.choices.chance(0.2)):
+            name = next((each for each in _NAMES if each not in scope.variables), f"{name}'")
+        variables = {**scope.variables, name: type_}
+        inner = scope.with_variables(variables, scope.urgent or (name if urgent else ""))
+        made = body(inner)
+        if name not in made.uses and qualifier_of(type_) is not U:
+            made = self._settle_debt(inner, name, made, any_type)
+        return name, made._replace(
+            uses={key: each for key, each in made.uses.items() if key != name}
+        )
+
+    def _settle_debt(self, scope: Scope, name: str, body: Made, any_type: bool) -> Made:
+        """Use a resource that the body did not: afterwards if it can wait, so that it does."""
+        type_ = scope.variables[name]
+        can_wait = below(qualifier_of(type_), self.tolerance(body.effect))
+        if body.effect is not PURE and (
+            self.choices.chance(0.7) if can_wait else self.slips("waiting-term")
+        ):
+            return self.then_use(scope, body, name, any_type)
+        if droppable(type_) or self.slips("drop"):
+            return body
+        try:
+            return self.use_first(scope, name, body)
+        except Unbuildable:
+            if not (any_type and can_wait):
+                raise
+            return _paired(body, scope.variable(name))
+
+    def use_first(self, scope: Scope, name: str, body: Made) -> Made:
+        return _then(self.dispose(scope, scope.variable(name)), body)
+
+    def then_use(self, scope: Scope, body: Made, name: str, any_type: bool) -> Made:
+        if any_type and self.choices.chance(0.3):
+            return _paired(body, scope.variable(name))
+        rest = _then(self.dispose(scope, scope.variable(name)), Made(Var("r"), body.type, {}))
+        return Made(
+            Let("r", body.term, rest.term), body.type, {**body.uses, **rest.uses}, body.effect
+        )
+
+
+def _then(pure: Made, body: Made) -> Made:
+    return Made(Let("_", pure.term, body.term), body.type, {**pure.uses, **body.uses}, body.effect)
+
+
+def _paired(body: Made, variable: Made) -> Made:
+    term = Let("r", body.term, Pair(L, variable.term, Var("r")))
+    type_ = Qualified(L, Product(variable.type, body.type))
+    return Made(term, type_, {**body.uses, **variable.uses}, body.effect)

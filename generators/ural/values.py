@@ -1,0 +1,294 @@
+"""Values: of any type, or of a type that is asked for."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+
+from calculi.shared.nodes import Term
+from calculi.ural.judgements import PURE, Effect
+from calculi.ural.terms import (
+    ONE,
+    VALUE_FORMS,
+    Arrow,
+    Constant,
+    Either,
+    Forall,
+    Ignore,
+    Inl,
+    Inr,
+    L,
+    Lam,
+    Let,
+    New,
+    One,
+    Pair,
+    Product,
+    Qualified,
+    Qualifier,
+    Ref,
+    Sum,
+    Type,
+    TypeLam,
+    U,
+    Uncurry,
+    Unit,
+    Var,
+)
+from generators.ural.resources import Body, ResourceKeeper
+from generators.ural.scope import (
+    Made,
+    Scope,
+    Unbuildable,
+    Wanted,
+    below,
+    droppable,
+    least_above,
+    qualifier_of,
+)
+
+
+class ValueMaker(ResourceKeeper):
+    @abstractmethod
+    def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made: ...
+
+    def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
+        """An abstraction around its body, with its type."""
+        pretype: Arrow | Forall
+        if isinstance(term, Lam):
+            pretype = Arrow(term.annotation, body.type)
+        else:
+            pretype = Forall(term.name, term.kind, body.type)
+        return Made(term, Qualified(term.qualifier, pretype), body.uses)
+
+    def arrow_with(self, domain: Type, codomain: Type, latent: Effect) -> Arrow:
+        return Arrow(domain, codomain)
+
+    def value(self, scope: Scope, size: int) -> Made:
+        """A value of any type."""
+        if scope.urgent:
+            return scope.variable(scope.urgent)
+        choices = self.choices
+        if size <= 1:
+            if scope.variables and choices.chance(0.6):
+                return self.some_variable(scope)
+            qualifier = self.qualifier(scope)
+            return Made(Unit(qualifier), Qualified(qualifier, ONE), {})
+        makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
+            (4.0, self.any_function),
+            (2.5 * choices.emphasis("polymorphism"), self.polymorphic),
+            (1.5 * choices.emphasis("pair"), self.pair),
+            (1.5 * choices.emphasis("sum"), self.injection),
+            (0.5 * choices.emphasis("ignore"), self.ignoring),
+        ]
+        return choices.weighted(makers)(scope, size)
+
+    def component(self, scope: Scope, size: int) -> Made:
+        """What stands where the syntax asks for a value."""
+        if self.slips("value"):
+            return self.expression(scope, size + 3)
+        return self.value(scope, size if self.choices.chance(0.5) else 1)
+
+    def pair(self, scope: Scope, size: int) -> Made:
+        left = self.component(scope, size // 2)
+        right = self.component(self.after(scope, left), size // 2)
+        qualifier = self.above(scope, least_above(left.type, right.type), L, "container")
+        type_ = Qualified(qualifier, Product(left.type, right.type))
+        return Made(Pair(qualifier, left.term, right.term), type_, {**left.uses, **right.uses})
+
+    def injection(self, scope: Scope, size: int) -> Made:
+        value, other = self.component(scope, size - 1), self.type(scope)
+        qualifier = self.above(scope, qualifier_of(value.type), L, "container")
+        contents = self.blurred(scope, value.type, 0.4)
+        if self.choices.chance(0.5):
+            whole = Qualified(qualifier, Sum(other, contents))
+            return Made(Inr(whole, value.term), whole, value.uses)
+        whole = Qualified(qualifier, Sum(contents, other))
+        return Made(Inl(whole, value.term), whole, value.uses)
+
+    def ignoring(self, scope: Scope, size: int) -> Made:
+        variables = scope.variables
+        units = [name for name in variables if getattr(variables[name], "pretype", None) == ONE]
+        if units and self.choices.chance(0.8):
+            unit = scope.variable(self.choices.pick(units))
+        elif self.slips("value"):
+            unit = self.expression(scope, size + 3, Qualified(U, ONE))
+        else:
+            unit = self.value(scope.with_variables({}, ""), 1)
+        return self.ignore(scope, unit, self.type(scope), L)
+
+    def ignore(self, scope: Scope, unit: Made, passed: Type, most: Qualifier) -> Made:
+        qualifier = self.above(scope, qualifier_of(unit.type), most, "container")
+        whole = Qualified(qualifier, Arrow(passed, self.blurred(scope, passed)))
+        return Made(Ignore(whole, unit.term), whole, unit.uses)
+
+    def any_function(self, scope: Scope, size: int, domain: Type | None = None) -> Made:
+        domain = domain or self.type(scope, 1 + self.choices.chance(0.2))
+        return self.function(self.expecting(scope, None), size, domain, Wanted())
+
+    def polymorphic(self, scope: Scope, size: int) -> Made:
+        name, kind = self.parameter(scope)
+
+        def body(inner: Scope) -> Made:
+            match self.choices.below(10):
+                case 5 | 6 if size > 3:
+                    return self.polymorphic(inner, size - 1)
+                case 7 | 8 | 9:
+                    return self.expression(inner, size - 1)
+            return self.any_function(inner, size - 1, self.mentioning(inner, name))
+
+        return self.type_abstraction(self.expecting(scope, None), name, kind, Wanted(), body)
+
+    def type_abstraction(
+        self, scope: Scope, name: str, kind: str, wanted: Wanted, body: Body
+    ) -> Made:
+        made = body(self.enter(self._inside(scope, wanted), name, kind))
+        qualifier = self._closure_qualifier(scope, wanted, made)
+        return self.close(scope, TypeLam(qualifier, name, kind, made.term), made, wanted.latent)
+
+    def _inside(self, scope: Scope, wanted: Wanted) -> Scope:
+        if wanted.qualifier is not None:
+            scope = self.within(scope, wanted.qualifier, "closure")
+        return scope if wanted.latent is None else self.expecting(scope, wanted.latent)
+
+    def _closure_qualifier(self, scope: Scope, wanted: Wanted, body: Made) -> Qualifier:
+        least = least_above(*body.uses.values())
+        return wanted.qualifier or self.above(scope, least, wanted.ceiling, "closure")
+
+    def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+        def body(inner: Scope) -> Made:
+            return self.expression(inner, size - 1, wanted.codomain)
+
+        return self.around(
+            scope, domain, wanted, body, urgent=size > 3 and self.choices.chance(0.5)
+        )
+
+    def around(
+        self, scope: Scope, domain: Type, wanted: Wanted, body: Body, urgent: bool = False
+    ) -> Made:
+        inside, any_type = self._inside(scope, wanted), wanted.codomain is None
+        name, made = self.binder(inside, domain, body, urgent=urgent, any_type=any_type)
+        qualifier = self._closure_qualifier(scope, wanted, made)
+        return self.close(scope, Lam(qualifier, name, domain, made.term), made, wanted.latent)
+
+    def function(
+        self, scope: Scope, size: int, domain: Type, wanted: Wanted, take_apart: bool = False
+    ) -> Made:
+        """An abstraction, or the eliminator of the domain."""
+        pretype = domain.pretype if isinstance(domain, Qualified) else None
+        if isinstance(pretype, Sum | Product) and (take_apart or self.choices.chance(0.6)):
+            if isinstance(pretype, Sum):
+                return self.either(scope, size, domain, pretype, wanted)
+            most = wanted.qualifier or wanted.ceiling
+            if take_apart or below(qualifier_of(pretype.left), most):
+                return self.uncurry(scope, size, domain, pretype, wanted)
+        return self.abstraction(scope, size, domain, wanted)
+
+    def either(self, scope: Scope, size: int, domain: Type, sum_: Sum, wanted: Wanted) -> Made:
+        if wanted.qualifier is not None:
+            scope = self.within(scope, wanted.qualifier, "container")
+        # Both branches must use the same undroppable variables: here, one or none.
+        needed = [name for name, type_ in scope.variables.items() if not droppable(type_)]
+        shared = scope.urgent or (needed[-1] if needed and self.choices.chance(0.7) else "")
+        scope = scope.without([name for name in needed if name != shared])._replace(urgent=shared)
+        scopes = [scope, scope]
+        if shared and self.slips("branch", 0.9):
+            scopes[self.choices.below(2)] = scope.without([shared])
+        branch = Wanted(wanted.codomain, None, wanted.latent, wanted.qualifier or wanted.ceiling)
+        left = self.branch(scopes[0], size // 2, sum_.left, branch)
+        arrow = arrow_of(left.type)
+        result = self.blurred(scope, arrow.codomain)
+        branch = branch._replace(codomain=result, latent=self.latent(arrow))
+        right = self.branch(scopes[1], size // 2, sum_.right, branch)
+        least = least_above(left.type, right.type)
+        qualifier = wanted.qualifier or self.above(scope, least, wanted.ceiling, "container")
+        # After a near miss, the annotation sides with either branch.
+        arrow = arrow_of(self.choices.pick((left, right)).type)
+        whole = Qualified(qualifier, self.arrow_with(domain, arrow.codomain, self.latent(arrow)))
+        return Made(Either(whole, left.term, right.term), whole, {**left.uses, **right.uses})
+
+    def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+        return self._as_value(self.function(scope, size, self.blurred(scope, domain), wanted))
+
+    def _as_value(self, made: Made) -> Made:
+        if self.slips("value", 0.3):
+            return made._replace(term=Let("r", made.term, Var("r")))
+        return made
+
+    def uncurry(
+        self, scope: Scope, size: int, domain: Type, product: Product, wanted: Wanted
+    ) -> Made:
+        least = least_above(product.left, *[scope.variables[scope.urgent]] if scope.urgent else ())
+        qualifier = wanted.qualifier or self.qualifier(scope, least, wanted.ceiling)
+        outer, inner = (
+            self.qualifier(scope) if self.slips("container", 0.2) else qualifier for _ in range(2)
+        )
+
+        def second(between: Scope) -> Made:
+            curried = wanted._replace(qualifier=inner)
+            return self.abstraction(between, size - 2, self.blurred(scope, product.right), curried)
+
+        def first(between: Scope) -> Made:
+            if wanted.latent is not None:
+                return second(between)
+            return self.interlude(between, qualifier_of(product.right), second)
+
+        fixed = Wanted(domain, outer, None if wanted.latent is None else PURE)
+        value = self.around(scope, self.blurred(scope, product.left), fixed, first)
+        arrow = arrow_of(value.type)
+        last = arrow_of(arrow.codomain)
+        latent = self.sequence(self.latent(arrow), self.latent(last))
+        exact = Qualified(qualifier, self.arrow_with(domain, last.codomain, latent))
+        whole = self.blurred(scope, exact, 0.1)
+        return Made(Uncurry(whole, self._as_value(value).term), whole, value.uses)
+
+    def interlude(self, scope: Scope, waiting: Qualifier, rest: Body) -> Made:
+        """What a curried function does between its arguments, while the second one waits."""
+        return rest(scope)
+
+    def construct(self, scope: Scope, size: int, goal: Type) -> Made:
+        """A pure term of the given type: a value, unless it must allocate."""
+        ready = [name for name, type_ in scope.variables.items() if type_ == goal]
+        pretype = goal.pretype if isinstance(goal, Qualified) else None
+        if ready and (size <= 1 or not isinstance(pretype, Arrow) or self.choices.chance(0.5)):
+            return scope.variable(scope.urgent if scope.urgent in ready else ready[-1])
+        qualifier = qualifier_of(goal)
+        match pretype:
+            case One():
+                return Made(Unit(qualifier), goal, {})
+            case Arrow(domain, codomain):
+                wanted = Wanted(codomain, qualifier, self.latent(pretype))
+                return self.function(scope, size, domain, wanted)
+            case Product(left_type, right_type):
+                left = self.construct(scope, size // 2, left_type)
+                right = self.construct(self.after(scope, left), size // 2, right_type)
+                term = _named(
+                    "l",
+                    left,
+                    lambda one: _named("r", right, lambda other: Pair(qualifier, one, other)),
+                )
+                return Made(term, goal, {**left.uses, **right.uses})
+            case Sum(left_type, right_type):
+                form, side = self.choices.pick(((Inl, left_type), (Inr, right_type)))
+                value = self.construct(scope, size - 1, side)
+                return Made(_named("r", value, lambda one: form(goal, one)), goal, value.uses)
+            case Ref(contents) if isinstance(qualifier, Constant) or self.slips("reference"):
+                value = self.construct(scope, size - 1, contents)
+                return Made(New(qualifier, value.term), goal, value.uses)
+            case Forall(name, kind, body):
+                wanted = Wanted(body, qualifier, self.latent(pretype))
+                return self.type_abstraction(
+                    scope, name, kind, wanted, lambda inner: self.expression(inner, size - 1, body)
+                )
+        raise Unbuildable
+
+
+def arrow_of(type_: Type) -> Arrow:
+    if isinstance(type_, Qualified) and isinstance(type_.pretype, Arrow):
+        return type_.pretype
+    raise Unbuildable
+
+
+def _named(name: str, made: Made, use: Callable[[Term], Term]) -> Term:
+    """`use` on the term, or on a name for it if it is not a value."""
+    if isinstance(made.term, VALUE_FORMS):
+        return use(made.term)
+    return Let(name, made.term, use(Var(name)))

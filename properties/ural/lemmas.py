@@ -1,0 +1,165 @@
+"""The lemmas about typing derivations: 8.3, 8.4 and C.5, and erasure and substitution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, get_args
+
+from calculi.shared.binding import fresh
+from calculi.shared.nodes import Node, Term, map_children, nodes_in
+from calculi.shared.rules import Rejection
+from calculi.ural.judgements import EMPTY, Effect, Env, Kinds, Typed, kinds_of
+from calculi.ural.model import Ural
+from calculi.ural.terms import (
+    CONSTANTS,
+    ONE,
+    PRE,
+    QUAL,
+    TYPE,
+    VALUE_FORMS,
+    App,
+    Arrow,
+    Lam,
+    Let,
+    OpenTerm,
+    Pretype,
+    Qualified,
+    Qualifier,
+    Type,
+    TypeApp,
+    TypeLam,
+    TypeLevel,
+    TypeVar,
+    Var,
+)
+from generators.shared.grammar import field_types
+from properties.shared.property import Case, Discard, Property, Violation, theorem
+from properties.shared.standard import erasure
+from properties.shared.substitution import substitution
+from properties.ural.order import below, qualifier_of
+
+
+def derivation(case: Case) -> Typed:
+    """The typing of a program or an open term. An ill-typed one is discarded."""
+    try:
+        if isinstance(case.subject, OpenTerm):
+            if derivation not in case.scratch:
+                case.scratch[derivation] = case.model.derivation(case.subject)
+            typed: Typed = case.scratch[derivation]
+        else:
+            typed = case.model.infer(EMPTY, case.subject)
+    except Rejection:
+        raise Discard from None
+    return typed
+
+
+def outer_kinds(case: Case) -> Kinds:
+    return kinds_of(case.subject.kinds) if isinstance(case.subject, OpenTerm) else ()
+
+
+def judgements(case: Case) -> Iterator[tuple[Kinds, Typed]]:
+    """Every judgement in the case's derivation, with its Δ."""
+    pending = [(outer_kinds(case), derivation(case))]
+    while pending:
+        kinds, typed = pending.pop()
+        yield kinds, typed
+        if isinstance(typed.term, TypeLam):
+            kinds = (*kinds, (typed.term.name, typed.term.kind))
+        pending += [(kinds, part) for part in typed.parts]
+
+
+def with_open_terms(*properties: Property) -> list[Property]:
+    """Each property of programs, and the same of terms in a context."""
+    opened = (
+        replace(each, name=f"open-{each.name}", about=OpenTerm, every=1) for each in properties
+    )
+    return [*properties, *opened]
+
+
+@theorem("value-strengthening", "lemma 8.4")
+def value_strengthening(case: Case) -> None:
+    """The qualifier of a value's type bounds the part of the context that the value needs."""
+    for typed in derivation(case).walk():
+        if typed.uses and typed.parts and isinstance(typed.term, VALUE_FORMS):
+            for name, type_ in typed.uses.items():
+                if not below(qualifier_of(type_), qualifier_of(typed.type)):
+                    message = "{} has type {}, but it needs {}"
+                    cause = f"{type(typed.term).__name__} is lower than its context"
+                    raise Violation(message, typed.term, typed.type, {name: type_}, cause=cause)
+
+
+@theorem("dereliction", "lemma 8.3", every=16)
+def dereliction(case: Case) -> None:
+    """If v is a function, then λx. v x can be given any higher qualifier."""
+    for kinds, typed in judgements(case):
+        match typed.type:
+            case Qualified(lower, Arrow(domain) as arrow) if isinstance(typed.term, VALUE_FORMS):
+                name = fresh("x", typed.uses)
+                for upper in dict.fromkeys((lower, *CONSTANTS)):
+                    if below(lower, upper):
+                        expanded = Lam(upper, name, domain, App(typed.term, Var(name)))
+                        env = Env(kinds, typed.uses)
+                        has_type(case.model, env, expanded, Qualified(upper, arrow), "{}", expanded)
+
+
+def has_type(model: Any, env: Env, term: Term, expected: Type, what: str, *values: object) -> None:
+    """Raise `Violation` unless the term, which `what` describes, has the type in just this Γ."""
+    try:
+        typed = model.infer(env, term)
+        model.share(env.types, typed.uses)
+    except Rejection as rejection:
+        raise Violation(f"{what} is ill typed", *values, rejection=rejection) from None
+    if not model.same(typed.type, expected):
+        message = f"{what} has type {{}}, not {{}}"
+        raise Violation(message, *values, typed.type, expected, cause="another type")
+
+
+@theorem("regularity", "lemma C.5", every=2)
+def regularity(case: Case) -> None:
+    """Every type and effect in a typing derivation is well kinded."""
+    for kinds, typed in judgements(case):
+        for part, sort in ((typed.type, Type), (typed.effect, Effect)):
+            if not well_sorted(kinds, part, sort):
+                cause = f"ill-kinded at {type(typed.term).__name__}"
+                raise Violation(
+                    "{} is given {}, which is ill kinded", typed.term, part, cause=cause
+                )
+
+
+_SORTS = {QUAL: Qualifier, PRE: Pretype, TYPE: Type}
+
+
+@lru_cache(maxsize=5_000)
+def well_sorted(kinds: Kinds, subject: Node, sort: Any) -> bool:
+    """Kinding by the fields' declared classes, with no help from the kinding rules."""
+    if isinstance(subject, TypeVar):
+        kind = dict(kinds).get(subject.name)
+        return kind is not None and issubclass(_SORTS.get(kind, Effect), sort)
+    if not isinstance(subject, sort):
+        return False
+    for _, field, binders in subject.shape.parts:
+        hint = field_types(type(subject))[field]
+        value: Any = getattr(subject, field)
+        inner = (*kinds, *[(subject.name, subject.kind) for _ in binders])
+        wanted = get_args(hint)[0] if isinstance(value, tuple) else hint
+        if not all(well_sorted(inner, each, wanted) for each in nodes_in(value)):
+            return False
+    return True
+
+
+def _erase(tree: Node) -> Node:
+    return ONE if isinstance(tree, TypeLevel) else map_children(tree, _erase)
+
+
+def _contraction(model: Ural, redex: Node) -> Node | None:
+    match redex:
+        case App(Lam(_, name, _, body), value) | Let(name, value, body):
+            ready = isinstance(value, VALUE_FORMS)
+            return model.substitute_value(body, name, value) if ready else None
+        case TypeApp(TypeLam(_, name, _, body), argument):
+            return model.substitute_type(body, name, argument)
+    return None
+
+
+annotations_erase = replace(erasure(_erase), every=32)
+substitution_keeps_types = replace(substitution(_contraction), every=16)

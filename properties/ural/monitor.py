@@ -1,0 +1,174 @@
+"""A run-time monitor of what the qualifiers promise. It knows no types and no typing rule.
+
+Each relevant, affine or linear value gets a token when evaluation first reaches it, in place of
+its qualifier, which reduction never looks at. A cell's token is its location. The monitor then
+watches the tokens step by step, so it serves any control operator that has reduction rules.
+"""
+
+from collections import Counter
+from typing import Any
+
+from calculi.shared.binding import free, substitute
+from calculi.shared.model import Config, Location, Step
+from calculi.shared.nodes import Node, Term, Variable, node, updated
+from calculi.ural.terms import (
+    App,
+    Constant,
+    Either,
+    Ignore,
+    Inl,
+    Inr,
+    Lam,
+    Pair,
+    Qualified,
+    Qualifier,
+    Read,
+    TypeApp,
+    TypeLam,
+    Uncurry,
+    Unit,
+)
+from properties.shared.property import Case, Violation, theorem
+from properties.ural.order import PERMISSIONS
+
+_WORDS = {"R": "relevant", "A": "affine", "L": "linear"}
+_EVALUATED_PARTS = {
+    Pair: ("left", "right"),
+    Inl: ("value",),
+    Inr: ("value",),
+    Uncurry: ("value",),
+    Ignore: ("value",),
+}
+"""The branches of [v₁, v₂] are missing: only one of them ever comes to be."""
+
+
+@node
+class Token(Qualifier, Variable):
+    """A variable, so that the tokens in a term are among its cached free names."""
+
+    name: str
+
+
+@theorem("resources", every=2)
+def resources(case: Case) -> None:
+    """No affine or linear value is copied, and no relevant or linear value or cell is lost."""
+    monitor = _Monitor(case.model)
+    config = case.run.start
+    for taken in range(1, len(case.run.steps) + 1):
+        config = config._replace(term=monitor.mint(config.term))
+        step, _ = next(case.model.successors(config), (None, None))
+        if step is None:
+            raise Violation("reduction depends on a value's qualifier", step=taken - 1)
+        monitor.observe(step, taken)
+        config = step.after
+
+
+class _Monitor:
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.values: dict[str, tuple[str, Term]] = {}
+        """For each token: its qualifier, and its value as it was made."""
+        self.used: set[str] = set()
+
+    def mint(self, term: Term) -> Term:
+        """Give tokens to the values that evaluation has reached."""
+        if self.model.is_value(term):
+            return self._mint_value(term)
+        for hole in self.model.holes.get(type(term), ()):
+            filler = getattr(term, hole)
+            if (minted := self.mint(filler)) is not filler:
+                term = updated(term, **{hole: minted})
+            if not self.model.is_value(minted):
+                break
+        return term
+
+    def _mint_value(self, value: Term) -> Term:
+        qualifier = _qualifier(value)
+        if not isinstance(qualifier, Constant):
+            return value
+        changes: dict[str, Node] = {}
+        for field in _EVALUATED_PARTS.get(type(value), ()):
+            part = getattr(value, field)
+            if (minted := self._mint_value(part)) is not part:
+                changes[field] = minted
+        if qualifier.name != "U":
+            token = Token(str(len(self.values)))
+            self.values[token.name] = qualifier.name, value
+            whole = getattr(value, "whole", None)
+            changes |= {"whole": updated(whole, qualifier=token)} if whole else {"qualifier": token}
+        return updated(value, **changes) if changes else value
+
+    def observe(self, step: Step, taken: int) -> None:
+        if step.after.store is not step.before.store:
+            for name, cell in step.after.store.cells.items():
+                if isinstance(cell.qualifier, Constant) and cell.qualifier.name != "U":
+                    self.values.setdefault(name, (cell.qualifier.name, Location(name)))
+            self.used.update(step.before.store.cells.keys() - step.after.store.cells.keys())
+        if not self.values:
+            return
+        self._note_uses(step.redex, step.before)
+        held = self._holdings(step.after)
+        for name, (qualifier, value) in self.values.items():
+            count = held[name] + (name in self.used)
+            if count > 1 and "copy" not in PERMISSIONS[qualifier]:
+                fate = "is still there after its use" if name in self.used else "is copied"
+            elif count == 0 and "drop" not in PERMISSIONS[qualifier]:
+                fate = "is left unreachable" if isinstance(value, Location) else "is dropped"
+            else:
+                continue
+            what = f"the {_WORDS[qualifier]} {'cell' if isinstance(value, Location) else 'value'}"
+            message, cause = f"{what} {{}} {fate}", f"{what} {fate} at {step.rule}"
+            raise Violation(message, _without_tokens(value, self.values), cause=cause, step=taken)
+
+    def _note_uses(self, redex: Node, config: Config) -> None:
+        """Eliminating a value uses it. Freeing uses a cell, and so does reading a relevant one."""
+        eliminated: tuple[Term, ...] = ()
+        match redex:
+            case App(Ignore(_, unit) as function):
+                eliminated = (function, unit)
+            case App(Either() | Uncurry() as function, data):
+                eliminated = (function, data)
+            case App(function) | TypeApp(function):
+                eliminated = (function,)
+            case Read(Location(name)) if config.store.cells[name].qualifier == Constant("R"):
+                self.used.add(name)
+        self.used.update(each.name for each in map(_qualifier, eliminated) if type(each) is Token)
+
+    def _holdings(self, config: Config) -> Counter[str]:
+        """How often each token occurs in the term and in the cells that it reaches."""
+        held: Counter[str] = Counter()
+        self._count(config.term, held)
+        cells, visited = config.store.cells, set[str]()
+        while reached := [name for name in cells if held[name] and name not in visited]:
+            visited.update(reached)
+            for name in reached:
+                self._count(cells[name].value, held)
+        return held
+
+    def _count(self, tree: Node, held: Counter[str]) -> None:
+        if isinstance(tree, Token | Location):
+            held[tree.name] += 1
+        elif any(sort is Token or sort is Location for sort, _ in free(tree)):
+            alternatives = self.model.alternatives.get(type(tree), ())
+            greediest: Counter[str] = Counter()
+            for _, field, _ in tree.shape.parts:
+                part = getattr(tree, field)
+                if field in alternatives:
+                    branch: Counter[str] = Counter()
+                    self._count(part, branch)
+                    greediest |= branch
+                elif isinstance(part, Node):
+                    self._count(part, held)
+            if greediest:
+                held += greediest
+
+
+def _qualifier(value: Term) -> Qualifier | None:
+    if isinstance(value, (Lam, Unit, Pair, TypeLam)):
+        return value.qualifier
+    whole = getattr(value, "whole", None)
+    return whole.qualifier if isinstance(whole, Qualified) else None
+
+
+def _without_tokens(tree: Term, values: dict[str, tuple[str, Term]]) -> Term:
+    return substitute(tree, {Token(name): Constant(each) for name, (each, _) in values.items()})
