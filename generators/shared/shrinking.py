@@ -12,6 +12,7 @@ from calculi.shared.nodes import Node, Term, children, map_children, walk
 from generators.shared.sites import Site, sites
 
 Simpler = Callable[[Any], Iterable[Node]]
+Refit = Callable[[Any], Node]
 
 _SPARE_PARTS = 8
 _LARGEST_FOR_PAIRS = 24
@@ -22,19 +23,29 @@ def cost(tree: Node) -> tuple[int, int]:
 
 
 def shrink(
-    tree: Node, fails: Callable[[Node], bool], simpler: Simpler | None = None, effort: int = 6_000
+    tree: Node,
+    fails: Callable[[Node], bool],
+    simpler: Simpler | None = None,
+    refit: Refit | None = None,
+    effort: int = 6_000,
 ) -> Node:
     """The least tree found of which `fails` holds. It must hold of `tree`."""
-    return _Shrinker(tree, fails, simpler, effort).run()
+    return _Shrinker(tree, fails, simpler, refit, effort).run()
 
 
 class _Shrinker:
     def __init__(
-        self, tree: Node, fails: Callable[[Node], bool], simpler: Simpler | None, effort: int
+        self,
+        tree: Node,
+        fails: Callable[[Node], bool],
+        simpler: Simpler | None,
+        refit: Refit | None,
+        effort: int,
     ) -> None:
         self.best = tree
         self.fails = fails
         self.simpler = simpler
+        self.refit = refit
         self.effort = effort
         self.tried: set[Node] = set()
 
@@ -49,11 +60,16 @@ class _Shrinker:
     def sweep(self, moves: Callable[[Site], Iterable[Node]]) -> bool:
         start, positions, index = self.best, sites(self.best), 0
         while index < len(positions) and self.effort > 0:
-            if any(map(self.improves, moves(positions[index]))):
+            if any(map(self.attempt, moves(positions[index]))):
                 positions = sites(self.best)
             else:
                 index += 1
         return self.best is not start
+
+    def attempt(self, candidate: Node) -> bool:
+        if self.effort <= 0 or candidate in self.tried or size(candidate) > size(self.best):
+            return False
+        return self.improves(candidate) or bool(self.refit and self.improves(self.refit(candidate)))
 
     def improves(self, candidate: Node) -> bool:
         if self.effort <= 0 or cost(candidate) >= cost(self.best) or candidate in self.tried:

@@ -34,6 +34,8 @@ class Calculus:
     known: Sequence[Known] = ()
     simpler: Callable[[Any], Iterable[Node]] | None = None
     """For the shrinker: what might stand in for a node, beyond its own parts."""
+    refit: Callable[[Any], Node] | None = None
+    """For the shrinker: a whole candidate, with its annotations made to suit it again."""
     grammar: Grammar | None = None
     """What `qualcheck enumerate` covers."""
     entails: Callable[[Any, str, str, str], bool | Failed] | None = None

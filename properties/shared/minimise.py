@@ -36,7 +36,7 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
             yield from _later_states(best)
         yield from calculus.simpler(part) if calculus.simpler else ()
 
-    shrink(failure.case.subject, fails, simpler, effort)
+    shrink(failure.case.subject, fails, simpler, calculus.refit, effort)
     tester.faults += alone.faults if alone else ()
     parsed = _reread(tester, best.case.subject)
     again = None if parsed is None else tester.retry(parsed, wanted, fuel)
