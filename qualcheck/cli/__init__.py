@@ -11,7 +11,7 @@ import typer
 
 from calculi.shared.errors import InputError
 from calculi.shared.limits import allow_deep_terms
-from qualcheck.cli import calculus, power, programs
+from qualcheck.cli import calculus, campaigns, power, programs, reports
 from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -24,6 +24,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "translate": programs.translate,
     "entails": calculus.entails,
     "sample": calculus.sample,
+    "fuzz": campaigns.fuzz,
+    "replay": campaigns.replay,
+    "report": reports.report,
+    "rules": reports.rules,
     "mutants": power.mutants,
     "premises": power.premises,
     "enumerate": power.enumerate_programs,

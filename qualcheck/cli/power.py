@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import median
 from textwrap import indent
 from time import perf_counter
@@ -81,6 +82,9 @@ def mutants(
         bool, typer.Option("--errata", help="Hunt each erratum instead, with the others mended.")
     ] = False,
     only: OnlyOption = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", help="Keep the witnesses, and write reports here.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Hunt each seeded fault, and print the kill matrix."""
@@ -124,7 +128,13 @@ def mutants(
         summary += f"; median {median(times):.2f} s, slowest {max(times):.2f} s"
         summary += f"; median witness {median(sizes):g} nodes"
     status = SUCCESS if len(kills) == len(results) else NEGATIVE
-    finish(as_json, {"seed": seed, "mutants": rows}, [*lines, summary], status, faults)
+    outcome: dict[str, object] = {"seed": seed, "mutants": rows}
+    if out is not None:
+        from qualcheck.publish import publish_hunts
+
+        outcome["report"] = str(publish_hunts(out, results, faults))
+        summary += f"\nreport: {outcome['report']}"
+    finish(as_json, outcome, [*lines, summary], status, faults)
 
 
 def premises(

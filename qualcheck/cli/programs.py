@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -12,7 +13,7 @@ from calculi.shared.nodes import Query
 from calculi.shared.reduction import BigStep
 from calculi.shared.rules import Rejection
 from properties.shared.finding import Finding
-from properties.shared.tester import is_accepted
+from qualcheck.api import VERIFY_FUEL
 from qualcheck.cli.common import (
     NEGATIVE,
     SUCCESS,
@@ -138,35 +139,42 @@ def run(
 
 def verify(
     file: FileArgument,
-    fuel: FuelOption = 500,
+    fuel: FuelOption = VERIFY_FUEL,
     properties: PropertyOption = None,
     rules: RulesOption = "repaired",
     calculus: CalculusOption = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", help="Shrink any failure, and write reports here.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Check every property that applies, on one program."""
     program = _read(file, calculus)
     tester = make_tester(program.calculus, rules, properties or ())
     case = program.calculus.case(tester.model, program.subject, fuel)
-    accepted = is_accepted(case)
-    due = [
-        each
-        for each in tester.properties
-        if each.applies_to(case.subject) and (accepted or each.ill_typed_too)
-    ]
-    failure = tester.judge(case, due, tester.tally)
+    failure = tester.verify(case)
+    page = None
+    if out is not None:
+        from qualcheck.publish import publish_verdict
+
+        page = publish_verdict(out, calculus or program.calculus.name, program, tester, failure)
     if failure is not None:
         result = {"verdict": "counterexample", **vars(Finding.of(tester, failure))}
-        finish(as_json, result, [failure_text(tester, failure)], NEGATIVE)
-    if not accepted:
+        lines = [failure_text(tester, failure)]
+    else:
         try:
-            tester.model.check(case.subject)
+            if not isinstance(case.subject, Query):
+                tester.model.check(case.subject)
         except Rejection as rejection:
             _ill_typed(program, rejection, as_json)
-    held, idle = list(tester.tally.checked), list(tester.tally.discarded)
-    lines = [f"ok: {', '.join(held) or 'no property applies'}"]
-    lines += [f"hypothesis not met: {', '.join(idle)}"] if idle else []
-    finish(as_json, {"verdict": "ok", "properties": held, "discarded": idle}, lines)
+        held, idle = list(tester.tally.checked), list(tester.tally.discarded)
+        result = {"verdict": "ok", "properties": held, "discarded": idle}
+        lines = [f"ok: {', '.join(held) or 'no property applies'}"]
+        lines += [f"hypothesis not met: {', '.join(idle)}"] if idle else []
+    if page is not None:
+        result["report"] = str(page)
+        lines.append(f"report: {page}")
+    finish(as_json, result, lines, NEGATIVE if failure else SUCCESS, tester.faults)
 
 
 def translate(

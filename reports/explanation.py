@@ -1,0 +1,99 @@
+"""A stored finding, checked again so that it can be explained."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from calculi.shared.errors import InputError
+from calculi.shared.nodes import Node
+from properties.shared.calculus import Calculus
+from properties.shared.standard import round_trip
+from properties.shared.tester import Tester, is_accepted
+from reports.changes import Departure, departures
+from reports.evidence import Evidence, evidence
+from reports.excerpts import abridged, clipped
+from reports.record import Coverage, Entry
+from reports.reproduction import command, pytest_case
+
+NEW, OLD, KNOWN, MENDED = "new", "seen before", "known erratum", "no longer fails"
+
+
+@dataclass(frozen=True)
+class Loader:
+    """How to get from names and text back to rules and trees. Either may raise `InputError`."""
+
+    tester: Callable[[Entry | Coverage], Tester]
+    parse: Callable[[str, Calculus], Node]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    entry: Entry
+    status: str
+    program: str
+    message: str
+    command: str
+    pytest_case: str
+    statement: str = ""
+    source: str = ""
+    note: str = ""
+    """Why there is no evidence, or which known erratum explains it."""
+    evidence: Evidence = field(default_factory=Evidence)
+    departures: tuple[Departure, ...] = ()
+
+    @property
+    def title(self) -> str:
+        finding = self.entry.finding
+        return f"{finding.property} fails in {finding.calculus}"
+
+    @property
+    def standing(self) -> bool:
+        """Whether it should fail a build."""
+        return self.status in (NEW, OLD)
+
+
+def explain(entry: Entry, loader: Loader) -> Explanation:
+    """One finding that cannot be explained must not cost a night's report, so this never raises."""
+    finding = entry.finding
+    stored = Explanation(
+        entry,
+        KNOWN if finding.known else NEW if entry.new else OLD,
+        abridged(finding.program.rstrip("\n"), 150, 50),
+        clipped(finding.message, 600),
+        command(finding, entry.spec),
+        pytest_case(finding, entry.spec, entry.key),
+    )
+    try:
+        return _checked_again(stored, loader)
+    except InputError as error:
+        problem = f"it cannot be checked again: {error.message}"
+    except Exception as error:
+        problem = f"checking it again crashed: {type(error).__name__}: {error}"
+    return replace(stored, note=f"This is shown as it was stored, because {problem}")
+
+
+def _checked_again(stored: Explanation, loader: Loader) -> Explanation:
+    finding = stored.entry.finding
+    tester = loader.tester(stored.entry)
+    calculus = tester.calculus
+    wanted = next((each for each in calculus.properties if each.name == finding.property), None)
+    if wanted is None:
+        raise InputError(f"{calculus.name} has no property {finding.property} now")
+    stored = replace(
+        stored,
+        statement=wanted.statement,
+        source=wanted.source,
+        departures=departures(calculus, finding.rules, type(tester.model), finding.erratum),
+    )
+    if wanted.name == round_trip.name:
+        return replace(stored, note="The text is what is wrong, so it cannot be checked again.")
+    case = calculus.case(tester.model, loader.parse(finding.program, calculus), finding.fuel)
+    if not (wanted.ill_typed_too or is_accepted(case)):
+        return replace(stored, status=MENDED, note="The rules now reject this program.")
+    failure = tester.judge(case, (wanted,))
+    if failure is None:
+        return replace(stored, status=MENDED, note="The property now holds of this program.")
+    known = next((each for each in calculus.known if each.name == failure.known), None)
+    note = f"The known erratum {known.name} explains this. {known.sentence}" if known else ""
+    return replace(stored, note=note, evidence=evidence(calculus, failure))
