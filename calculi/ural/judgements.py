@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from calculi.shared.derivation import Judgement
 from calculi.shared.nodes import Term, node
-from calculi.ural.terms import KindBinding, Type, TypeLevel
+from calculi.ural.terms import KindBinding, Type, TypeLam, TypeLevel
 
 KINDING = Judgement("kinding", "{0} ⊢ {1} : {result}")
 SUBQUALIFIER = Judgement("qualifier subsumption", "{0} ⪯ {1}", partial=True)
@@ -77,6 +77,19 @@ class Typed(NamedTuple):
     def under(self, term: Term, type_: Type) -> Typed:
         """The conclusion of a rule that has this as its one premise, in the same context."""
         return Typed(term, type_, self.uses, (self,), self.effect)
+
+    def having(self, effect: Effect) -> Typed:
+        return self if effect is self.effect else self._replace(effect=effect)
+
+    def judgements(self, kinds: Kinds) -> Iterator[tuple[Kinds, Typed]]:
+        """Every judgement in the derivation, with its Δ."""
+        pending = [(kinds, self)]
+        while pending:
+            kinds, typed = pending.pop()
+            yield kinds, typed
+            if isinstance(typed.term, TypeLam):
+                kinds = (*kinds, (typed.term.name, typed.term.kind))
+            pending += [(kinds, part) for part in typed.parts]
 
     def walk(self) -> Iterator[Typed]:
         pending = [self]

@@ -9,7 +9,7 @@ from calculi.shared.rules import Rejection
 from calculi.ural.judgements import EMPTY, Env, Typed, kinds_of, subterm_fields
 from calculi.ural.reduction import Reduction
 from calculi.ural.references import References
-from calculi.ural.terms import TYPE, New, OpenTerm, R, Type
+from calculi.ural.terms import TYPE, New, OpenTerm, R
 
 
 class Ural(References, Reduction):
@@ -39,7 +39,7 @@ class Ural(References, Reduction):
     def check_config(self, config: Config, checked: Checked) -> None:
         self.check_preserved(self.configuration(config.term, config.store), checked.type)
 
-    def check_preserved(self, state: Typed, program: Type) -> None:
+    def check_preserved(self, state: Typed, program: Any) -> None:
         if not self.same(state.type, program):
             raise Rejection("T-Store", "type", Message("its type is {}", (state.type,)))
 

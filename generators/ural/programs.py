@@ -29,8 +29,10 @@ from calculi.ural.terms import (
     Type,
     TypeApp,
     U,
+    Var,
 )
 from generators.shared.choices import Choices, DeadEnd
+from generators.ural.resources import Body
 from generators.ural.scope import (
     Made,
     Scope,
@@ -46,29 +48,47 @@ from generators.ural.values import ValueMaker, arrow_of
 Move = Callable[[Scope, int, Type | None], Made]
 """Makes a term of about the given size, and of the given type if it easily can."""
 
+_OF_VALUES = ("closure", "container", "eliminator", "eliminator-type", "value", "branch", "shadow")
+
 
 class ProgramMaker(ValueMaker):
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
         try:
-            return cls(choices).whole(Scope({}, {}), size).term
+            maker = cls(choices)
+            resources = choices.pick((1, 1, 2, 2, 3) if maker.sloppy else (0, 0, 1, 2))
+            return maker.with_resources(Scope({}, {}), min(resources, size // 3), size).term
         except Unbuildable:
             raise DeadEnd from None
 
+    def with_resources(self, scope: Scope, count: int, size: int) -> Made:
+        """A program that starts by naming some resources, so that there is something to misuse."""
+        if not count:
+            return self.whole(scope, size)
+        qualifier = self.choices.pick((L, A, R))
+        pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
+        first = self.construct(Scope({}, {}), 1, Qualified(qualifier, pretype))
+        return self.let(
+            scope, first, lambda inner: self.with_resources(inner, count - 1, size - 3), None
+        )
+
     def whole(self, scope: Scope, size: int) -> Made:
-        return self.expression(scope, size)
+        return self.expression(scope, max(size, 4))
 
     def contain(self, scope: Scope, made: Made) -> Made:
         """The term, delimited if the scope cannot bear its control effect."""
         return made
 
     def moves(self, scope: Scope) -> list[tuple[float, Move]]:
-        emphasis = self.choices.emphasis
-        references = 5.0 if self.sloppy == "reference" else 2.0 * emphasis("new")
+        emphasis = self.emphasis
         return [
-            (4.0, lambda scope, size, _: self.value(scope, size)),
+            (
+                10.0 if self.sloppy in _OF_VALUES else 4.0,
+                lambda scope, size, _: self.value(scope, size),
+            ),
             (5.0 * emphasis("use") if scope.variables else 0.0, self.use),
-            (references, self.allocate),
+            (2.0 * emphasis("new", "new", "access", "swap"), self.allocate),
+            (1.0 * emphasis("polymorphism") * bool(scope.kinds), self.instance),
             (
                 1.0 * emphasis("nest"),
                 lambda scope, size, goal: self.expression(scope, size - 1, goal),
@@ -108,11 +128,17 @@ class ProgramMaker(ValueMaker):
     def use(self, scope: Scope, size: int, goal: Type | None) -> Made:
         return self.eliminate(scope, self.some_variable(scope), size - 1, goal)
 
+    def instance(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        """A type application under a binder, where the argument may be captured."""
+        return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
+
     def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
         contents = self.expression(scope, self.choices.between(1, size - 1))
         options: tuple[Qualifier, ...] = CONSTANTS if droppable(contents.type) else (L, L, R)
-        if not droppable(contents.type) and self.slips("reference"):
+        if not droppable(contents.type) and self.slips("new"):
             options = (U, A)
+        elif self.sloppy in ("access", "swap") and droppable(contents.type):
+            options = (U, A, *CONSTANTS)
         qualifier = self.choices.pick(options)
         type_ = Qualified(qualifier, Ref(contents.type))
         return Made(New(qualifier, contents.term), type_, contents.uses, contents.effect)
@@ -144,13 +170,15 @@ class ProgramMaker(ValueMaker):
             wanted = Wanted(goal, ceiling=self.ceiling(made))
             domain = self.blurred(scope, made.type)
             return self.apply(self.function(rest, size - 1, domain, wanted, take_apart), made)
-        name, body = self.binder(
-            rest,
-            made.type,
-            lambda inner: self.expression(inner, size - 1, goal),
-            urgent=size > 3 and self.choices.chance(0.4),
-            any_type=goal is None,
+        urgent = size > 3 and self.choices.chance(0.4)
+        return self.let(
+            rest, made, lambda inner: self.expression(inner, size - 1, goal), goal, urgent
         )
+
+    def let(
+        self, scope: Scope, made: Made, rest: Body, goal: Type | None, urgent: bool = False
+    ) -> Made:
+        name, body = self.binder(scope, made.type, rest, urgent=urgent, any_type=goal is None)
         effect = self.sequence(made.effect, body.effect)
         return Made(Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect)
 
@@ -186,7 +214,7 @@ class ProgramMaker(ValueMaker):
                 return self.access(scope, subject, contents, size)
             case Forall():
                 argument = self.of_kind(scope, pretype.kind, min(size, 1))
-                if self.slips("kind"):
+                if self.slips("argument-kind", 0.9):
                     argument = self.misplaced(scope, pretype.kind)
                 type_ = self.instantiate(pretype, argument)
                 effect = self.sequence(subject.effect, self.latent(pretype))
@@ -200,9 +228,9 @@ class ProgramMaker(ValueMaker):
             Read: copyable(contents) and (below(qualifier, A) or qualifier is R),
         }
         forms = [form for form in allowed if allowed[form]]
-        if self.slips("reference", 0.4):
-            forms = [form for form in allowed if not allowed[form]] or forms
-        elif size > 0 and (not forms or self.choices.chance(0.5)):
+        if len(forms) < 2 and self.slips("access", 0.9 if isinstance(reference.term, Var) else 0.2):
+            forms = [form for form in allowed if not allowed[form]]
+        elif size > 0 and (not forms or self.sloppy == "swap" or self.choices.chance(0.5)):
             return self.swap(scope, reference, contents, size)
         if not forms:
             raise Unbuildable
@@ -210,8 +238,9 @@ class ProgramMaker(ValueMaker):
 
     def swap(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
         qualifier, goal = qualifier_of(reference.type), contents
-        if self.slips("reference"):
-            goal = self.type(scope)
+        if qualifier is not L and self.slips("swap", 0.9):
+            needed = Qualified(self.choices.pick((L, R)), self.pretype(scope, 0))
+            goal = needed if below(A, qualifier) else self.altered(scope, contents)
         elif below(A, qualifier) and self.choices.chance(0.6):
             goal = self.type(scope, 1, qualifier)
         new = self.operand(scope, reference, size - 1, goal)

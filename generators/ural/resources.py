@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import L, Let, Pair, Pretype, Product, Qualified, Qualifier, Type, U, Var
@@ -74,25 +75,37 @@ class ResourceKeeper(TypeMaker, ABC):
         return self.withhold(scope, spent, "copy")
 
     def some_variable(self, scope: Scope) -> Made:
+        return scope.variable(self.some_name(scope))
+
+    def some_name(self, scope: Scope) -> str:
         """Recent variables and resources are the likeliest."""
         options = [
             (age * (1 if qualifier_of(type_) is U else 3), name)
             for age, (name, type_) in enumerate(scope.variables.items(), 1)
         ]
-        return scope.variable(self.choices.weighted(options))
+        return self.choices.weighted(options)
 
     def binder(
         self, scope: Scope, type_: Type, body: Body, *, urgent: bool, any_type: bool
     ) -> tuple[str, Made]:
         """A variable of this type, and a body that does with it what its qualifier asks."""
         name = self.choices.pick(_NAMES)
-        if name == scope.urgent or (name in scope.variables and not self.choices.chance(0.2)):
+        shadows = self.choices.chance(0.15 * self.choices.emphasis("shadowing"))
+        if shadows and scope.variables:
+            name = self.choices.pick(list(scope.variables))
+        if name == scope.urgent or (name in scope.variables and not shadows):
             name = next((each for each in _NAMES if each not in scope.variables), f"{name}'")
         variables = {**scope.variables, name: type_}
         inner = scope.with_variables(variables, scope.urgent or (name if urgent else ""))
         made = body(inner)
-        if name not in made.uses and qualifier_of(type_) is not U:
-            made = self._settle_debt(inner, name, made, any_type)
+        if name not in made.uses:
+            if qualifier_of(type_) is not U:
+                made = self._settle_debt(inner, name, made, any_type)
+        elif copyable(type_) and self.choices.chance(0.7 if self.slipped else 0.05):
+            # What a near miss has wrongly made shareable does harm only if it is shared.
+            with suppress(Unbuildable):
+                if below(qualifier_of(type_), self.tolerance(made.effect)):
+                    made = self.then_use(inner, made, name, any_type)
         return name, made._replace(
             uses={key: each for key, each in made.uses.items() if key != name}
         )

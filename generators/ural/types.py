@@ -36,15 +36,20 @@ class TypeMaker:
     """Makes one program. It may break one of `disciplines`, at one place or now and then more."""
 
     disciplines = {
-        "copy": 2.0,
-        "drop": 2.0,
+        "copy": 1.5,
+        "drop": 1.0,
         "closure": 2.0,
-        "container": 3.0,
-        "reference": 4.0,
-        "type": 4.0,
+        "container": 2.0,
+        "eliminator": 3.0,
+        "new": 1.0,
+        "access": 2.5,
+        "swap": 1.5,
+        "type": 2.0,
+        "eliminator-type": 3.0,
         "kind": 2.0,
-        "value": 0.5,
-        "branch": 1.5,
+        "argument-kind": 0.7,
+        "value": 1.0,
+        "branch": 1.0,
         "shadow": 1.0,
     }
     type_names = {TYPE: "ab", QUAL: "qp", PRE: "st"}
@@ -52,6 +57,7 @@ class TypeMaker:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
         self.sloppy = ""
+        self.slipped = False
         if choices.chance(_SHARE_OF_NEAR_MISSES):
             self.sloppy = choices.weighted([(w, name) for name, w in self.disciplines.items()])
         self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
@@ -62,7 +68,12 @@ class TypeMaker:
             return False
         if not self.choices.chance(0.1):
             self.sloppy = ""
+        self.slipped = True
         return True
+
+    def emphasis(self, feature: str, *disciplines: str) -> float:
+        """A feature's swarm weight; a high one while a near miss waits for the chance it gives."""
+        return 8.0 if self.sloppy in disciplines else self.choices.emphasis(feature)
 
     def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
         return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]
@@ -183,9 +194,11 @@ class TypeMaker:
     def instantiate(self, forall: Forall, argument: TypeLevel) -> Type:
         return substitute(forall.body, {TypeVar(forall.name): argument})
 
-    def blurred(self, scope: Scope, type_: Type, probability: float = 0.2) -> Type:
+    def blurred(
+        self, scope: Scope, type_: Type, probability: float = 0.2, discipline: str = "type"
+    ) -> Type:
         """The type, or as a near miss one that differs from it in one place."""
-        return self.altered(scope, type_) if self.slips("type", probability) else type_
+        return self.altered(scope, type_) if self.slips(discipline, probability) else type_
 
     def altered(self, scope: Scope, subject: Type) -> Type:
         if not isinstance(subject, Qualified) or self.choices.chance(0.15):

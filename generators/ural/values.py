@@ -8,6 +8,7 @@ from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
     ONE,
     VALUE_FORMS,
+    A,
     Arrow,
     Constant,
     Either,
@@ -24,6 +25,7 @@ from calculi.ural.terms import (
     Product,
     Qualified,
     Qualifier,
+    R,
     Ref,
     Sum,
     Type,
@@ -44,6 +46,9 @@ from generators.ural.scope import (
     least_above,
     qualifier_of,
 )
+
+_ELIMINATORS = ("eliminator", "eliminator-type", "value")
+"""The disciplines that `either`, `uncurry` and `ignore` give a chance to break."""
 
 
 class ValueMaker(ResourceKeeper):
@@ -74,10 +79,11 @@ class ValueMaker(ResourceKeeper):
             return Made(Unit(qualifier), Qualified(qualifier, ONE), {})
         makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
             (4.0, self.any_function),
-            (2.5 * choices.emphasis("polymorphism"), self.polymorphic),
-            (1.5 * choices.emphasis("pair"), self.pair),
-            (1.5 * choices.emphasis("sum"), self.injection),
-            (0.5 * choices.emphasis("ignore"), self.ignoring),
+            (2.5 * self.emphasis("polymorphism", "shadow", "argument-kind"), self.polymorphic),
+            (1.5 * self.emphasis("pair", "container", "value"), self.pair),
+            (1.5 * self.emphasis("sum", "container", "value", "type"), self.injection),
+            (0.5 * self.emphasis("ignore", "container", *_ELIMINATORS), self.ignoring),
+            (1.0 * self.emphasis("eliminator", "branch", *_ELIMINATORS), self.eliminator),
         ]
         return choices.weighted(makers)(scope, size)
 
@@ -85,6 +91,8 @@ class ValueMaker(ResourceKeeper):
         """What stands where the syntax asks for a value."""
         if self.slips("value"):
             return self.expression(scope, size + 3)
+        if self.sloppy == "container" and scope.variables and not scope.urgent:
+            return self.some_variable(scope)
         return self.value(scope, size if self.choices.chance(0.5) else 1)
 
     def pair(self, scope: Scope, size: int) -> Made:
@@ -117,23 +125,32 @@ class ValueMaker(ResourceKeeper):
 
     def ignore(self, scope: Scope, unit: Made, passed: Type, most: Qualifier) -> Made:
         qualifier = self.above(scope, qualifier_of(unit.type), most, "container")
-        whole = Qualified(qualifier, Arrow(passed, self.blurred(scope, passed)))
+        result = self.mistyped(scope, passed)
+        whole = Qualified(qualifier, self.arrow_with(passed, result, PURE))
         return Made(Ignore(whole, unit.term), whole, unit.uses)
 
     def any_function(self, scope: Scope, size: int, domain: Type | None = None) -> Made:
         domain = domain or self.type(scope, 1 + self.choices.chance(0.2))
         return self.function(self.expecting(scope, None), size, domain, Wanted())
 
+    def eliminator(self, scope: Scope, size: int) -> Made:
+        qualifier = self.qualifier(scope)
+        form = self.choices.pick((Sum, Product))
+        pretype = form(self.type(scope, 1, qualifier), self.type(scope, 1, qualifier))
+        scope = self.expecting(scope, None)
+        return self.function(scope, size + 2, Qualified(qualifier, pretype), Wanted(), True)
+
     def polymorphic(self, scope: Scope, size: int) -> Made:
         name, kind = self.parameter(scope)
 
         def body(inner: Scope) -> Made:
             match self.choices.below(10):
-                case 5 | 6 if size > 3:
+                case 4 | 5 | 6 if size > 1:
                     return self.polymorphic(inner, size - 1)
                 case 7 | 8 | 9:
-                    return self.expression(inner, size - 1)
-            return self.any_function(inner, size - 1, self.mentioning(inner, name))
+                    return self.expression(inner, size + 2 * (len(inner.kinds) < 2) - 1)
+            mentioned = self.choices.pick((name, *inner.kinds))
+            return self.any_function(inner, size - 1, self.mentioning(inner, mentioned))
 
         return self.type_abstraction(self.expecting(scope, None), name, kind, Wanted(), body)
 
@@ -184,29 +201,34 @@ class ValueMaker(ResourceKeeper):
 
     def either(self, scope: Scope, size: int, domain: Type, sum_: Sum, wanted: Wanted) -> Made:
         if wanted.qualifier is not None:
-            scope = self.within(scope, wanted.qualifier, "container")
+            scope = self.within(scope, wanted.qualifier, "eliminator")
         # Both branches must use the same undroppable variables: here, one or none.
         needed = [name for name, type_ in scope.variables.items() if not droppable(type_)]
         shared = scope.urgent or (needed[-1] if needed and self.choices.chance(0.7) else "")
         scope = scope.without([name for name in needed if name != shared])._replace(urgent=shared)
         scopes = [scope, scope]
+        if self.sloppy == "eliminator" and scope.variables and not shared:
+            scopes[self.choices.below(2)] = scope._replace(urgent=self.some_name(scope))
         if shared and self.slips("branch", 0.9):
             scopes[self.choices.below(2)] = scope.without([shared])
         branch = Wanted(wanted.codomain, None, wanted.latent, wanted.qualifier or wanted.ceiling)
         left = self.branch(scopes[0], size // 2, sum_.left, branch)
         arrow = arrow_of(left.type)
-        result = self.blurred(scope, arrow.codomain)
+        result = self.mistyped(scope, arrow.codomain)
         branch = branch._replace(codomain=result, latent=self.latent(arrow))
         right = self.branch(scopes[1], size // 2, sum_.right, branch)
         least = least_above(left.type, right.type)
-        qualifier = wanted.qualifier or self.above(scope, least, wanted.ceiling, "container")
+        qualifier = wanted.qualifier or self.above(scope, least, wanted.ceiling, "eliminator")
         # After a near miss, the annotation sides with either branch.
         arrow = arrow_of(self.choices.pick((left, right)).type)
         whole = Qualified(qualifier, self.arrow_with(domain, arrow.codomain, self.latent(arrow)))
         return Made(Either(whole, left.term, right.term), whole, {**left.uses, **right.uses})
 
     def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
-        return self._as_value(self.function(scope, size, self.blurred(scope, domain), wanted))
+        return self._as_value(self.function(scope, size, self.mistyped(scope, domain), wanted))
+
+    def mistyped(self, scope: Scope, type_: Type) -> Type:
+        return self.blurred(scope, type_, 0.3, "eliminator-type")
 
     def _as_value(self, made: Made) -> Made:
         if self.slips("value", 0.3):
@@ -218,13 +240,16 @@ class ValueMaker(ResourceKeeper):
     ) -> Made:
         least = least_above(product.left, *[scope.variables[scope.urgent]] if scope.urgent else ())
         qualifier = wanted.qualifier or self.qualifier(scope, least, wanted.ceiling)
-        outer, inner = (
-            self.qualifier(scope) if self.slips("container", 0.2) else qualifier for _ in range(2)
-        )
+        outer = inner = qualifier
+        if self.slips("eliminator"):
+            qualifier = self.choices.pick((U, A, R))
+            outer, inner = self.choices.pick(((L, qualifier), (qualifier, L), (L, L)))
+            if scope.variables and outer is L:
+                scope = scope._replace(urgent=scope.urgent or self.some_name(scope))
 
         def second(between: Scope) -> Made:
             curried = wanted._replace(qualifier=inner)
-            return self.abstraction(between, size - 2, self.blurred(scope, product.right), curried)
+            return self.abstraction(between, size - 2, self.mistyped(scope, product.right), curried)
 
         def first(between: Scope) -> Made:
             if wanted.latent is not None:
@@ -232,12 +257,12 @@ class ValueMaker(ResourceKeeper):
             return self.interlude(between, qualifier_of(product.right), second)
 
         fixed = Wanted(domain, outer, None if wanted.latent is None else PURE)
-        value = self.around(scope, self.blurred(scope, product.left), fixed, first)
+        value = self.around(scope, self.mistyped(scope, product.left), fixed, first)
         arrow = arrow_of(value.type)
         last = arrow_of(arrow.codomain)
         latent = self.sequence(self.latent(arrow), self.latent(last))
-        exact = Qualified(qualifier, self.arrow_with(domain, last.codomain, latent))
-        whole = self.blurred(scope, exact, 0.1)
+        result = self.mistyped(scope, last.codomain)
+        whole = Qualified(qualifier, self.arrow_with(domain, result, latent))
         return Made(Uncurry(whole, self._as_value(value).term), whole, value.uses)
 
     def interlude(self, scope: Scope, waiting: Qualifier, rest: Body) -> Made:
@@ -270,7 +295,7 @@ class ValueMaker(ResourceKeeper):
                 form, side = self.choices.pick(((Inl, left_type), (Inr, right_type)))
                 value = self.construct(scope, size - 1, side)
                 return Made(_named("r", value, lambda one: form(goal, one)), goal, value.uses)
-            case Ref(contents) if isinstance(qualifier, Constant) or self.slips("reference"):
+            case Ref(contents) if isinstance(qualifier, Constant) or self.slips("new"):
                 value = self.construct(scope, size - 1, contents)
                 return Made(New(qualifier, value.term), goal, value.uses)
             case Forall(name, kind, body):

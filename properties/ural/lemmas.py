@@ -58,14 +58,7 @@ def outer_kinds(case: Case) -> Kinds:
 
 
 def judgements(case: Case) -> Iterator[tuple[Kinds, Typed]]:
-    """Every judgement in the case's derivation, with its Δ."""
-    pending = [(outer_kinds(case), derivation(case))]
-    while pending:
-        kinds, typed = pending.pop()
-        yield kinds, typed
-        if isinstance(typed.term, TypeLam):
-            kinds = (*kinds, (typed.term.name, typed.term.kind))
-        pending += [(kinds, part) for part in typed.parts]
+    return derivation(case).judgements(outer_kinds(case))
 
 
 def with_open_terms(*properties: Property) -> list[Property]:

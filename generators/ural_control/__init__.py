@@ -1,0 +1,1 @@
+"""Programs and queries for λ^URAL(C) and its three effects."""

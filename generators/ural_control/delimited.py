@@ -1,0 +1,190 @@
+"""Programs with shift and reset, with and without answer-type modification."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import cast
+
+from calculi.shared.nodes import updated
+from calculi.ural.judgements import PURE, Effect
+from calculi.ural.terms import (
+    CONSTANTS,
+    QUAL,
+    UNIT,
+    Arrow,
+    Lam,
+    Let,
+    Qualified,
+    Qualifier,
+    Type,
+    TypeLam,
+    TypeLevel,
+    TypeVar,
+    U,
+)
+from calculi.ural_control.terms import CTL, AnswerEffect, Reset, Shift, listed
+from generators.ural.scope import Made, Scope, Unbuildable
+from generators.ural_control.programs import ControlMaker
+
+
+class DelimitedMaker(ControlMaker):
+    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
+        return [*CONSTANTS, *self.variables(scope, QUAL), *self.variables(scope, QUAL)]
+
+    def is_effect_variable(self, element: TypeLevel) -> bool:
+        return isinstance(element, TypeVar) and element.name in self.type_names[CTL]
+
+    def tolerates(self, element: TypeLevel) -> Qualifier:
+        return U if self.is_effect_variable(element) else cast(Qualifier, element)
+
+    def capture(
+        self, scope: Scope, size: int, hole: Type, result: Type, answer: Type | None
+    ) -> tuple[Qualifier, Made, Made]:
+        """`shift (k : ξ(hole -> result)) => body`. Gives ξ, the body, and the whole as if pure."""
+        options = [each for each in scope.effects if not self.is_effect_variable(each)]
+        if not options:
+            raise Unbuildable
+        qualifier = cast(Qualifier, self.choices.pick(options))
+        latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
+        continuation = Qualified(qualifier, self.arrow_with(hole, result, latent))
+        name, body = self.binder(
+            scope if self.choices.chance(0.3) else scope._replace(effects=()),
+            continuation,
+            lambda inner: self.expression(inner, size + 1, answer),
+            urgent=self.choices.chance(0.6),
+            any_type=answer is None,
+        )
+        body = self.completed(scope, body)
+        return qualifier, body, Made(Shift(name, continuation, body.term), hole, body.uses)
+
+    def converted(self, scope: Scope, made: Made, goal: Type) -> Made:
+        """`made`, and then something of the type that its delimiter wants."""
+        if made.type == goal or self.slips("operator"):
+            return made
+        return self.bind(scope._replace(urgent=""), made, 0, goal)
+
+    def completed(self, scope: Scope, body: Made) -> Made:
+        return self.converted(scope, body, UNIT)
+
+
+class ShiftMaker(DelimitedMaker):
+    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
+        return [*super().elements(scope), *self.variables(scope, CTL)]
+
+    def unit(self, scope: Scope) -> Type:
+        return self.altered(scope, UNIT) if self.slips("operator", 0.3) else UNIT
+
+    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+        qualifier, body, whole = self.capture(scope, size, goal, self.unit(scope), self.unit(scope))
+        return whole._replace(effect=self.sequence(body.effect, listed([qualifier])))
+
+    def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
+        return UNIT if self.choices.chance(0.7) else None
+
+    def delimit(self, scope: Scope, made: Made, size: int) -> Made:
+        body = self.completed(scope, made)
+        return Made(Reset(body.term), UNIT, body.uses)
+
+
+class AnswerMaker(DelimitedMaker):
+    """`scope.answer` threads the answer type through a term in the order of evaluation."""
+
+    def elements_of(self, effect: Effect) -> Sequence[TypeLevel]:
+        return effect.qualifiers if isinstance(effect, AnswerEffect) else ()
+
+    def answer_type(self, scope: Scope) -> Type:
+        if self.choices.chance(0.5):
+            return self.type(scope._replace(variables={}), self.choices.chance(0.2))
+        return scope.answer or UNIT
+
+    def effect_with(self, scope: Scope, elements: Sequence[TypeLevel]) -> Effect:
+        after = self.answer_type(scope)
+        before = self.answer_type(scope) if self.choices.chance(0.3) else after
+        return _effect(elements, before, after)
+
+    def sequence(self, *effects: Effect) -> Effect:
+        impure = [each for each in effects if isinstance(each, AnswerEffect)]
+        if not impure:
+            return PURE
+        if any(one.before != next_.after for one, next_ in pairwise(impure)) and not self.slips(
+            "operator"
+        ):
+            raise Unbuildable
+        qualifiers = [qualifier for each in impure for qualifier in each.qualifiers]
+        return _effect(qualifiers, impure[-1].before, impure[0].after)
+
+    def bears(self, scope: Scope, effect: Effect) -> bool:
+        return super().bears(scope, effect) and scope.answer in (
+            None,
+            cast(AnswerEffect, effect).after,
+        )
+
+    def expecting(self, scope: Scope, latent: Effect | None) -> Scope:
+        scope = super().expecting(scope, latent)
+        return scope._replace(answer=latent.after) if isinstance(latent, AnswerEffect) else scope
+
+    def after(self, scope: Scope, first: Made) -> Scope:
+        scope, effect = super().after(scope, first), first.effect
+        return scope._replace(answer=effect.before) if isinstance(effect, AnswerEffect) else scope
+
+    def widened(self, scope: Scope, effect: Effect) -> Effect:
+        extra = self.choices.pick(scope.effects)
+        if isinstance(effect, AnswerEffect):
+            before, after = effect.before, effect.after
+        else:
+            before = after = scope.answer or self.answer_type(scope)
+        if self.slips("operator"):
+            before = self.altered(scope, before)
+        elif self.slips("operator"):
+            after = self.altered(scope, after)
+        return _effect([*self.elements_of(effect), extra], before, after)
+
+    def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
+        if isinstance(latent, AnswerEffect):
+            reached = body.effect.before if isinstance(body.effect, AnswerEffect) else latent.after
+            if reached != latent.before and not self.slips("latent"):
+                body = self._changing_answer(scope, body, reached, latent)
+                term = updated(term, body=body.term)
+        return super().close(scope, term, body, latent)
+
+    def _changing_answer(
+        self, scope: Scope, body: Made, reached: Type, latent: AnswerEffect
+    ) -> Made:
+        """`let r = body in shift k => …k r…`, which takes the answer type to the declared one."""
+        qualifier = latent.qualifiers[0]
+        continuation = Qualified(qualifier, Arrow(body.type, latent.before))
+        inner = Scope({"k": continuation, "r": body.type}, scope.kinds)
+        resumed = self.dispose(inner, self.apply(inner.variable("k"), inner.variable("r")))
+        answer = Let("_", resumed.term, self.construct(Scope({}, scope.kinds), 0, reached).term)
+        term = Let("r", body.term, Shift("k", continuation, answer))
+        effect = self.sequence(body.effect, AnswerEffect((qualifier,), latent.before, reached))
+        return body._replace(term=term, effect=effect)
+
+    def completed(self, scope: Scope, body: Made) -> Made:
+        effect = body.effect
+        return (
+            self.converted(scope, body, effect.before) if isinstance(effect, AnswerEffect) else body
+        )
+
+    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+        result = goal if self.choices.chance(0.3) else self.answer_type(scope)
+        answer = None if scope.answer and self.slips("operator") else scope.answer
+        qualifier, body, whole = self.capture(
+            scope._replace(answer=answer), size, goal, result, answer
+        )
+        effect = _effect([*self.elements_of(body.effect), qualifier], result, _answer(body))
+        return whole._replace(effect=effect)
+
+    def delimit(self, scope: Scope, made: Made, size: int) -> Made:
+        body = self.completed(scope, made)
+        return Made(Reset(body.term), _answer(body), body.uses)
+
+    def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
+        return UNIT if self.choices.chance(0.3) else None
+
+
+def _effect(elements: Sequence[TypeLevel], before: Type, after: Type) -> Effect:
+    return AnswerEffect(tuple(dict.fromkeys(cast(Sequence[Qualifier], elements))), before, after)
+
+
+def _answer(body: Made) -> Type:
+    return body.effect.after if isinstance(body.effect, AnswerEffect) else body.type

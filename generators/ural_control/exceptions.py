@@ -1,0 +1,44 @@
+"""Programs that raise and handle exceptions."""
+
+from collections.abc import Sequence
+
+from calculi.ural.terms import A, Qualifier, Type, TypeLevel
+from calculi.ural_control.terms import CTL, ExceptionName, Handle, Raise, items_of, listed
+from generators.ural.scope import Made, Scope, Unbuildable
+from generators.ural_control.programs import ControlMaker
+
+_EXCEPTIONS = [ExceptionName(name) for name in "EFG"]
+
+
+class ExceptionMaker(ControlMaker):
+    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
+        return [*_EXCEPTIONS, *self.variables(scope, CTL)]
+
+    def tolerates(self, element: TypeLevel) -> Qualifier:
+        return A
+
+    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+        options = [each for each in scope.effects if isinstance(each, ExceptionName)]
+        if not options:
+            raise Unbuildable
+        exception = self.choices.pick(options)
+        return Made(Raise(goal, exception.name), goal, {}, listed([exception]))
+
+    def delimit(self, scope: Scope, made: Made, size: int) -> Made:
+        raised = items_of(made.effect)
+        handled = [each for each in raised if each not in scope.effects]
+        if not handled or self.choices.chance(0.3):
+            handled.insert(0, self.choices.pick([*raised, *_EXCEPTIONS[:2]]))
+        for each in handled:
+            if not isinstance(each, ExceptionName):
+                raise Unbuildable
+            made = self.handling(scope, made, each, size)
+        return made
+
+    def handling(self, scope: Scope, body: Made, exception: ExceptionName, size: int) -> Made:
+        rest = self.after(scope._replace(urgent=""), body._replace(effect=listed([])))
+        goal = self.altered(scope, body.type) if self.slips("operator", 0.2) else body.type
+        handler = self.expression(self.within(rest, A, "operator"), size, goal)
+        passed = listed(each for each in items_of(body.effect) if each != exception)
+        term, uses = Handle(body.term, exception.name, handler.term), {**body.uses, **handler.uses}
+        return Made(term, body.type, uses, self.sequence(passed, handler.effect))

@@ -1,0 +1,40 @@
+"""The three instances of λ^URAL(C), as the harness sees them."""
+
+from calculi.shared.variants import variants_in
+from calculi.ural_control import syntax
+from calculi.ural_control.answer import AnswerTypes
+from calculi.ural_control.exceptions import Exceptions
+from calculi.ural_control.mutants import answer, delimited, exceptions, generic, shift
+from calculi.ural_control.shift import ShiftReset
+from generators.ural_control import small
+from generators.ural_control.delimited import AnswerMaker, ShiftMaker
+from generators.ural_control.exceptions import ExceptionMaker
+from properties.ural_control.suite import control_calculus
+
+SHIFT = control_calculus(
+    "ural-shift",
+    syntax.SHIFT_SYNTAX,
+    ShiftReset,
+    ShiftMaker,
+    title="λ^URAL(C) with shift and reset",
+    mutants=[*generic.for_effect(shift.PHRASES), *variants_in(delimited, shift)],
+    grammar=small.DELIMITED,
+)
+ANSWER = control_calculus(
+    "ural-answer",
+    syntax.ANSWER_SYNTAX,
+    AnswerTypes,
+    AnswerMaker,
+    title="λ^URAL(C) with shift, reset and answer-type modification",
+    mutants=[*generic.for_effect(answer.PHRASES), *variants_in(delimited, answer)],
+    grammar=small.DELIMITED,
+)
+EXN = control_calculus(
+    "ural-exn",
+    syntax.EXN_SYNTAX,
+    Exceptions,
+    ExceptionMaker,
+    title="λ^URAL(C) with exceptions",
+    mutants=[*generic.for_effect(exceptions.PHRASES), *variants_in(exceptions)],
+    grammar=small.EXCEPTIONS,
+)

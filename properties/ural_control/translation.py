@@ -1,0 +1,170 @@
+"""What §8.4.4 says of the translation, and its agreement with the direct semantics."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from calculi.shared.binding import fresh, size
+from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Config, Location, Run
+from calculi.shared.nodes import Term, walk
+from calculi.shared.rules import Rejection
+from calculi.ural.judgements import EMPTY, PURE, Env, Kinds, Typed
+from calculi.ural.syntax import SYNTAX
+from calculi.ural.terms import UNIT, A, App, Inl, Inr, L, Lam, Let, Pair, Type, TypeLam, Unit
+from calculi.ural_control.delimited import RESUMED
+from calculi.ural_control.model import Control
+from calculi.ural_control.type_translation import translate_kinds
+from properties.shared.property import Case, Discard, Violation, theorem
+from properties.ural.lemmas import derivation, has_type, outer_kinds
+
+_EVERY = 4
+"""These properties share one translation, so they take their turns together."""
+
+_STEPS_FOR_EACH = 30
+"""How many steps the translation may take, for each step and each node of the source."""
+
+
+def translated_file(model: Control, program: Term) -> str:
+    """⟦e⟧ done as a program of λ^URAL; or ⟦e⟧ alone, where corollary 8.9 does not apply."""
+    typed = model.derivation(program)
+    model.begin(program, (), typed)
+    term, remark = model.translate(typed), "It awaits a continuation."
+    if typed.effect is PURE and model.bounded(typed.type, A):
+        term = App(term, model.done(model.image(typed.type)))
+        remark = "It is applied to the initial continuation."
+    heading = f"#lang ural\n-- A translation into continuation-composing style. {remark}"
+    return f"{heading}\n{SYNTAX.layout(term)}\n"
+
+
+class Translated(NamedTuple):
+    source: Typed
+    env: Env
+    """D*; G*"""
+    term: Term
+    expected: Type
+    """The type that lemma 8.8 states."""
+    done: Term
+    answer: Type
+    """⟨⟨t*⟩⟩"""
+
+
+def translated(case: Case) -> Translated:
+    if translated not in case.scratch:
+        try:
+            case.scratch[translated] = _translate(case.model, case)
+        except Rejection as rejection:
+            raise Violation("it has no translation", rejection=rejection) from None
+    found: Translated = case.scratch[translated]
+    return found
+
+
+def _translate(model: Control, case: Case) -> Translated:
+    typed, kinds = derivation(case), outer_kinds(case)
+    model.begin(case.subject, kinds, typed)
+    if kinds and model.setting.tabulated:
+        # A table has entries for closed arguments only, so the lemma is about each instance.
+        typed, kinds = model.infer(EMPTY, _closure(typed, kinds)), ()
+        model.begin(typed.term, kinds, typed)
+    result = model.image(typed.type)
+    types = {name: model.image(each) for name, each in typed.uses.items()}
+    env = Env(translate_kinds(kinds), types)
+    expected = model.computation_type(typed.type, typed.effect, result)
+    answer, _ = model.answer_types(result, PURE)
+    return Translated(typed, env, model.translate(typed), expected, model.done(result), answer)
+
+
+def _closure(typed: Typed, kinds: Kinds) -> Term:
+    term: Term = Lam(L, fresh("x", typed.uses), UNIT, typed.term)
+    for name, type_ in typed.uses.items():
+        term = Lam(L, name, type_, term)
+    for name, kind in reversed(kinds):
+        term = TypeLam(L, name, kind, term)
+    return term
+
+
+def _is_program(case: Case) -> bool:
+    """Whether the term is pure and its result may be dropped, as 8.9 and 8.11 assume."""
+    typed = derivation(case)
+    return typed.effect is PURE and bool(case.model.bounded(typed.type, A))
+
+
+@theorem("translation-typing", "lemma 8.8", every=_EVERY)
+def translation_typing(case: Case) -> None:
+    """If D; G ⊢ e : t; c, then D*; G* ⊢ ⟦e⟧ : L(c*(t* ⊸ ⟨⟨t*, c⟩⟩⁻) ⊸ ⟨⟨t*, c⟩⟩⁺) in λ^URAL."""
+    found, target = translated(case), case.model.target
+    target.derived.clear()
+    has_type(target, found.env, found.term, found.expected, "the translation")
+
+
+@theorem("program-typing", "corollary 8.9", every=_EVERY)
+def program_typing(case: Case) -> None:
+    """If D; G ⊢ e : t; ⊥ and t ⪯ A, then D*; G* ⊢ ⟦e⟧ done : ⟨⟨t*⟩⟩."""
+    if not _is_program(case):
+        raise Discard
+    found = translated(case)
+    whole = App(found.term, found.done)
+    has_type(case.model.target, found.env, whole, found.answer, "the translated program")
+
+
+def translated_run(case: Case) -> Run:
+    if translated_run not in case.scratch:
+        found = translated(case)
+        fuel = _STEPS_FOR_EACH * (case.run.length + size(case.subject))
+        start = Config(App(found.term, found.done))
+        case.scratch[translated_run] = case.model.target.run(start, fuel)
+    run: Run = case.scratch[translated_run]
+    return run
+
+
+@theorem("translation-soundness", "theorem 8.11", every=2 * _EVERY)
+def translation_soundness(case: Case) -> None:
+    """If e is pure and its type is bounded by A, then ⟦e⟧ done does not get stuck."""
+    if not _is_program(case):
+        raise Discard
+    run = translated_run(case)
+    if run.outcome == STUCK:
+        message = "in the translation, no rule applies to {}"
+        raise Violation(message, run.stuck_at, cause="stuck", step=run.length, run=run)
+
+
+@theorem("agreement", every=2 * _EVERY)
+def agreement(case: Case) -> None:
+    """A program and its translation bind the same variables and use the same cells, in the same
+    order, and give the same result.
+    """
+    direct = case.run
+    if direct.outcome != VALUE or (indirect := translated_run(case)).outcome == OUT_OF_FUEL:
+        raise Discard
+    names = {getattr(each, "name", "") for each in walk(case.subject)} - {RESUMED.name}
+    done = translated(case).done
+    ours = [*_events(direct, names, None), (direct.length, f"ends with {_shape(direct.end.term)}")]
+    theirs = [event for _, event in _events(indirect, names, done)]
+    for (taken, one), other in zip(ours, [*theirs, "stops"], strict=False):
+        if one != other:
+            message = "the direct run {}, where the translation {}"
+            raise Violation(message, one, other, cause="the runs differ", step=taken)
+
+
+def _events(run: Run, names: set[str], done: Term | None) -> Iterator[tuple[int, str]]:
+    for taken, step in enumerate(run.steps, 1):
+        match step.redex:
+            case App(function, result) if function is done:
+                yield taken, f"ends with {_shape(result)}"
+            case App(Lam(_, name), value) | Let(name, value) if name in names:
+                yield taken, f"binds {name} to {_shape(value)}"
+        if step.after.store is not step.before.store:
+            cells = [f"{name} ↦ {_shape(c.value)}" for name, c in step.after.store.cells.items()]
+            yield taken, f"leaves the store as [{', '.join(cells)}]"
+
+
+def _shape(value: Term) -> str:
+    """What the translation keeps of a value."""
+    match value:
+        case Location(name):
+            return name
+        case Unit():
+            return "()"
+        case Pair(_, left, right):
+            return f"({_shape(left)}, {_shape(right)})"
+        case Inl(_, inner) | Inr(_, inner):
+            return f"{type(value).__name__.lower()} {_shape(inner)}"
+    return "a function"
