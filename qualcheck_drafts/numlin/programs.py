@@ -1,0 +1,317 @@
+"""Programs in which matrices flow through every form, some of them with one slip.
+
+A permission can be neither conjured nor thrown away, so few goal types can be met. Programs grow
+forwards instead: each move takes some terms from a pool and puts back what it makes of them, and
+what is left at the end is the result.
+"""
+
+from collections.abc import Callable
+
+from qualcheck import Choices, Term, alpha_equal, respell, size
+from qualcheck_drafts.numlin import terms as t
+from qualcheck_drafts.numlin.goals import (
+    BASES,
+    NUMBER,
+    OWNED,
+    TRUTH,
+    Goals,
+    Item,
+    Pool,
+    Scope,
+    instance,
+    primitive,
+)
+
+_SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "aaab"}
+
+Move = Callable[[Scope, Pool, int], Item]
+
+
+def generate(choices: Choices, size: int) -> Term:
+    return respell(choices, _Moves(choices).program(size), _SPELLINGS)
+
+
+def _paired(left: Item, right: Item) -> Item:
+    return Item(t.Pair(left.term, right.term), t.Tensor(left.type, right.type))
+
+
+def _nodes(pool: Pool) -> int:
+    return sum([size(item.term) for item in pool])
+
+
+def _held(pool: Pool) -> list[t.Permission]:
+    return [item.type.permission for item in pool if isinstance(item.type, t.Matrix)]
+
+
+def _callable(items: Pool | tuple[Item, ...]) -> list[int]:
+    return [index for index, item in enumerate(items) if isinstance(item.type, t.Arrow | t.Forall)]
+
+
+class _Moves(Goals):
+    def program(self, budget: int) -> Term:
+        """A block that is then taken apart and called, so that little of it is dead code."""
+        scope = Scope()
+        item = self.stocked(scope, [], budget * 2 // 3)
+        for _ in range(2):
+            item = self.call(scope, [], item)
+            item = self.bind(scope, [item], budget // 6 + 1)
+        return item.term
+
+    def stocked(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        """A block, which may start with some matrices at hand, whole or in halves."""
+        if len(pool) > 2 or not self.choices.chance(0.45):
+            return self.block(scope, pool, budget + len(pool))
+        name, other, half = self.name(), self.name(), t.Matrix(t.Half(t.WHOLE))
+        if not self.choices.chance(0.7 if half in [item.type for item in pool] else 0.35):
+            body = self.stocked(scope, [*pool, Item(t.Var(name), OWNED)], budget)
+            return Item(t.Let(name, self.matrix(), body.term), body.type)
+        shared = t.applied(t.Primitive("share"), t.WHOLE, self.matrix())
+        halves = [Item(t.Var(name), half), Item(t.Var(other), half)]
+        body = self.stocked(scope, pool + halves, budget)
+        return Item(t.LetPair(name, other, shared, body.term), body.type)
+
+    def block(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        """A term that uses each item of the pool once, and has about `budget` more nodes."""
+        while budget > 0:
+            before, move = _nodes(pool), self.move(scope, pool, budget)
+            made = move(scope, pool, budget)
+            pool.append(Item(self.preceded(scope, pool, made.term, 0.15), made.type))
+            grown = max(1, _nodes(pool) - before)
+            # A new matrix takes seven nodes. At that price, few programs could afford three.
+            budget -= min(grown, 3) if move == self.call_primitive else grown
+        return self.finish(scope, pool)
+
+    def move(self, scope: Scope, pool: Pool, budget: int) -> Move:
+        compound = bool(pool) and isinstance(pool[-1].type, t.Tensor | t.Bang)
+        roomy, held = budget > 3, bool(_held(pool))
+        moves: list[tuple[float, Move]] = [
+            (6, self.call_primitive),
+            (0 if not pool else 16 if compound else 4, self.bind),
+            (8 * bool(_callable(pool)), self.call_linear),
+            (4 * bool(_callable(scope.unrestricted)), self.call_unrestricted),
+            (0.5, self.constant),
+            (1.2 * roomy, self.function),
+            (3 if scope.permissions and held else 1.5 * roomy, self.generalised),
+            (2 if scope.unrestricted else 1, self.many),
+            (1.5 if held else 0.7 * roomy, self.conditional),
+            (1 * roomy, self.recursive),
+            (0.7 * (len(pool) > 1), self.pair),
+        ]
+        emphasis = self.choices.emphasis
+        return self.choices.weighted([(w * emphasis(move.__name__), move) for w, move in moves])
+
+    def finish(self, scope: Scope, pool: Pool) -> Item:
+        if not pool:
+            return self.constant(scope, pool, 0)
+        first = self.take(pool, self.choices.below(len(pool)))
+        if not pool:
+            return first
+        rest = self.finish(scope, pool)
+        if self.slip("drop"):
+            return rest
+        spent = self.dispose(scope, first) if self.choices.chance(0.4) else None
+        return Item(t.LetUnit(spent, rest.term), rest.type) if spent else _paired(first, rest)
+
+    def preceded(self, scope: Scope, pool: Pool, term: Term, probability: float) -> Term:
+        """Perhaps `let () = … in term`, where the first part uses up an item of the pool."""
+        if not pool or not self.choices.chance(probability):
+            return term
+        index = self.choices.below(len(pool))
+        spent = self.dispose(scope, pool[index])
+        if spent is None:
+            return term
+        if not self.slip("spend twice", 6):
+            del pool[index]
+        return t.LetUnit(spent, term)
+
+    def some(self, pool: Pool, probability: float = 0.4) -> Pool:
+        """Take a part of the pool."""
+        indices = [index for index in range(len(pool)) if self.choices.chance(probability)]
+        return [self.take(pool, index) for index in reversed(indices)][::-1]
+
+    def nothing(self, pool: Pool) -> Pool:
+        """What a term that is typed with Γ empty may take."""
+        return self.some(pool, 0.8) if pool and self.slip("hold", 4) else []
+
+    def parameter(self, name: str, bound: t.Type) -> Pool:
+        return [] if self.slip("drop") else [Item(t.Var(name), bound)]
+
+    def portion(self, budget: int) -> int:
+        return self.choices.below(max(1, budget // 2))
+
+    def bind(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        """Name an item or take it apart. Mostly, the rest of the block goes in its scope."""
+        choices, name, other = self.choices, self.name(), self.name()
+        bound, found = self.take(pool, choices.below(len(pool)) if choices.chance(0.2) else -1)
+        if choices.chance(0.3):
+            inside, budget = self.some(pool), self.portion(budget)
+        else:
+            inside, budget = self.some(pool, 1), budget - 2
+        if self.slip("pattern"):
+            found = choices.pick((t.UNIT, t.Bang(found), self.similar(scope, found)))
+        match None if choices.chance(0.15) else found:
+            case t.Base("unit"):
+                body = self.block(scope, inside, budget)
+                return Item(t.LetUnit(bound, body.term), body.type)
+            case t.Bang(shared):
+                body = self.block(scope.sharing(Item(t.Var(name), shared)), inside, budget)
+                return Item(t.LetMany(name, bound, body.term), body.type)
+            case t.Tensor(left, right):
+                parts = self.parameter(name, left) + self.parameter(other, right)
+                body = self.block(scope, inside + parts, budget)
+                return Item(t.LetPair(name, other, bound, body.term), body.type)
+        body = self.block(scope, inside + self.parameter(name, found), budget)
+        if choices.chance(0.4):
+            return Item(t.App(t.Lam(name, found, body.term), bound), body.type)
+        return Item(t.Let(name, bound, body.term), body.type)
+
+    def call_primitive(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        held, types = _held(pool), [item.type for item in pool]
+        halves = [each for each in held if isinstance(each, t.Half)]
+        weights = [
+            (0.7 if held else 3, "matrix"),
+            (1.5 if OWNED in types else 0.3, "free"),
+            (3, "share"),
+            (3 * (len(halves) - len(set(halves))) ** 2 + 0.1, "unshare"),
+            (1.5 if len(held) > 1 else 0.5, "gemm"),
+            (2 if TRUTH in types else 0.1, "not"),
+            (2 if NUMBER in types else 0.3, self.choices.pick(("add", "sub", "mul"))),
+            (1 if NUMBER in types else 0.2, self.choices.pick(("equal", "less"))),
+        ]
+        emphasis = self.choices.emphasis
+        name = self.choices.weighted([(weight * emphasis(name), name) for weight, name in weights])
+        return self.call(scope, pool, primitive(name))
+
+    def call_linear(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        return self.call(scope, pool, self.take(pool, self.choices.pick(_callable(pool))))
+
+    def call_unrestricted(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        shared = scope.unrestricted
+        return self.call(scope, pool, shared[self.choices.pick(_callable(shared))])
+
+    def call(self, scope: Scope, pool: Pool, head: Item) -> Item:
+        """Give an item most or all of the arguments that it takes."""
+        while not self.choices.chance(0.04):
+            if isinstance(head.type, t.Forall):
+                permission = self.fitting(scope, pool, head.type)
+                head = Item(t.Spc(head.term, permission), instance(head.type, permission))
+            elif isinstance(head.type, t.Arrow) and (
+                argument := self.produce(scope, pool, head.type.domain)
+            ):
+                head = Item(t.App(head.term, argument), head.type.codomain)
+            else:
+                break
+        return head
+
+    def fitting(self, scope: Scope, pool: Pool, forall: t.Forall) -> t.Permission:
+        """A permission at which the function takes something in the pool, if there is one."""
+        held = _held(pool)
+        options = []
+        for each in (*held, *[half.of for half in held if isinstance(half, t.Half)]):
+            function = instance(forall, each)
+            if isinstance(function, t.Arrow) and any(
+                alpha_equal(item.type, function.domain) for item in pool
+            ):
+                options.append(each)
+        if options and not self.choices.chance(0.3):
+            return self.choices.pick(options)
+        return self.permission(scope) if scope.permissions or self.choices.chance(0.2) else t.WHOLE
+
+    def constant(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        if scope.unrestricted and self.choices.chance(0.6):
+            return self.choices.pick(scope.unrestricted)
+        base = self.choices.pick(BASES) if self.choices.chance(0.6) else t.UNIT
+        return Item(self.literal(base), base)
+
+    def pair(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        return _paired(*[self.take(pool, self.choices.below(len(pool))) for _ in range(2)])
+
+    def domain(self, scope: Scope, pool: Pool) -> t.Type:
+        if scope.permissions and self.choices.chance(0.6):
+            return t.Matrix(self.permission(scope))
+        if pool and self.choices.chance(0.6):
+            return self.choices.pick(pool).type
+        return self.type(scope)
+
+    def function(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        name, held = self.name(), self.some(pool)
+        domain = self.domain(scope, pool)
+        body = self.block(scope, held + self.parameter(name, domain), self.portion(budget + 2))
+        return Item(t.Lam(name, domain, body.term), t.Arrow(domain, body.type))
+
+    def generalised(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        name = self.name()
+        inner = scope.over(name)
+        match self.choices.below(4):
+            case 2 if budget > 0:
+                body = self.generalised(inner, pool, budget - 3)
+            case 3:
+                body = self.block(inner, self.some(pool, 0.7), self.portion(budget))
+            case _:
+                body = self.function(inner, pool, budget)
+        return Item(t.Gen(name, body.term), t.Forall(name, body.type))
+
+    def many(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        held = self.nothing(pool)
+        if held or self.slip("value", 2):
+            body = self.block(scope, held, 0 if held else self.choices.between(1, 3))
+        else:
+            body = self.value(scope, budget)
+        return Item(t.Many(body.term), t.Bang(body.type))
+
+    def value(self, scope: Scope, budget: int) -> Item:
+        choices = self.choices
+        if scope.unrestricted and choices.chance(0.4):
+            return choices.pick(scope.unrestricted)
+        match choices.below(9 if budget > 2 else 2):
+            case 2 | 3:
+                return self.function(scope, [], budget)
+            case 4:
+                name = self.name()
+                body = (self.function if choices.chance(0.7) else self.many)(
+                    scope.over(name), [], budget
+                )
+                return Item(t.Gen(name, body.term), t.Forall(name, body.type))
+            case 5:
+                return _paired(self.value(scope, budget // 2), self.value(scope, budget // 2))
+            case 6:
+                return primitive(choices.pick(("free", "share", "unshare", "matrix", "gemm")))
+            case 7:
+                return choices.pick((self.many, self.recursive))(scope, [], budget // 2)
+        return self.constant(scope, [], 0)
+
+    def conditional(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        condition = self.preceded(scope, pool, self.produce(scope, pool, TRUTH) or t.Unit(), 0.3)
+        held = self.some(pool, 0.7)
+        one = self.block(scope, list(held), self.portion(budget // 2))
+        if (pool or held) and self.slip("branch", 8):
+            other = self.produce(scope, self.some(held), one.type) if held else None
+            other = other or self.preceded(scope, pool, one.term, 1)
+        else:
+            result = self.block(scope, held, self.portion(budget // 2))
+            other = self.convert(scope, result, one.type)
+        first, second = one.term, other or one.term
+        if self.choices.chance(0.5):
+            first, second = second, first
+        return Item(t.If(condition, first, second), one.type)
+
+    def recursive(self, scope: Scope, pool: Pool, budget: int) -> Item:
+        choices, function, name = self.choices, self.name(), self.name()
+        held = self.nothing(pool)
+        domain = TRUTH if choices.chance(0.3) else self.domain(scope, pool)
+        codomain = choices.pick((t.UNIT, domain, self.type(scope, 1)))
+        itself = Item(t.Var(function), t.Arrow(domain, codomain))
+        # A body that may call itself anywhere seldom stops, so many have only a guarded call.
+        inner = scope.sharing(itself) if choices.chance(0.5) else scope
+        guarded = domain == TRUTH and choices.chance(0.7)
+        inside = held + ([] if guarded else self.parameter(name, domain))
+        result = self.block(inner, inside, self.portion(budget))
+        body = self.convert(inner, result, codomain)
+        if body is None and inner is scope:
+            body, codomain = result.term, result.type
+        if body is None:
+            body = t.App(itself.term, t.Var(name))
+        elif guarded:
+            body = t.If(t.Var(name), t.App(itself.term, t.Many(t.FalseLiteral())), body)
+        fix = t.Fix(function, name, domain, codomain, body)
+        return Item(fix, t.Bang(t.Arrow(domain, codomain)))
