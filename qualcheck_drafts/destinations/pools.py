@@ -1,0 +1,138 @@
+"""A generator's own account of what a term has yet to use, and of the modes of those things.
+
+In a near miss, one discipline is allowed to slip.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from qualcheck import Choices, Term, free_names, fresh, map_children, updated
+from qualcheck_drafts.destinations import terms as t
+from qualcheck_drafts.destinations.terms import F, G, L, Mode
+from qualcheck_drafts.destinations.unknowns import Unknowns
+
+Modes = frozenset[Mode]
+"""Which of L and F are the modes of a term's variables."""
+
+GLOBAL: Modes = frozenset()
+
+SLIPS = {
+    "copy": ("let",),
+    "drop": ("let",),
+    "type": (),
+    "value": ("construct",),
+    "arrow": ("function", "pass"),
+    "argument": ("function", "pass"),
+    "capture": ("function",),
+    "binder": (),
+    "left-side": ("stash", "let", "unopened"),
+    "shift": ("nest",),
+    "fill": ("nest",),
+}
+"""Each discipline, and the moves that give it a chance to slip."""
+
+_NAMES = "xydefab"
+
+
+class Item(NamedTuple):
+    term: Term
+    type: t.Type
+    modes: Modes = GLOBAL
+
+
+def modes_of(items: Iterable[Item]) -> Modes:
+    return GLOBAL.union(*(item.modes for item in items))
+
+
+def only(mode: Mode) -> Modes:
+    return frozenset({mode} - {G})
+
+
+@dataclass
+class Block:
+    """A term under construction: what is yet to be used, inside the binders made so far."""
+
+    pool: list[Item]
+    steps: int
+    binders: list[Callable[[Term], Term]] = field(default_factory=list)
+
+
+def survives_shift(item: Item) -> bool:
+    """Whether it is still typed once L becomes F: a larger term may need its locals local."""
+    return L not in item.modes or item.term.shape.is_variable
+
+
+class Bookkeeper:
+    def __init__(self, choices: Choices, slips: Iterable[str] = SLIPS) -> None:
+        self.choices = choices
+        self.types = Unknowns(choices)
+        self.lax = ""
+        if choices.chance(0.5):
+            self.lax = choices.weighted([(choices.emphasis(("lax", each)), each) for each in slips])
+        self.slips_left = choices.pick([1, 1, 2, 4])
+
+    def choose(self, weights: dict[str, float]) -> str:
+        favoured = SLIPS.get(self.lax, ())
+        return self.choices.weighted(
+            [
+                (weight * (4 if move in favoured else self.choices.emphasis(move)), move)
+                for move, weight in weights.items()
+            ]
+        )
+
+    def slips(self, discipline: str, probability: float = 0.6) -> bool:
+        """Whether to break a discipline here."""
+        if self.lax != discipline or not self.choices.chance(probability):
+            return False
+        self.slips_left -= 1
+        self.lax = discipline if self.slips_left else ""
+        return True
+
+    def variable(self, around: list[Item], type_: t.Type, mode: Mode) -> tuple[str, Item]:
+        """A new variable. It may shadow any that the items around it do not need."""
+        taken = {name for item in around for name in free_names(item.term, t.Var)}
+        name = fresh(self.choices.pick(_NAMES), taken)
+        return name, Item(t.Var(name), type_, only(mode))
+
+    def mode_above(self, modes: Modes, discipline: str) -> Mode:
+        if not modes or self.slips(discipline):
+            return Mode(self.choose({G: 1.5, L: 1, F: 1}))
+        return min(modes)
+
+    def take(self, block: Block, item: Item) -> Item:
+        if not self.slips("copy", self.stake(item)):
+            block.pool.remove(item)
+        type_ = self.types.head(item.type)
+        if isinstance(type_, t.Arrow) and self.slips("arrow"):
+            other = self.choices.pick([mode for mode in Mode if mode is not type_.mode])
+            return item._replace(type=updated(type_, mode=other))
+        return item._replace(type=self.mistaken(item.type)) if self.slips("type", 0.25) else item
+
+    def stake(self, item: Item) -> float:
+        """How likely it is that copying or dropping the item would be accepted, yet do harm."""
+        holds_names = isinstance(self.types.head(item.type), t.Ampar | t.Dest)
+        return (0.6 if holds_names else 0.1) if item.term.shape.is_variable else 0.03
+
+    def mistaken(self, type_: t.Type) -> t.Type:
+        """The type with one part of it wrong."""
+        type_ = self.types.head(type_)
+        if t.parts(type_) and self.choices.chance(0.6):
+            wrong = self.choices.pick(t.parts(type_))
+            return map_children(type_, lambda part: self.mistaken(part) if part is wrong else part)
+        if isinstance(type_, t.Sum | t.Product | t.Ampar) and self.choices.chance(0.4):
+            return updated(type_, left=type_.right, right=type_.left)
+        return self.types.fresh()
+
+    def capture(self, block: Block, modes: Modes, shifts: bool = False) -> list[Item]:
+        """Move some of the pool into a body, where L and F may not be mixed."""
+        captured: list[Item] = []
+        for item in list(block.pool):
+            wanted = self.choices.chance(0.8) and (not shifts or survives_shift(item))
+            if wanted and (len(modes | item.modes) < 2 or self.slips("capture", 0.9)):
+                modes |= item.modes
+                captured.append(self.take(block, item))
+        return captured
+
+    def shifted(self, item: Item) -> Item:
+        return item._replace(modes=only(F)) if item.modes and not self.slips("shift") else item
