@@ -34,12 +34,12 @@ def substitution(choices: Choices, size: int) -> Node:
     pool: list[Item] = []
     variables = []
     for _ in range(choices.between(1, 3)):
-        one, other, mode = types.fresh(), types.fresh(), choices.pick(list(t.Mode))
+        one, other, mode = types.fresh(), types.fresh(), choices.pick([t.G, t.F, t.L, t.L])
         type_ = choices.pick([one, t.Ampar(one, other), t.Ampar(t.Dest(one), other), t.Dest(one)])
         name, item = builder.variable(pool, type_, mode)
         pool.append(item)
         variables.append(t.Binding(name, mode, type_))
-    term = builder.whole(pool, size // 2)
+    term = builder.whole(pool, size // 3)
     replacement = value(variables[0].type)
     query = t.Substitution(tuple(variables), tuple(labels), term, variables[0].name, replacement)
     return types.finish(query)

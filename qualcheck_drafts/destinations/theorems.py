@@ -19,7 +19,7 @@ from qualcheck import (
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.contexts import Env, Typed
 from qualcheck_drafts.destinations.reduction import is_value
-from qualcheck_drafts.destinations.runs import evaluations, unowned_holes
+from qualcheck_drafts.destinations.runs import evaluations, names_held, unowned_holes
 
 NOTES = "the author's notes on type safety"
 
@@ -42,12 +42,17 @@ def write_once(case: Case) -> None:
 
 @theorem("no-leaks")
 def no_leaks(case: Case) -> None:
-    """A source program whose type is built from 1, ⊕ and ⊗ ends with the empty store."""
-    is_data = all(isinstance(each, t.One | t.Sum | t.Product) for each in walk(case.checked.type))
-    if case.run.start.store.cells or not is_data or case.run.outcome != "value":
+    """A source program ends with only the cells that its result holds: none, if that is data.
+
+    Data is what has a type built from 1, ⊕ and ⊗.
+    """
+    if case.run.start.store.cells or case.run.outcome != "value":
         raise Discard
-    if case.run.end.store.cells:
-        raise Violation("the store ends as {}", case.run.end.store, cause="leak", step=1)
+    value, store, _ = case.run.end
+    is_data = all(isinstance(each, t.One | t.Sum | t.Product) for each in walk(case.checked.type))
+    held = set() if is_data else names_held(value, store, Location)
+    if leaked := store.cells.keys() - held:
+        raise Violation("{} is left in the store", min(leaked), cause="leak", step=1)
 
 
 @theorem("no-escape")
@@ -133,7 +138,6 @@ def determinism(case: Case) -> None:
     """Other choices of fresh names give the same result, up to renaming."""
     run = case.run
     store = run.start.store
-    # From 9 on, the names' order as text is no longer their order as numbers.
     other = case.model.run(
         Config(run.start.term, Store(store.cells, store.allocated + 9)), case.fuel
     )

@@ -1,0 +1,3 @@
+#lang destinations
+-- A destination is linear.
+mapL d = alloc[1] in d <| (); d <| ()
