@@ -169,7 +169,8 @@ def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
     """The head of an application, and its arguments."""
     arguments: tuple[Type, ...] = ()
     while isinstance(type_, Applied):
-        type_, arguments = type_.operator, (type_.argument, *arguments)
+        arguments = (type_.argument, *arguments)
+        type_ = type_.operator
     return type_, arguments
 
 

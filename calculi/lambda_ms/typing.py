@@ -36,7 +36,7 @@ class Typing(Contexts):
         self.require("subtype", fits, "found {}, but expected {}", found, wanted)
         return Typed(wanted, uses)
 
-    @rule("T-Weak", TYPING)
+    @rule("T-Weak", TYPING, given=1)
     def weaken(self, env: Env, term: Term, typed: Typed, unused: Resources) -> Typed:
         """Γ;Σ ▷ e : τ   ⊢ Γ; Σ, Σ′   ⟹   Γ; Σ, Σ′ ▷ e : τ"""
         return Typed(typed.type, {**typed.uses, **unused})

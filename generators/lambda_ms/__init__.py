@@ -1,0 +1,1 @@
+"""Programs, open terms, types and kinds of λ_ms."""

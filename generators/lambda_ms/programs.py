@@ -1,0 +1,387 @@
+"""Type-directed, resource-aware programs. In a minority, one discipline is broken on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import EMPTY, Context
+from calculi.lambda_ms.qualifiers import join
+from calculi.lambda_ms.substitution import renamed
+from calculi.lambda_ms.terms import CO
+from calculi.shared.binding import free_names
+from calculi.shared.nodes import Term
+from generators.lambda_ms.bookkeeping import apart, arity, below, fits, instance, kind_of, normal
+from generators.lambda_ms.types import Types, new_name
+from generators.shared.choices import Choices
+
+_NAMES = ("x", "y", "z", "u", "v", "w", "f", "g")
+_MOST_TYPE_VARIABLES = 4
+_SLIPS = (
+    (6, "reuse"),  # an affine variable is used again
+    (2, "capture"),  # a function closes over more than its qualifier allows
+    (3, "misfit"),  # a term has not quite the type that is wanted
+    (2, "bound"),  # a type argument is outside its bound
+    (1, "form"),  # a value is taken apart as if it were of another type
+    (1, "fix"),  # recursion is at no function type
+    (1, "value"),  # Λ abstracts over a computation
+    (0.7, "kind"),  # an annotation is ill formed
+)
+
+
+@dataclass(eq=False, slots=True)
+class Variable:
+    name: str
+    type: t.Type
+    qualifier: t.Qualifier
+    affine: bool
+
+
+class Scope(NamedTuple):
+    context: Context = EMPTY
+    variables: tuple[Variable, ...] = ()
+
+    def bind(self, name: str, type_: t.Type) -> Scope:
+        qualifier = kind_of(self.context, type_)
+        new = Variable(name, type_, qualifier, not below(self.context, qualifier, t.U))
+        return Scope(self.context, (*[each for each in self.variables if each.name != name], new))
+
+    def under(self, name: str, bound: t.Kind) -> Scope:
+        return Scope(self.context.bind(name, bound), self.variables)
+
+
+Goal = t.Type | None
+"""The type that a term is to have; None leaves it free."""
+
+Made = tuple[Term, t.Type]
+Move = Callable[[Scope, Goal, int], Made]
+
+
+class Programs(Types):
+    """Makes one program. Each move takes a scope, a goal and a size."""
+
+    def __init__(self, choices: Choices, sloppiness: float = 0.4) -> None:
+        super().__init__(choices)
+        self.spent: list[Variable] = []
+        self.pending_slip = ""
+        if choices.chance(sloppiness):
+            slips = [(weight * choices.emphasis(name), name) for weight, name in _SLIPS]
+            self.pending_slip = choices.weighted(slips)
+        self.computations = self._emphasised(
+            (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription)
+        )
+        self.values = self._emphasised(
+            (3, self.function), (1.5, self.generic), (1.5, self.pair), (1, self.injection),
+            (0.4, self.recursion),
+        )  # fmt: skip
+        self.anything = self.values + self._emphasised((2, self.new))
+
+    def _emphasised(self, *moves: tuple[float, Move]) -> list[tuple[float, Move]]:
+        return [(weight * self.choices.emphasis(move.__name__), move) for weight, move in moves]
+
+    def slips(self, discipline: str, probability: float = 0.5) -> bool:
+        if self.pending_slip != discipline or not self.choices.chance(probability):
+            return False
+        self.pending_slip = ""
+        return True
+
+    # Any term
+
+    def term(self, scope: Scope, goal: Goal, size: int) -> Made:
+        if goal is not None and self.slips("misfit"):
+            return self.term(scope, self.altered(scope.context, goal), size)[0], goal
+        if size > 2 and self.choices.chance(0.85 if size > 7 else 0.5):
+            return self.computation(scope, goal, size)
+        return self.construction(scope, goal, size, self.anything)
+
+    def computation(self, scope: Scope, goal: Goal, size: int) -> Made:
+        return self.choices.weighted(self.computations)(scope, goal, size)
+
+    def construction(
+        self, scope: Scope, goal: Goal, size: int, moves: list[tuple[float, Move]]
+    ) -> Made:
+        """A variable, or an introduction form."""
+        if goal is not None and self.choices.chance(0.85 if size < 4 else 0.3):
+            size = 1 if self.available(scope, goal) else size
+        if size <= 1 and (found := self.variable(scope, goal)):
+            return found
+        match goal:
+            case None if size > 1:
+                return self.choices.weighted(moves)(scope, None, size)
+            case None if moves is self.anything and self.choices.chance(0.4):
+                return t.New(t.Unit()), t.ref_of(t.UNIT)
+            case None | t.UnitType():
+                return t.Unit(), t.UNIT
+            case t.Arrow():
+                recursive = size > 3 and self.often("recursion", 0.06)
+                return (self.recursion if recursive else self.function)(scope, goal, size)
+            case t.Forall():
+                return self.generic(scope, goal, size)
+            case t.Applied(t.RefOperator()):
+                return self.new(scope, goal, size)
+            case t.Applied(t.Applied(t.ProductOperator())):
+                return self.pair(scope, goal, size)
+            case t.Applied(t.Applied(t.SumOperator())):
+                return self.injection(scope, goal, size)
+        assert goal is not None
+        loop = t.Fix(t.Lam("f", t.Arrow(t.UNIT, t.U, goal), t.Var("f")))
+        return self.variable(scope, goal) or (t.App(loop, t.Unit()), goal)
+
+    # Variables
+
+    def available(self, scope: Scope, goal: Goal) -> list[Variable]:
+        return [
+            each
+            for each in scope.variables
+            if (each not in self.spent or self.pending_slip == "reuse")
+            and (goal is None or fits(scope.context, each.type, goal))
+        ]
+
+    def variable(self, scope: Scope, goal: Goal) -> Made | None:
+        return self.take(self.available(scope, goal))
+
+    def take(self, options: list[Variable]) -> Made | None:
+        """One of the variables, most likely a recent or an affine one."""
+        if not options:
+            return None
+        ranked = enumerate(options, 1)
+        chosen = self.choices.weighted(
+            [(n * n * (1 + 2 * each.affine), each) for n, each in ranked]
+        )
+        if chosen in self.spent:
+            self.slips("reuse", 1)
+        elif chosen.affine:
+            self.spent.append(chosen)
+        return t.Var(chosen.name), chosen.type
+
+    def name(self, scope: Scope) -> str:
+        if not self.choices.chance(0.1):
+            taken = [each.name for each in scope.variables]
+            return next((name for name in _NAMES if name not in taken), "x")
+        return self.choices.pick(_NAMES[:3])
+
+    def given(self, scope: Scope) -> list[t.Type]:
+        """The abstract types of which a value is at hand."""
+        types = [each.type for each in self.available(scope, None)] if scope.context.kinds else []
+        return [each for each in types if isinstance(t.spine(each)[0], t.TypeVar)]
+
+    def some_type(self, scope: Scope, size: int) -> t.Type:
+        given = self.given(scope)
+        type_: t.Type = normal(scope.context, self.type(scope.context, size, given, given))
+        return type_
+
+    def written(self, scope: Scope, type_: t.Type) -> t.Type:
+        """A type as an annotation spells it."""
+        if self.slips("kind", 0.3):
+            return self.dubious_type(scope.context)
+        return self.disguised(scope.context, type_) if self.often("disguise", 0.04) else type_
+
+    def share(self, size: int) -> tuple[int, int]:
+        """Sizes for the two parts of a form."""
+        first = self.choices.between(1, max(1, size - 2))
+        return first, size - 1 - first
+
+    # Introductions
+
+    def function(self, scope: Scope, goal: Goal, size: int) -> Made:
+        context, name = scope.context, self.name(scope)
+        if isinstance(goal, t.Arrow):
+            inner = self.closure(scope, goal.qualifier).bind(name, goal.domain)
+            body, _ = self.term(inner, goal.codomain, size - 1)
+            return t.Lam(name, self.written(scope, goal.domain), body), goal
+        spelt = self.any_type(context, self.choices.pick((1, 1, 1, 2, 2, 3)))
+        domain, before = normal(context, spelt), len(self.spent)
+        curried = size > 2 and self.choices.chance(0.25)
+        make = self.function if curried else self.term
+        body, codomain = make(scope.bind(name, domain), None, size - 1)
+        captured = [each.qualifier for each in self.spent[before:] if each in scope.variables]
+        arrow = t.Arrow(domain, reduce(join, captured, t.U), codomain)
+        return t.Lam(name, self.written(scope, spelt), body), arrow
+
+    def closure(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
+        """What a function of this qualifier may close over."""
+        context, variables = scope
+        allowed = tuple(each for each in variables if below(context, each.qualifier, qualifier))
+        return (
+            scope if allowed == variables or self.slips("capture", 1) else Scope(context, allowed)
+        )
+
+    def generic(self, scope: Scope, goal: Goal, size: int) -> Made:
+        context = scope.context
+        if isinstance(goal, t.Forall):
+            name, bound, wanted = t.Forall.shape.values(apart(goal, context.kinds))
+        elif len(context.kinds) >= _MOST_TYPE_VARIABLES:
+            return self.function(scope, None, size)
+        else:
+            name, wanted = new_name(context), None
+            bound = self.bound(context, name)
+        inner = scope.under(name, bound)
+        if self.slips("value", 0.8):
+            body, type_ = self.computation(inner, wanted, size - 1)
+        elif wanted is None and not self.choices.chance(0.35):
+            body, type_ = self.function(inner, None, size - 1)
+        else:
+            body, type_ = self.construction(inner, wanted, size - 1, self.values)
+        term = t.TypeLam(name, bound, body)
+        if context.kinds and self.choices.chance(0.4):
+            shadowed = self.choices.pick(list(context.kinds))
+            term = term if shadowed in free_names(term) else renamed(term, shadowed)
+        return term, goal or t.Forall(name, bound, type_)
+
+    def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
+        if goal is None and self.pending_slip == "fix":
+            self.slips("fix", 1)
+            goal = self.some_type(scope, 2)
+        elif goal is None:
+            given = self.given(scope)
+            goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
+        assert goal is not None
+        name, domain = self.name(scope), self.related(scope.context, goal, CO)
+        inner = self.closure(scope, t.U).bind(name, domain)
+        if self.choices.chance(0.6):  # or most such programs would loop
+            inner = Scope(inner.context, inner.variables[:-1])
+        body, _ = self.term(inner, goal, size - 2)
+        return t.Fix(t.Lam(name, self.written(scope, domain), body)), goal
+
+    def part(self, scope: Scope, goal: Goal, size: int) -> Made:
+        """A component. Straight under Λ, it has to be a value."""
+        if scope.context.kinds:
+            return self.construction(scope, goal, size, self.values)
+        return self.term(scope, goal, size)
+
+    def pair(self, scope: Scope, goal: Goal, size: int) -> Made:
+        first, second = t.spine(goal)[1] if goal else (None, None)
+        small, large = self.share(size)
+        left, left_type = self.part(scope, first, small)
+        if goal is None and isinstance(left, t.Var) and self.choices.chance(0.5):
+            second, large = left_type, 1
+        right, right_type = self.part(scope, second, large)
+        return t.Pair(left, right), t.product_of(left_type, right_type)
+
+    def injection(self, scope: Scope, goal: Goal, size: int) -> Made:
+        side = self.choices.below(2)
+        contents, type_ = self.part(scope, goal and t.spine(goal)[1][side], size - 1)
+        if goal is None:
+            other = self.some_type(scope, 1)
+            goal = t.sum_of(other, type_) if side else t.sum_of(type_, other)
+        return (t.Inr if side else t.Inl)(self.written(scope, goal), contents), goal
+
+    def new(self, scope: Scope, goal: Goal, size: int) -> Made:
+        contents, type_ = self.term(scope, goal and t.spine(goal)[1][0], size - 1)
+        return t.New(contents), goal or t.ref_of(type_)
+
+    # Computations
+
+    def subject(self, scope: Scope, size: int) -> Made:
+        """Something worth naming, or taking apart."""
+        if self.pending_slip == "fix" and self.choices.chance(0.5):
+            return self.recursion(scope, None, size)
+        if size > 2 and self.choices.chance(0.3):
+            return self.computation(scope, None, size)
+        return self.construction(scope, None, max(size, 2), self.anything)
+
+    def let(self, scope: Scope, goal: Goal, size: int) -> Made:
+        first = self.choices.between(1, max(1, size * 2 // 3))
+        return self.named(scope, self.subject(scope, first), goal, size - first)
+
+    def named(self, scope: Scope, made: Made, goal: Goal, size: int) -> Made:
+        name = self.name(scope)
+        body, type_ = self.term(scope.bind(name, made[1]), goal, size - 1)
+        return t.Let(name, made[0], body), type_
+
+    def redex(self, scope: Scope, goal: Goal, size: int) -> Made:
+        first = self.choices.between(1, max(1, size // 2))
+        argument, domain = self.coerced(scope, first)
+        name = self.name(scope)
+        body, type_ = self.term(scope.bind(name, domain), goal, size - first - 2)
+        return t.App(t.Lam(name, self.written(scope, domain), body), argument), type_
+
+    def ascription(self, scope: Scope, goal: Goal, size: int) -> Made:
+        term, type_ = self.term(scope, goal, size - 1) if goal else self.coerced(scope, size - 1)
+        return t.Ascribe(term, self.written(scope, goal or type_)), goal or type_
+
+    def coerced(self, scope: Scope, size: int) -> Made:
+        """A term, and a supertype of its type."""
+        if self.choices.chance(0.25):
+            wanted = self.some_type(scope, self.choices.between(1, 4))
+            return self.term(scope, wanted, size)[0], wanted
+        found = self.variable(scope, None) if self.choices.chance(0.3) else None
+        term, type_ = found or self.subject(scope, size)
+        if self.slips("misfit"):
+            return term, normal(scope.context, self.altered(scope.context, type_))
+        return term, normal(scope.context, self.related(scope.context, type_, CO))
+
+    def use(self, scope: Scope, goal: Goal, size: int) -> Made:
+        """Take apart a variable, or a term made for the purpose."""
+        useful = [each for each in self.available(scope, None) if _can_be_used(each.type)]
+        if (found := None if self.choices.chance(0.2) else self.take(useful)) is not None:
+            return self.eliminate(scope, found, goal, size - 1)
+        first = self.choices.between(1, max(1, size * 2 // 3))
+        return self.eliminate(scope, self.subject(scope, first), goal, size - first)
+
+    def eliminate(self, scope: Scope, made: Made, goal: Goal, size: int) -> Made:
+        subject, type_ = made
+        if self.slips("form", 0.4):
+            type_ = self.some_type(scope, 2)
+        small = self.choices.between(1, max(1, size // 3))
+        match type_:
+            case t.Arrow(domain, _, codomain):
+                made = t.App(subject, self.term(scope, domain, small)[0]), codomain
+            case t.Forall():
+                argument, small = self.type_argument(scope, type_), 0
+                made = t.TypeApp(subject, argument), instance(scope.context, type_, argument)
+            case t.Applied(t.RefOperator(), old) if self.choices.chance(0.6):
+                contents, new = self.term(scope, None, small)
+                made = t.Swap(subject, contents), t.product_of(t.ref_of(new), old)
+            case t.Applied(t.RefOperator()):
+                made, small = (t.Delete(subject), t.UNIT), 0
+            case t.Applied(t.Applied(t.ProductOperator(), first), second):
+                left = self.name(scope)
+                right = self.name(scope := scope.bind(left, first))
+                body, result = self.term(scope.bind(right, second), goal, size - 1)
+                return t.Unpair(left, right, subject, body), result
+            case t.Applied(t.Applied(t.SumOperator(), first), second):
+                return self.case(scope, subject, (first, second), goal, size)
+            case _:
+                return self.named(scope, made, goal, size)
+        size -= small + 1
+        go_on = 0.85 if isinstance(type_, t.Forall) else 0.5 if size > 0 else 0.2
+        if _can_be_used(made[1]) and self.choices.chance(go_on):
+            return self.eliminate(scope, made, goal, size)
+        if size < 3 and (goal is None or fits(scope.context, made[1], goal)):
+            return made
+        return self.named(scope, made, goal, size)
+
+    def type_argument(self, scope: Scope, forall: t.Forall) -> t.Type:
+        context, given = scope.context, self.given(scope)
+        if context.kinds and self.choices.chance(0.4):
+            given = [self.abstract(context, name) for name in context.kinds]
+        if forall.bound == t.QualifierOf(forall.name) or self.slips("bound", 1):
+            return self.of_arity(context, arity(forall.bound), given)[0]
+        return self.of_kind(context, forall.bound, given)
+
+    def case(
+        self, scope: Scope, subject: Term, types: tuple[t.Type, t.Type], goal: Goal, size: int
+    ) -> Made:
+        """Either branch may come first and settle the type; both start from the same resources."""
+        side, before = self.choices.below(2), list(self.spent)
+        names, (small, large) = (self.name(scope), self.name(scope)), self.share(size)
+        one, type_ = self.term(scope.bind(names[0], types[side]), goal, small)
+        joined = goal or normal(scope.context, self.related(scope.context, type_, CO))
+        spent, self.spent = self.spent, before
+        other, _ = self.term(scope.bind(names[1], types[1 - side]), joined, large)
+        self.spent += [each for each in spent if each not in self.spent]
+        if side:
+            return t.Case(subject, names[1], other, names[0], one), joined
+        return t.Case(subject, names[0], one, names[1], other), joined
+
+
+def _can_be_used(type_: t.Type) -> bool:
+    return not isinstance(t.spine(type_)[0], t.UnitType | t.TypeVar)
+
+
+def program(choices: Choices, size: int) -> Term:
+    return Programs(choices).computation(Scope(), None, size)[0]

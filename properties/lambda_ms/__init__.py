@@ -1,0 +1,72 @@
+"""λ_ms, with everything that is claimed of it."""
+
+from calculi.lambda_ms import errata, mutants
+from calculi.lambda_ms.contexts import Context
+from calculi.lambda_ms.elaboration import erase
+from calculi.lambda_ms.model import LambdaMs
+from calculi.lambda_ms.syntax import SYNTAX
+from calculi.lambda_ms.terms import Join, QualifierOf
+from calculi.shared.binding import free_names
+from calculi.shared.errors import InputError
+from calculi.shared.rules import Failed, Rejection
+from calculi.shared.variants import variants_in
+from generators.lambda_ms.programs import program
+from generators.lambda_ms.queries import QUERIES
+from generators.lambda_ms.small import GRAMMAR, simpler
+from properties.lambda_ms import terms, types
+from properties.lambda_ms.contexts import context_of
+from properties.shared import standard
+from properties.shared.calculus import Calculus
+
+
+def entails(model: LambdaMs, assumptions: str, lower: str, upper: str) -> bool | Failed:
+    """Definition 5.2, from text. With no context at all, each variable is α:⟨α⟩."""
+    both = Join(SYNTAX.parse(lower, "qualifier"), SYNTAX.parse(upper, "qualifier"))
+    try:
+        context = context_of(model, SYNTAX.parse(assumptions, "kinds"))
+        if not context.kinds:
+            context = Context({name: QualifierOf(name) for name in sorted(free_names(both))})
+        model.well_formed(context, both)
+    except Rejection as rejection:
+        raise InputError(rejection.message.text(SYNTAX.show)) from None
+    return model.entails(context, both.left, both.right)
+
+
+CALCULUS = Calculus(
+    name="lambda-ms",
+    title="λ_ms: affine F<:ω with dependent qualifier kinds",
+    syntax=SYNTAX,
+    model=LambdaMs,
+    generate=program,
+    queries=QUERIES,
+    properties=(
+        standard.progress.stated_in("lemma 5.7"),
+        standard.preservation.stated_in("lemma 5.8"),
+        standard.soundness.stated_in("theorem 5.9"),
+        standard.unique_locations,
+        terms.kinding_finds_locations,
+        standard.determinism,
+        standard.erasure(erase),
+        terms.declarative,
+        standard.round_trip,
+        terms.principal_qualifiers,
+        terms.regularity,
+        terms.declarative_open,
+        terms.substitution,
+        terms.type_substitution_typing,
+        types.monotonicity,
+        types.preorder,
+        types.joins,
+        types.declarative_subtyping,
+        types.variance,
+        types.unique_kinds,
+        types.kind_regularity,
+        types.type_substitution,
+        types.entailment,
+    ),
+    errata=variants_in(errata),
+    mutants=variants_in(mutants),
+    simpler=simpler,
+    grammar=GRAMMAR,
+    entails=entails,
+)
