@@ -70,7 +70,13 @@ class LetPairForgetsSubject(Fca):
         return body, without(uses, *(used.name for used in self.infer(env, term.subject)[1]))
 
 
-@mutant("swap-keeps-type", witness=calling("let r = new u in let v = (u, u) in swap (r, v)"))
+@mutant(
+    "swap-keeps-type",
+    witness=calling(
+        "let r = new (u, u) in let (r, old) = swap (r, u) in "
+        "let (r, p) = swap (r, u) in let (x, y) = p in x"
+    ),
+)
 class SwapKeepsType(Fca):
     """AT-Swap gives the reference its old type, as a weak update would."""
 

@@ -7,7 +7,7 @@ which can be met unless it chains A below U.
 
 from enum import StrEnum
 
-from calculi.shared.nodes import Variable, node
+from calculi.shared.nodes import N, Node, Variable, node, rebuild
 
 
 class Usage(StrEnum):
@@ -58,6 +58,12 @@ def unknown() -> Unknown:
 def least(qualifier: Qualifier) -> Usage:
     """The qualifier's value in the least solution of all that has been asked so far."""
     return qualifier.demands.least if isinstance(qualifier, Unknown) else qualifier
+
+
+def solved(type: N) -> N:
+    """The type with each unknown at its least value."""
+    parts = (least(each) if isinstance(each, Unknown) else each for each in type.shape.values(type))
+    return rebuild(type, [solved(each) if isinstance(each, Node) else each for each in parts])
 
 
 def constrain(lower: Qualifier, upper: Qualifier) -> bool:

@@ -15,6 +15,8 @@ class Subtyping(Translation):
     def __init__(self) -> None:
         super().__init__()
         self._subtypings = self.by_form(SUBTYPING)
+        self.guesses = 0
+        """How often a supertype has been left open."""
 
     def subqualifier(self, lower: Qualifier, upper: Qualifier) -> bool:
         return self.bottom(lower, upper) or self.top(lower, upper) or constrain(lower, upper)
@@ -95,6 +97,7 @@ class Subtyping(Translation):
 
     def some_supertype(self, type: AType) -> AType:
         """Whichever supertype the rest of the derivation turns out to need."""
+        self.guesses += 1
         return _loosen(type, upward=True)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from calculi.fca.qualifiers import Usage
 from calculi.fca.types import AFFINE_SORTS, CONVENTIONAL_SORTS, AType, CType
@@ -242,12 +243,11 @@ BLESSED, DEFUNCT = SealState("BLSSD"), SealState("DFNCT")
 _ALWAYS_VALUES = frozenset((CVar, CLam, Sealed, AVar, ALam, Wrapped, Location))
 
 
-def is_value_syntax(term: Term) -> bool:
+def is_value_syntax(term: Any) -> bool:
     """Whether the grammar counts a term as a v, which it does for a variable too."""
-    if isinstance(term, CTypeLam | ATypeLam):
+    form = type(term)
+    if form is CTypeLam or form is ATypeLam:
         return is_value_syntax(term.body)
-    if isinstance(term, Pair):
+    if form is Pair:
         return is_value_syntax(term.left) and is_value_syntax(term.right)
-    if isinstance(term, Ascription):
-        return is_value_syntax(term.subject)
-    return type(term) in _ALWAYS_VALUES
+    return is_value_syntax(term.subject) if form is Ascription else form in _ALWAYS_VALUES

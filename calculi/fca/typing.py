@@ -34,15 +34,27 @@ Typed = tuple[Any, Uses]
 
 
 @dataclass(slots=True)
+class Settled:
+    """Typings that use no reference and make no guess, and so may outlast a step."""
+
+    typings: dict[int, tuple[Term, Env, Typed]] = field(default_factory=dict)
+    """By the identity of the term."""
+    seals: dict[str, object] = field(default_factory=dict)
+    """The states of the seals that they rest on."""
+
+
+@dataclass(slots=True)
 class StoreType:
     """Σ, worked out from the store as locations are met."""
 
     store: Store
+    settled: Settled = field(default_factory=Settled)
     cells: dict[str, Typed | None] = field(default_factory=dict)
     """The typing of each affine cell's contents; None while that is under way."""
     protectors: dict[Variable, str] = field(default_factory=dict)
     """ℓ′, for each ℓ : [τ]^ℓ′."""
     lookups: int = 0
+    """How often a reference's type has been asked for."""
 
 
 class Env(NamedTuple):

@@ -5,7 +5,7 @@ afresh. A location is protected if it is bare under a blessed seal, and otherwis
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from calculi.fca.qualifiers import A, U
 from calculi.fca.terms import (
@@ -15,18 +15,17 @@ from calculi.fca.terms import (
     CApp,
     CBoundary,
     CLam,
-    Modules,
     Sealed,
     SealState,
     Wrapped,
 )
 from calculi.fca.translation import NO_BOUNDS
 from calculi.fca.types import FOREIGN, OPAQUE, CArrow, CType, Ref
-from calculi.fca.typing import NOTHING, Env, StoreType, Typed, Uses
+from calculi.fca.typing import NOTHING, Env, Settled, StoreType, Typed, Uses
 from calculi.fca.typing_modules import ModuleTyping
 from calculi.shared.binding import free
 from calculi.shared.derivation import Judgement
-from calculi.shared.model import Config, Location
+from calculi.shared.model import Config, Location, Store
 from calculi.shared.nodes import Term, Variable
 from calculi.shared.rules import rule
 
@@ -37,12 +36,9 @@ PROTECTION = Judgement("store protection", "Σ ▷ {1} is protected by {2}")
 CONFIGURATION = Judgement("configuration typing", "M ▷ (s, {0.term}) : {result}")
 
 
-class _Settled(NamedTuple):
-    """A typing that owes nothing to the store, and so outlasts a step."""
-
-    term: Term
-    env: Env
-    typed: Typed
+def _store_type(env: Env) -> StoreType:
+    assert env.store_type is not None
+    return env.store_type
 
 
 class InternalTyping(ModuleTyping):
@@ -54,22 +50,25 @@ class InternalTyping(ModuleTyping):
             **self.by_form(INTERNAL_AFFINE),
             Sealed: self.sealed,
         }
-        self._settled: dict[int, _Settled] = {}
-        self._settled_for: Modules | None = None
+        self._last = Env({}, store_type=StoreType(Store()))
 
     def infer(self, env: Env, term: Term) -> Typed:
         store_type = env.store_type
         if store_type is None:
             return self.external[type(term)](env, term)
-        if self.recorder is not None or env.modules is not self._settled_for:
-            return self.internal[type(term)](env, term)
-        known = self._settled.get(id(term))
-        if known and known.env.variables == env.variables and known.env.bounds == env.bounds:
-            return known.typed
-        lookups = store_type.lookups
+        settled = store_type.settled.typings
+        known = settled.get(id(term))
+        if (
+            known
+            and self.recorder is None
+            and known[1].variables == env.variables
+            and known[1].bounds == env.bounds
+        ):
+            return known[2]
+        lookups, guesses = store_type.lookups, self.guesses
         typed = self.internal[type(term)](env, term)
-        if lookups == store_type.lookups and not typed[1] and not free(typed[0]):
-            self._settled[id(term)] = _Settled(term, env, typed)
+        if lookups == store_type.lookups and (guesses == self.guesses or not free(typed[0])):
+            settled[id(term)] = term, env, typed
         return typed
 
     @rule("RConf", CONFIGURATION)
@@ -79,10 +78,8 @@ class InternalTyping(ModuleTyping):
 
         No step changes M, so its modules are checked once, by Prog.
         """
-        if config.definitions is not self._settled_for:
-            self._settled, self._settled_for = {}, config.definitions
-        store_type = StoreType(config.store)
-        env = Env(config.definitions, {}, {}, store_type)
+        store_type = StoreType(config.store, self._still_settled(config))
+        env = self._last = Env(config.definitions, {}, {}, store_type)
         found, bare = self.infer(env, config.term)
         for name, contents in config.store.cells.items():
             if not isinstance(contents, SealState):
@@ -92,13 +89,23 @@ class InternalTyping(ModuleTyping):
             self.require("protected", location not in bare, message, location, seal)
         return cast(CType, found)
 
-    def _consult(self, env: Env) -> StoreType:
-        assert env.store_type is not None
-        env.store_type.lookups += 1
-        return env.store_type
+    def _still_settled(self, config: Config) -> Settled:
+        """The last configuration's typings, unless its modules or a seal that it read differ."""
+        last = _store_type(self._last)
+        same_seals = last.settled.seals.items() <= config.store.cells.items()
+        fresh = self._last.modules is not config.definitions or not same_seals
+        return Settled() if fresh else last.settled
+
+    def seal_state(self, env: Env, seal: Location) -> object:
+        """ℓ:𝔹 or ℓ:𝔻 (RS-LocC, RCT-BlessedVal and RCT-DefunctVal)."""
+        store_type = _store_type(env)
+        state = store_type.settled.seals[seal.name] = store_type.store.cells.get(seal.name)
+        return state
 
     def cell(self, env: Env, location: Location) -> Typed:
-        cells = self._consult(env).cells
+        store_type = _store_type(env)
+        store_type.lookups += 1
+        cells = store_type.cells
         if location.name not in cells:
             cells[location.name] = None
             cells[location.name] = self.affine_cell(env.emptied(), location)
@@ -109,7 +116,7 @@ class InternalTyping(ModuleTyping):
         """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁ ▷ s : Σ′   M; Σ₂; • ▷A v : τ
         ⟹   M; Σ ▷ s ⊎ {ℓ ↦ v} : (Σ′, ℓ:τ)
         """
-        contents = self._consult(env).store.cells.get(location.name)
+        contents = _store_type(env).store.cells.get(location.name)
         if not isinstance(contents, Term):
             self.reject("allocated", "{} holds no affine value", location)
         found, uses = self.infer(env, contents)
@@ -120,7 +127,7 @@ class InternalTyping(ModuleTyping):
         """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁ ▷ s : Σ′   M; Σ₂; • ▷A v : τ
         ⟹   M; Σ ▷ s ⊎ {ℓ ↦ v} : (Σ′, ℓ:[τ]^ℓ′)
         """
-        other = self._consult(env).protectors.setdefault(location, seal.name)
+        other = _store_type(env).protectors.setdefault(location, seal.name)
         message = "{} is under two blessed seals, {} and {}"
         self.require("one-seal", other == seal.name, message, location, other, seal)
 
@@ -155,7 +162,7 @@ class InternalTyping(ModuleTyping):
     def sealed(self, env: Env, term: Sealed) -> Typed:
         if self.qualifier(term.contract) is U:
             return self.unlimited_seal(env, term)
-        if self._consult(env).store.cells.get(term.seal.name) == DEFUNCT:
+        if self.seal_state(env, term.seal) == DEFUNCT:
             return self.defunct_seal(env, term)
         return self.blessed_seal(env, term)
 
@@ -171,7 +178,7 @@ class InternalTyping(ModuleTyping):
         """M; Σ₁, Σ₂; • ▷A v : τ   FTV(τ) = ∅   ⟨τ⟩ = A   τ ∈ W
         ⟹   M; [Σ₁]^ℓ, ℓ:𝔹, [Σ₂]^ℓ; Γ ▷C (⇐gf τ)^ℓ v : τ^C
         """
-        state = self._consult(env).store.cells.get(term.seal.name)
+        state = self.seal_state(env, term.seal)
         self.require("blessed", state == BLESSED, "{} does not hold BLSSD", term.seal)
         for location in self.affine_subject(env, term):
             self.protect(env, location, term.seal)

@@ -1,11 +1,12 @@
 """Whole programs. Modules are declared as calls to them are made, so values really cross."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.terms import (
     AffineModule,
+    CLet,
     ConventionalModule,
     Declaration,
     Interface,
@@ -15,7 +16,7 @@ from calculi.fca.translation import Bounds
 from calculi.fca.types import AArrow, AForall, AType, ATypeVar, Product, Ref
 from calculi.shared.binding import free, fresh, substitute
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Local, Scope
-from generators.fca.terms import Made, Terms, some_slip
+from generators.fca.terms import Made, Terms, respelt, some_slips
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
@@ -30,24 +31,29 @@ from generators.fca.types import (
 )
 from generators.shared.choices import Choices
 
-_NEAR_MISSES = 0.2
+_NEAR_MISSES = 0.25
 _PLACEHOLDER = ATypeVar("?")
-_BOTTOM = AForall("a", A, AArrow(UNIT, U, ATypeVar("a")))
 
 Quantifiers = list[tuple[str, Usage, AType]]
 """Each type variable of a signature, with its bound and the type that the caller gives it."""
 
 
 class Programs(Terms):
-    def __init__(self, choices: Choices, slip: str | None) -> None:
-        super().__init__(choices, slip)
+    def __init__(self, choices: Choices, possible: Collection[str]) -> None:
+        super().__init__(choices, possible)
         self.declarations: list[Declaration] = []
         self.names: set[str] = set()
         self.modules: dict[bool, list[Local]] = {False: [], True: []}
         """What conventional and what affine code may invoke."""
 
     def program(self, size: int) -> Program:
-        main = self.block(Scope(CONVENTIONAL), size)
+        scope = Scope(CONVENTIONAL)
+        if self.choices.chance(min(0.7, 0.3 * self.choices.emphasis(AFFINE))):
+            # Affine code leads, and conventional code is its library.
+            goal = self.inhabited_type(scope, size // 2)
+            main = self.call(scope, [], goal, size + 3, AFFINE)[0]
+        else:
+            main = self.block(scope, size)
         return Program(tuple(self.declarations), main)
 
     def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
@@ -57,10 +63,12 @@ class Programs(Terms):
         return [(1.5 * self.choices.emphasis("call"), call)]
 
     def produce(self, scope: Scope, size: int) -> Made:
-        known = self.modules[scope.language.affine]
-        if known and self.choices.chance(0.15):
-            return self.eliminate(scope, self.choices.pick(known), size)
-        if size > 3 and (not scope.locals or self.choices.chance(0.4)):
+        choices, known = self.choices, self.modules[scope.language.affine]
+        if known and choices.chance(0.1):
+            return self.eliminate(scope, choices.pick(known), size)
+        if not scope.language.affine and scope.locals and not choices.chance(0.3):
+            return self.eliminate(scope, self.recent(list(scope.locals)), size)
+        if size > 2 and (not scope.locals or choices.chance(0.45)):
             return self.call(scope, self.arguments(scope), None, size)
         return super().produce(scope, size)
 
@@ -68,15 +76,12 @@ class Programs(Terms):
         if scope.language.affine:
             return super().eliminate(scope, local, size)
         if isinstance(local.type, AArrow | AForall):
-            made = super().eliminate(scope, local, size)
+            term, type = super().eliminate(scope, local, size)
         else:
-            made = self.call(scope, [local], None, size)
-        if size > 0 and self.choices.chance(min(0.7, 0.25 * self.choices.emphasis("copy"))):
-            # Conventional code owes nothing to affinity, and may do the same thing twice.
-            return scope.language.let(
-                fresh("_", {name for _, name in free(made[0])}), made[0], made[0]
-            ), made[1]
-        return made
+            term, type = self.call(scope, [local], None, size)
+        # Conventional code owes nothing to affinity, and may do the same thing twice.
+        copying = 0.1 if local.type == UNIT else min(0.8, 0.55 * self.choices.emphasis("copy"))
+        return CLet("_", term, term) if self.choices.chance(copying) else term, type
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
         """Conventional code has affine code build or open an opaque value for it."""
@@ -86,21 +91,6 @@ class Programs(Terms):
         ):
             return self.call(scope, [], goal, size, AFFINE)[0]
         return super().obtain(scope, goal, size)
-
-    def give_up(self, scope: Scope, goal: AType) -> Any:
-        """Use an affine variable once more, or else call a module that never returns."""
-        spent = [each for each in scope.locals if each.type == goal]
-        if spent and not self.choices.chance(0.2):
-            return spent[-1].term
-        name, language = self.module_name("loop"), scope.language
-
-        def call(language: Language, type: AType, argument: Any) -> Any:
-            instance = language.type_application(language.module(name), language.written(type))
-            return language.application(instance, argument)
-
-        body = AFFINE.function("x", UNIT, call(AFFINE, ATypeVar("a"), AFFINE.variable("x")))
-        self.declarations.append(AffineModule(name, _BOTTOM, AFFINE.type_function("a", A, body)))
-        return call(language, goal, self.leaf(scope, UNIT, 0))
 
     def arguments(self, scope: Scope) -> list[Local]:
         options = self.usable(scope)
@@ -154,16 +144,13 @@ class Programs(Terms):
         given = choices.pick(domains)
         made = choices.weighted(
             [
-                (2, given),
-                (1, choices.pick(list(parts(given)))),
-                (1.5 * choices.emphasis(Ref), Ref(given)),
-                (1.5 * choices.emphasis(AArrow), AArrow(UNIT, A, given)),
-                (1 * choices.emphasis(Product), Product(given, choices.pick(domains))),
-                (2, None),
+                (2, lambda: given),
+                (1, lambda: choices.pick(list(parts(given)))),
+                (5, lambda: self.type_around(scope, given)),
+                (0.3 * choices.emphasis("copy"), lambda: Product(choices.pick(domains), given)),
+                (2, lambda: self.any_type(scope, 1 + choices.below(2))),
             ]
-        ) or self.any_type(scope, 1 + choices.below(2))
-        if isinstance(made, Product) and made.left is made.right and scope.is_affine(given):
-            made = made if choices.chance(0.3) else Product(given, UNIT)
+        )()
         made = made if scope.language.affine else plain(made)
         return made if can_make(made, domains) else UNIT
 
@@ -172,8 +159,9 @@ class Programs(Terms):
         choices = self.choices
         mentioned = frozenset().union(*map(free, types))
         actual: dict[AType, AType] = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
-        if choices.chance(min(0.8, 0.3 * choices.emphasis("generalise"))):
-            part = choices.pick(list(parts(choices.pick(types[:-1]))))
+        if choices.chance(min(0.8, 0.35 * choices.emphasis("generalise"))):
+            options = list(parts(choices.pick(types[:-1])))
+            part = choices.weighted([(1 if each is UNIT else 3, each) for each in options])
             general = [replaced(each, part, _PLACEHOLDER) for each in types]
             nameable = scope.language.affine or plain(part) == part
             if nameable and can_make(general[-1], general[:-1]):
@@ -204,12 +192,12 @@ class Programs(Terms):
                 for each in (*domains, result)
             }
             domains, result = [seen[each] for each in domains], seen[result]
-            if isinstance(result, AArrow) and not self.slips("capture"):
+            if isinstance(result, AArrow):
                 result = AArrow(result.domain, A, result.codomain)
         bounds: Bounds = {(ATypeVar, name): bound for name, bound, _ in quantifiers}
         for index in reversed(range(len(domains))):
             holds_affine = any(TYPES.qualifier(each, bounds) is A for each in domains[:index])
-            one_shot = holds_affine != self.slips("signature" if index == 0 else "capture")
+            one_shot = not self.slips("capture") if holds_affine else self.slips("signature", 0.05)
             result = AArrow(domains[index], A if one_shot else U, result)
         for name, bound, _ in reversed(quantifiers):
             result = AForall(name, bound, result)
@@ -217,12 +205,14 @@ class Programs(Terms):
 
     def declare(self, caller: Language, callee: Language, signature: AType, size: int) -> str:
         """Add a module, and an interface if the caller needs one; gives the name to call."""
-        name, seen = self.module_name("f" if callee.affine else "g"), plain(signature)
-        own = signature if callee.affine else seen
-        recursive = self.choices.chance(0.02)
+        name = self.module_name("f" if callee.affine else "g")
+        own = signature if callee.affine else plain(signature)
+        if caller.affine and not callee.affine and self.slips("signature", 0.7):
+            own = self.perturbed(Scope(callee), own)
+        recursive = self.choices.chance(0.015)
         if recursive:
             self.publish(name, own)
-        promised = varied(self.choices, own, 0.3) if self.slips("signature", 0.2) else own
+        promised = self.perturbed(Scope(callee), own) if self.slips("signature", 0.05) else own
         value = self.value(Scope(callee), promised, size)
         if not recursive:
             self.publish(name, own)
@@ -230,7 +220,7 @@ class Programs(Terms):
             self.declarations.append(AffineModule(name, own, value))
             return name
         self.declarations.append(ConventionalModule(name, callee.written(own), value))
-        if not caller.affine or (seen == signature and not self.choices.chance(0.2)):
+        if not caller.affine or (own == signature and not self.choices.chance(0.2)):
             return name
         interface = self.module_name("i")
         self.declarations.append(Interface(interface, signature, name))
@@ -248,4 +238,5 @@ class Programs(Terms):
 
 
 def generate(choices: Choices, size: int) -> Program:
-    return Programs(choices, some_slip(choices, _NEAR_MISSES)).program(size)
+    program = Programs(choices, some_slips(choices, _NEAR_MISSES)).program(size)
+    return respelt(choices, program) if choices.chance(0.1) else program

@@ -1,5 +1,7 @@
 """Open terms and types for the lemmas, and programs that may well go wrong."""
 
+from typing import Any
+
 from calculi.fca.qualifiers import A, U, least
 from calculi.fca.queries import (
     Binding,
@@ -11,11 +13,10 @@ from calculi.fca.queries import (
     Unchecked,
     ValueSubstitution,
 )
-from calculi.fca.terms import ATerm, CTerm
 from calculi.fca.types import AType, ATypeVar, CType, ForeignVar
 from generators.fca.programs import Programs
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Scope
-from generators.fca.terms import Terms, some_slip
+from generators.fca.terms import Terms, respelt, some_slips
 from generators.fca.types import TYPE_NAMES, TYPES, some_qualifier, some_type, varied
 from generators.shared.choices import Choices
 
@@ -44,28 +45,24 @@ def _term_scope(terms: Terms, scope: Scope) -> Scope:
     for atom in scope.atoms:
         scope = scope.bind(terms.name(scope), atom)
     for _ in range(terms.choices.between(1, 2)):
-        scope = scope.bind(terms.name(scope), terms.any_type(scope, terms.choices.between(1, 3)))
+        scope = scope.bind(terms.name(scope), terms.any_type(scope, terms.choices.between(1, 4)))
     return scope
 
 
 def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
     size = min(size, _LARGEST_TERM)
-    term: CTerm | ATerm
-    if terms.choices.chance(0.5):
-        term = terms.leaf(scope, terms.inhabited_type(scope, size), size)
-    else:
-        term = terms.block(scope, size)
+    term = terms.create(scope, size)[0] if terms.choices.chance(0.4) else terms.block(scope, size)
     context = tuple(Binding(each.name, scope.language.written(each.type)) for each in scope.locals)
-    return OpenTerm(_type_bindings(scope), context, term)
+    return respelt(terms.choices, OpenTerm(_type_bindings(scope), context, term))
 
 
 def open_term(choices: Choices, size: int) -> OpenTerm:
-    terms = Terms(choices, some_slip(choices, 0.5))
+    terms = Terms(choices, some_slips(choices, 0.5))
     return _open(terms, _term_scope(terms, _type_scope(choices)), size)
 
 
 def value_substitution(choices: Choices, size: int) -> ValueSubstitution:
-    terms, empty = Terms(choices, some_slip(choices, 0.1)), _type_scope(choices)
+    terms, empty = Terms(choices, some_slips(choices, 0.1)), _type_scope(choices)
     type = terms.value_type(empty)
     value, scope = terms.value(empty, type, 3), _term_scope(terms, empty)
     name = terms.name(scope)
@@ -73,15 +70,17 @@ def value_substitution(choices: Choices, size: int) -> ValueSubstitution:
 
 
 def type_substitution(choices: Choices, size: int) -> TypeSubstitution:
-    terms = Terms(choices, some_slip(choices, 0.1))
+    terms = Terms(choices, some_slips(choices, 0.1))
     scope = _term_scope(terms, _type_scope(choices))
     return TypeSubstitution(_open(terms, scope, size), *_replacement(choices, scope))
 
 
 def type_instance(choices: Choices, size: int) -> TypeInstance:
     scope = _type_scope(choices)
-    type = scope.language.written(some_type(choices, scope.atoms, choices.below(4)))
-    return TypeInstance(_type_bindings(scope), type, *_replacement(choices, scope))
+    type = scope.language.written(some_type(choices, scope.atoms, choices.between(1, 10)))
+    return TypeInstance(
+        _type_bindings(scope), respelt(choices, type), *_replacement(choices, scope)
+    )
 
 
 def _replacement(choices: Choices, scope: Scope) -> tuple[str, CType | AType]:
@@ -96,11 +95,18 @@ def _replacement(choices: Choices, scope: Scope) -> tuple[str, CType | AType]:
 
 def conversion(choices: Choices, size: int) -> Conversion:
     scope = _type_scope(choices)
-    first, second = (some_type(choices, scope.atoms, choices.below(min(size, 6))) for _ in range(2))
-    conventional = TYPES.to_conventional(first)
+    first, second = (some_type(choices, scope.atoms, choices.between(1, 10)) for _ in range(2))
+    conventional = respelt(choices, TYPES.to_conventional(first))
     return Conversion(_type_bindings(scope), conventional, second, varied(choices, second, 0.3))
 
 
+class _Confused(Programs):
+    """Often writes a term of some other type than the one that is called for."""
+
+    def term(self, scope: Scope, goal: AType, size: int) -> Any:
+        other = self.choices.chance(0.3)
+        return super().term(scope, self.inhabited_type(scope, size) if other else goal, size)
+
+
 def unchecked(choices: Choices, size: int) -> Unchecked:
-    slip = "confusion" if choices.chance(0.7) else some_slip(choices, 1)
-    return Unchecked(Programs(choices, slip).program(size))
+    return Unchecked(_Confused(choices, some_slips(choices, 0.2)).program(min(size, _LARGEST_TERM)))

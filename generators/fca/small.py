@@ -1,6 +1,6 @@
-"""Small things: stand-ins for the shrinker, and the grammar that `enumerate` covers."""
+"""The programs that `enumerate` covers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from calculi.fca import terms
@@ -21,104 +21,16 @@ from calculi.fca.types import (
     AForall,
     AType,
     ATypeVar,
-    CForall,
     CType,
     CTypeVar,
     Product,
     Ref,
 )
-from calculi.shared.nodes import Node, map_children, node, updated, walk
-from generators.fca.scopes import AFFINE, CONVENTIONAL, Language
-from generators.fca.types import TYPES, UNIT, replaced
+from calculi.shared.nodes import map_children, node
+from generators.fca.scopes import CONVENTIONAL
+from generators.fca.shrinking import pruned, unit_value
+from generators.fca.types import TYPES, UNIT
 from generators.shared.grammar import Grammar, Scope
-
-
-def _unit_value(language: Language) -> Any:
-    domain = language.written(language.type_variable("a"))
-    return language.type_function("a", U, language.function("x", domain, language.variable("x")))
-
-
-def simpler(part: Any) -> Iterator[Node]:
-    if isinstance(part, Program):
-        yield from _simpler_programs(part)
-    if isinstance(part, AArrow) and part.qualifier is A:
-        yield updated(part, qualifier=U)
-    for language, type_sort, term_sort in ((AFFINE, AType, ATerm), (CONVENTIONAL, CType, CTerm)):
-        if isinstance(part, type_sort):
-            yield language.written(UNIT)
-        if isinstance(part, term_sort):
-            yield _unit_value(language)
-    match part:
-        case terms.CTypeApp(terms.CTypeLam(name, body), type) | terms.ATypeApp(
-            terms.ATypeLam(name, _, body), type
-        ):
-            yield TYPES.substitute_type(body, name, type)
-        case terms.LetPair(left, right, terms.Pair(first, second), body):
-            yield terms.ALet(left, first, terms.ALet(right, second, body))
-
-
-def _simpler_programs(program: Program) -> Iterator[Program]:
-    """Changes that must be made in several places at once if the program is to keep a type."""
-    for each in program.declarations:
-        yield _pruned(updated(program, main=CModule(each.name)))
-    for call in walk(program.main):
-        if isinstance(call, CTerm):
-            yield _pruned(updated(program, main=call))
-    for type in dict.fromkeys(each for each in walk(program) if isinstance(each, AType)):
-        for smaller in (*(each for each in walk(type) if isinstance(each, AType)), UNIT):
-            yield _retyped(program, type, smaller)
-    for module in program.declarations:
-        if isinstance(module, AffineModule | ConventionalModule):
-            yield from _specialised(program, module)
-
-
-def _retyped(program: Program, old: AType, new: AType) -> Any:
-    """One type for another, as both languages write it."""
-    changed = replaced(program, TYPES.to_conventional(old), TYPES.to_conventional(new))
-    return replaced(changed, old, new)
-
-
-def _specialised(program: Program, module: AffineModule | ConventionalModule) -> Iterator[Program]:
-    """A module without its first parameter, of type or of value, and a use without its argument."""
-    type, value = module.type, module.value
-    for use in dict.fromkeys(walk(program)):
-        function = getattr(use, "function", None)
-        if not isinstance(function, CModule | AModule) or function.name != module.name:
-            continue
-        match use, value:
-            case ((terms.CApp() | terms.AApp()), (terms.CLam() | terms.ALam())):
-                inner = updated(module, type=getattr(type, "codomain", type), value=value.body)
-            case ((terms.CTypeApp() | terms.ATypeApp()), (terms.CTypeLam() | terms.ATypeLam())):
-                given = _in_language_of(type, use.argument)
-                body = TYPES.substitute_type(value.body, value.name, given)
-                instance = (
-                    TYPES.instantiate(type, given) if isinstance(type, AForall | CForall) else type
-                )
-                inner = updated(module, type=instance, value=body)
-            case _:
-                continue
-        yield _pruned(replaced(replaced(program, module, inner), use, function))
-
-
-def _in_language_of(example: CType | AType, type: CType | AType) -> CType | AType:
-    if isinstance(example, AType):
-        return type if isinstance(type, AType) else TYPES.to_affine(type)
-    return type if isinstance(type, CType) else TYPES.to_conventional(type)
-
-
-def _pruned(program: Program) -> Program:
-    """Without the modules that the main expression cannot reach."""
-    modules, needed = program.modules, set[str]()
-    pending: list[Node] = [program.main]
-    while pending:
-        for each in walk(pending.pop()):
-            if isinstance(each, CModule | AModule | Interface):
-                name = each.target if isinstance(each, Interface) else each.name
-                if name in modules and name not in needed:
-                    needed.add(name)
-                    pending.append(modules[name])
-    kept = tuple(each for each in program.declarations if each.name in needed)
-    return Program(kept, program.main)
 
 
 @node
@@ -140,7 +52,7 @@ _SIGNATURES = (
     ),
 )
 _LIBRARY: tuple[Declaration, ...] = (
-    ConventionalModule("id", TYPES.to_conventional(UNIT), _unit_value(CONVENTIONAL)),
+    ConventionalModule("id", TYPES.to_conventional(UNIT), unit_value(CONVENTIONAL)),
     Interface("lend", AForall("a", A, UNIT.body), "id"),
     AffineModule("cell", AArrow(UNIT, U, _CELL), terms.ALam("x", UNIT, terms.New(terms.AVar("x")))),
 )
@@ -170,7 +82,7 @@ def _program(main: CTerm) -> Program:
         return map_children(part, lift) if isinstance(part, CTerm) else part
 
     lifted = lift(main)
-    return _pruned(Program((*_LIBRARY, *declared), lifted))
+    return pruned(Program((*_LIBRARY, *declared), lifted))
 
 
 GRAMMAR = Grammar(

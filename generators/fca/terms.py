@@ -1,12 +1,13 @@
 """Type-directed terms of either language, which put what they are given to use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from calculi.fca.qualifiers import A, U, Usage, least
-from calculi.fca.terms import Ascription, LetPair, New, Pair, Swap, is_value_syntax
-from calculi.fca.types import AArrow, AForall, AType, Product, Ref
+from calculi.fca.terms import Ascription, AVar, CVar, LetPair, New, Pair, Swap, is_value_syntax
+from calculi.fca.types import AArrow, AForall, AType, ATypeVar, CTypeVar, Product, Ref
 from calculi.shared.binding import free_names, fresh
+from calculi.shared.nodes import N
 from generators.fca.scopes import Local, Scope
 from generators.fca.types import (
     TYPE_NAMES,
@@ -15,13 +16,17 @@ from generators.fca.types import (
     can_make,
     has_value_form,
     is_subtype,
+    parts,
     plain,
+    replaced,
     same_shape,
+    some_qualifier,
     some_type,
     varied,
     yields,
 )
 from generators.shared.choices import Choices, DeadEnd
+from generators.shared.spelling import respell
 
 Made = tuple[Any, AType]
 """A term and its type."""
@@ -43,22 +48,33 @@ SLIPS = (
 )
 
 _NAMES = ("x", "y", "z", "w")
+_SPELLINGS: dict[type, Sequence[str]] = {
+    AVar: _NAMES[:3],
+    CVar: _NAMES[:3],
+    ATypeVar: TYPE_NAMES[:2],
+    CTypeVar: TYPE_NAMES[:2],
+}
 _HOPELESS = -8
 
 
 class Terms:
-    """Makes terms that are well typed, except for one kind of `slip` if it is given one."""
+    """Makes terms that are well typed, except that it may make one of the `possible` slips."""
 
-    def __init__(self, choices: Choices, slip: str | None) -> None:
+    def __init__(self, choices: Choices, possible: Collection[str]) -> None:
         self.choices = choices
-        self.slip = slip
+        self.possible = possible
 
     def slips(self, kind: str, probability: float = 0.5) -> bool:
-        return self.slip == kind and self.choices.chance(probability)
+        """Whether to slip here. Once it has, no slip of another kind follows."""
+        if kind not in self.possible or not self.choices.chance(probability):
+            return False
+        self.possible = (kind,)
+        return True
 
     def usable(self, scope: Scope) -> list[Local]:
-        reusing = self.slips("reuse")
-        return [each for each in scope.locals if reusing or not each.spent]
+        unspent = [each for each in scope.locals if not each.spent]
+        reusing = len(unspent) < len(scope.locals) and self.slips("reuse")
+        return list(scope.locals) if reusing else unspent
 
     def recent(self, options: list[Local]) -> Local:
         return options[-1] if not self.choices.chance(0.4) else self.choices.pick(options)
@@ -71,7 +87,7 @@ class Terms:
         """Mostly one that hides nothing of use."""
         if self.choices.chance(0.12):
             return self.choices.pick(_NAMES)
-        taken = {each.name for each in scope.locals if not each.spent or self.slip == "reuse"}
+        taken = {each.name for each in scope.locals if not each.spent or "reuse" in self.possible}
         return next((each for each in _NAMES if each not in taken), None) or fresh("x", taken)
 
     def any_type(self, scope: Scope, size: int) -> AType:
@@ -90,6 +106,31 @@ class Terms:
                 return made
         return UNIT
 
+    def type_around(self, scope: Scope, held: AType) -> AType:
+        """The type of something that holds a value of the given type."""
+        choices = self.choices
+        other = self.inhabited_type(scope, 0)
+        one_shot = scope.is_affine(held) and not self.slips("capture")
+        closure = AArrow(other, A if one_shot else some_qualifier(choices), held)
+        name = fresh(choices.pick(TYPE_NAMES), free_names(held))
+        made = choices.weighted(
+            [
+                (2 * choices.emphasis(Ref), Ref(held)),
+                (2 * choices.emphasis(AArrow), closure),
+                (choices.emphasis(Product), Product(held, other)),
+                (choices.emphasis(Product), Product(other, held)),
+                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), closure)),
+                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), held)),
+            ]
+        )
+        return made if scope.language.affine else plain(made)
+
+    def perturbed(self, scope: Scope, type: AType) -> AType:
+        """The type with one part changed, or all of it."""
+        part = self.choices.pick(list(parts(type)))
+        made: AType = replaced(type, part, self.inhabited_type(scope, 4))
+        return made if scope.language.affine else plain(made)
+
     def can_make(self, scope: Scope, goal: AType) -> bool:
         return can_make(goal, [each.type for each in self.usable(scope)])
 
@@ -97,16 +138,16 @@ class Terms:
 
     def term(self, scope: Scope, goal: AType, size: int) -> Any:
         choices = self.choices
-        if self.slips("qualifier", 0.25):
+        if self.slips("qualifier", 0.1):
             goal = varied(choices, goal, 0.3)
-        elif self.slips("confusion", 0.2):
-            goal = self.inhabited_type(scope, size)
+        elif self.slips("confusion", 0.04):
+            goal = self.perturbed(scope, goal)
         if size <= 2:
             return self.leaf(scope, goal, size)
         abstraction = isinstance(goal, AArrow | AForall) and goal != UNIT
         move = choices.weighted(
             [
-                (6 if abstraction else 8 / size, self.leaf),
+                (6 if abstraction else 24 / size**2, self.leaf),
                 (4, self.sequence),
                 (0.2 * choices.emphasis("ascribe") * scope.language.affine, self.ascribe),
                 *self.other_moves(),
@@ -141,48 +182,58 @@ class Terms:
 
     def fitting(self, scope: Scope, goal: AType) -> list[Local]:
         fits = is_subtype if scope.language.affine else _is_same
-        fits = same_shape if self.slips("qualifier") else fits
+        fits = same_shape if self.possible == ("qualifier",) else fits
         return [each for each in self.usable(scope) if fits(each.type, goal)]
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
         """A value of a type with no constructor here, by taking something apart."""
         sources = [each for each in self.usable(scope) if yields(each.type, goal)]
         if not sources or size < _HOPELESS:
-            return self.give_up(scope, goal)
+            spent = [each for each in scope.locals if each.type == goal]
+            if not spent:
+                raise DeadEnd
+            return spent[-1].term  # a near miss
         made = self.eliminate(scope, self.recent(sources), size - 2)
         if made[1] == goal:
             return made[0]
         return self.bind(scope, made, lambda inner: self.leaf(inner, goal, size - 2))
 
-    def give_up(self, scope: Scope, goal: AType) -> Any:
-        raise DeadEnd
-
     def abstraction(self, scope: Scope, goal: AArrow | AForall, size: int) -> Any:
         language = scope.language
         if isinstance(goal, AArrow):
-            if goal.qualifier is U and not self.slips("capture", 0.8):
+            at_risk = goal.qualifier is U and any(each.single for each in scope.locals)
+            if at_risk and not self.slips("capture", 0.8):
                 scope = scope.keeping(lambda each: not each.single)
             name = self.name(scope)
-            body = self.term(scope.bind(name, goal.domain), goal.codomain, size - 1)
+            body = self.body(scope.bind(name, goal.domain), goal.codomain, size - 1)
             return language.function(name, language.written(goal.domain), body)
-        name = self.choices.pick(TYPE_NAMES) if self.choices.chance(0.2) else goal.name
-        if not self.slips("shadow", 0.8):
-            taken = {each for _, each in scope.bounds}
-            name = fresh(name, free_names(goal) if self.choices.chance(0.2) else taken)
-            if name in taken:
-                scope = scope.keeping(lambda each: name not in free_names(each.type))
+        taken = [each for _, each in scope.bounds]
+        confused = taken and self.slips("shadow", 0.8)
+        name = self.choices.pick(taken) if confused else fresh(goal.name, taken)
         atom, bound = language.type_variable(name), least(goal.bound)
-        inner, body_type = scope.bind_type(atom, bound), TYPES.instantiate(goal, atom)
-        return language.type_function(name, bound, self.value(inner, body_type, size - 1))
+        body = self.value(scope.bind_type(atom, bound), TYPES.instantiate(goal, atom), size - 1)
+        return language.type_function(name, bound, body)
+
+    def body(self, scope: Scope, goal: AType, size: int) -> Any:
+        """A function's body, which often starts by using its parameter, however small it is."""
+        parameter = scope.locals[-1]
+        if (
+            size > 0
+            and isinstance(parameter.type, AArrow | Product | Ref)
+            and self.choices.chance(0.5)
+        ):
+            made = self.eliminate(scope, parameter, min(size, 2))
+            return self.bind(scope, made, lambda inner: self.term(inner, goal, size - 3))
+        return self.term(scope, goal, size)
 
     def value(self, scope: Scope, goal: AType, size: int) -> Any:
-        if self.slips("value"):
+        if self.slips("value", 0.03):
             return self.sequence(scope, goal, size)
+        ready = self.fitting(scope, goal)
+        if ready and (size <= 4 or not isinstance(goal, AArrow | AForall)):
+            return self.use(self.recent(ready))
         if isinstance(goal, AArrow | AForall):
             return self.abstraction(scope, goal, size)
-        ready = [each for each in self.fitting(scope, goal) if is_value_syntax(each.term)]
-        if ready:
-            return self.use(self.recent(ready))
         if isinstance(goal, Product) and scope.language.affine:
             left = self.value(scope, goal.left, size // 2)
             return Pair(left, self.value(scope, goal.right, size // 2))
@@ -205,7 +256,8 @@ class Terms:
         """A few computations, each free to use the results of those before."""
         share = self.choices.between(size // 3, size) if size > 6 else size
         made = self.produce(scope, share)
-        if size - share < 2 and not self.choices.chance(0.5 * (size > 2)):
+        worth_using = size > 2 and made[1] != UNIT and self.choices.chance(0.8)
+        if size - share < 2 and not worth_using:
             return made[0]
         return self.bind(scope, made, lambda inner: self.block(inner, size - share - 1))
 
@@ -216,6 +268,11 @@ class Terms:
         return self.create(scope, size)
 
     def create(self, scope: Scope, size: int) -> Made:
+        options = self.usable(scope)
+        if options and not self.choices.chance(0.25):
+            made = self.type_around(scope, self.recent(options).type)
+            if self.can_make(scope, made):
+                return self.leaf(scope, made, min(size, 4)), made
         made = self.inhabited_type(scope, size)
         return self.leaf(scope, made, size), made
 
@@ -243,15 +300,15 @@ class Terms:
         return self.take_apart(scope, term, type, size // 2) if again else (term, type)
 
     def type_argument(self, scope: Scope, bound: Usage, size: int) -> AType:
-        if self.slips("scope"):
+        if self.slips("scope", 0.1):
             return scope.language.type_variable(self.choices.pick(TYPE_NAMES))
         to_hand = self.usable(scope)
         if to_hand and not self.choices.chance(0.4):
             made = self.choices.pick(to_hand).type
         else:
             made = self.any_type(scope, self.choices.below(2 + (size > 6)))
-        allowed = bound is A or not scope.language.affine or self.slips("bound", 0.8)
-        return made if allowed or not scope.is_affine(made) else UNIT
+        allowed = bound is A or not scope.language.affine or not scope.is_affine(made)
+        return made if allowed or self.slips("bound", 0.8) else UNIT
 
     def bind(self, scope: Scope, made: Made, rest: Rest) -> Any:
         language, (subject, type) = scope.language, made
@@ -276,7 +333,11 @@ def _is_same(left: AType, right: AType) -> bool:
     return is_subtype(left, right) and is_subtype(right, left)
 
 
-def some_slip(choices: Choices, rate: float) -> str | None:
-    if not choices.chance(rate):
-        return None
-    return choices.weighted([(choices.emphasis(each), each) for each in SLIPS])
+def some_slips(choices: Choices, rate: float) -> list[str]:
+    """Mostly none. Otherwise several, since not every program has room for every slip."""
+    return [each for each in SLIPS if choices.chance(0.4)] if choices.chance(rate) else []
+
+
+def respelt(choices: Choices, tree: N) -> N:
+    """The same but for its binders' names, which now shadow all that they can."""
+    return respell(choices, tree, _SPELLINGS)

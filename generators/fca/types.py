@@ -11,7 +11,7 @@ from typing import Any
 from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.subtyping import Subtyping
 from calculi.fca.types import AArrow, AForall, AType, ATypeVar, ForeignVar, Product, Ref
-from calculi.shared.binding import alpha_equal
+from calculi.shared.binding import alpha_equal, free_names
 from calculi.shared.nodes import Node, map_children
 from generators.shared.choices import Choices
 
@@ -39,14 +39,15 @@ def some_type(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
         return Ref(some_type(choices, atoms, size - 1))
     if form is AForall:
         bound = ATypeVar(choices.pick(TYPE_NAMES))
-        body = some_type(choices, [*atoms, bound, bound], size - choices.below(2))
+        body = some_type(choices, [*atoms, bound], size - 1)
+        body = AArrow(bound, some_qualifier(choices), body) if choices.chance(0.6) else body
         return AForall(bound.name, some_qualifier(choices), body)
     share = choices.below(size)
     left, right = some_type(choices, atoms, share), some_type(choices, atoms, size - 1 - share)
     return Product(left, right) if form is Product else AArrow(left, some_qualifier(choices), right)
 
 
-_TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (1, AForall))
+_TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (2, AForall))
 
 
 def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = True) -> AType:
@@ -97,7 +98,11 @@ def parts(type: AType) -> Iterator[AType]:
 
 
 def replaced(tree: Any, old: Node, new: Node) -> Any:
-    return new if tree == old else map_children(tree, lambda each: replaced(each, old, new))
+    if tree == old:
+        return new
+    if isinstance(tree, AForall) and tree.name in free_names(old):
+        return tree
+    return map_children(tree, lambda each: replaced(each, old, new))
 
 
 def yields(source: AType, atom: AType) -> bool:
@@ -117,7 +122,7 @@ def can_make(goal: AType, sources: Sequence[AType]) -> bool:
         return can_make(goal.codomain, (*sources, goal.domain))
     if isinstance(goal, AForall):
         outer = [each for each in sources if not yields(each, ATypeVar(goal.name))]
-        return has_value_form(goal.body) and can_make(goal.body, outer)
+        return (has_value_form(goal.body) or goal.body in outer) and can_make(goal.body, outer)
     if isinstance(goal, Product):
         return can_make(goal.left, sources) and can_make(goal.right, sources)
     if isinstance(goal, Ref):

@@ -10,7 +10,8 @@ from calculi.shared.rules import Failed
 from calculi.shared.variants import variants_in
 from generators.fca import queries as generators
 from generators.fca.programs import generate
-from generators.fca.small import GRAMMAR, simpler
+from generators.fca.shrinking import refit, simpler
+from generators.fca.small import GRAMMAR
 from properties.fca import lemmas, monitor, theorems
 from properties.shared import standard
 from properties.shared.calculus import Calculus
@@ -47,6 +48,7 @@ CALCULUS = Calculus(
         theorems.uniform_evaluation,
         theorems.faulty_ill_typed,
         lemmas.substitution_qualifiers,
+        lemmas.substitution_hygiene,
         lemmas.type_conversion,
         lemmas.least_qualifier,
         lemmas.declarative_typing,
@@ -63,8 +65,9 @@ CALCULUS = Calculus(
     errata=variants_in(errata),
     mutants=variants_in(mutants, mutants_dynamic),
     simpler=simpler,
+    refit=refit,
     grammar=GRAMMAR,
     entails=entails,
-    size=18,
+    size=13,
     fuel=80,
 )

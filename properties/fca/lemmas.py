@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from calculi.fca.model import Fca
-from calculi.fca.qualifiers import A, U, Unknown, least
+from calculi.fca.qualifiers import A, U, solved
 from calculi.fca.queries import (
     Binding,
     Conversion,
@@ -16,6 +16,7 @@ from calculi.fca.queries import (
     ValueSubstitution,
 )
 from calculi.fca.terms import ALam, ATerm, AVar, CTerm, CVar, is_value_syntax
+from calculi.fca.translation import Bounds
 from calculi.fca.types import (
     AFFINE_SORTS,
     CONVENTIONAL_SORTS,
@@ -29,7 +30,7 @@ from calculi.fca.types import (
 from calculi.fca.typing import Env, StoreType
 from calculi.shared.binding import alpha_equal, free, free_names
 from calculi.shared.model import Store
-from calculi.shared.nodes import Node, rebuild, updated
+from calculi.shared.nodes import updated, walk
 from calculi.shared.rules import Rejection
 from properties.fca import declarative
 from properties.shared.property import Case, Discard, Violation, theorem
@@ -65,24 +66,9 @@ def _internal(env: Env) -> Env:
 def _assumed_type(model: Fca, env: Env, term: CTerm | ATerm) -> Any:
     """A hypothesis that the term has a type."""
     try:
-        return _solved(model.infer(env, term)[0])
+        return solved(model.infer(env, term)[0])
     except Rejection:
         raise Discard from None
-
-
-def _solved(type: Node) -> Any:
-    """The type with each unknown at its least value."""
-    if not free(type):
-        return type
-    values = [
-        least(each)
-        if isinstance(each, Unknown)
-        else _solved(each)
-        if isinstance(each, Node)
-        else each
-        for each in type.shape.values(type)
-    ]
-    return rebuild(type, values)
 
 
 def _rejection(model: Fca, env: Env, term: CTerm | ATerm, type: Any) -> Rejection | None:
@@ -162,32 +148,62 @@ def substitution_qualifiers(case: Case) -> None:
     model, query = case.model, case.subject
     _assume_respectful(model, query.scope, query, affine=True)
     bounds = _scope(query.scope, query.type).bounds
-    after = model.substitute_type(query.type, query.name, query.replacement)
-    old, new = (model.to_affine(t) if isinstance(t, CType) else t for t in (query.type, after))
-    if (model.qualifier(old, bounds), model.qualifier(new, bounds)) == (U, A):
-        raise Violation("{} is unlimited, but its instance {} is affine", old, new, cause="raised")
+    for type in _types_within(query.type, bounds):
+        after = model.substitute_type(type, query.name, query.replacement)
+        old, new = (model.to_affine(t) if isinstance(t, CType) else t for t in (type, after))
+        if (model.qualifier(old, bounds), model.qualifier(new, bounds)) == (U, A):
+            message = "{} is unlimited, but its instance {} is affine"
+            raise Violation(message, old, new, cause="raised")
+
+
+def _types_within(type: Type, bounds: Bounds) -> list[Any]:
+    """A lemma about all types is tried on each part of the one at hand."""
+    types = (each for each in walk(type) if isinstance(each, AType | CType))
+    return [each for each in dict.fromkeys(types) if free(each) <= bounds.keys()]
+
+
+@theorem("substitution-hygiene", about=TypeInstance)
+def substitution_hygiene(case: Case) -> None:
+    """{τ′/α}τ has the free variables of τ but α, and, if τ mentions α, those of τ′."""
+    query = case.subject
+    target = (isinstance(query.replacement, AType), query.name)
+    for type in _types_within(query.type, _scope(query.scope, query.type).bounds):
+        after = case.model.substitute_type(type, query.name, query.replacement)
+        expected = _variables(type)
+        if target in expected:
+            expected = (expected - {target}) | _variables(query.replacement)
+        if _variables(after) != expected:
+            cause = "captured" if expected - _variables(after) else "left behind"
+            raise Violation("{} becomes {}: a variable is {}", type, after, cause, cause=cause)
+
+
+def _variables(type: Type) -> set[tuple[bool, str]]:
+    """The free type variables, each with whether it is the affine language's."""
+    return {(sort in AFFINE_SORTS, name) for sort, name in free(type)}
 
 
 @theorem("type-conversion", "lemma B.2", about=Conversion)
 def type_conversion(case: Case) -> None:
     """(τ^A)^C = τ; (ρ^C)^A = ρ; ⟨(τ^C)^A⟩ ⊑ ⟨τ⟩; and τ^C = ρ^C only if τ = ρ."""
     model, query = case.model, case.subject
-    conventional, affine, other = query.conventional, query.affine, query.other
-    bounds = _scope(query.scope, conventional, affine, other).bounds
-    back = model.to_conventional(model.to_affine(conventional))
-    if not alpha_equal(back, conventional):
-        raise Violation("{} comes back as {}", conventional, back, cause="part 1")
-    seen = model.to_conventional(affine)
-    back = model.to_affine(seen)
-    if isinstance(affine, OPAQUE) and not alpha_equal(back, affine):
-        raise Violation("the opaque type {} comes back as {}", affine, back, cause="part 2")
-    if (model.qualifier(affine, bounds), model.qualifier(back, bounds)) == (U, A):
-        raise Violation(
-            "the unlimited {} comes back as the affine {}", affine, back, cause="part 3"
-        )
-    alike = alpha_equal(seen, model.to_conventional(other))
-    if isinstance(affine, OPAQUE) and alike and not alpha_equal(affine, other):
-        raise Violation("{} and {} both translate to {}", affine, other, seen, cause="part 4")
+    types = (query.conventional, query.affine, query.other)
+    bounds = _scope(query.scope, *types).bounds
+    first_seen: dict[CType, AType] = {}
+    for type in (part for each in types for part in _types_within(each, bounds)):
+        if isinstance(type, CType):
+            back = model.to_conventional(model.to_affine(type))
+            if not alpha_equal(back, type):
+                raise Violation("{} comes back as {}", type, back, cause="part 1")
+            continue
+        seen = model.to_conventional(type)
+        back = model.to_affine(seen)
+        if isinstance(type, OPAQUE) and not alpha_equal(back, type):
+            raise Violation("the opaque type {} comes back as {}", type, back, cause="part 2")
+        if (model.qualifier(type, bounds), model.qualifier(back, bounds)) == (U, A):
+            raise Violation("the unlimited {} comes back as {}", type, back, cause="part 3")
+        other = first_seen.setdefault(seen, type)
+        if any(isinstance(each, OPAQUE) for each in (type, other)) and not alpha_equal(type, other):
+            raise Violation("{} and {} both translate to {}", type, other, seen, cause="part 4")
 
 
 def _declarative_context(query: OpenTerm) -> tuple[declarative.Names, declarative.Context]:
@@ -224,7 +240,7 @@ def declarative_typing(case: Case) -> None:
     names, context = _declarative_context(case.subject)
     derivable = declarative.all_types(names, context, term)
     try:
-        inferred = _solved(model.infer(env, term)[0])
+        inferred = solved(model.infer(env, term)[0])
     except Rejection as rejection:
         if derivable:
             raise Violation("the rules type {}", term, rejection=rejection) from None
