@@ -32,7 +32,7 @@ from calculi.ural.terms import (
 # Qualifiers and contexts
 
 
-@mutant("relevant-above-affine", witness="(()^A, ()^U)^R")
+@mutant("relevant-above-affine", witness="let x = ()^A in (x, x)^A")
 class RelevantAboveAffine(Ural):
     """The qualifiers form a chain, with A below R."""
 

@@ -1,11 +1,12 @@
 """Programs: a term is made, and then whatever its type allows is done with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from calculi.shared.nodes import Term
 from calculi.ural.terms import (
     CONSTANTS,
+    QUAL,
     UNIT,
     VALUE_FORMS,
     A,
@@ -28,10 +29,12 @@ from calculi.ural.terms import (
     Swap,
     Type,
     TypeApp,
+    TypeVar,
     U,
     Var,
 )
 from generators.shared.choices import Choices, DeadEnd
+from generators.shared.spelling import respell
 from generators.ural.resources import Body
 from generators.ural.scope import (
     Made,
@@ -48,8 +51,6 @@ from generators.ural.values import ValueMaker, arrow_of
 Move = Callable[[Scope, int, Type | None], Made]
 """Makes a term of about the given size, and of the given type if it easily can."""
 
-_OF_VALUES = ("closure", "container", "eliminator", "eliminator-type", "value", "branch", "shadow")
-
 
 class ProgramMaker(ValueMaker):
     @classmethod
@@ -57,16 +58,20 @@ class ProgramMaker(ValueMaker):
         try:
             maker = cls(choices)
             resources = choices.pick((1, 1, 2, 2, 3) if maker.sloppy else (0, 0, 1, 2))
-            return maker.with_resources(Scope({}, {}), min(resources, size // 3), size).term
+            term = maker.with_resources(Scope({}, {}), min(resources, size // 3), size).term
         except Unbuildable:
             raise DeadEnd from None
+        crowded = size < 100 and choices.chance(0.25)  # respelling takes quadratic time
+        return respell(choices, term, {Var: "xy", TypeVar: "ab"}) if crowded else term
 
     def with_resources(self, scope: Scope, count: int, size: int) -> Made:
         """A program that starts by naming some resources, so that there is something to misuse."""
         if not count:
             return self.whole(scope, size)
-        qualifier = self.choices.pick((L, A, R))
+        qualifier = self.choices.pick((L, A, R, A, U))
         pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
+        if self.choices.chance(0.15 * self.emphasis("cell")):
+            pretype = Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
         first = self.construct(Scope({}, {}), 1, Qualified(qualifier, pretype))
         return self.let(
             scope, first, lambda inner: self.with_resources(inner, count - 1, size - 3), None
@@ -83,12 +88,12 @@ class ProgramMaker(ValueMaker):
         emphasis = self.emphasis
         return [
             (
-                10.0 if self.sloppy in _OF_VALUES else 4.0,
+                3.0 * emphasis("value"),
                 lambda scope, size, _: self.value(scope, size),
             ),
             (5.0 * emphasis("use") if scope.variables else 0.0, self.use),
-            (2.0 * emphasis("new", "new", "access", "swap"), self.allocate),
-            (1.0 * emphasis("polymorphism") * bool(scope.kinds), self.instance),
+            (2.0 * emphasis("new"), self.allocate),
+            ((3.0 if scope.kinds else 0.7) * emphasis("instance"), self.instance),
             (
                 1.0 * emphasis("nest"),
                 lambda scope, size, goal: self.expression(scope, size - 1, goal),
@@ -129,16 +134,14 @@ class ProgramMaker(ValueMaker):
         return self.eliminate(scope, self.some_variable(scope), size - 1, goal)
 
     def instance(self, scope: Scope, size: int, goal: Type | None) -> Made:
-        """A type application under a binder, where the argument may be captured."""
+        """A type abstraction applied at once. Under another, it may capture its argument."""
         return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
 
     def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
         contents = self.expression(scope, self.choices.between(1, size - 1))
-        options: tuple[Qualifier, ...] = CONSTANTS if droppable(contents.type) else (L, L, R)
+        options: Sequence[Qualifier] = CONSTANTS if droppable(contents.type) else (L, L, R)
         if not droppable(contents.type) and self.slips("new"):
-            options = (U, A)
-        elif self.sloppy in ("access", "swap") and droppable(contents.type):
-            options = (U, A, *CONSTANTS)
+            options = self.variables(scope, QUAL) or (U, A)
         qualifier = self.choices.pick(options)
         type_ = Qualified(qualifier, Ref(contents.type))
         return Made(New(qualifier, contents.term), type_, contents.uses, contents.effect)
@@ -223,13 +226,14 @@ class ProgramMaker(ValueMaker):
 
     def access(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
         qualifier = qualifier_of(reference.type)
-        allowed = {
-            Delete: below(A, qualifier),
-            Read: copyable(contents) and (below(qualifier, A) or qualifier is R),
+        faults = {
+            Delete: int(not below(A, qualifier)),
+            Read: (not copyable(contents)) + (not below(qualifier, A) and qualifier is not R),
         }
-        forms = [form for form in allowed if allowed[form]]
-        if len(forms) < 2 and self.slips("access", 0.9 if isinstance(reference.term, Var) else 0.2):
-            forms = [form for form in allowed if not allowed[form]]
+        forms = [form for form in faults if not faults[form]]
+        named = isinstance(reference.term, Var)
+        if 1 in faults.values() and self.slips("access", 0.9 if named else 0.2):
+            forms = [form for form in faults if faults[form] == 1]
         elif size > 0 and (not forms or self.sloppy == "swap" or self.choices.chance(0.5)):
             return self.swap(scope, reference, contents, size)
         if not forms:
@@ -240,7 +244,7 @@ class ProgramMaker(ValueMaker):
         qualifier, goal = qualifier_of(reference.type), contents
         if qualifier is not L and self.slips("swap", 0.9):
             needed = Qualified(self.choices.pick((L, R)), self.pretype(scope, 0))
-            goal = needed if below(A, qualifier) else self.altered(scope, contents)
+            goal = needed if below(A, qualifier) else self.type(scope, 2, qualifier)
         elif below(A, qualifier) and self.choices.chance(0.6):
             goal = self.type(scope, 1, qualifier)
         new = self.operand(scope, reference, size - 1, goal)

@@ -1,9 +1,10 @@
 """Random qualifiers and types, and the near misses that a program may contain."""
 
+from collections.abc import Collection, Mapping
 from typing import cast
 
 from calculi.shared.binding import free_names, substitute
-from calculi.shared.nodes import updated
+from calculi.shared.nodes import N, updated
 from calculi.ural.terms import (
     CONSTANTS,
     ONE,
@@ -27,31 +28,37 @@ from calculi.ural.terms import (
     U,
 )
 from generators.shared.choices import Choices
-from generators.ural.scope import Scope, below, qualifier_of
+from generators.ural.scope import Scope, below, least_above, qualifier_of
 
 _SHARE_OF_NEAR_MISSES = 0.5
+_KINDS_OF_FIELDS = {
+    "qualifier": QUAL,
+    "pretype": PRE,
+    **dict.fromkeys(("left", "right", "domain", "codomain", "contents", "body"), TYPE),
+}
 
 
 class TypeMaker:
     """Makes one program. It may break one of `disciplines`, at one place or now and then more."""
 
-    disciplines = {
-        "copy": 1.5,
-        "drop": 1.0,
-        "closure": 2.0,
-        "container": 2.0,
-        "eliminator": 3.0,
-        "new": 1.0,
-        "access": 2.5,
-        "swap": 1.5,
-        "type": 2.0,
-        "eliminator-type": 3.0,
-        "kind": 2.0,
-        "argument-kind": 0.7,
-        "value": 1.0,
-        "branch": 1.0,
-        "shadow": 1.0,
+    disciplines: Mapping[str, tuple[float, str]] = {
+        "copy": (1.5, "polymorphism"),
+        "drop": (2.5, "polymorphism"),
+        "closure": (2.5, "value polymorphism"),
+        "container": (2.5, "value pair sum ignore"),
+        "eliminator": (3.0, "value eliminator"),
+        "new": (1.0, "new"),
+        "access": (2.0, "use cell"),
+        "swap": (1.0, "use cell"),
+        "type": (2.0, "sum ascribe"),
+        "eliminator-type": (2.5, "value eliminator"),
+        "kind": (2.5, "value sum"),
+        "argument-kind": (0.7, "polymorphism instance"),
+        "value": (1.0, "value pair sum ignore eliminator"),
+        "branch": (1.5, "value eliminator"),
+        "shadow": (1.0, "value polymorphism instance"),
     }
+    """How often each is the one broken, and the features that give a chance to break it."""
     type_names = {TYPE: "ab", QUAL: "qp", PRE: "st"}
 
     def __init__(self, choices: Choices) -> None:
@@ -59,7 +66,8 @@ class TypeMaker:
         self.sloppy = ""
         self.slipped = False
         if choices.chance(_SHARE_OF_NEAR_MISSES):
-            self.sloppy = choices.weighted([(w, name) for name, w in self.disciplines.items()])
+            self.sloppy = choices.weighted([(w, name) for name, (w, _) in self.disciplines.items()])
+        self._favoured = self.disciplines[self.sloppy][1].split() if self.sloppy else []
         self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
 
     def slips(self, discipline: str, probability: float = 0.6) -> bool:
@@ -71,17 +79,15 @@ class TypeMaker:
         self.slipped = True
         return True
 
-    def emphasis(self, feature: str, *disciplines: str) -> float:
+    def emphasis(self, feature: str) -> float:
         """A feature's swarm weight; a high one while a near miss waits for the chance it gives."""
-        return 8.0 if self.sloppy in disciplines else self.choices.emphasis(feature)
+        return 6.0 if self.sloppy and feature in self._favoured else self.choices.emphasis(feature)
 
     def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
         return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]
 
     def qualifier(self, scope: Scope, least: Qualifier = U, most: Qualifier = L) -> Qualifier:
         """One between the two, or `least` if there is none."""
-        if self.slips("kind", 0.04):
-            return self.misplaced(scope, QUAL)
         options: list[tuple[float, Qualifier]] = [*self.constants]
         if scope.kinds:
             options += [(4.0, each) for each in self.variables(scope, QUAL)]
@@ -89,17 +95,26 @@ class TypeMaker:
             options = [each for each in options if below(least, each[1]) and below(each[1], most)]
         return self.choices.weighted(options) if options else least
 
-    def above(self, scope: Scope, least: Qualifier, most: Qualifier, discipline: str) -> Qualifier:
-        """A qualifier for something that holds values as high as `least`."""
-        if least is not U and self.slips(discipline):
+    def above(
+        self, scope: Scope, held: Collection[Type], most: Qualifier, discipline: str
+    ) -> Qualifier:
+        """A qualifier for what holds values of these types; a near miss fails as few as it can."""
+        if self.slips("kind", 0.05):
+            return self.misplaced(scope, QUAL)
+        least = least_above(*held)
+        if least is not U and self.sloppy == discipline:
             options = (*CONSTANTS, *self.variables(scope, QUAL))
-            return self.choices.pick([each for each in options if not below(least, each)])
-        return self.qualifier(scope, least, most) if self.choices.chance(0.55) else least
+            failed = [sum(not below(qualifier_of(each), q) for each in held) for q in options]
+            if self.slips(discipline, 0.1 if 1 not in failed else 0.9 if len(held) > 1 else 0.4):
+                fewest = min(filter(None, failed))
+                return self.choices.pick(
+                    [q for q, n in zip(options, failed, strict=True) if n == fewest]
+                )
+        raised = self.choices.chance(0.1 if self.sloppy == "eliminator" else 0.55)
+        return self.qualifier(scope, least, most) if raised else least
 
     def type(self, scope: Scope, depth: int = 1, most: Qualifier = L) -> Type:
         choices = self.choices
-        if self.slips("kind", 0.15):
-            return self.misplaced(scope, TYPE)
         if scope.variables and choices.chance(0.2):
             known = choices.pick(list(scope.variables.values()))
             if below(qualifier_of(known), most):
@@ -112,8 +127,6 @@ class TypeMaker:
     def pretype(self, scope: Scope, depth: int, qualifier: Qualifier = U) -> Pretype:
         """One that has values at the given qualifier."""
         choices = self.choices
-        if self.slips("kind", 0.04):
-            return self.misplaced(scope, PRE)
         if scope.kinds and (names := self.variables(scope, PRE)) and choices.chance(0.45):
             return choices.pick(names)
         if depth <= 0:
@@ -147,6 +160,23 @@ class TypeMaker:
             return self.qualifier(scope)
         return self.type(scope, depth) if kind == TYPE else self.pretype(scope, depth)
 
+    def written(self, scope: Scope, depth: int) -> Type:
+        """A type for an annotation; as a near miss, with one part of the wrong kind."""
+        if not self.slips("kind"):
+            return self.type(scope, depth)
+        whole = Qualified(U, self.pretype(scope, 2))
+        while whole.pretype is ONE and self.choices.chance(0.8):
+            whole = Qualified(U, self.pretype(scope, 2))
+        return self._ill_kinded(scope, whole, TYPE)
+
+    def _ill_kinded(self, scope: Scope, subject: N, kind: str) -> N:
+        fields = [name for name in _KINDS_OF_FIELDS if hasattr(subject, name)]
+        if not fields or self.choices.chance(0.1 if kind == PRE else 0.3):
+            return cast(N, self.misplaced(scope, kind))
+        field = self.choices.weighted([(5 if each == "pretype" else 1, each) for each in fields])
+        part = self._ill_kinded(scope, getattr(subject, field), _KINDS_OF_FIELDS[field])
+        return updated(subject, **{field: part})
+
     def misplaced(self, scope: Scope, kind: str) -> TypeVar:
         """Something of another kind, or of none, to go wherever a variable could."""
         if self.choices.chance(0.1):
@@ -156,8 +186,12 @@ class TypeMaker:
 
     def parameter(self, scope: Scope) -> tuple[str, str]:
         """A type variable to bind; often of a kind already in scope, so that names clash."""
-        kinds = [*self.type_names, *scope.kinds.values(), *scope.kinds.values()]
-        kind = self.choices.weighted([(self.choices.emphasis(each), each) for each in kinds])
+        if scope.kinds and self.choices.chance(0.6):
+            latest, kind = next(reversed(scope.kinds.items()))
+            return next(name for name in self.type_names[kind] if name != latest), kind
+        kind = self.choices.weighted(
+            [(self.choices.emphasis(k), k) for k in (TYPE, *self.type_names)]
+        )
         return self.choices.pick(self.type_names[kind]), kind
 
     def enter(self, scope: Scope, name: str, kind: str) -> Scope:
@@ -170,7 +204,8 @@ class TypeMaker:
                 scope = scope.without(hidden)
             effects = tuple(each for each in scope.effects if name not in free_names(each))
             scope = scope._replace(effects=effects, answer=None)
-        return scope._replace(kinds={**scope.kinds, name: kind})
+        outer = {each: sort for each, sort in scope.kinds.items() if each != name}
+        return scope._replace(kinds={**outer, name: kind})
 
     def mentioning(self, scope: Scope, name: str) -> Type:
         """A type in which the variable occurs."""

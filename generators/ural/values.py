@@ -7,6 +7,7 @@ from calculi.shared.nodes import Term
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
     ONE,
+    QUAL,
     VALUE_FORMS,
     A,
     Arrow,
@@ -47,13 +48,13 @@ from generators.ural.scope import (
     qualifier_of,
 )
 
-_ELIMINATORS = ("eliminator", "eliminator-type", "value")
-"""The disciplines that `either`, `uncurry` and `ignore` give a chance to break."""
-
 
 class ValueMaker(ResourceKeeper):
     @abstractmethod
     def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made: ...
+
+    @abstractmethod
+    def instance(self, scope: Scope, size: int, goal: Type | None) -> Made: ...
 
     def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
         """An abstraction around its body, with its type."""
@@ -75,15 +76,17 @@ class ValueMaker(ResourceKeeper):
         if size <= 1:
             if scope.variables and choices.chance(0.6):
                 return self.some_variable(scope)
-            qualifier = self.qualifier(scope)
+            qualifier = (
+                self.misplaced(scope, QUAL) if self.slips("kind", 0.05) else self.qualifier(scope)
+            )
             return Made(Unit(qualifier), Qualified(qualifier, ONE), {})
         makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
             (4.0, self.any_function),
-            (2.5 * self.emphasis("polymorphism", "shadow", "argument-kind"), self.polymorphic),
-            (1.5 * self.emphasis("pair", "container", "value"), self.pair),
-            (1.5 * self.emphasis("sum", "container", "value", "type"), self.injection),
-            (0.5 * self.emphasis("ignore", "container", *_ELIMINATORS), self.ignoring),
-            (1.0 * self.emphasis("eliminator", "branch", *_ELIMINATORS), self.eliminator),
+            (2.5 * self.emphasis("polymorphism"), self.polymorphic),
+            (1.5 * self.emphasis("pair"), self.pair),
+            (1.5 * self.emphasis("sum"), self.injection),
+            (0.3 * self.emphasis("ignore"), self.ignoring),
+            (1.0 * self.emphasis("eliminator"), self.eliminator),
         ]
         return choices.weighted(makers)(scope, size)
 
@@ -98,13 +101,13 @@ class ValueMaker(ResourceKeeper):
     def pair(self, scope: Scope, size: int) -> Made:
         left = self.component(scope, size // 2)
         right = self.component(self.after(scope, left), size // 2)
-        qualifier = self.above(scope, least_above(left.type, right.type), L, "container")
+        qualifier = self.above(scope, (left.type, right.type), L, "container")
         type_ = Qualified(qualifier, Product(left.type, right.type))
         return Made(Pair(qualifier, left.term, right.term), type_, {**left.uses, **right.uses})
 
     def injection(self, scope: Scope, size: int) -> Made:
-        value, other = self.component(scope, size - 1), self.type(scope)
-        qualifier = self.above(scope, qualifier_of(value.type), L, "container")
+        value, other = self.component(scope, size - 1), self.written(scope, 1)
+        qualifier = self.above(scope, (value.type,), L, "container")
         contents = self.blurred(scope, value.type, 0.4)
         if self.choices.chance(0.5):
             whole = Qualified(qualifier, Sum(other, contents))
@@ -124,13 +127,13 @@ class ValueMaker(ResourceKeeper):
         return self.ignore(scope, unit, self.type(scope), L)
 
     def ignore(self, scope: Scope, unit: Made, passed: Type, most: Qualifier) -> Made:
-        qualifier = self.above(scope, qualifier_of(unit.type), most, "container")
+        qualifier = self.above(scope, (unit.type,), most, "container")
         result = self.mistyped(scope, passed)
         whole = Qualified(qualifier, self.arrow_with(passed, result, PURE))
         return Made(Ignore(whole, unit.term), whole, unit.uses)
 
     def any_function(self, scope: Scope, size: int, domain: Type | None = None) -> Made:
-        domain = domain or self.type(scope, 1 + self.choices.chance(0.2))
+        domain = domain or self.written(scope, 1 + self.choices.chance(0.2))
         return self.function(self.expecting(scope, None), size, domain, Wanted())
 
     def eliminator(self, scope: Scope, size: int) -> Made:
@@ -145,11 +148,13 @@ class ValueMaker(ResourceKeeper):
 
         def body(inner: Scope) -> Made:
             match self.choices.below(10):
-                case 4 | 5 | 6 if size > 1:
+                case 3 | 4 | 5 if size > 1:
                     return self.polymorphic(inner, size - 1)
-                case 7 | 8 | 9:
+                case 6 | 7 if not scope.kinds:
+                    return self.instance(inner, size + 1, None)
+                case 8 | 9:
                     return self.expression(inner, size + 2 * (len(inner.kinds) < 2) - 1)
-            mentioned = self.choices.pick((name, *inner.kinds))
+            mentioned = self.choices.pick(list(inner.kinds)[-2:])
             return self.any_function(inner, size - 1, self.mentioning(inner, mentioned))
 
         return self.type_abstraction(self.expecting(scope, None), name, kind, Wanted(), body)
@@ -167,8 +172,7 @@ class ValueMaker(ResourceKeeper):
         return scope if wanted.latent is None else self.expecting(scope, wanted.latent)
 
     def _closure_qualifier(self, scope: Scope, wanted: Wanted, body: Made) -> Qualifier:
-        least = least_above(*body.uses.values())
-        return wanted.qualifier or self.above(scope, least, wanted.ceiling, "closure")
+        return wanted.qualifier or self.above(scope, body.uses.values(), wanted.ceiling, "closure")
 
     def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
         def body(inner: Scope) -> Made:
@@ -204,10 +208,12 @@ class ValueMaker(ResourceKeeper):
             scope = self.within(scope, wanted.qualifier, "eliminator")
         # Both branches must use the same undroppable variables: here, one or none.
         needed = [name for name, type_ in scope.variables.items() if not droppable(type_)]
-        shared = scope.urgent or (needed[-1] if needed and self.choices.chance(0.7) else "")
+        sharing = 0.1 if self.sloppy == "eliminator" else 0.7
+        shared = scope.urgent or (needed[-1] if needed and self.choices.chance(sharing) else "")
         scope = scope.without([name for name in needed if name != shared])._replace(urgent=shared)
         scopes = [scope, scope]
         if self.sloppy == "eliminator" and scope.variables and not shared:
+            scopes = [scope.with_variables({}, "")] * 2
             scopes[self.choices.below(2)] = scope._replace(urgent=self.some_name(scope))
         if shared and self.slips("branch", 0.9):
             scopes[self.choices.below(2)] = scope.without([shared])
@@ -217,8 +223,8 @@ class ValueMaker(ResourceKeeper):
         result = self.mistyped(scope, arrow.codomain)
         branch = branch._replace(codomain=result, latent=self.latent(arrow))
         right = self.branch(scopes[1], size // 2, sum_.right, branch)
-        least = least_above(left.type, right.type)
-        qualifier = wanted.qualifier or self.above(scope, least, wanted.ceiling, "eliminator")
+        held = left.type, right.type
+        qualifier = wanted.qualifier or self.above(scope, held, wanted.ceiling, "eliminator")
         # After a near miss, the annotation sides with either branch.
         arrow = arrow_of(self.choices.pick((left, right)).type)
         whole = Qualified(qualifier, self.arrow_with(domain, arrow.codomain, self.latent(arrow)))
@@ -241,17 +247,19 @@ class ValueMaker(ResourceKeeper):
         least = least_above(product.left, *[scope.variables[scope.urgent]] if scope.urgent else ())
         qualifier = wanted.qualifier or self.qualifier(scope, least, wanted.ceiling)
         outer = inner = qualifier
-        if self.slips("eliminator"):
+        if self.slips("eliminator", 0.4):
             qualifier = self.choices.pick((U, A, R))
-            outer, inner = self.choices.pick(((L, qualifier), (qualifier, L), (L, L)))
-            if scope.variables and outer is L:
-                scope = scope._replace(urgent=scope.urgent or self.some_name(scope))
+            outer, inner = (L, qualifier) if self.choices.chance(0.7) else (qualifier, L)
 
         def second(between: Scope) -> Made:
             curried = wanted._replace(qualifier=inner)
             return self.abstraction(between, size - 2, self.mistyped(scope, product.right), curried)
 
         def first(between: Scope) -> Made:
+            if outer is not inner and scope.variables:
+                name = self.some_name(scope)
+                if name in between.variables:
+                    return self.use_first(between, name, second(between.without([name])))
             if wanted.latent is not None:
                 return second(between)
             return self.interlude(between, qualifier_of(product.right), second)

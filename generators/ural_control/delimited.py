@@ -21,7 +21,7 @@ from calculi.ural.terms import (
     TypeVar,
     U,
 )
-from calculi.ural_control.terms import CTL, AnswerEffect, Reset, Shift, listed
+from calculi.ural_control.terms import CTL, AnswerEffect, Reset, Shift, listed, with_latent
 from generators.ural.scope import Made, Scope, Unbuildable
 from generators.ural_control.programs import ControlMaker
 
@@ -45,7 +45,7 @@ class DelimitedMaker(ControlMaker):
             raise Unbuildable
         qualifier = cast(Qualifier, self.choices.pick(options))
         latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
-        continuation = Qualified(qualifier, self.arrow_with(hole, result, latent))
+        continuation = Qualified(qualifier, with_latent(Arrow(hole, result), latent))
         name, body = self.binder(
             scope if self.choices.chance(0.3) else scope._replace(effects=()),
             continuation,

@@ -6,8 +6,10 @@ from contextlib import suppress
 
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
+    CONSTANTS,
     QUAL,
     UNIT,
+    A,
     Arrow,
     Forall,
     L,
@@ -16,6 +18,7 @@ from calculi.ural.terms import (
     Pretype,
     Qualified,
     Qualifier,
+    Ref,
     Type,
     TypeLam,
     TypeLevel,
@@ -33,19 +36,20 @@ from calculi.ural_control.terms import (
 )
 from generators.ural.programs import Move, ProgramMaker
 from generators.ural.resources import Body
-from generators.ural.scope import Made, Scope, Unbuildable, below
+from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
 
 
 class ControlMaker(ProgramMaker):
     """An effect is made of elements, such as exception names. An instance defines four methods."""
 
     disciplines = {
-        **{name: weight / 3 for name, weight in ProgramMaker.disciplines.items()},
-        "waiting-value": 3.0,
-        "waiting-term": 3.0,
-        "latent": 2.5,
-        "escape": 1.0,
-        "operator": 2.0,
+        **{name: (w / 3, features) for name, (w, features) in ProgramMaker.disciplines.items()},
+        "waiting-value": (2.5, "delimiter waiting"),
+        "waiting-term": (2.5, "delimiter waiting"),
+        "latent": (1.5, "value"),
+        "eliminator-effect": (2.0, "value eliminator"),
+        "escape": (0.5, "value polymorphism"),
+        "operator": (2.0, "delimiter"),
     }
     type_names = {**ProgramMaker.type_names, CTL: "ed"}
     forced = False
@@ -76,7 +80,9 @@ class ControlMaker(ProgramMaker):
     def effect(self, scope: Scope, *first: TypeLevel) -> Effect:
         """A random impure effect."""
         options = self.elements(scope)
-        count = self.choices.pick((1, 1, 2)) - len(first)
+        count = self.choices.pick((1, 1, 2, 2)) - len(first)
+        if self.slips("kind", 0.3):
+            first = (self.misplaced(scope, QUAL), *first)
         return self.effect_with(
             scope, [*first, *(self.choices.pick(options) for _ in range(count))]
         )
@@ -124,25 +130,37 @@ class ControlMaker(ProgramMaker):
             return scope
         return self.within(scope, self.tolerance(first.effect), "waiting-term")
 
-    def enter(self, scope: Scope, name: str, kind: str) -> Scope:
-        inner = super().enter(scope, name, kind)
-        if inner.effects and self.sloppy == "escape":
-            return inner._replace(effects=tuple(self.elements(inner)))
-        return inner
-
     def arrow(self, scope: Scope, domain: Type, codomain: Type) -> Arrow:
         latent = self.effect(scope) if self.choices.chance(0.45) else PURE
-        return self.arrow_with(domain, codomain, latent)
+        return with_latent(Arrow(domain, codomain), latent)
 
     def arrow_with(self, domain: Type, codomain: Type, latent: Effect) -> Arrow:
-        if self.slips("latent", 0.25):
-            latent = PURE if latent is not PURE else self.effect(Scope({}, {}))
+        if self.slips("eliminator-effect", 0.05 if latent is PURE else 0.7):
+            latent = self.effect(Scope({}, {})) if latent is PURE else PURE
         return with_latent(Arrow(domain, codomain), latent)
+
+    def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+        if wanted.latent is not None and self.slips("eliminator-effect"):
+            wanted = wanted._replace(latent=self.effect(scope) if wanted.latent is PURE else PURE)
+            self.forced = True
+        return super().branch(scope, size, domain, wanted)
+
+    def polymorphic(self, scope: Scope, size: int) -> Made:
+        if not self.slips("escape"):
+            return super().polymorphic(scope, size)
+        name, kind = self.parameter(scope)
+
+        def body(inner: Scope) -> Made:
+            """An effect that mentions the parameter: that of calling a function made of thin air."""
+            inner = self.opened(inner)
+            return self.eliminate(
+                inner, self.operator(inner, 1, self.mentioning(inner, name)), 1, None
+            )
+
+        return self.type_abstraction(scope, name, kind, Wanted(), body)
 
     def forall(self, scope: Scope, name: str, kind: str, body: Type) -> Forall:
         latent = self.effect(scope) if self.choices.chance(0.3) else PURE
-        if self.slips("kind"):
-            latent = self.effect(scope, self.misplaced(scope, CTL))
         return with_latent(Forall(name, kind, body), latent)
 
     def of_kind(self, scope: Scope, kind: str, depth: int) -> TypeLevel:
@@ -153,7 +171,7 @@ class ControlMaker(ProgramMaker):
     def mentioning(self, scope: Scope, name: str) -> Type:
         variable, kind = TypeVar(name), scope.kinds[name]
         if variable in self.elements(scope) and (kind != QUAL or self.choices.chance(0.5)):
-            arrow = self.arrow_with(UNIT, self.type(scope, 0), self.effect(scope, variable))
+            arrow = with_latent(Arrow(UNIT, self.type(scope, 0)), self.effect(scope, variable))
             return Qualified(self.qualifier(scope), arrow)
         return self.type(scope) if kind == CTL else super().mentioning(scope, name)
 
@@ -188,19 +206,36 @@ class ControlMaker(ProgramMaker):
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
-        return (
-            self.delimited(scope, size, None)
-            if self.choices.chance(0.5)
-            else super().whole(scope, size)
-        )
+        if self.choices.chance(0.7 if self.emphasis("delimiter") > 1 else 0.35):
+            return self.delimited(scope, size, None)
+        return super().whole(scope, size)
 
     def moves(self, scope: Scope) -> list[tuple[float, Move]]:
-        weight = (1.5 if scope.effects else 3.0) * self.choices.emphasis("delimiter")
+        if not scope.effects:
+            return [*super().moves(scope), (3.0 * self.emphasis("delimiter"), self.delimited)]
+        waiting = 2.5 * self.emphasis("waiting")
         return [
             *super().moves(scope),
-            (weight, self.delimited),
-            (3.0 * bool(scope.effects), self.escape),
+            (1.5, self.delimited),
+            (2.0, self.escape),
+            (waiting, self.wait),
         ]
+
+    def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        """An application or a swap with a control operator on one side, so that the other waits."""
+        qualifier = self.choices.pick(CONSTANTS)
+        passed = self.type(scope, 0, A if below(qualifier, A) else L)
+        pretype = self.choices.pick((Arrow(passed, passed), Ref(passed), Ref(passed)))
+        early = self.sloppy == "waiting-term" or (
+            self.sloppy != "waiting-value" and self.choices.chance(0.5)
+        )
+        first = (self.operator if early else self.construct)(
+            scope, 2, Qualified(qualifier, pretype)
+        )
+        self.forced = not early
+        if isinstance(pretype, Ref):
+            return self.swap(scope, first, passed, size + 1)
+        return self.eliminate(scope, first, size, goal)
 
     def delimited(self, scope: Scope, size: int, goal: Type | None) -> Made:
         body = self.expression(

@@ -53,5 +53,5 @@ CALCULUS = Calculus(
     simpler=small.simpler,
     grammar=small.GRAMMAR,
     entails=lattice.entails,
-    size=24,
+    size=19,
 )

@@ -155,4 +155,4 @@ def _contraction(model: Ural, redex: Node) -> Node | None:
 
 
 annotations_erase = replace(erasure(_erase), every=32)
-substitution_keeps_types = replace(substitution(_contraction), every=16)
+substitution_keeps_types = replace(substitution(_contraction), every=6)

@@ -49,7 +49,7 @@ class Token(Qualifier, Variable):
     name: str
 
 
-@theorem("resources", every=2)
+@theorem("resources")
 def resources(case: Case) -> None:
     """No affine or linear value is copied, and no relevant or linear value or cell is lost."""
     monitor = _Monitor(case.model)

@@ -78,5 +78,5 @@ def control_calculus(
         grammar=grammar,
         entails=entails,
         translate=translation.translated_file,
-        size=24,
+        size=15,
     )

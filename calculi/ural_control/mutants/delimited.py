@@ -13,7 +13,8 @@ PHRASES = {"escape": "(shift (k : A (U 1 -> U 1)) => ()^U)", "try": "reset", "ca
 @mutant(
     "continuation-undelimited",
     witness="""
-    reset (let x = shift (k : U (U 1 -> U 1)) => k ()^U in shift (k : U (U 1 -> U 1)) => ()^U)
+    reset (let x = shift (k : U (U 1 -> U 1)) => let y = k ()^U in y in
+           shift (k : U (U 1 -> U 1)) => ()^U)
     """,
 )
 class ContinuationUndelimited(Delimited):
