@@ -1,0 +1,225 @@
+"""The type system that inference must respect (figure 6.10), as a checker of its choices.
+
+Inference supplies what the figure leaves open: a parameter's type, an instance, the result of an
+application, the variables to generalise. All else is worked out afresh, with none of the
+solver's code. These rules only judge, so their premises are not among those that can be dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from calculi.core_alms.declarations import Declarations
+from calculi.core_alms.evidence import Binding, Inferred, Typed
+from calculi.core_alms.ground import Ground
+from calculi.core_alms.occurrence import Uses
+from calculi.core_alms.terms import (
+    Annotated,
+    App,
+    Case,
+    Construct,
+    Function,
+    If,
+    Integer,
+    Let,
+    LetRec,
+    Match,
+    Pattern,
+    Tuple,
+    Var,
+    definitions_of,
+)
+from calculi.core_alms.types import (
+    BOOL,
+    INT,
+    UNIT,
+    A,
+    Applied,
+    Arrow,
+    Qualifier,
+    Scheme,
+    Type,
+    U,
+    is_unlimited,
+    monomorphic,
+    product,
+)
+from calculi.shared.binding import free_names
+from calculi.shared.derivation import Judgement, Message
+from calculi.shared.rules import Failed, Rejection, rule
+
+TYPING = Judgement("typing", "{1.term} : {result.type}")
+
+
+class Context(NamedTuple):
+    """C; Γ. The constraint C bounds the type variables in scope, as their names say."""
+
+    variables: frozenset[str]
+    values: Mapping[str, Scheme]
+
+    def extend(self, schemes: Mapping[str, Scheme]) -> Context:
+        return Context(self.variables, {**self.values, **schemes})
+
+
+class Declarative(Declarations):
+    ground: Ground
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._typings = self.by_form(TYPING)
+
+    def certify(self, inferred: Inferred) -> list[Binding]:
+        """Derive each binding's inferred scheme, or raise `Rejection`. Gives the derivations."""
+        self.ground = Ground(inferred.state)
+        values = dict(self.basis[0].values)
+        bindings = []
+        later = self.later_uses([each.declaration for each in inferred.bindings])
+        self.active = "CA-Let"
+        for claimed, uses in zip(inferred.bindings, later, strict=True):
+            binding = claimed
+            if definitions_of(claimed.declaration):
+                binding = self.derive_binding(Context(frozenset(), values), claimed, uses)
+                for name, scheme in claimed.schemes.items():
+                    self.demand_subtype("scheme", binding.schemes[name].type, scheme.type)
+            values |= binding.schemes
+            bindings.append(binding)
+        return bindings
+
+    def demand(self, premise: str, holds: bool | Failed, message: str, *values: object) -> None:
+        if not holds:
+            raise Rejection(self.active, premise, Message(message, values), holds)
+
+    def demand_subtype(self, premise: str, lower: Type, upper: Type) -> None:
+        holds = self.ground.subtype(lower, upper)
+        self.demand(premise, holds, "{} is not a subtype of {}", lower, upper)
+
+    def demand_unlimited(self, premise: str, type: Type, assumed: Collection[str]) -> None:
+        """C ⊩ ⟨τ⟩ ⊑ U, where C bounds the variables `assumed`."""
+        holds = self.ground.entails(assumed, self.ground.qualifier(type), U)
+        self.demand(premise, holds, "{} is not known to be unlimited", type)
+
+    def chosen(self, context: Context, type: Type) -> Type:
+        """A type that inference chose. Any type will do for a variable that it left free."""
+        type = self.ground.close(type)
+        loose = free_names(type) - context.variables
+        return self.ground.instance(type, dict.fromkeys(loose, UNIT))
+
+    def type_of(self, context: Context, claim: Typed) -> Typed:
+        typed: Typed = self._typings[type(claim.term)](context, claim)
+        return typed
+
+    def type_of_case(self, context: Context, case: Case, subject: Type, body: Typed) -> Typed:
+        types = self._pattern_types(case.pattern, subject)
+        for name, type in types.items():
+            if len(self.uses(case.body).get(name, ())) > 1:
+                self.demand_unlimited("usage", type, context.variables)
+        return self.type_of(context.extend(monomorphic(types)), body)
+
+    def _pattern_types(self, pattern: Pattern, subject: Type) -> dict[str, Type]:
+        types = self.ground.take_apart(pattern, subject)
+        if types is None:
+            self.reject("pattern", "{} does not match a value of type {}", pattern, subject)
+        return types
+
+    @rule("CA-Var", TYPING, on=Var)
+    def derive_variable(self, context: Context, claim: Typed) -> Typed:
+        """x : ∀ᾱ:q̄. τ ∈ Γ   C ⊩ ⋀ ⟨τᵢ⟩ ⊑ qᵢ   ⟹   C; Γ ⊢ x : {τ̄/ᾱ}τ"""
+        variables, type = context.values[claim.term.name]
+        instance = {
+            name: self.chosen(context, claim.instance.get(name, UNIT)) for name in variables
+        }
+        for name in filter(is_unlimited, variables):
+            self.demand_unlimited("bounds", instance[name], context.variables)
+        return Typed(claim.term, self.ground.instance(type, instance), (), instance)
+
+    @rule("CA-Abs", TYPING, on=Function)
+    def derive_abstraction(self, context: Context, claim: Typed) -> Typed:
+        """C; Γ, x:τ′ ⊢ e : τ   C ⊩ ⟨τ′⟩ ⊑ ⟨occₓ(e)⟩   ⟹   C; Γ ⊢ λx.e : τ′ -⟨Γ|FV(λx.e)⟩> τ"""
+        domain = self.chosen(context, self.expect(Arrow, claim.type, "a function type").domain)
+        body = self.type_of_case(context, claim.term.case, domain, claim.parts[0])
+        closure = [context.values[name] for name in sorted(free_names(claim.term, Var))]
+        captured = (self.ground.instance(t, dict.fromkeys(bound, UNIT)) for bound, t in closure)
+        qualifier = self.ground.qualifier(Qualifier(tuple(captured)))
+        return Typed(claim.term, Arrow(domain, qualifier, body.type), (body,))
+
+    @rule("CA-App", TYPING, on=App)
+    def derive_application(self, context: Context, claim: Typed) -> Typed:
+        """C; Γ ⊢ e₁ : τ₁   C; Γ ⊢ e₂ : τ₂   C ⊩ τ₁ ≤ τ₂ -A> τ   ⟹   C; Γ ⊢ e₁ e₂ : τ"""
+        function, argument = (self.type_of(context, each) for each in claim.parts)
+        result = self.chosen(context, claim.type)
+        self.demand_subtype("operator", function.type, Arrow(argument.type, A, result))
+        return Typed(claim.term, result, (function, argument))
+
+    @rule("CA-Let", TYPING, on=(Let, LetRec))
+    def derive_let(self, context: Context, claim: Typed) -> Typed:
+        """C ∧ ⋀ ⟨αᵢ⟩ ⊑ qᵢ; Γ ⊢ e₁ : τ′   C; Γ, x : ∀ᾱ:q̄. τ′ ⊢ e₂ : τ
+        C ∧ ⋀ ⟨αᵢ⟩ ⊑ qᵢ ⊩ ⟨τ′⟩ ⊑ ⟨occₓ(e₂)⟩   ᾱ ∉ FTV(C) ∪ FTV(Γ)
+        ⟹   C; Γ ⊢ let x = e₁ in e₂ : τ
+
+        In `let rec`, e₁ may also use x at an unlimited supertype of τ′.
+        """
+        claimed, (rest,) = self.expect(Binding, claim.binding, "a binding"), claim.parts
+        binding = self.derive_binding(context, claimed, self.uses(rest.term))
+        body = self.type_of(context.extend(binding.schemes), rest)
+        return Typed(claim.term, body.type, (body,), binding=binding)
+
+    def derive_binding(self, context: Context, claim: Binding, uses: Uses) -> Binding:
+        fresh = context.variables.isdisjoint(claim.variables)
+        self.demand("fresh", fresh, "a type variable that is in scope is generalised again")
+        inner = Context(context.variables.union(claim.variables), context.values)
+        assumed = {name: self.chosen(inner, type) for name, type in claim.assumed.items()}
+        parts = [self.type_of(inner.extend(monomorphic(assumed)), each) for each in claim.parts]
+        schemes = {}
+        for definition, part in zip(definitions_of(claim.declaration), parts, strict=True):
+            for name, type in self._pattern_types(definition.pattern, part.type).items():
+                if name in assumed:
+                    self.demand_subtype("recursion", type, assumed[name])
+                    self.demand_unlimited("recursion", assumed[name], inner.variables)
+                elif len(uses.get(name, ())) > 1:
+                    self.demand_unlimited("usage", type, self.bounds_for_usage(context, inner))
+                schemes[name] = Scheme(claim.variables, type)
+        return Binding(claim.declaration, schemes, parts, claim.variables, assumed)
+
+    def bounds_for_usage(self, outer: Context, inner: Context) -> Collection[str]:
+        """The variables whose bounds CA-Let may assume in its premise about occₓ(e₂)."""
+        return inner.variables
+
+    @rule("CA-Data", TYPING, on=(Integer, Tuple, Construct))
+    def derive_data(self, context: Context, claim: Typed) -> Typed:
+        """K : ∀ᾱ. τ → ᾱ χ   C; Γ ⊢ e : τ′   C ⊩ τ′ ≤ {τ̄/ᾱ}τ   ⟹   C; Γ ⊢ K e : τ̄ χ
+
+        Integers and tuples have their usual types.
+        """
+        term, parts = claim.term, [self.type_of(context, each) for each in claim.parts]
+        if not isinstance(term, Construct):
+            return Typed(
+                term, INT if isinstance(term, Integer) else product(p.type for p in parts), parts
+            )
+        type = self.expect(Applied, self.chosen(context, claim.type), "a data type")
+        for bound, argument in zip(self.ground.parameters(type), type.arguments, strict=True):
+            if is_unlimited(bound):
+                self.demand_unlimited("bounds", argument, context.variables)
+        if contents := self.ground.contents(type, term.name):
+            self.demand_subtype("argument", parts[0].type, contents)
+        return Typed(term, type, parts)
+
+    @rule("CA-Branch", TYPING, on=(If, Match, Annotated))
+    def derive_branches(self, context: Context, claim: Typed) -> Typed:
+        """C; Γ ⊢ e : τ′   pᵢ : τ′ binds Γᵢ within its usage   C; Γ, Γᵢ ⊢ eᵢ : τᵢ   C ⊩ τᵢ ≤ τ
+        ⟹   C; Γ ⊢ match e with pᵢ → eᵢ : τ
+
+        Likewise `if`, and an annotation, which is a single branch.
+        """
+        term, result = claim.term, self.chosen(context, claim.type)
+        first = self.type_of(context, claim.parts[0])
+        if isinstance(term, Match):
+            cases = zip(term.cases, claim.parts[1:], strict=True)
+            rest = [self.type_of_case(context, case, first.type, body) for case, body in cases]
+        else:
+            rest = [self.type_of(context, each) for each in claim.parts[1:]]
+        if isinstance(term, If):
+            self.demand_subtype("condition", first.type, BOOL)
+        for each in (first,) if isinstance(term, Annotated) else rest:
+            self.demand_subtype("branches", each.type, result)
+        return Typed(term, result, (first, *rest))

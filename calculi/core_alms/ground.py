@@ -1,0 +1,203 @@
+"""Subtyping and entailment once inference is over, when only constant bounds are left."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+
+from calculi.core_alms.constraints import UNFAILING, Atom, State, Subqualifier, Subtype
+from calculi.core_alms.terms import (
+    AnnotatedPattern,
+    Bind,
+    ConstructPattern,
+    IntegerPattern,
+    Pattern,
+    TuplePattern,
+    Wildcard,
+)
+from calculi.core_alms.types import (
+    CONTRAVARIANT,
+    COVARIANT,
+    INT,
+    A,
+    Applied,
+    Arrow,
+    Between,
+    Qualifier,
+    Type,
+    TypeVar,
+    U,
+    carrier,
+    for_parameters,
+    is_unlimited,
+    join_of,
+    names_in,
+    product,
+)
+from calculi.shared.binding import substitute
+from calculi.shared.nodes import Node, map_children
+from calculi.shared.rules import Failed
+from calculi.shared.solver import Formula, any_of, countermodel, implies, negation
+
+
+class Ground:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._closed: dict[str, Type] = {}
+
+    def close(self, type: Type) -> Type:
+        """θτ, with a real type for each eliminated existential."""
+        if isinstance(type, TypeVar):
+            if type.name not in self._closed:
+                image = self.state.substitution.get(type.name)
+                self._closed[type.name] = type if image is None else self.close(image)
+            return self._closed[type.name]
+        type = map_children(type, self._close_part)
+        if isinstance(type, Between):
+            return self._interpolate(type.lowers, type.uppers, type.qualifier)
+        return type
+
+    def _close_part(self, part: Type | Qualifier) -> Node:
+        if isinstance(part, Qualifier):
+            return self.qualifier(map_children(part, self.close))
+        return self.close(part)
+
+    def _interpolate(
+        self, lowers: Sequence[Type], uppers: Sequence[Type], middle: Qualifier
+    ) -> Type:
+        """⨆ lowers ⊔ (middle ⊓ ⨅ uppers) at each arrow, as in lemma 6.3.
+
+        Bounds that differ in shape have nothing between them; then any of them will do.
+        """
+        first = (*lowers, *uppers)[0]
+        if isinstance(first, TypeVar) or any(
+            _shape(e) != _shape(first) for e in (*lowers, *uppers)
+        ):
+            return first
+        below, above = [_parts(each) for each in lowers], [_parts(each) for each in uppers]
+        parts = []
+        for at, variance in enumerate(self._variances(first)):
+            ours, theirs = [each[at] for each in below], [each[at] for each in above]
+            if variance == CONTRAVARIANT:
+                parts.append(self._interpolate(theirs, ours, U))
+            else:
+                parts.append(self._interpolate(ours, theirs, middle))
+        if isinstance(first, Applied):
+            return Applied(first.name, tuple(parts))
+        room = reduce(_meet, map(self.qualifier, uppers), middle)
+        return Arrow(parts[0], self.qualifier(Qualifier((*lowers, carrier(room)))), parts[1])
+
+    def _variances(self, type: Type) -> Sequence[int]:
+        if isinstance(type, Applied):
+            return self.state.kind(type).variances
+        return (CONTRAVARIANT, COVARIANT)
+
+    def instance(self, type: Type, instance: Mapping[str, Type]) -> Type:
+        if not instance:
+            return type
+        return substitute(type, {TypeVar(name): each for name, each in instance.items()})
+
+    def qualifier(self, subject: Type | Qualifier | None) -> Qualifier:
+        """⟨τ⟩ (figure 6.6), in normal form."""
+        if isinstance(subject, TypeVar):
+            return Qualifier((subject,))
+        if isinstance(subject, Arrow | Between):
+            return self.qualifier(subject.qualifier)
+        if isinstance(subject, Applied):
+            kind = self.state.kind(subject)
+            subject = Qualifier(tuple(subject.arguments[at] for at in kind.depends), kind.affine)
+        if not isinstance(subject, Qualifier) or not subject.parts:
+            return A if subject == A else U
+        parts = [self.qualifier(each) for each in subject.parts]
+        if subject.affine or A in parts:
+            return A
+        return join_of({name for each in parts for name in names_in(each)})
+
+    def entails(
+        self, bounded: Collection[str], lower: Qualifier, upper: Qualifier
+    ) -> bool | Failed:
+        """C ⊩ ξ₁ ⊑ ξ₂, where C has the bounds of the variables `bounded`."""
+        if lower in (U, upper) or upper == A:
+            return True
+        names = sorted({*names_in(lower), *names_in(upper)})
+        bounds = [negation(name) for name in names if is_unlimited(name) and name in bounded]
+        found = countermodel(bounds, implies(formula(lower), formula(upper)))
+        return found is None or Failed({name: "A" if on else "U" for name, on in found.items()})
+
+    def subtype(self, lower: Type, upper: Type) -> bool | Failed:
+        """C ⊩ τ₁ ≤ τ₂, where C has the bounds of all their variables."""
+        for leaf in self.leaves(lower, upper):
+            if isinstance(leaf, Subtype):
+                return False
+            if not (holds := self.entails(names_in(leaf.lower), leaf.lower, leaf.upper)):
+                return holds
+        return True
+
+    def leaves(self, lower: Type, upper: Type) -> Iterator[Atom]:
+        """What τ₁ ≤ τ₂ comes down to: atoms on qualifiers, and on types with unlike heads."""
+        if lower == upper:
+            return
+        if _shape(lower) != _shape(upper) or isinstance(lower, TypeVar):
+            yield Subtype(lower, upper, UNFAILING)
+            return
+        if isinstance(lower, Arrow):
+            yield Subqualifier(self.qualifier(lower), self.qualifier(upper), UNFAILING)
+        for left, right, variance in zip(
+            _parts(lower), _parts(upper), self._variances(lower), strict=True
+        ):
+            if variance & COVARIANT:
+                yield from self.leaves(left, right)
+            if variance & CONTRAVARIANT:
+                yield from self.leaves(right, left)
+
+    def parameters(self, type: Applied) -> Sequence[str]:
+        return self.state.kind(type).parameters
+
+    def contents(self, type: Applied, constructor: str) -> Type | None:
+        """The type of a constructor's argument, in a value of this type."""
+        argument = self.state.kind(type).constructors[constructor]
+        return argument and substitute(argument, for_parameters(type.arguments))
+
+    def take_apart(self, pattern: Pattern | None, type: Type | None) -> dict[str, Type] | None:
+        """The types of a pattern's variables; None if it is no pattern of this type."""
+        inner: Iterable[tuple[Pattern | None, Type | None]]
+        match pattern, type:
+            case Bind(name), Type():
+                return {name: type}
+            case AnnotatedPattern(within), _:
+                inner = [(within, type)]
+            case TuplePattern(items), Applied(_, parts) if _shape(type) == _shape(
+                product(INT for _ in items)
+            ):
+                inner = zip(items, parts, strict=True)
+            case ConstructPattern(name, argument), Applied() if (
+                name in self.state.kind(type).constructors
+            ):
+                inner = [(argument, self.contents(type, name))]
+            case (IntegerPattern(), Applied("int")) | (Wildcard() | None, _):
+                return {}
+            case _:
+                return None
+        found = [self.take_apart(*each) for each in inner]
+        if None in found:
+            return None
+        return {name: part for each in found if each for name, part in each.items()}
+
+
+def formula(qualifier: Qualifier) -> Formula:
+    """⟦ξ⟧, where true is A."""
+    return qualifier.affine or any_of(*names_in(qualifier))
+
+
+def _meet(left: Qualifier, right: Qualifier) -> Qualifier:
+    if left.affine or right.affine:
+        return right if left.affine else left
+    return join_of(set(names_in(left)) & set(names_in(right)))
+
+
+def _shape(type: Type) -> object:
+    return (type.name, len(type.arguments)) if isinstance(type, Applied) else type.__class__
+
+
+def _parts(type: Type) -> Sequence[Type]:
+    if isinstance(type, Arrow):
+        return (type.domain, type.codomain)
+    return type.arguments if isinstance(type, Applied) else ()

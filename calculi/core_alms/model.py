@@ -1,0 +1,85 @@
+"""Core Alms with each erratum mended."""
+
+from collections.abc import Mapping
+
+from calculi.core_alms.declarative import Declarative
+from calculi.core_alms.environment import Env
+from calculi.core_alms.evidence import Inferred
+from calculi.core_alms.qualifying import variables_of
+from calculi.core_alms.reduction import Reduction
+from calculi.core_alms.terms import App, Assume, Define, DefineTypes, Var, Wildcard, outline
+from calculi.core_alms.types import UNIT, Type, TypeVar
+from calculi.shared.binding import substitute
+from calculi.shared.derivation import Message
+from calculi.shared.model import Checked, Config, Location, locations
+from calculi.shared.nodes import Term
+from calculi.shared.rules import Rejection
+
+
+class Justified(Checked):
+    """A program's type, with the choices and the solver's steps that led to it."""
+
+    inferred: Inferred
+
+
+class CoreAlms(Declarative, Reduction):
+    def check(self, program: Term) -> Checked:
+        inferred = self.infer_program(program)
+        checked = Justified(inferred.signature, program)
+        checked.inferred = inferred
+        return checked
+
+    def start(self, checked: Checked) -> Config:
+        declarations, result, _ = outline(checked.program)
+        if any(isinstance(each, Assume) for each in declarations):
+            whole = (*declarations, Define(Wildcard(), result))
+            self.counted = {}
+            for each, uses in zip(whole, self.later_uses(whole), strict=True):
+                if isinstance(each, Assume) and uses[each.name]:
+                    message = Message("{} has a type but no value, so it cannot run", (each.name,))
+                    rejection = Rejection("D-Val", "defined", message)
+                    rejection.place = uses[each.name][0].place
+                    raise rejection
+        return self.load(checked.program)
+
+    def check_config(self, config: Config, checked: Checked) -> None:
+        """Types are compared as in ML, without their qualifiers.
+
+        Inference has no principal types, so a state may lose a qualifier that the program had.
+        """
+        top = self.begin(qualifiers=False)
+        for each in outline(checked.program)[0]:
+            if isinstance(each, DefineTypes):
+                self.define_types(top, each)
+        self.active = "Conf"
+        self.check_against(
+            Env(top), _unfolded(config.term, config.store.cells), checked.type.result
+        )
+
+    def check_against(self, env: Env, term: Term, type: Type) -> None:
+        """Raise `Rejection` unless the term has a type, whatever its variables stand for."""
+        state = self.state
+        state.level += 1
+        rigid = {TypeVar(name): state.fresh_rigid(name) for name in variables_of(type)}
+        typed = self.infer(env, term)
+        self.require_subtype(
+            "same-type",
+            term,
+            typed.type,
+            substitute(type, rigid),
+            "the term has type {}, but should have type {}",
+        )
+        self.generalise(UNIT, state.constraint)
+
+
+def _unfolded(term: Term, cells: Mapping[str, Term]) -> Term:
+    """The term with `aref v` for each cell that holds v. A freed or cyclic cell stays as it is."""
+    others = {name: {k: v for k, v in cells.items() if k != name} for name in locations(term)}
+    return substitute(
+        term,
+        {
+            Location(name): App(Var("aref"), _unfolded(cells[name], rest))
+            for name, rest in others.items()
+            if name in cells
+        },
+    )

@@ -1,0 +1,159 @@
+"""What can be read off a type: its qualifier (figure 6.6) and its variances (figure 6.14)."""
+
+from collections.abc import Iterator
+from itertools import count
+from string import ascii_lowercase
+
+from calculi.core_alms.constraints import State
+from calculi.core_alms.types import (
+    CONTRAVARIANT,
+    COVARIANT,
+    A,
+    Applied,
+    Arrow,
+    Between,
+    Qualifier,
+    Scheme,
+    Type,
+    TypeVar,
+    U,
+    compose,
+    is_unlimited,
+    join_of,
+    names_in,
+)
+from calculi.shared.binding import weight
+from calculi.shared.errors import LimitExceeded
+from calculi.shared.nodes import Node, map_children, walk
+from calculi.shared.rules import Rules
+
+LARGEST_TYPE = 20_000
+
+
+class Qualifying(Rules):
+    state: State
+
+    def qualifier_of(self, *subjects: Type | Qualifier | None) -> Qualifier:
+        """⟨θτ₁⟩ ⊔ … ⊔ ⟨θτₙ⟩ in normal form: A, or a join of variables."""
+        state, pending = self.state, list(subjects)
+        seen: set[str] = set()
+        names: list[str] = []
+        while pending:
+            each = pending.pop()
+            if isinstance(each, TypeVar):
+                if each.name in seen:
+                    continue
+                seen.add(each.name)
+                if each.name in state.substitution:
+                    pending.append(state.head(each))
+                elif not is_unlimited(each.name):
+                    names.append(each.name)
+            elif isinstance(each, Qualifier):
+                if each.affine:
+                    return A
+                pending += each.parts
+            elif isinstance(each, Applied):
+                kind = state.kind(each)
+                if kind.affine:
+                    return A
+                pending += [each.arguments[position] for position in kind.depends]
+            elif isinstance(each, Arrow | Between):
+                pending.append(each.qualifier)
+        return join_of(names) if names else U
+
+    def qualifier_of_scheme(self, scheme: Scheme) -> Qualifier:
+        """⟨∀ᾱ:q̄. τ⟩ = {U/ᾱ}⟨τ⟩"""
+        qualifier = self.qualifier_of(scheme.type)
+        if not (scheme.variables and qualifier.parts):
+            return qualifier
+        return join_of(name for name in names_in(qualifier) if name not in scheme.variables)
+
+    def resolve(self, type: Type) -> Type:
+        """θτ, with its qualifiers in normal form."""
+        done: dict[int, Type] = {}  # by identity: shared parts would take exponential time
+
+        def visit(part: Type) -> Type:
+            part = self.state.head(part)
+            if isinstance(part, TypeVar) or (isinstance(part, Applied) and not part.arguments):
+                return part
+            if id(part) not in done:
+                done[id(part)] = map_children(part, visit_child)
+            return done[id(part)]
+
+        def visit_child(child: Type | Qualifier) -> Node:
+            return self.qualifier_of(child) if isinstance(child, Qualifier) else visit(child)
+
+        return within_limit(visit(type))
+
+    def occurrences_in(self, type: Type) -> Iterator[tuple[str, int, bool]]:
+        """Each variable of θτ as it occurs: its variance there, and if that is in a qualifier."""
+        pending = [(type, COVARIANT)]
+        for _ in range(LARGEST_TYPE):
+            if not pending:
+                return
+            part, variance = pending.pop()
+            part = self.state.head(part)
+            if isinstance(part, TypeVar):
+                yield part.name, variance, False
+            elif isinstance(part, Arrow):
+                for name in names_in(self.qualifier_of(part)):
+                    yield name, variance, True
+                pending.append((part.codomain, variance))
+                pending.append((part.domain, compose(CONTRAVARIANT, variance)))
+            elif isinstance(part, Applied):
+                declared = zip(part.arguments, self.state.kind(part).variances, strict=True)
+                pending += [(each, compose(own, variance)) for each, own in declared][::-1]
+        raise _too_large()
+
+    def variances_in(self, type: Type) -> dict[str, int]:
+        """var_α(θτ), for each α ∈ FTV(θτ)."""
+        variances: dict[str, int] = {}
+        for name, variance, _ in self.occurrences_in(type):
+            variances[name] = variances.get(name, 0) | variance
+        return variances
+
+    def implied_after(self, qualifier: Qualifier, domain: Type) -> Qualifier:
+        """§3.2.2: after τ₁ -ξ>, an unwritten qualifier is ξ ⊔ ⟨τ₁⟩. On a first arrow it is U.
+
+        It is not in normal form, since the kinds that it needs may be the ones being inferred.
+        """
+        return Qualifier((*qualifier.parts, domain), qualifier.affine)
+
+    def display(self, *types: Type) -> list[Type]:
+        """Types as Alms writes them: variables from 'a on, and no qualifier that is implied."""
+        resolved = [self.resolve(each) for each in types]
+        found = [each for type in resolved for each in self.occurrences_in(type)]
+        names = dict.fromkeys(name for name, _, _ in sorted(found, key=lambda each: each[2]))
+        letters = dict(zip(names, _letters(), strict=False))
+
+        def written(part: Type, implied: Qualifier = U) -> Type:
+            if isinstance(part, TypeVar):
+                return TypeVar(part.name[0] + letters[part.name])
+            if not isinstance(part, Arrow):
+                return map_children(part, written)
+            own = self.qualifier_of(part)
+            shown = own if own.affine else join_of("`" + letters[name] for name in names_in(own))
+            codomain = written(part.codomain, self.implied_after(own, part.domain))
+            omitted = own == self.qualifier_of(implied)
+            return Arrow(written(part.domain), None if omitted else shown, codomain)
+
+        return [written(each) for each in resolved]
+
+
+def variables_of(type: Node) -> list[str]:
+    """In the order in which they first appear."""
+    return list(dict.fromkeys(each.name for each in walk(type) if isinstance(each, TypeVar)))
+
+
+def within_limit(type: Type) -> Type:
+    if weight(type) > LARGEST_TYPE:
+        raise _too_large()
+    return type
+
+
+def _too_large() -> LimitExceeded:
+    return LimitExceeded(f"a type has more than {LARGEST_TYPE:,} nodes")
+
+
+def _letters() -> Iterator[str]:
+    return (f"{letter}{lap or ''}" for lap in count() for letter in ascii_lowercase)

@@ -1,0 +1,91 @@
+"""Constraint rewriting (figure 6.12): how a rule's result is put back in its context."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NoReturn
+
+from calculi.core_alms.constraints import Atom, Origin, Problem, Rewrite, Subqualifier, Subtype
+from calculi.core_alms.qualifying import Qualifying
+from calculi.core_alms.types import Type
+from calculi.shared.binding import free_names
+from calculi.shared.derivation import Message
+from calculi.shared.errors import LimitExceeded
+from calculi.shared.rules import Rejection
+
+MOST_REWRITES = 200_000
+
+Simplification = Callable[[Problem, str], Rewrite | None]
+"""A rule about one variable."""
+
+
+class Rewriting(Qualifying, ABC):
+    @abstractmethod
+    def decomposition(self, problem: Problem, atom: Subtype) -> Rewrite | None:
+        """The step that a pending atom calls for, or None once it is in the graph."""
+
+    @abstractmethod
+    def standardisation(self, problem: Problem, atom: Subqualifier) -> Rewrite | None:
+        """The step that a pending atom calls for, or None once it is among the clauses."""
+
+    def rewrite(
+        self,
+        before: Iterable[Atom],
+        after: Sequence[Atom] = (),
+        substitution: Mapping[str, Type] | None = None,
+    ) -> Rewrite:
+        """The conclusion of the rule being applied: `before` ⟼ `after`."""
+        return Rewrite(self.active, tuple(before), after, substitution or {})
+
+    def settle(self, problem: Problem, step: Rewrite | None = None) -> None:
+        """Take a step, then decompose and standardise until nothing is pending."""
+        while step or problem.pending:
+            if step:
+                self._take(problem, step)
+            if not problem.pending:
+                return
+            atom = problem.pending.pop()
+            try:
+                if isinstance(atom, Subtype):
+                    step = self.decomposition(problem, atom)
+                else:
+                    step = self.standardisation(problem, atom) if self.state.qualifiers else None
+            except Rejection as rejection:
+                rejection.place = rejection.place or atom.origin.place
+                raise
+
+    def _take(self, problem: Problem, step: Rewrite) -> None:
+        """CR-Cxt: 𝒞[C] ⟼ θ(𝒞)[C′]"""
+        problem.rewrites += 1
+        if problem.rewrites > MOST_REWRITES:
+            raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
+        self.state.steps.append(step)
+        for atom in step.before:
+            problem.remove(atom)
+        problem.pending += reversed(step.after)
+        for name, type in step.substitution.items():
+            self.state.bind(name, type)
+            problem.reopen(name)
+            if name in problem.variances:
+                variance = problem.variances.pop(name)
+                for each in sorted(free_names(type)):
+                    problem.variances[each] = problem.variances.get(each, 0) | variance
+
+    def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:
+        """Apply to each variable the first of the rules that fits. Says whether any did."""
+        start = problem.rewrites
+        for name in names:
+            if name not in self.state.substitution:
+                self.settle(problem, next(filter(None, (r(problem, name) for r in rules)), None))
+        return problem.rewrites > start
+
+    def refute(self, origin: Origin, reason: str, *types: Type) -> NoReturn:
+        """Fail the premise that asked for a constraint, which `reason` shows has no solution."""
+        values = (*origin.message.values, *types)
+        shown = iter(self.display(*[each for each in values if isinstance(each, Type)]))
+        values = tuple(next(shown) if isinstance(each, Type) else each for each in values)
+        template = origin.message.template
+        if any(isinstance(each, Type) for each in values):
+            template += f": {reason}"
+        rejection = Rejection(origin.rule, origin.premise, Message(template, values))
+        rejection.place = origin.place
+        raise rejection

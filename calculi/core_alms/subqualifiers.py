@@ -1,0 +1,218 @@
+"""Solving subqualifier constraints (§6.4): standardise, reduce, ask a SAT solver, bound."""
+
+from collections.abc import Collection
+
+from calculi.core_alms.constraints import REWRITING, UNFAILING, Problem, Rewrite, Subqualifier
+from calculi.core_alms.rewriting import Rewriting
+from calculi.core_alms.types import (
+    CONTRAVARIANT,
+    COVARIANT,
+    A,
+    Qualifier,
+    TypeVar,
+    U,
+    carrier,
+    join_of,
+    names_in,
+)
+from calculi.shared.rules import rule
+from calculi.shared.solver import Formula, all_of, any_of, implies, negation, satisfy
+
+
+class SubqualifierSolving(Rewriting):
+    def solve_subqualifiers(self, problem: Problem) -> None:
+        """Rewrite until all that mentions a local variable has the form ⟨α⟩ ⊑ U."""
+        occurrences = self.occurrences_in(problem.generalisee)
+        problem.structural = {name for name, _, in_qualifier in occurrences if not in_qualifier}
+        # From the rules that lose least to those that lose most.
+        phases = (
+            (self.force_unlimited,),
+            (self.substitute_positive, self.substitute_negative, self.substitute_top),
+            (self.substitute_invariant,),
+            (self.filter_affine, self.filter_variable),
+            (self.satisfy_clauses,),
+            (self.bound_rigid, self.bound_unlimited),
+        )
+        progress = True
+        while progress:
+            problem.variances = self.variances_in(problem.generalisee)
+            names = list(filter(self.state.is_local, problem.variables()))
+            progress = any(self.try_rules(problem, names, *rules) for rules in phases)
+
+    def is_flexible(self, problem: Problem, name: str) -> bool:
+        """Whether a local variable is used only for its qualifier (§6.4)."""
+        return (
+            problem.structural is not None
+            and name not in problem.structural
+            and name not in self.state.rigid
+            and self.state.is_local(name)
+        )
+
+    def standardisation(self, problem: Problem, atom: Subqualifier) -> Rewrite | None:
+        lower, upper = self.qualifier_of(atom.lower), self.qualifier_of(atom.upper)
+        origin = atom.origin
+        if upper == U:  # the blame goes to whatever made the bound unlimited
+            reasons = map(problem.reasons.get, names_in(atom.upper))
+            origin = next(filter(None, reasons), origin)
+        atom = Subqualifier(lower, upper, origin)
+        if lower == U:
+            return self.bottom(atom)
+        if upper.affine:
+            return self.top(atom)
+        if len(lower.parts) > 1 or (lower.parts and lower.parts[0] in upper.parts):
+            return self.decompose_join(atom)
+        if lower.affine and upper == U:
+            self.refute(origin, "something affine, or one-shot, is used as if it were unlimited")
+        problem.add_clause(atom)
+        return self.force_unlimited(problem, names_in(lower)[0]) if upper == U else None
+
+    @rule("CQ-Bot", REWRITING)
+    def bottom(self, atom: Subqualifier) -> Rewrite:
+        """U ⊑ ξ ⟼ ⊤"""
+        return self.rewrite([atom])
+
+    @rule("CQ-Top", REWRITING)
+    def top(self, atom: Subqualifier) -> Rewrite:
+        """ξ ⊑ A ⟼ ⊤"""
+        return self.rewrite([atom])
+
+    @rule("CQ-Decompose", REWRITING)
+    def decompose_join(self, atom: Subqualifier) -> Rewrite:
+        """β̄ = ᾱ ∖ ᾱ′   ⟹   ⨆ ⟨αᵢ⟩ ⊑ ⨆ ⟨α′ⱼ⟩ ⟼ ⋀ ⟨βᵢ⟩ ⊑ ⨆ ⟨α′ⱼ⟩"""
+        rest = [part for part in atom.lower.parts if part not in atom.upper.parts]
+        after = [Subqualifier(Qualifier((part,)), atom.upper, atom.origin) for part in rest]
+        return self.rewrite([atom], after)
+
+    @rule("CQ-FilterA", REWRITING)
+    def filter_affine(self, problem: Problem, name: str) -> Rewrite | None:
+        """α is local and not flexible   ⟹   A ⊑ ⟨α⟩ ⊔ ξ ⟼ A ⊑ ξ"""
+        clauses = [each for each in problem.lower_bounds[name] if each.lower.affine]
+        return self._filter(problem, name, clauses)
+
+    @rule("CQ-FilterV", REWRITING)
+    def filter_variable(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is not flexible   α is local and not flexible   ⟹   ⟨β⟩ ⊑ ⟨α⟩ ⊔ ξ ⟼ ⟨β⟩ ⊑ ξ"""
+        clauses = [
+            each
+            for each in problem.lower_bounds[name]
+            if any(not self.is_flexible(problem, lower) for lower in names_in(each.lower))
+        ]
+        return self._filter(problem, name, clauses)
+
+    def _filter(self, problem: Problem, name: str, clauses: list[Subqualifier]) -> Rewrite | None:
+        if not clauses or self.is_flexible(problem, name):
+            return None
+        after = [
+            Subqualifier(each.lower, join_of(set(names_in(each.upper)) - {name}), each.origin)
+            for each in clauses
+        ]
+        return self.rewrite(clauses, after)
+
+    @rule("CQ-ForceU", REWRITING)
+    def force_unlimited(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   ⟹   ⟨β⟩ ⊑ U ⟼{U/β} ⊤"""
+        clause = _unlimited_bound(problem, name) if self.is_flexible(problem, name) else None
+        if clause is None:
+            return None
+        problem.reasons[name] = clause.origin
+        return self.rewrite([clause], (), {name: carrier(U)})
+
+    def _varies_within(self, problem: Problem, name: str, variance: int) -> bool:
+        """β is flexible, and var_β(τ) ⊑ v."""
+        return not problem.variances.get(name, 0) & ~variance and self.is_flexible(problem, name)
+
+    @rule("CQ-SubstNeg", REWRITING)
+    def substitute_negative(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   var_β(𝒞) ⊔ var_β(τ) ⊑ −   ⟹   ⟨β⟩ ⊑ ξ ⟼{ξ/β} ⊤
+
+        Any other upper bound of β that follows from this one goes with it.
+        """
+        clauses = problem.upper_bounds[name]
+        if not clauses or not self._varies_within(problem, name, CONTRAVARIANT):
+            return None
+        least = min((each.upper for each in clauses), key=lambda upper: len(upper.parts))
+        if not all(set(least.parts).issubset(each.upper.parts) for each in clauses):
+            return None
+        return self.rewrite(clauses, (), {name: carrier(least)})
+
+    @rule("CQ-SubstNegTop", REWRITING)
+    def substitute_top(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   var_β(𝒞) ⊔ var_β(τ) ⊑ −   ⟹   ⊤ ⟼{A/β} ⊤"""
+        if problem.upper_bounds[name] or not self._varies_within(problem, name, CONTRAVARIANT):
+            return None
+        return self.rewrite((), (), {name: carrier(A)})
+
+    @rule("CQ-SubstPos", REWRITING)
+    def substitute_positive(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   var_β(𝒞) ⊔ var_β(τ) ⊑ +   ⟹   ⋀ ξᵢ ⊑ ⟨β⟩ ⟼{⨆ ξᵢ/β} ⊤"""
+        clauses = problem.lower_bounds[name]
+        if not self._varies_within(problem, name, COVARIANT) or not _bound_alone(clauses):
+            return None
+        least = self.qualifier_of(*[each.lower for each in clauses])
+        return self.rewrite(clauses, (), {name: carrier(least)})
+
+    @rule("CQ-SubstInv", REWRITING)
+    def substitute_invariant(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   var_β(𝒞) ⊑ +   − ⊑ var_β(τ)   β′ fresh
+        ⟹   ⋀ ξᵢ ⊑ ⟨β⟩ ⟼{⟨β′⟩ ⊔ ⨆ ξᵢ/β} ⊤
+        """
+        clauses = problem.lower_bounds[name]
+        if not (clauses and self.is_flexible(problem, name) and _bound_alone(clauses)):
+            return None
+        if not problem.variances.get(name, 0) & CONTRAVARIANT:
+            return None
+        slack = self.qualifier_of(self.state.fresh(), *[each.lower for each in clauses])
+        return self.rewrite(clauses, (), {name: carrier(slack)})
+
+    @rule("CQ-Sat", REWRITING)
+    def satisfy_clauses(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   ⟦𝒞⟧ ∧ β = q is satisfiable   ⟹   ⊤ ⟼{q/β} ⊤
+
+        §6.4.3. Z3 is asked whether β can have the constant that its variance favours, while the
+        types that may be affine stay so. Only its yes or no is used, so a run is repeatable.
+        """
+        if _bound_alone(problem.lower_bounds[name]) or not self.is_flexible(problem, name):
+            return None
+        affine = [
+            each
+            for each in problem.variables()
+            if not self.is_flexible(problem, each) and not _unlimited_bound(problem, each)
+        ]
+        favours_affine = problem.variances.get(name) == CONTRAVARIANT
+        wish = name if favours_affine else negation(name)
+        granted = satisfy(all_of(*map(_formula, problem.clauses), *affine, wish)) is not None
+        return self.rewrite((), (), {name: carrier(A if granted == favours_affine else U)})
+
+    @rule("CQ-BoundU", REWRITING)
+    def bound_unlimited(self, problem: Problem, name: str) -> Rewrite | None:
+        """β ∉ FTV(Γ) ∪ FTV(𝒞)   ⟹   ⋀ ⟨β⟩ ⊑ ξᵢ ⟼ ⟨β⟩ ⊑ U"""
+        clauses = list(problem.upper_bounds[name])
+        if all(each.upper == U for each in clauses):
+            return None
+        return self.rewrite(clauses, [Subqualifier(clauses[0].lower, U, clauses[0].origin)])
+
+    @rule("CQ-BoundRigid", REWRITING)
+    def bound_rigid(self, problem: Problem, name: str) -> Rewrite | None:
+        """an annotation bounds β by A   ⟹   ⋀ ⟨β⟩ ⊑ ξᵢ ⟼ ⋀ A ⊑ ξᵢ"""
+        clauses = problem.upper_bounds[name]
+        if not clauses or name not in self.state.rigid:
+            return None
+        return self.rewrite(clauses, [Subqualifier(A, each.upper, each.origin) for each in clauses])
+
+    @rule("CQ-BoundA", REWRITING)
+    def bound_affine(self, name: str) -> Rewrite:
+        """β ∈ FTV(τ) ∖ (FTV(Γ) ∪ FTV(𝒞))   ⟹   ⊤ ⟼ ⟨β⟩ ⊑ A"""
+        return self.rewrite((), [Subqualifier(Qualifier((TypeVar(name),)), A, UNFAILING)])
+
+
+def _bound_alone(clauses: Collection[Subqualifier]) -> bool:
+    return all(len(each.upper.parts) == 1 for each in clauses)
+
+
+def _unlimited_bound(problem: Problem, name: str) -> Subqualifier | None:
+    return next((each for each in problem.upper_bounds[name] if each.upper == U), None)
+
+
+def _formula(clause: Subqualifier) -> Formula:
+    """⟦ξ₁ ⊑ ξ₂⟧, where true is A."""
+    return implies(all_of(*names_in(clause.lower)), any_of(*names_in(clause.upper)))

@@ -1,0 +1,129 @@
+"""Types, qualifiers, schemes and kinds (figure 6.2).
+
+As in Alms, a variable's name gives its bound: 'a is unlimited, and `a may be affine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from calculi.shared.nodes import Node, Variable, node
+
+# The lattice of variances as two bits, so that `|` is its join.
+OMNIVARIANT, COVARIANT, CONTRAVARIANT, INVARIANT = range(4)
+VARIANCE_MARKS = ("0", "+", "-", "=")
+
+
+def compose(outer: int, inner: int) -> int:
+    """v₁ · v₂"""
+    flipped = (OMNIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT)[inner]
+    return (inner if outer & COVARIANT else 0) | (flipped if outer & CONTRAVARIANT else 0)
+
+
+class Type(Node): ...
+
+
+@node
+class TypeVar(Type, Variable):
+    name: str
+
+
+@node
+class Qualifier(Node):
+    """ξ: A, or the join of the qualifiers of `parts`. The empty join is U."""
+
+    parts: tuple[Type, ...] = ()
+    affine: bool = False
+
+
+@node
+class Arrow(Type):
+    """The qualifier is None where a program leaves it to the rule of §3.2.2."""
+
+    domain: Type
+    qualifier: Qualifier | None
+    codomain: Type
+
+
+@node
+class Applied(Type):
+    """χ τ̄. A tuple type is the constructor `*` applied to its components."""
+
+    name: str
+    arguments: tuple[Type, ...] = ()
+
+
+@node
+class Between(Type):
+    """What an eliminated existential stands for: a type within its bounds, of this qualifier."""
+
+    lowers: tuple[Type, ...]
+    uppers: tuple[Type, ...]
+    qualifier: Qualifier
+
+
+U, A = Qualifier(), Qualifier(affine=True)
+INT, BOOL, UNIT = Applied("int"), Applied("bool"), Applied("unit")
+PRODUCT = "*"
+
+
+def product(components: Iterable[Type]) -> Applied:
+    arguments = tuple(components)
+    return Applied(PRODUCT, arguments) if arguments else UNIT
+
+
+def join_of(names: Iterable[str]) -> Qualifier:
+    """A join of variables, in normal form."""
+    return Qualifier(tuple([TypeVar(name) for name in sorted(names)]))
+
+
+def names_in(qualifier: Qualifier) -> list[str]:
+    """The variables of a qualifier in normal form."""
+    return [part.name for part in qualifier.parts if isinstance(part, TypeVar)]
+
+
+def carrier(qualifier: Qualifier) -> Arrow:
+    """Some type with this qualifier, to put for a variable that is used for no more (§6.4)."""
+    return Arrow(UNIT, qualifier, UNIT)
+
+
+def is_unlimited(name: str) -> bool:
+    return name[0] == "'"
+
+
+class Scheme(NamedTuple):
+    """σ = ∀ᾱ:q̄. τ"""
+
+    variables: tuple[str, ...]
+    type: Type
+
+
+def monomorphic(types: Mapping[str, Type]) -> dict[str, Scheme]:
+    return {name: Scheme((), type) for name, type in types.items()}
+
+
+@dataclass
+class TypeConstructor:
+    """χ, with its kind Π(ᾱ^v̄). ξ. The types in it call the parameters `#0, `#1 and so on."""
+
+    name: str
+    parameters: tuple[str, ...]
+    """As they are written, which gives their bounds."""
+    variances: tuple[int, ...]
+    affine: bool = False
+    depends: tuple[int, ...] = ()
+    """The positions of the parameters that ξ joins."""
+    constructors: dict[str, Type | None] = field(default_factory=dict)
+    expansion: Type | None = None
+    """What an abbreviation stands for."""
+
+
+def parameter(position: int) -> TypeVar:
+    return TypeVar(f"`#{position}")
+
+
+def for_parameters(arguments: Iterable[Type]) -> dict[TypeVar, Type]:
+    """The substitution of some arguments for a type constructor's parameters."""
+    return {parameter(position): argument for position, argument in enumerate(arguments)}

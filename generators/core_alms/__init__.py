@@ -1,0 +1,1 @@
+"""Programs and finite models for Core Alms."""

@@ -1,0 +1,45 @@
+"""Core Alms, as the harness sees it."""
+
+from calculi.core_alms import errata, mutants
+from calculi.core_alms.model import CoreAlms
+from calculi.core_alms.syntax import SYNTAX
+from calculi.core_alms.terms import Elimination
+from calculi.shared.variants import variants_in
+from generators.core_alms.models import elimination
+from generators.core_alms.programs import program
+from generators.core_alms.small import GRAMMAR, simpler
+from properties.core_alms import bridge, conjecture, existentials, theorems
+from properties.shared.calculus import Calculus
+from properties.shared.standard import progress, round_trip, unique_locations
+
+CALCULUS = Calculus(
+    name="core-alms",
+    title="Core Alms, with type and qualifier inference",
+    syntax=SYNTAX,
+    model=CoreAlms,
+    generate=program,
+    properties=(
+        theorems.termination,
+        progress,
+        unique_locations,
+        theorems.derivable,
+        theorems.sound_steps,
+        theorems.preservation,
+        bridge.elaboration,
+        conjecture.as_good_as_equality,
+        existentials.between_two,
+        existentials.between_many,
+        existentials.with_qualifiers,
+        round_trip,
+    ),
+    queries={Elimination: elimination},
+    errata=variants_in(errata),
+    mutants=variants_in(mutants),
+    known=(conjecture.LOSSY_BOUNDS,),
+    simpler=simpler,
+    grammar=GRAMMAR,
+    entails=theorems.entails,
+    translate=bridge.translate,
+    size=24,
+    fuel=40,
+)
