@@ -1,0 +1,49 @@
+"""Δ and Γ."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from qualcheck import Node, free_names, fresh
+from qualcheck_drafts.capabilities.terms import RESOURCES, Bound, EffectVar, Type, TypeVar
+
+Bounds = tuple[Bound, ...]
+"""The type and effect variables of a context, outermost first. No variable is there twice."""
+
+
+class Env(NamedTuple):
+    bounds: Bounds = ()
+    variables: Mapping[str, Type] = {}
+    resources: tuple[str, ...] = RESOURCES
+
+    def bind(self, name: str, bound: Type) -> "Env":
+        return Env(self.bounds, {**self.variables, name: bound}, self.resources)
+
+    def assume(self, bound: Bound) -> "Env":
+        return Env((*self.bounds, bound), self.variables, self.resources)
+
+
+def bound_of(bounds: Bounds, variable: Node) -> Any:
+    """A variable's bound; None for anything else."""
+    return next((each.upper for each in bounds if each.variable == variable), None)
+
+
+def exposed(bounds: Bounds, found: Type) -> Type:
+    """The type, with a variable at its head replaced by its bound for as long as it has one."""
+    while isinstance(found, TypeVar) and (upper := bound_of(bounds, found)):
+        found = upper
+    return found
+
+
+def unbound(bounds: Bounds, subject: Node) -> tuple[str, ...]:
+    """The type and effect variables that are free in `subject` and not in scope."""
+    return tuple(
+        name
+        for sort in (TypeVar, EffectVar)
+        for name in sorted(free_names(subject, sort))
+        if bound_of(bounds, sort(name)) is None
+    )
+
+
+def unused_name(name: str, bounds: Bounds, *scope: Node) -> str:
+    """`name`, unless the context or `scope` has a use for it already."""
+    return fresh(name, {taken for each in (*bounds, *scope) for taken in free_names(each)})

@@ -1,0 +1,208 @@
+"""Random effects and types, their neighbours above and below, and near misses."""
+
+from itertools import count
+from typing import Any, NamedTuple
+
+from qualcheck import Choices, Node, Term, alpha_equal, substitute, updated
+from qualcheck_drafts.capabilities import terms as t
+from qualcheck_drafts.capabilities.annotation import with_effects
+from qualcheck_drafts.capabilities.contexts import Bounds, bound_of
+from qualcheck_drafts.capabilities.declarative import atoms_within, is_within
+
+_CARELESS_PROGRAMS, _SLIP = 0.5, 0.08
+
+
+class Item(NamedTuple):
+    """A term, and a type that the generator believes it has."""
+
+    term: Term
+    type: t.Type
+
+
+class Scope(NamedTuple):
+    bounds: Bounds = ()
+    variables: tuple[Item, ...] = ()
+    plain: bool = False
+    resources: tuple[str, ...] = t.RESOURCES
+    """Those that new types mostly mention."""
+
+    def bind(self, name: str, bound: t.Type) -> "Scope":
+        return self._replace(variables=(*self.variables, Item(t.Var(name), bound)))
+
+    def assume(self, name: str, upper: t.Type | t.Effect) -> "Scope":
+        return self._replace(bounds=(*self.bounds, t.Bound(variable_below(name, upper), upper)))
+
+    def named(self, sort: type) -> list[Any]:
+        return [each.variable for each in self.bounds if isinstance(each.variable, sort)]
+
+
+def variable_below(name: str, upper: t.Type | t.Effect) -> t.TypeVar | t.EffectVar:
+    return t.EffectVar(name) if isinstance(upper, t.Effect) else t.TypeVar(name)
+
+
+def instance(forall: t.ForallType | t.ForallEffect, argument: Node) -> t.Typed:
+    variable = variable_below(forall.name, forall.bound)
+    return substitute(t.Typed(forall.body, forall.effect), {variable: argument})
+
+
+def fits(scope: Scope, lower: t.Type, upper: t.Type) -> bool:
+    """A cautious guess at whether a term of one type will do for another."""
+    if alpha_equal(lower, upper) or scope.plain:
+        return alpha_equal(lower, upper)
+    match lower, upper:
+        case t.TypeVar(), _ if bound := bound_of(scope.bounds, lower):
+            return fits(scope, bound, upper)
+        case t.ResourceSet(names), t.ResourceSet(more):
+            return set(names) <= set(more)
+        case t.Arrow(domain, effect, codomain), t.Arrow():
+            ends = fits(scope, upper.domain, domain) and fits(scope, codomain, upper.codomain)
+            return ends and is_within(scope.bounds, effect, upper.effect)
+    return False
+
+
+def plain_scope(selected: t.Effect) -> Scope:
+    """The scope of the body of an import, before its capabilities are bound."""
+    whole = [name for name in t.RESOURCES if is_within((), t.operations_on((name,)), selected)]
+    return Scope(plain=True, resources=tuple(whole))
+
+
+class Shapes:
+    """The making of one program or query. Every binder gets a name of its own."""
+
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.numbers = count()
+        self.careless = choices.chance(_CARELESS_PROGRAMS)
+
+    def slip(self, discipline: str, weight: float = 1) -> bool:
+        """Whether to break a discipline here. Once is enough: two would seldom both get by."""
+        if self.careless and self.choices.chance(
+            weight * _SLIP * self.choices.emphasis(discipline)
+        ):
+            self.careless = False
+            return True
+        return False
+
+    def name(self) -> str:
+        return f"v{next(self.numbers)}"
+
+    def subset(self, atoms: list[t.Atom], density: float) -> t.Effect:
+        chance = self.choices.chance
+        kept = [a for a in atoms if chance(0.6 if isinstance(a, t.EffectVar) else density)]
+        return t.Effect(tuple(kept))
+
+    def effect(self, scope: Scope, density: float = 0.3) -> t.Effect:
+        if scope.plain:
+            return t.PURE
+        if self.slip("scope", 0.1):
+            return t.Effect((t.EffectVar("e"),))
+        return self.subset([*t.EVERYTHING.atoms, *scope.named(t.EffectVar)], density)
+
+    def subeffect(self, scope: Scope, upper: t.Effect) -> t.Effect:
+        return self.subset(atoms_within(scope.bounds, upper), 0.6)
+
+    def selection(self, scope: Scope, upper: t.Effect) -> t.Effect:
+        """An s for an import. Only a resource with all its operations in s can be handed over."""
+        whole = plain_scope(upper).resources
+        if whole and self.choices.chance(0.5):
+            some = self.subset(atoms_within(scope.bounds, upper), 0.15)
+            return t.operations_on((self.choices.pick(whole),)) | some
+        return self.subeffect(scope, upper)
+
+    def leaf(self, scope: Scope) -> t.Type:
+        choices, variables = self.choices, scope.named(t.TypeVar)
+        if variables and choices.chance(0.5):
+            variable: t.Type = choices.pick(variables)
+            return variable
+        if self.slip("scope", 0.1):
+            return t.TypeVar("a")
+        resources = t.RESOURCES if scope.plain and self.slip("authority") else scope.resources
+        if not resources or not choices.chance(0.5):
+            return t.UNIT
+        return t.ResourceSet(resources if choices.chance(0.3) else (choices.pick(resources),))
+
+    def type(self, scope: Scope, depth: int) -> t.Type:
+        if depth <= 0 or not self.choices.chance(0.7):
+            return self.leaf(scope)
+        return self.compound(scope, depth)
+
+    def compound(self, scope: Scope, depth: int) -> t.Type:
+        choices, name = self.choices, self.name()
+        polymorphic = [(0.6, t.ForallType), (0 if scope.plain else 0.6, t.ForallEffect)]
+        forms = [(weight * choices.emphasis(form), form) for weight, form in polymorphic]
+        form = choices.weighted([(1, t.Arrow), *forms])
+        if form is t.Arrow:
+            return self.arrow(scope, depth)
+        bound = self.type(scope, depth - 1) if form is t.ForallType else self.effect(scope, 0.5)
+        inner = scope.assume(name, bound)
+        # A quantifier is of little use unless something of its variable's type is passed in.
+        body = self.arrow(inner, depth) if choices.chance(0.7) else self.type(inner, depth - 1)
+        if isinstance(bound, t.Effect):
+            return t.ForallEffect(name, bound, body, self.effect(inner, 0.2))
+        return t.ForallType(name, bound, body, self.effect(scope, 0.2))
+
+    def arrow(self, scope: Scope, depth: int) -> t.Type:
+        domain = self.type(scope, depth - 1)
+        codomain = self.choices.weighted([(1, t.UNIT), (0.7, domain), (2, None)])
+        return t.Arrow(domain, self.effect(scope), codomain or self.type(scope, depth - 1))
+
+    def varied_effect(self, scope: Scope, effect: t.Effect, *, up: bool) -> t.Effect:
+        if not self.choices.chance(0.4):
+            return effect
+        if not up:
+            return self.subeffect(scope, effect)
+        wider = [bound_of(scope.bounds, atom) or atom for atom in effect.atoms]
+        return t.Effect(tuple(wider)) if self.choices.chance(0.4) else effect | self.effect(scope)
+
+    def varied(self, scope: Scope, original: t.Type, *, up: bool) -> t.Type:
+        """A supertype, or a subtype."""
+        match original:
+            case t.TypeVar() if up and self.choices.chance(0.2):
+                return bound_of(scope.bounds, original) or original
+            case t.ResourceSet(names) if names and self.choices.chance(0.3):
+                others = (*names, *scope.resources) if up else (self.choices.pick(names),)
+                return t.ResourceSet(others)
+            case t.Arrow(domain, effect, codomain):
+                return t.Arrow(
+                    self.varied(scope, domain, up=not up),
+                    self.varied_effect(scope, effect, up=up),
+                    self.varied(scope, codomain, up=up),
+                )
+            case t.ForallType(name, bound, body, caps) | t.ForallEffect(name, bound, body, caps):
+                inner = scope.assume(name, bound)
+                return updated(
+                    original,
+                    bound=self.varied_bound(scope, bound, up=not up),
+                    body=self.varied(inner, body, up=up),
+                    effect=self.varied_effect(inner, caps, up=up),
+                )
+        return original
+
+    def varied_bound(self, scope: Scope, bound: t.Type | t.Effect, *, up: bool) -> Any:
+        if isinstance(bound, t.Effect):
+            return self.varied_effect(scope, bound, up=up)
+        return self.varied(scope, bound, up=up)
+
+    def similar(self, scope: Scope, original: Any) -> Any:
+        """A type or an effect that differs in one place, in either direction."""
+        choices = self.choices
+        if isinstance(original, t.Effect):
+            toggled = choices.pick([*t.EVERYTHING.atoms, *scope.named(t.EffectVar)])
+            return t.Effect(tuple({*original.atoms} ^ {toggled}))
+        if isinstance(original, t.ResourceSet) and choices.chance(0.8):
+            return t.ResourceSet(tuple({*original.names} ^ {choices.pick(t.RESOURCES)}))
+        if isinstance(original, t.TypeVar) and choices.chance(0.6):
+            return bound_of(scope.bounds, original) or t.UNIT
+        if isinstance(original, t.Arrow | t.ForallType | t.ForallEffect):
+            parts = [name for _, name, _ in original.shape.parts if name != "effect"]
+            part = choices.pick(parts if scope.plain else [*parts, "effect", "effect"])
+            return updated(original, **{part: self.similar(scope, getattr(original, part))})
+        return self.type(scope._replace(resources=t.RESOURCES), choices.below(2))
+
+    def crossing(self, scope: Scope, selected: t.Effect, depth: int, *, imported: bool) -> t.Type:
+        """A type whose values may cross an import of `selected`, inwards or outwards."""
+        plain = plain_scope(selected)
+        effects = tuple(each for each in scope.bounds if isinstance(each.upper, t.Effect))
+        outer = Scope(effects, resources=t.RESOURCES if self.choices.chance(0.3) else ())
+        made = self.varied(outer, with_effects(self.type(plain, depth), selected), up=not imported)
+        return self.similar(outer, made) if self.slip("crossing", 4) else made

@@ -1,0 +1,71 @@
+"""The properties of programs (§8). The draft states none; its companion proofs have most."""
+
+from qualcheck import (
+    Case,
+    Config,
+    Node,
+    Rejection,
+    Term,
+    Violation,
+    determinism,
+    progress,
+    round_trip,
+    substitution,
+    theorem,
+)
+from qualcheck_drafts.capabilities import terms as t
+from qualcheck_drafts.capabilities.model import Capabilities
+from qualcheck_drafts.capabilities.reduction import performed
+
+SOURCE = "the companion proofs"
+
+
+@theorem("effect-safety")
+def effect_safety(case: Case) -> None:
+    """A run performs only operations that are in the program's effect."""
+    allowed = case.checked.type.effect
+    for taken, config in enumerate(case.run.configs):
+        for operation in performed(config.store)[-1:]:
+            if operation not in allowed.atoms:
+                message = "the run performs {}, but the program's effect is {}"
+                raise Violation(message, operation, allowed, cause="unlisted operation", step=taken)
+
+
+@theorem("preservation", SOURCE)
+def preservation(case: Case) -> None:
+    """If E : T with ε and E ⟶ E′ | δ, then E′ : T′ with ε′, where T′ <: T and δ ∪ ε′ ⊆ ε."""
+    typed = case.checked.type
+    for taken, step in enumerate(case.run.steps, 1):
+        label = performed(step.after.store)[len(performed(step.before.store)) :]
+        try:
+            typed = case.model.check_after(typed, t.Effect(label), step.after.term)
+        except Rejection as rejection:
+            raise Violation(
+                "after step {} ({}), the state does not have the type that it had before, {}",
+                *(taken, step.rule, typed),
+                cause=f"{step.rule} breaks {rejection.rule}.{rejection.premise}",
+                step=taken,
+                rejection=rejection,
+            ) from None
+
+
+def _instance(model: Capabilities, redex: Node) -> Term | None:
+    """[V/x], [T/X] or [ε/φ]."""
+    match redex:
+        case t.App():
+            return model.beta(redex, Config(redex))
+        case t.TypeApp():
+            return model.type_beta(redex, Config(redex))
+        case t.EffectApp():
+            return model.effect_beta(redex, Config(redex))
+    return None
+
+
+THEOREMS = (
+    progress.stated_in(SOURCE),
+    effect_safety,
+    preservation,
+    substitution(_instance).stated_in(SOURCE),
+    determinism,
+    round_trip,
+)
