@@ -1,0 +1,187 @@
+"""Worker processes, seen from outside: started, watched, and replaced when they die or hang."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread
+from typing import IO, Protocol, cast
+
+import psutil
+
+from properties.shared.tester import Fault
+from qualcheck.campaign.contents import log
+from qualcheck.campaign.tasks import Batch, Outcome, Task
+
+MOST_MEMORY = 400 * 10**6
+"""A worker that has grown past this many bytes is replaced before its next task."""
+
+LONGEST_START = 120.0
+"""Seconds for a worker to start and load a calculus, on however busy a machine."""
+
+
+class Pool(Protocol):
+    """Somewhere to perform tasks: on this machine, or on a cluster."""
+
+    def slots(self) -> int:
+        """How many tasks should be out at once."""
+
+    def submit(self, task: Task, deliver: Callable[[Outcome], None]) -> None:
+        """`deliver` is called once, from any thread, whatever becomes of the task."""
+
+    def close(self) -> None:
+        """Stop now, and drop the tasks that are still out."""
+
+
+def lost(task: Task, summary: str, detail: str = "") -> Outcome:
+    return Outcome(faults=[Fault(task.target.calculus, summary, detail, "")], abandoned=True)
+
+
+class _Lost(Exception):
+    def __init__(self, reason: str, outcome: Outcome, program: str) -> None:
+        self.reason, self.outcome, self.program = reason, outcome, program
+
+
+class _Worker:
+    def __init__(self) -> None:
+        # One hash seed for all, so that even a generator that iterates over a set repeats itself.
+        settings = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONHASHSEED": "0"}
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "qualcheck.campaign.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | settings,
+            start_new_session=True,  # Ctrl-C is for the campaign to act on
+        )
+        self.requests = cast(IO[bytes], self.process.stdin)
+        self.answers: SimpleQueue[tuple[Outcome, str, bool] | None] = SimpleQueue()
+        Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        with cast(IO[bytes], self.process.stdout) as pipe:
+            try:
+                with suppress(EOFError, pickle.UnpicklingError):
+                    while True:
+                        self.answers.put(pickle.load(pipe))
+            finally:
+                self.answers.put(None)
+
+    def perform(self, task: Task, timeout: float, careful: bool) -> Outcome:
+        with suppress(OSError, ValueError):  # if it is dead, the end of its answers says so
+            self.requests.write(pickle.dumps((task, careful)))
+            self.requests.flush()
+        outcome, program, done, patience = Outcome(), "", False, max(timeout, LONGEST_START)
+        while not done:
+            try:
+                answer = self.answers.get(timeout=patience)
+            except Empty:
+                raise _Lost(f"hung for {patience:g} s", outcome, program) from None
+            if answer is None:
+                raise _Lost(self._cause_of_death(), outcome, program)
+            (outcome, program, done), patience = answer, timeout
+        return outcome
+
+    def _cause_of_death(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(5)
+        status = self.process.returncode or 0
+        if status < 0:
+            return f"died of signal {-status} ({signal.strsignal(-status)})"
+        return f"died with exit status {status}"
+
+    def fit(self) -> bool:
+        with suppress(psutil.Error):
+            if self.process.poll() is None:
+                return bool(psutil.Process(self.process.pid).memory_info().rss < MOST_MEMORY)
+        return False
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.requests.close()
+
+
+class Crew:
+    """As many workers as there are threads that call `perform` at once."""
+
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self._lock = Lock()
+        self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+        self._closed = False
+
+    def perform(self, task: Task) -> Outcome:
+        """A task whose worker is lost gets another. If that goes too, the task is to blame."""
+        try:
+            return self._attempt(task, careful=False)
+        except _Lost as loss:
+            if self._closed:
+                return loss.outcome
+            log.warning("warning: a worker on %s %s; retrying", task.target.calculus, loss.reason)
+        try:
+            # With no time limit, or a slower second go might stop short of the cause.
+            return self._attempt(
+                replace(task, seconds=inf) if isinstance(task, Batch) else task, careful=True
+            )
+        except _Lost as loss:
+            detail = "This happened twice, each time in a new process."
+            fault = Fault(task.target.calculus, f"a worker {loss.reason}", detail, loss.program)
+            return replace(loss.outcome, faults=[*loss.outcome.faults, fault], abandoned=True)
+
+    def _attempt(self, task: Task, careful: bool) -> Outcome:
+        with self._lock:
+            if self._closed:
+                return Outcome(abandoned=True)
+            while self._idle and not self._idle[-1].fit():
+                self._idle.pop().stop()
+            worker = self._idle.pop() if self._idle and not careful else _Worker()
+            self._busy.add(worker)
+        try:
+            return worker.perform(task, self.timeout, careful)
+        except _Lost:
+            worker.stop()
+            raise
+        finally:
+            with self._lock:
+                self._busy.remove(worker)
+                self._idle.append(worker)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in (*self._idle, *self._busy):
+                worker.stop()
+
+
+class LocalPool:
+    def __init__(self, workers: int, timeout: float) -> None:
+        self._workers = workers
+        self._crew = Crew(timeout)
+        self._threads = ThreadPoolExecutor(workers)
+
+    def slots(self) -> int:
+        return self._workers
+
+    def submit(self, task: Task, deliver: Callable[[Outcome], None]) -> None:
+        def perform() -> None:
+            try:
+                deliver(self._crew.perform(task))
+            except Exception as error:
+                deliver(lost(task, f"a worker could not be run: {error!r}"))
+
+        self._threads.submit(perform)
+
+    def close(self) -> None:
+        self._crew.close()
+        self._threads.shutdown(cancel_futures=True)

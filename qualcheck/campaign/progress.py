@@ -1,0 +1,89 @@
+"""Shows a campaign on standard error: a live table on a terminal, and now and then a line if not."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import timedelta
+from math import inf
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from qualcheck.campaign.contents import Group
+from qualcheck.campaign.run import Campaign
+from reports.tables import table
+
+_SECONDS_BETWEEN_FRAMES = 0.25
+_FIRST_LINE_AT, _SECONDS_BETWEEN_LINES = 5.0, 60.0
+
+
+def clock(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 60 else str(timedelta(seconds=round(seconds)))
+
+
+def coverage_table(campaign: Campaign) -> list[str]:
+    rows = []
+    for lane in campaign.lanes:
+        tally, name = lane.tally, lane.target.calculus
+        rules = type(lane.tester.model).rules
+        reached = f"{sum(each in tally.rules for each in rules)}/{len(rules)}"
+        found = sum(group[0] == name for group in campaign.folder.found)
+        counts = (tally.programs, tally.rejected, tally.queries, f"{tally.mean_size:.0f}")
+        rows.append((name, *counts, reached, found))
+    headings = ("programs", "rejected", "lemma cases", "mean size", "rules", "findings")
+    return table(("calculus", *headings), rows, "<>>>>>>")
+
+
+class Progress:
+    def __init__(self, console: Console, live: Live | None) -> None:
+        self.console, self.live = console, live
+        self.due = 0.0 if live else _FIRST_LINE_AT
+        self.announced: set[Group] = set()
+        self.faults = 0
+
+    def say(self, line: str) -> None:
+        with suppress(OSError):  # the terminal may have hung up, or the log's disk be full
+            self.console.print(Text(line), soft_wrap=True)
+
+    def show(self, campaign: Campaign) -> None:
+        folder = campaign.folder
+        for group in sorted(folder.found.keys() - self.announced):
+            self.announced.add(group)
+            entry = folder.contents.entries[group]
+            kind = "known" if entry.finding.known else "found"
+            self.say(f"{kind}: {entry.finding.property} fails, {folder.program_path(entry)}")
+        for fault in folder.contents.faults[self.faults :]:
+            self.faults += 1
+            self.say(f"fault: {fault.calculus}: {fault.summary}")
+        if campaign.seconds < self.due:
+            return
+        if self.live is None:
+            self.due = campaign.seconds + min(campaign.seconds, _SECONDS_BETWEEN_LINES)
+            self.say(_status(campaign))
+        else:
+            self.due = campaign.seconds + _SECONDS_BETWEEN_FRAMES
+            text = Text("\n".join([*coverage_table(campaign), _status(campaign)]), no_wrap=True)
+            with suppress(OSError):
+                self.live.update(text, refresh=True)
+
+
+def _status(campaign: Campaign) -> str:
+    plan, checked = campaign.plan, sum(lane.cases for lane in campaign.lanes)
+    time = clock(campaign.seconds) + (f" of {clock(plan.seconds)}" if plan.seconds < inf else "")
+    programs = f"{checked:,}" + (f" of {plan.programs:,}" if plan.programs else "")
+    rate = checked / max(campaign.seconds, 0.001)
+    ending = "; finishing" if campaign.stopped or campaign.seconds > plan.seconds else ""
+    found = len(campaign.folder.found)
+    return f"{time}: {programs} checked, {rate:,.0f} a second, {found} found{ending}"
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    console = Console(stderr=True)
+    with ExitStack() as stack:
+        live = None
+        if console.is_interactive:
+            live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+            stack.enter_context(suppress(OSError))
+            stack.enter_context(live)
+        yield Progress(console, live)

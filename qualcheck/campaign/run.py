@@ -1,0 +1,265 @@
+"""One session of a campaign: which task goes out next, and what becomes of those that return."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from math import inf
+from queue import Empty, SimpleQueue
+from time import monotonic
+
+from properties.shared.tally import Tally
+from properties.shared.tester import Fault, Tester
+from qualcheck.campaign.crew import LONGEST_START, Pool, lost
+from qualcheck.campaign.folder import Folder
+from qualcheck.campaign.target import Target
+from qualcheck.campaign.tasks import Batch, Outcome, Shrink, cases
+from qualcheck.campaign.triage import Triage
+
+BATCH_PROGRAMS = 100
+
+_LONGEST_SLICE = 1.0
+_SECONDS_BETWEEN_SAVES = 2.0
+_SHRINKING_OVERTIME = 10.0
+_OVERTIME_WHEN_INTERRUPTED = 3.0
+_ABANDONED_IN_A_ROW = 3  # batches, after which a calculus is searched no more
+
+
+@dataclass(frozen=True)
+class Plan:
+    seed: int
+    seconds: float = inf
+    programs: int | None = None
+    size: int | None = None
+    first: bool = False
+    timeout: float = 20.0
+    """The longest that one program may take."""
+
+
+@dataclass(eq=False)
+class Lane:
+    """One calculus's part in a session."""
+
+    target: Target
+    tester: Tester
+    triage: Triage
+    next_batch: int
+    unassigned: float
+    """Its share of `Plan.programs` that is in no batch yet."""
+    tally: Tally = field(default_factory=Tally)
+    seconds: float = 0.0
+    batches: int = 0
+    abandoned: int = 0
+
+    @property
+    def cases(self) -> int:
+        return cases(self.tester, self.tally)
+
+    @property
+    def given_up(self) -> bool:
+        return self.abandoned >= _ABANDONED_IN_A_ROW
+
+
+@dataclass(eq=False)
+class _Job:
+    lane: Lane
+    task: Batch | Shrink
+    outcome: Outcome | None = None
+
+
+class Campaign:
+    """With `Plan.programs`, the batches and the order in which they count are fixed by the plan.
+
+    Without, the calculus that has had the least time goes next, and batches count as they return.
+    """
+
+    def __init__(
+        self, plan: Plan, testers: Mapping[Target, Tester], folder: Folder, pool: Pool
+    ) -> None:
+        self.plan, self.folder, self.pool = plan, folder, pool
+        self.lanes = [
+            Lane(
+                target,
+                tester,
+                Triage(target, folder),
+                folder.coverage(target).batches,
+                inf if plan.programs is None else len(range(index, plan.programs, len(testers))),
+            )
+            for index, (target, tester) in enumerate(testers.items())
+        ]
+        self.stopped = ""
+        """What ended the search early: `first`, `interrupted` or `unwritable`."""
+        self.write_error: OSError | None = None
+        self.seconds = 0.0
+        self._started = self._saved = monotonic()
+        self._cutoff = inf
+        self._last_batch_at = 0.0
+        self._out: set[_Job] = set()
+        self._uncounted: deque[_Job] = deque()
+        self._returns: SimpleQueue[tuple[_Job, Outcome]] = SimpleQueue()
+
+    def run(self, show: Callable[[Campaign], None]) -> None:
+        """Search to the end. `show` is called several times a second."""
+        try:
+            while self._hand_out():
+                with suppress(Empty):
+                    self._receive(*self._returns.get(timeout=0.1))
+                self.seconds = monotonic() - self._started
+                if monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
+                    self.save()
+                show(self)
+        finally:
+            self.pool.close()
+            for job in self._uncounted:
+                self._count(job)
+            for lane in self.lanes:
+                lane.triage.settle_the_rest()
+            self.save()
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Let Ctrl-C and the like end the search in good order; a second one does not wait."""
+
+        def interrupt(*_: object) -> None:
+            overtime = 0 if self._cutoff < inf else _OVERTIME_WHEN_INTERRUPTED
+            self._stop("interrupted", overtime)
+
+        names = ("SIGINT", "SIGTERM", "SIGHUP")
+        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+        if threading.current_thread() is not threading.main_thread():
+            numbers = []
+        # Under nohup the hang-up is ignored, and must stay so.
+        heeded = [
+            each
+            for each in numbers
+            if each == signal.SIGINT or signal.getsignal(each) != signal.SIG_IGN
+        ]
+        previous = {each: signal.signal(each, interrupt) for each in heeded}
+        try:
+            yield
+        finally:
+            for each, handler in previous.items():
+                signal.signal(each, handler)
+
+    def _stop(self, reason: str, overtime: float) -> None:
+        self.stopped = self.stopped or reason
+        self._cutoff = min(self._cutoff, monotonic() + overtime)
+
+    @property
+    def _overtime(self) -> float:
+        return self.seconds - self.plan.seconds
+
+    def _hand_out(self) -> bool:
+        """Fill the pool, and say whether anything is left to wait for."""
+        if monotonic() >= self._cutoff:
+            return False
+        while len(self._out) < self.pool.slots() and (job := self._next_job()):
+            self._submit(job)
+        overdue = self.seconds - max(self.plan.seconds, self._last_batch_at)
+        if overdue > LONGEST_START + 2 * self.plan.timeout and not self.plan.first:
+            for job in list(self._out):
+                self._receive(job, lost(job.task, "a task never came back from its worker"))
+        waiting = any(self._next_shrink(lane) for lane in self.lanes)
+        return waiting or any(map(self._needed, self._out))
+
+    def _submit(self, job: _Job) -> None:
+        self._out.add(job)
+        self.pool.submit(job.task, lambda outcome: self._returns.put((job, outcome)))
+
+    def _needed(self, job: _Job) -> bool:
+        if isinstance(job.task, Batch):
+            return self.stopped != "first"
+        return self._worth_shrinking(job.lane, job.task)
+
+    def _worth_shrinking(self, lane: Lane, task: Shrink) -> bool:
+        if not self.stopped and self._overtime < 0:
+            return True
+        late = self.seconds > max(self.plan.seconds, self._last_batch_at) + _SHRINKING_OVERTIME
+        return lane.triage.is_first(task) and (self.plan.first or not late)
+
+    def _next_shrink(self, lane: Lane) -> Shrink | None:
+        waiting = lane.triage.waiting
+        return waiting[0] if waiting and self._worth_shrinking(lane, waiting[0]) else None
+
+    def _searching(self, lane: Lane) -> bool:
+        # However short the time, each calculus gets a batch.
+        in_time = self._overtime < 0 or not lane.batches
+        return in_time and lane.unassigned > 0 and not (self.stopped or lane.given_up)
+
+    def _next_job(self) -> _Job | None:
+        if self.plan.programs is None:
+            lanes = sorted(self.lanes, key=self._time_given)
+        else:
+            lanes = sorted(self.lanes, key=lambda each: each.batches)
+        for lane in lanes:
+            if shrink := self._next_shrink(lane):
+                lane.triage.waiting.remove(shrink)
+                return _Job(lane, shrink)
+            if self._searching(lane):
+                self._uncounted.append(job := _Job(lane, self._next_batch(lane)))
+                return job
+        return None
+
+    def _slice(self) -> float:
+        """Short enough that each calculus gets several."""
+        return min(_LONGEST_SLICE, self.plan.seconds / len(self.lanes) / 4)
+
+    def _time_given(self, lane: Lane) -> float:
+        return lane.seconds + self._slice() * sum(job.lane is lane for job in self._out)
+
+    def _next_batch(self, lane: Lane) -> Batch:
+        plan, quota = self.plan, int(min(BATCH_PROGRAMS, lane.unassigned))
+        seconds = min(self._slice() if plan.programs is None else inf, -self._overtime)
+        if not lane.batches:
+            seconds = max(seconds, self._slice())
+        number = lane.next_batch + lane.batches
+        lane.batches += 1
+        lane.unassigned -= quota
+        self._last_batch_at = self.seconds
+        return Batch(lane.target, plan.seed, number, quota, plan.size, seconds, plan.first)
+
+    def _receive(self, job: _Job, outcome: Outcome) -> None:
+        if job not in self._out:
+            return
+        self._out.remove(job)
+        job.outcome = outcome
+        job.lane.seconds += outcome.seconds
+        if outcome.error:
+            summary = "a worker could not do as this process can"
+            outcome.faults.append(Fault(job.lane.target.calculus, summary, outcome.error, ""))
+            outcome.abandoned = True
+        urgent = bool(self.folder.add_faults(outcome.faults))
+        if isinstance(job.task, Shrink):
+            job.lane.triage.settle(job.task, outcome.finding)
+            urgent = True
+        elif self.plan.programs is None:
+            self._uncounted.remove(job)
+            self._count(job)
+        while self._uncounted and self._uncounted[0].outcome:
+            self._count(self._uncounted.popleft())
+        if urgent:
+            self.save()
+
+    def _count(self, job: _Job) -> None:
+        lane, batch, outcome = job.lane, job.task, job.outcome
+        if outcome is None or not isinstance(batch, Batch) or self.stopped == "first":
+            return
+        lane.tally.add(outcome.tally)
+        lane.abandoned = lane.abandoned + 1 if outcome.abandoned else 0
+        self.folder.add_coverage(lane.target, outcome.tally, outcome.seconds, batch.number + 1)
+        for sample in outcome.samples.values():
+            lane.triage.take(batch, sample)
+            if self.plan.first and not sample.finding.known:
+                self._stop("first", inf)
+
+    def save(self) -> None:
+        self._saved = monotonic()
+        try:
+            self.folder.save(self.seconds)
+        except OSError as error:
+            self.write_error = error
+            self._stop("unwritable", _OVERTIME_WHEN_INTERRUPTED)

@@ -1,0 +1,143 @@
+"""What a session came to, as text and as JSON."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from textwrap import indent
+
+from qualcheck.campaign.contents import group_of
+from qualcheck.campaign.progress import clock, coverage_table
+from qualcheck.campaign.run import Campaign, Lane
+from reports.record import Entry
+
+_ENDINGS = {
+    "first": ", stopping at the first finding",
+    "interrupted": ", until interrupted",
+    "unwritable": ", until the folder could not be written",
+}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Summary:
+    def __init__(self, campaign: Campaign, wanted: Sequence[str], report: Path | None) -> None:
+        """`wanted` are the properties that the user asked for by name."""
+        self.campaign, self.folder, self.report = campaign, campaign.folder, report
+        self.record = self.folder.contents.record()
+        entries = sorted(self.record.entries, key=lambda each: each.finding.size)
+        seen = [each for each in entries if group_of(each.finding) in self.folder.found]
+        self.findings = [each for each in seen if not each.finding.known]
+        self.known = [each for each in seen if each.finding.known]
+        self.earlier = [each for each in entries if each not in seen]
+        self.programs = sum(lane.tally.programs for lane in campaign.lanes)
+        # A search that was cut short need not have got to every calculus.
+        cut_short = campaign.stopped and any(lane.cases for lane in campaign.lanes)
+        lanes = [] if cut_short else campaign.lanes
+        self.gaps = [gap for lane in lanes for gap in _gaps(lane, wanted)]
+        """The ways in which the session checked nothing. Any of them fails it."""
+
+    def to_json(self) -> dict[str, object]:
+        campaign = self.campaign
+        verdict = "counterexample" if self.findings else "nothing-checked" if self.gaps else "ok"
+        return {
+            "verdict": "fault" if self.record.faults else verdict,
+            "programs": self.programs,
+            "queries": sum(lane.tally.queries for lane in campaign.lanes),
+            "seconds": round(campaign.seconds, 3),
+            "seed": campaign.plan.seed,
+            "stopped": campaign.stopped or None,
+            "findings": [self._entry_json(each) for each in self.findings],
+            "known": [self._entry_json(each) for each in self.known],
+            "earlier": [self._entry_json(each) for each in self.earlier],
+            "gaps": self.gaps,
+            "calculi": [
+                {
+                    "calculus": lane.target.calculus,
+                    "rules": lane.target.rules,
+                    "seconds": round(lane.seconds, 3),
+                    "tally": lane.tally.to_json(),
+                }
+                for lane in campaign.lanes
+            ],
+            "total_programs": self._total_programs(),
+            "out": str(self.folder.directory),
+            "report": self.report and str(self.report),
+        }
+
+    def _entry_json(self, entry: Entry) -> dict[str, object]:
+        history = {"key": entry.key, "count": entry.count, "new": entry.new, "shrunk": entry.shrunk}
+        return {**vars(entry.finding), **history, "file": str(self.folder.program_path(entry))}
+
+    def _total_programs(self) -> int:
+        return sum(each.tally.programs for each in self.record.coverage)
+
+    def lines(self) -> Iterator[str]:
+        campaign = self.campaign
+        for entry in (*self.known, *self.findings):
+            yield from self._entry_lines(entry)
+        yield from coverage_table(campaign)
+        yield ""
+        for lane in campaign.lanes if not campaign.stopped else ():
+            yield from _notes(lane)
+        yield from self.gaps
+        effort = f"{counted(self.programs, 'well-typed program')} in {clock(campaign.seconds)}"
+        ending = _ENDINGS.get(campaign.stopped, "")
+        yield f"Checked {effort} with seed {campaign.plan.seed}{ending}."
+        yield self._verdict()
+        if self.folder.contents.session > 1:
+            total = counted(self._total_programs(), "program")
+            earlier = counted(len(self.earlier), "earlier finding")
+            yield f"The folder has {total} from all its runs, and {earlier} not seen in this one."
+        yield f"Report: {self.report}" if self.report else f"Folder: {self.folder.directory}"
+
+    def _verdict(self) -> str:
+        parts = ["No counterexample"]
+        if self.findings:
+            new = sum(each.new for each in self.findings)
+            parts = [f"{counted(len(self.findings), 'finding')}, {new} new"]
+        parts += [f"{len(self.known)} more explained by known errata"] if self.known else []
+        faults = self.record.faults
+        parts += [f"{counted(len(faults), 'fault')} in the harness"] if faults else []
+        return f"{'; '.join(parts)}."
+
+    def _entry_lines(self, entry: Entry) -> Iterator[str]:
+        finding = entry.finding
+        facts = ["new" if entry.new else "found before", counted(finding.size, "node")]
+        if finding.known:
+            facts[0] = f"known erratum {finding.known}"
+        facts += [f"erratum {finding.erratum}"] if finding.erratum else []
+        facts += [] if entry.shrunk else ["not shrunk"]
+        facts.append(f"seen {counted(entry.count, 'time')}")
+        heading = f"{finding.calculus}, {finding.rules} rules: {finding.property} fails"
+        yield f"{heading} ({', '.join(facts)})"
+        yield indent(finding.program.rstrip("\n"), "    ")
+        yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")
+
+
+def _gaps(lane: Lane, wanted: Sequence[str]) -> Iterator[str]:
+    name, checked = lane.target.calculus, lane.tally.checked
+    if not lane.batches and lane.unassigned == 0:  # fewer programs were asked for than calculi
+        return
+    if not lane.cases:
+        yield f"Nothing was checked for {name}: no generated program was accepted."
+    elif idle := [each for each in _idle(lane) if each in wanted or not checked]:
+        yield f"Nothing was checked for {name}: no case met the hypothesis of {', '.join(idle)}."
+    elif lane.given_up:
+        yield f"The search of {name} was given up: batch after batch could not be finished."
+
+
+def _idle(lane: Lane) -> list[str]:
+    return [each.name for each in lane.tester.properties if not lane.tally.checked[each.name]]
+
+
+def _notes(lane: Lane) -> Iterator[str]:
+    name, tally = lane.target.calculus, lane.tally
+    if not tally.checked:
+        return
+    if unreached := [each for each in type(lane.tester.model).rules if each not in tally.rules]:
+        yield f"{name} did not reach {', '.join(unreached)}."
+    if idle := _idle(lane):
+        yield f"{name} had no case for {', '.join(idle)}."
+    if tally.over_limit:
+        yield f"{name} gave no verdict on {counted(tally.over_limit, 'case')} past a stated limit."

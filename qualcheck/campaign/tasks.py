@@ -1,0 +1,181 @@
+"""The work that a campaign hands out. What a task gives does not depend on who performs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from math import inf
+from time import perf_counter
+
+from calculi.shared.binding import size
+from calculi.shared.errors import InputError
+from calculi.shared.nodes import Node
+from properties.shared.finding import Finding
+from properties.shared.minimise import erratum_behind, minimise
+from properties.shared.property import Property
+from properties.shared.search import subjects
+from properties.shared.tally import Tally
+from properties.shared.tester import Failure, Fault, Tester, is_accepted
+from qualcheck.campaign.contents import group_of
+from qualcheck.campaign.folder import rank
+from qualcheck.campaign.target import Target
+from qualcheck.files import parse_program
+
+_BARREN_ATTEMPTS = 5_000  # in a row, after which a batch gives up
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A batch's smallest failure of one cause, not yet shrunk."""
+
+    finding: Finding
+    position: int
+    count: int
+
+
+@dataclass
+class Outcome:
+    tally: Tally = field(default_factory=Tally)
+    faults: list[Fault] = field(default_factory=list)
+    seconds: float = 0.0
+    samples: dict[tuple[str, str], Sample] = field(default_factory=dict)
+    """By property and cause."""
+    finding: Finding | None = None
+    remark: str = ""
+    """Why a program that was checked again gave no finding."""
+    error: str = ""
+    """Why the task could not be done, when that is the input's fault."""
+    abandoned: bool = False
+    """The task did not get to its end, for some reason other than the clock."""
+
+
+class WatchedTester(Tester):
+    """Tells `watch` of each case before it is judged, so that a hang can be noticed and placed."""
+
+    watch: Callable[[Node | None], None]
+
+    def examine(self, subject: Node, *, thorough: bool = False) -> Failure | None:
+        self.watch(subject)
+        return super().examine(subject, thorough=thorough)
+
+    def retry(self, subject: Node, wanted: Property) -> Failure | None:
+        self.watch(subject)
+        return super().retry(subject, wanted)
+
+
+def cases(tester: Tester, tally: Tally) -> int:
+    """Well-typed programs; or, if no property is about programs, the lemmas' cases."""
+    return tally.queries if all(each.about for each in tester.properties) else tally.programs
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Examine cases until `quota` are accepted, or `seconds` have passed and one is."""
+
+    target: Target
+    seed: int
+    number: int
+    quota: int
+    size: int | None = None
+    seconds: float = inf
+    first: bool = False
+
+    def stream(self, tester: Tester) -> Iterator[Node | None]:
+        return subjects(tester, f"{self.seed}/{self.target.calculus}/{self.number}", self.size)
+
+    def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
+        deadline, accepted, fruitful_at = perf_counter() + self.seconds, 0, 0
+        for position, subject in enumerate(self.stream(tester)):
+            failure = None if subject is None else tester.examine(subject)
+            if failure is not None:
+                _note(tester, failure, position, outcome)
+                if self.first and not failure.known:
+                    return
+            if cases(tester, outcome.tally) > accepted:
+                accepted, fruitful_at = accepted + 1, position
+            if accepted >= self.quota or (accepted and perf_counter() > deadline):
+                return
+            if position - fruitful_at >= _BARREN_ATTEMPTS:
+                outcome.abandoned = True
+                return
+            tester.watch(None)
+
+
+def _note(tester: Tester, failure: Failure, position: int, outcome: Outcome) -> None:
+    failure = replace(failure, erratum=erratum_behind(tester, failure))
+    key = failure.property.name, failure.known or failure.erratum or failure.violation.cause
+    least = outcome.samples.get(key)
+    count = least.count + 1 if least else 1
+    if least is None or size(failure.case.subject) < least.finding.size:
+        least = Sample(Finding.of(tester, failure), position, count)
+    outcome.samples[key] = replace(least, count=count)
+
+
+@dataclass(frozen=True)
+class Shrink:
+    target: Target
+    batch: Batch
+    sample: Sample
+    earlier: tuple[Finding, ...] = ()
+    """From other sessions. One of the same group is preferred if it is less and still fails."""
+
+    def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
+        failure = _failing(tester, self.sample.finding) or self._generate_again(tester)
+        best = outcome.finding = Finding.of(tester, minimise(tester, failure))
+        for old in self.earlier:
+            if group_of(old) == group_of(best) and rank(old) < rank(best) and _failing(tester, old):
+                outcome.finding = old
+
+    def _generate_again(self, tester: Tester) -> Failure:
+        """For a failure that its text does not give, as when the printer is what is wrong."""
+        subject = next(islice(self.batch.stream(tester), self.sample.position, None))
+        wanted = _property(tester, self.sample.finding)
+        if subject is None or (failure := tester.retry(subject, wanted)) is None:
+            raise AssertionError(f"{wanted.name} failed once, and not again on the same program")
+        return failure
+
+
+@dataclass(frozen=True)
+class Recheck:
+    """Judge a stored program by the property that it failed, and then by the others."""
+
+    target: Target
+    finding: Finding
+    fuel: int
+
+    def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
+        wanted = _property(tester, self.finding)
+        subject = parse_program(self.finding.program, tester.calculus, "its program").subject
+        tester.watch(subject)
+        case = tester.calculus.case(tester.model, subject, max(self.fuel, tester.calculus.fuel))
+        accepted = is_accepted(case)
+        due = [
+            each
+            for each in dict.fromkeys((wanted, *tester.properties))
+            if each.applies_to(subject) and (accepted or each.ill_typed_too)
+        ]
+        if failure := tester.judge(case, due):
+            failure = replace(failure, erratum=erratum_behind(tester, failure))
+            outcome.finding = Finding.of(tester, failure)
+        else:
+            outcome.remark = "every property holds" if accepted else "the program is ill typed"
+
+
+Task = Batch | Shrink | Recheck
+
+
+def _property(tester: Tester, finding: Finding) -> Property:
+    for each in tester.calculus.properties:
+        if each.name == finding.property:
+            return each
+    raise InputError(f"{finding.calculus} has no property {finding.property!r}")
+
+
+def _failing(tester: Tester, finding: Finding) -> Failure | None:
+    """The failure that a finding's text gives now."""
+    with suppress(InputError):
+        subject = parse_program(finding.program, tester.calculus).subject
+        return tester.retry(subject, _property(tester, finding))
+    return None
