@@ -2,9 +2,9 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, count
 
-_MOST_BARS = 24
+_MOST_BARS = 32
 _SHARE_BEFORE_THE_TAIL = 0.995
 
 
@@ -37,7 +37,8 @@ def histogram(counts: Counter[int]) -> Histogram:
         return next(value for value, so_far in running if so_far >= share * total)
 
     usual = quantile(_SHARE_BEFORE_THE_TAIL)
-    width = usual // _MOST_BARS + 1
+    rounds = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    width = next(each for each in rounds if usual < each * _MOST_BARS)
     last = usual // width
     heights: Counter[int] = Counter()
     for value in values:
@@ -46,5 +47,5 @@ def histogram(counts: Counter[int]) -> Histogram:
         Bar(at * width, (at + 1) * width - 1 if at < last else values[-1], heights[at])
         for at in range(last + 1)
     )
-    mean = sum(value * count for value, count in counts.items()) / total
+    mean = sum(value * times for value, times in counts.items()) / total
     return Histogram(bars, round(mean, 1), quantile(0.5), values[-1])

@@ -33,6 +33,8 @@ class Evidence:
     """The parts that do not apply to a failure stay empty."""
 
     trace: tuple[State, ...] = ()
+    step_rule: RuleText | None = None
+    """The rule of the step that breaks."""
     ending: str = ""
     """What is so of the trace's last state."""
     evaluation: Figure | None = None
@@ -56,6 +58,8 @@ def evidence(calculus: Calculus, failure: Failure) -> Evidence:
         violation = _loss_of_type(calculus, failure) or violation
         _add_run(found, calculus, failure, violation)
     _add_premises(found, case, violation.rejection)
+    if not _store_explains(found, failure.violation.message.text(case.syntax.show)):
+        found.heaps.clear()
     countermodel = failure.violation.countermodel or violation.countermodel
     found.countermodel = dict(sorted(countermodel.items())) if countermodel else None
     return found
@@ -95,43 +99,65 @@ def _add_lemma(found: Evidence, failure: Failure) -> None:
     found.refusal = figure("What they do not derive.", failed, syntax.show)
 
 
-def _add_run(found: Evidence, calculus: Calculus, failure: Failure, cause: Violation) -> None:
-    case, own = failure.case, failure.violation
-    model, show = case.model, case.syntax.show
-    run: Run | None = own.run
-    if run is None and (own.step is not None or "run" in vars(case)):
+def _run_of(failure: Failure) -> Run | None:
+    """The run that the property looked at, if it looked at one."""
+    case, violation = failure.case, failure.violation
+    if violation.run is None and (violation.step is not None or "run" in vars(case)):
         with suppress(Discard):
-            run = case.run
-    # A property's own run, such as a translation's, may be beyond these typing rules.
-    typed = run if own.run is None and cause.step is not None else None
-    step, at_fault = cause.step or 0, None
+            return case.run
+    return violation.run
 
-    def typing(number: int) -> Derived:
-        derived: Derived = model.derive(model.check_config, case.run.configs[number], case.checked)
-        return derived
 
-    if typed and cause.rejection and (after := typing(step)).rejection:
-        when = f"After step {step}" if step and not isinstance(model, BigStep) else "At run time"
-        failed = [each for each in after.derivations if each.failed]
-        verdict = "no derivation can be finished." if failed else "this is all that can be derived."
-        found.refusal = figure(f"{when}, {verdict}", failed or after.derivations, show)
-        blamed = (part for each in failed for rule in failing_path(each) for part in rule.arguments)
-        at_fault = next((each for each in reversed([*blamed]) if isinstance(each, Term)), None)
-    if typed and _types_every_state(calculus) and (step or not cause.rejection):
-        number = step - 1 if cause.rejection else step
-        about = typed.steps[number].redex if cause.rejection else typed.stuck_at
-        caption = (
-            f"Before step {step}, the state has the program's type."
-            if cause.rejection
-            else "The rules give the last state the program's type all the same."
-        )
-        found.derivation = figure(caption, typing(number).derivations, show, about)
+def _typing(case: Case, taken: int) -> Derived:
+    derived: Derived = case.model.derive(
+        case.model.check_config, case.run.configs[taken], case.checked
+    )
+    return derived
+
+
+def _program_derivation(case: Case) -> Figure | None:
+    derived = case.model.derive(case.model.check, case.subject)
+    caption = f"The rules {'refuse' if derived.rejection else 'accept'} the program."
+    return figure(caption, derived.derivations, case.syntax.show)
+
+
+def _state_derivation(case: Case, step: int, lost: bool) -> Figure | None:
+    """Of the state before the step that breaks; or of a stuck state that has a type."""
+    run = case.run
+    if not lost and run.outcome == STUCK and step == len(run.steps):
+        caption, about = "The rules give the stuck state the program's type.", run.stuck_at
+    elif step:
+        caption = f"Before step {step}, the state has the program's type."
+        step, about = step - 1, run.steps[step - 1].redex
     else:
-        derived = model.derive(model.check, case.subject)
-        caption = f"The rules {'refuse' if derived.rejection else 'accept'} the program."
-        found.derivation = figure(caption, derived.derivations, show)
+        return None
+    return figure(caption, _typing(case, step).derivations, case.syntax.show, about)
+
+
+def _add_refusal(found: Evidence, case: Case, step: int) -> Term | None:
+    """Gives the smallest term that has no derivation after the step."""
+    after = _typing(case, step)
+    if after.rejection is None:
+        return None
+    failed = [each for each in after.derivations if each.failed]
+    when = f"After step {step}" if step else "When the run starts"
+    verdict = "no derivation can be finished." if failed else "this much can be derived."
+    found.refusal = figure(f"{when}, {verdict}", failed or after.derivations, case.syntax.show)
+    blamed = [part for each in failed for rule in failing_path(each) for part in rule.arguments]
+    return next((each for each in reversed(blamed) if isinstance(each, Term)), None)
+
+
+def _add_run(found: Evidence, calculus: Calculus, failure: Failure, cause: Violation) -> None:
+    case, run, step, at_fault = failure.case, _run_of(failure), cause.step, None
+    # A property's own run, such as a translation's, may be beyond these typing rules.
+    if run is not None and step is not None and cause.run is None:
+        lost = cause.rejection is not None
+        at_fault = _add_refusal(found, case, step) if lost else None
+        if _types_every_state(calculus):
+            found.derivation = _state_derivation(case, step, lost)
+    found.derivation = found.derivation or _program_derivation(case)
     if run is not None:
-        _add_trace(found, case, run, own.step, cause.step, at_fault)
+        _add_trace(found, case, run, failure.violation.step, step, at_fault)
 
 
 def _add_trace(
@@ -140,20 +166,36 @@ def _add_trace(
     model, syntax = case.model, case.syntax
     last = len(run.steps) if upto is None else min(upto, len(run.steps))
     if last == len(run.steps) and run.outcome == STUCK:
-        found.ending, at_fault = "stuck", run.stuck_at
+        found.ending, at_fault = STUCK, run.stuck_at
     elif last == len(run.steps) and (upto is None or run.halt):
         found.ending = f"{run.outcome} {run.halt.result if run.halt else ''}".strip()
     if isinstance(model, BigStep):
         made = model.trace(run.start, case.fuel)
         found.evaluation = figure("The evaluation, as a derivation.", made, syntax.show)
     found.trace = states(run, syntax, last, breaking, at_fault)
-    if breaking is not None:
-        configs = run.configs
-        for number in sorted({max(0, min(breaking, last) - 1), min(breaking, last), last}):
-            caption = f"After step {number}" if number else "At the start"
-            picture = heap(caption, configs[number], model, syntax)
-            if picture.cells and all(picture.cells != each.cells for each in found.heaps):
-                found.heaps.append(picture)
+    if breaking is None:
+        return
+    breaking, configs = min(breaking, last), run.configs
+    found.step_rule = rule_named(type(model), run.steps[breaking - 1].rule) if breaking else None
+    for taken in sorted({max(0, breaking - 1), breaking, last}):
+        caption = f"After step {taken}" if taken else "At the start"
+        picture = heap(caption, configs[taken], model, syntax)
+        if picture.cells and all(picture.cells != each.cells for each in found.heaps):
+            found.heaps.append(picture)
+
+
+def _store_explains(found: Evidence, message: str) -> bool:
+    """A typing failure is about the store if it names a cell, or one is freed, shared or set."""
+    words = " ".join([message, *(each.message for each in found.premises)])
+    cells = [cell for each in found.heaps for cell in each.cells]
+    latest = {each.name: each.contents for each in cells}
+    return not found.premises or any(
+        each.name in words
+        or each.freed
+        or len(each.holders) > 1
+        or each.contents != latest[each.name]
+        for each in cells
+    )
 
 
 def _add_premises(found: Evidence, case: Case, rejection: Rejection | None) -> None:

@@ -49,8 +49,11 @@ def abridged(text: str, first: int, last: int) -> str:
 
 def clipped(text: str, limit: int) -> str:
     """A line without its middle, since a judgement's two ends say the most."""
+    if len(text) <= limit:
+        return text
     half = (limit - 3) // 2
-    return text if len(text) <= limit else f"{text[:half]} … {text[-half:]}"
+    head, tail = text[:half], text[-half:]
+    return f"{head.rpartition(' ')[0] or head} … {tail.partition(' ')[2] or tail}"
 
 
 def printable(text: str) -> str:
@@ -68,7 +71,9 @@ def moment(iso: str) -> str:
 
 
 def timespan(seconds: float) -> str:
+    if seconds < 0.1:
+        return f"{1000 * seconds:.0f} ms"
     if seconds < 100:
-        return f"{seconds:.2g} s" if 0.01 <= seconds < 10 else f"{seconds:.0f} s"
+        return f"{seconds:.{2 if seconds < 10 else 3}g} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)

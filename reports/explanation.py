@@ -96,4 +96,6 @@ def _checked_again(stored: Explanation, loader: Loader) -> Explanation:
         return replace(stored, status=MENDED, note="The property now holds of this program.")
     known = next((each for each in calculus.known if each.name == failure.known), None)
     note = f"The known erratum {known.name} explains this. {known.sentence}" if known else ""
+    if not stored.entry.shrunk:
+        note = f"The search stopped before it could shrink this program. {note}".strip()
     return replace(stored, note=note, evidence=evidence(calculus, failure))

@@ -7,10 +7,10 @@ from functools import cache
 from typing import Any
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
-from reports import latex, markdown
-from reports.excerpts import counted, moment, printable, timespan
+from reports import html, latex, markdown
+from reports.excerpts import counted, moment, timespan
 from reports.junit import junit
 from reports.report import Report
 from reports.sheet import Sheet, rule_text, sheet_text
@@ -27,7 +27,7 @@ _COMMON_FILTERS = {
     "valuation": valuation,
 }
 _LANGUAGES: dict[str, tuple[Callable[[str], Markup], dict[str, Any], dict[str, Any]]] = {
-    "html": (lambda text: escape(printable(text)), {}, {}),
+    "html": (html.escape, {"notation": html.notation, "unbroken": html.unbroken}, {}),
     "md": (
         markdown.escape,
         {
@@ -98,9 +98,20 @@ def _json(report: Report) -> str:
         started_at=record.started_at,
         seconds=record.seconds,
         seed=record.seed,
-        programs=sum(each.programs for each in report.coverage),
+        programs=sum(each.tally.programs for each in record.coverage),
         findings=findings,
         coverage=[asdict(each) for each in report.coverage],
+        mutants=[
+            {
+                **{
+                    name: getattr(each, name)
+                    for name in ("calculus", "rules", "seconds", "programs")
+                },
+                "killed": killer is not None,
+                "finding": killer and killer.entry.key,
+            }
+            for each, killer in report.kill_matrix
+        ],
         faults=[asdict(each) for each in record.faults],
     )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from textwrap import wrap
+from typing import NamedTuple
 
 from markupsafe import Markup
 
@@ -10,9 +11,10 @@ from calculi.shared.catalogue import RuleText
 from reports.changes import Line
 from reports.excerpts import Listing, printable
 from reports.latex_symbols import symbol
+from reports.notation import pieces
 from reports.proofs import Proof
 
-_COLUMNS = 96
+_COLUMNS, _RULE_COLUMNS, _TREE_COLUMNS = 96, 64, 124
 _GAP = 4
 _CLUSTER = re.compile(".[\u0300-\u036f\u20d0-\u20ff]*", re.DOTALL)
 
@@ -24,9 +26,11 @@ _PROSE |= {each: rf"\{each}" for each in "&#_%"}
 _PROSE |= {each: f"${{{each}}}$" for each in "<>|*"}
 _PROSE |= {"{": r"$\{$", "}": r"$\}$", "\\": r"$\backslash$", "-": "-{}", "[": "{[}", "]": "{]}"}
 
-_NOTATION = re.compile(
-    r"(?P<sign>[_^])(?:\{(?P<group>[^{}]+)\}|(?P<script>[^\W_]+))|(?P<letter>[A-Za-z]+)(?![\u0300-\u036f\u20d7])"
-)
+
+class _Box(NamedTuple):
+    text: str
+    width: int
+    """Roughly, in characters."""
 
 
 def _escape(text: str, table: dict[str, str]) -> str:
@@ -64,55 +68,55 @@ def code(source: str | Listing | Sequence[Line]) -> Markup:
 
 
 def _notation(text: str) -> str:
-    """A paper's notation: lone letters in italics, words in sans serif, `_` and `^` as scripts."""
-    out, done = [], 0
-    text = printable(text)
-    for found in _NOTATION.finditer(text):
-        out.append(prose(text[done : found.start()]))
-        done = found.end()
-        if word := found["letter"]:
-            out.append(f"${word}$" if len(word) == 1 else rf"\textsf{{{word}}}")
-        else:
-            script = _notation(found["group"] or found["script"])
-            out.append(rf"${{}}{found['sign']}{{\text{{{script}}}}}$")
-    return "".join([*out, prose(text[done:])])
+    """Lone letters in italics, and words in sans serif."""
+
+    def styled(role: str, piece: str) -> str:
+        if role in ("^", "_"):
+            return rf"${{}}{role}{{\text{{{_notation(piece)}}}}}$"
+        if role == "letter" and piece.isascii():
+            return f"${piece}$"
+        return rf"\textsf{{{prose(piece)}}}" if role == "word" else prose(piece)
+
+    return "".join(styled(*each) for each in pieces(text))
 
 
 def _inference(
-    name: str, premises: Sequence[tuple[str, int]], below: Sequence[str], room: int
-) -> tuple[str, int]:
-    """Premises, given with their widths, in rows over a bar; and the widest row's width."""
-    rows: list[tuple[str, int]] = []
-    for text, width in premises:
-        if rows and rows[-1][1] + _GAP + width <= room:
-            rows[-1] = (f"{rows[-1][0]}\\qquad\n{text}", rows[-1][1] + _GAP + width)
+    name: str, above: Sequence[_Box], below: Sequence[str], room: int, gap: str = ""
+) -> _Box:
+    """Premises in rows over a bar. The width is that of the widest row."""
+    rows: list[_Box] = []
+    for each in above:
+        if rows and (width := rows[-1].width + _GAP + each.width) <= room:
+            rows[-1] = _Box(f"{rows[-1].text}\\qquad\n{each.text}", width)
         else:
-            rows.append((text, width))
-    above = "".join(f"\\qcrow{{{text}}}%\n" for text, _ in rows)
+            rows.append(each)
+    premises = "".join(f"\\qcrow{{{each.text}}}%\n" for each in rows)
     conclusion = "".join(rf"\qcrow{{{line}}}" for line in below)
-    widest = max((width for _, width in rows), default=0)
-    return f"\\qcinfer{{{name}}}{{%\n{above}}}{{{conclusion}}}", widest
+    widest = max((each.width for each in rows), default=0)
+    return _Box(f"\\qcinfer{gap}{{{name}}}{{%\n{premises}}}{{{conclusion}}}", widest)
 
 
 def rule(about: RuleText) -> Markup:
-    premises = [(_notation(line), len(line)) for each in about.above for line in wrap(each, 90)]
-    below = [_notation(line) for line in wrap(about.below, 90)]
-    return Markup(_inference(prose(about.name), premises, below, 64)[0])
+    lines = (line for each in about.above for line in wrap(each, _COLUMNS))
+    above = [_Box(_notation(line), len(line)) for line in lines]
+    below = [_notation(line) for line in wrap(about.below, _COLUMNS)]
+    return Markup(_inference(prose(about.name), above, below, _RULE_COLUMNS).text)
 
 
 def proof(root: Proof) -> Markup:
     """The unfolded part of a tree; dots stand for what is folded."""
 
-    def tree(each: Proof, room: int) -> tuple[str, int]:
-        inner = max(room - len(each.rule), 48)
-        premises = [tree(premise, inner) for premise in each.premises if each.unfolded]
+    def tree(each: Proof, room: int) -> _Box:
+        inner = max(room - len(each.rule), _RULE_COLUMNS)
+        above = [tree(premise, inner) for premise in each.premises if each.unfolded]
         if each.left_out or (each.premises and not each.unfolded):
-            premises.append((r"$\vdots$", 1))
-        lines = wrap(printable(each.conclusion), inner) or [""]
+            above.append(_Box(r"$\cdots$", 3))
+        lines = wrap(printable(each.conclusion), inner, break_on_hyphens=False) or [""]
         style = r"\qcmark{\ttfamily %s}" if each.focus else r"{\ttfamily %s}"
         below = [style % _escape(line, _CODE) for line in lines]
         name = rf"\qcbad{{{prose(each.rule)} $\times$}}" if each.failed else prose(each.rule)
-        text, widest = _inference(name, premises, below, inner)
-        return text, max(widest, *map(len, lines)) + len(each.rule)
+        # The gap keeps a premise from seeming to belong to the one in the row beneath it.
+        text, width = _inference(name, above, below, inner, "[12pt]")
+        return _Box(text, max(width, *map(len, lines)) + len(each.rule))
 
-    return Markup(tree(root, 120)[0])
+    return Markup(tree(root, _TREE_COLUMNS).text)

@@ -31,6 +31,7 @@ _SYMBOLS = r"""
     « \ll   » \gg   ∣ \mid   ‖ \|   ∥ \parallel   … \ldots   ⋯ \cdots   ⋮ \vdots
     ′ {}'   ″ {}''   ‴ {}'''   ° {}^\circ   † \dagger   ‡ \ddagger   § \mathsection
     ∞ \infty   ∂ \partial   ∇ \nabla   ∑ \Sigma   ∏ \Pi   ℓ \ell   ℘ \wp   ♯ \sharp   ♭ \flat
+    ‹ \langle   › \rangle   ↕ \updownarrow   ⋊ \rtimes   ᑫ {}^q
     ✓ \checkmark   ✗ \times   ─ -   ⨟ ;   ⨾ ;
     ε \varepsilon   ϵ \epsilon   φ \varphi   ϕ \phi   ϑ \vartheta   ϱ \varrho   ς \varsigma
     ϖ \varpi   λ \lambda   Λ \Lambda   ο o
@@ -78,8 +79,9 @@ def _math(cluster: str) -> str:
         return _MATH[cluster]
     if cluster.isascii():
         return cluster if cluster.isalnum() or cluster in "+-=()<>|" else ""
-    *stem, mark = unicodedata.normalize("NFD", cluster)
-    if stem and mark in _ACCENTS and (inner := _math("".join(stem))):
+    decomposed = unicodedata.normalize("NFD", cluster)
+    stem, mark = decomposed[:-1], decomposed[-1]
+    if stem and mark in _ACCENTS and (inner := _math(stem)):
         return rf"\{_ACCENTS[mark]}{{{inner}}}"
     plain = unicodedata.normalize("NFKC", cluster)
     if stem or len(plain) != 1 or plain == cluster or not (inner := _math(plain)):

@@ -15,7 +15,7 @@ _MOST_KEPT = 160
 _MOST_UNFOLDED = 9
 _MOST_PREMISES = 12
 _DEEPEST = 14
-_LONGEST_CONCLUSION = 260
+_LONGEST_CONCLUSION = 200
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,9 @@ def _pruned(root: Derivation, path: list[Derivation], show: Show) -> Proof:
             if id(premise) in on_path
             or (id(premise) in kept and index < _MOST_PREMISES and depth <= _DEEPEST)
         )
-        conclusion = clipped(each.conclusion(show), _LONGEST_CONCLUSION)
+        conclusion = clipped(
+            each.conclusion(show), _LONGEST_CONCLUSION * (3 if each is focus else 1)
+        )
         left_out = len(each.premises) - len(premises)
         flags = (id(each) in unfolded, each.failed, each is focus)
         return Proof(each.rule, conclusion, premises, left_out, *flags)

@@ -17,6 +17,10 @@ class Coverage:
     rules: str
     tally: Tally
     seconds: float
+    batches: int = 0
+    """The number of the batch that a resumed campaign goes on from."""
+    sources: str = ""
+    """Names the folder's copy of the user's Python files, if any were used."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,10 @@ class Entry:
     count: int = 1
     new: bool = True
     """First seen in the latest session, and explained by no known erratum."""
+    sources: str = ""
+    """Names the folder's copy of the user's Python files, if any were used."""
+    shrunk: bool = True
+    """False if the campaign had to stop before it could shrink the program."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ def _options(finding: Finding, spec: str) -> dict[str, str | int]:
     options: dict[str, str | int] = {"rules": finding.rules}
     if spec != finding.calculus:
         options["calculus"] = spec
-    if (finding.fuel or 0) > _DEFAULT_FUEL:
+    if finding.fuel is not None and finding.fuel > _DEFAULT_FUEL:
         options["fuel"] = finding.fuel
     return options
 
@@ -37,11 +37,11 @@ def command(finding: Finding, spec: str) -> str:
 def pytest_case(finding: Finding, spec: str, key: str) -> str:
     program = _program(finding).replace("\\", "\\\\").replace('"', '\\"')
     options = {"properties": [finding.property], **_options(finding, spec)}
-    arguments = "".join(f"        {name}={value!r},\n" for name, value in options.items())
+    arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
     name = re.sub(r"\W+", "_", key, flags=re.ASCII)
     return (
         f"import qualcheck\n\n\ndef test_{name}():\n"
         f'    program = """\\\n{program}"""\n'
-        f"    finding = qualcheck.verify(\n        program,\n{arguments}    )\n"
+        f"    finding = qualcheck.verify(program, {arguments})\n"
         "    assert finding is None, finding.message"
     )

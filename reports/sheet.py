@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from textwrap import fill
 
+from rich.cells import cell_len
+
 from calculi.shared.catalogue import RuleText, catalogue, differences
 from calculi.shared.model import Model
 from properties.shared.calculus import Calculus
@@ -44,9 +46,9 @@ def rule_text(rule: RuleText) -> str:
             rows[-1] += _GAP + premise
         else:
             rows.append(premise)
-    width = max(map(len, [*rows, rule.below, _GAP]))
+    width = max(map(cell_len, [*rows, rule.below, _GAP]))
     lines = [*rows, "─" * width + f" {rule.name}", rule.below]
-    return "\n".join(line.center(width).rstrip() for line in lines)
+    return "\n".join(" " * ((width - cell_len(line)) // 2) + line for line in lines).rstrip()
 
 
 def sheet_text(sheet: Sheet) -> str:
