@@ -33,8 +33,8 @@ def test_check_prints_the_type_and_the_derivation(on):
 def test_a_rejection_names_the_rule_the_premise_and_the_place(on):
     result = on("check", "fun (r : ref 1) =>\n  (r, r)", "--json")
     assert result.status == 1
-    wanted = {"verdict": "ill-typed", "rule": "T-Pair", "premise": "split", "line": 3, "column": 3}
-    assert result.json.items() >= wanted.items()
+    wanted = {"verdict": "ill-typed", "rule": "T-Pair", "premise": "disjoint"}
+    assert result.json.items() >= {**wanted, "line": 3, "column": 3}.items()
 
 
 def test_a_failed_entailment_shows_the_countermodel(on):
@@ -141,10 +141,10 @@ def test_nesting_500_deep_works(on, command, layer):
         (["list", "urall"], "no calculus 'urall'"),
         (["sample", "fca", "--rules", "print"], "no rule set 'print'"),
         (["sample", "fca", "--rules", "mutant:zzz"], "no mutant 'zzz'"),
-        (["sample", "lambda-ms", "--rules", "drop:T-Pair.spilt"], "T-Pair.split"),
+        (["sample", "lambda-ms", "--rules", "drop:T-Pair.disjiont"], "T-Pair.disjoint"),
         (["mutants", "fca", "--time", "soon"], "no length of time"),
         (["enumerate", "fca", "--property", "luck"], "no property 'luck'"),
-        (["entails", "lambda-ms", "<a", "A"], "expected '>'"),
+        (["entails", "lambda-ms", "<a", "A"], "found the end of the input"),
         (["entails", "lambda-ms", "<a>", "A", "--context", "a:<b>"], "b"),
     ],
 )
@@ -205,7 +205,6 @@ def test_premises_shows_why_one_is_there(cli):
 
 
 def test_enumerate_says_what_it_covered(cli, root):
-
     assert cli("enumerate", root / "examples/tutorial/linear.py").status == 2
     clean = cli("enumerate", "lambda-ms", "--size", 3, "--json")
     assert clean.status == 0 and clean.json["complete"] and clean.json["programs"] > 0

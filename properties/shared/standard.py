@@ -7,7 +7,7 @@ from typing import Any
 from calculi.shared.binding import alpha_equal
 from calculi.shared.errors import InputError
 from calculi.shared.model import OUT_OF_FUEL, STUCK, Config, Location, locations
-from calculi.shared.nodes import Node, children, map_nodes
+from calculi.shared.nodes import Node, children, map_nodes, nodes_in
 from calculi.shared.rules import Rejection
 from properties.shared.property import Case, Discard, Property, Violation, theorem
 
@@ -105,7 +105,8 @@ def held_locations(tree: Node, model: Any) -> list[str]:
         total: Counter[str] = Counter()
         if not locations(each):
             return total
-        branches = [getattr(each, name) for name in model.alternatives.get(type(each), ())]
+        parts = model.alternatives.get(type(each), ())
+        branches = nodes_in(tuple(getattr(each, name) for name in parts))
         others = children(each)
         for branch in branches:
             total |= count(branch)
