@@ -21,7 +21,8 @@ from qualcheck.campaign.target import Target
 from qualcheck.userfiles import split_path
 from reports.record import Coverage, Entry, Record
 
-MANIFEST, FINDINGS, FAULTS, SOURCES = "qualcheck.json", "findings", "faults", "sources"
+MANIFEST, LOCK = "qualcheck.json", ".qualcheck.lock"
+PARTS = FINDINGS, PENDING, FAULTS, SOURCES = "findings", "pending", "faults", "sources"
 
 log = logging.getLogger("qualcheck")
 
@@ -52,6 +53,8 @@ class Contents:
         contents = cls(directory)
         for pattern, kind, take in (
             (MANIFEST, "folder", contents._take_manifest),
+            # A finding moves from the first of these to the second, perhaps while we read.
+            (f"{PENDING}/[!.]*.json", "finding", contents._take_finding),
             (f"{FINDINGS}/[!.]*.json", "finding", contents._take_finding),
             (f"{FAULTS}/[!.]*.json", "fault", contents._take_fault),
         ):
@@ -61,7 +64,7 @@ class Contents:
 
     @property
     def ours(self) -> bool:
-        return (self.directory / MANIFEST).exists() or bool(self.entries)
+        return bool(self.session or self.entries) or (self.directory / LOCK).exists()
 
     def warn_of_damage(self) -> None:
         for path, reason in self.damaged.items():
@@ -79,11 +82,11 @@ class Contents:
         try:
             take(path.stem, read_json(path, kind))
         except Damaged as damage:
-            self.damaged[path] = damage.message
+            if path.exists():
+                self.damaged[path] = damage.message
 
     def _take_manifest(self, _: str, stored: dict[str, Any]) -> None:
-        seed = None if stored.get("seed") is None else storage.field(stored, "seed", int)
-        heading = flat(Record, stored, seed=seed, coverage=[], entries=[], faults=[])
+        heading = flat(Record, stored, coverage=[], entries=[], faults=[])
         _check_date(heading.started_at)
         coverage = [
             flat(Coverage, each, tally=_tally(storage.field(each, "tally", dict)))
@@ -130,7 +133,8 @@ def open_contents(directory: Path) -> Contents:
         raise InputError(f"{directory} is not a folder")
     contents = Contents.read(directory)
     if not contents.ours:
-        raise InputError(f"{directory} holds no results of qualcheck: it has no {MANIFEST}")
+        reason = contents.damaged.get(directory / MANIFEST, "there is no such file")
+        raise InputError(f"{directory} holds no results of qualcheck ({MANIFEST}: {reason})")
     contents.warn_of_damage()
     return contents
 

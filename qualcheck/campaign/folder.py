@@ -19,7 +19,10 @@ from properties.shared.tester import Fault, Tester
 from qualcheck.campaign.contents import (
     FAULTS,
     FINDINGS,
+    LOCK,
     MANIFEST,
+    PARTS,
+    PENDING,
     SOURCES,
     Contents,
     Group,
@@ -33,7 +36,6 @@ from qualcheck.campaign.target import Target
 from qualcheck.suite import OUTPUT
 from reports.record import Coverage, Entry, Record
 
-_LOCK = ".qualcheck.lock"
 _MOST_FAULTS = 20  # for each calculus in a session
 
 
@@ -90,7 +92,7 @@ def open_folder(directory: Path, origin: str, seed: int | None = None) -> Iterat
         raise InputError(f"{directory} is not a folder")
     _refuse_if_foreign(Contents.read(directory))
     directory.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(directory / _LOCK)
+    lock = FileLock(directory / LOCK)
     try:
         lock.acquire(blocking=False)
     except Timeout:
@@ -103,7 +105,7 @@ def open_folder(directory: Path, origin: str, seed: int | None = None) -> Iterat
 
 def _refuse_if_foreign(contents: Contents) -> None:
     """Other files may share the folder, but none that a run would write over or among."""
-    for pattern in () if contents.ours else (FINDINGS, FAULTS, SOURCES, "report.*", "junit.xml"):
+    for pattern in () if contents.ours else (MANIFEST, *PARTS, "report.*", "junit.xml"):
         for path in contents.directory.glob(pattern):
             raise InputError(
                 f"{contents.directory} is not a folder of qualcheck's results, and {path.name} "
@@ -111,7 +113,7 @@ def _refuse_if_foreign(contents: Contents) -> None:
             )
 
 
-def rank(finding: Finding) -> tuple[int, int, str]:
+def _rank(finding: Finding) -> tuple[int, int, str]:
     """A total order, so that which finding is kept does not depend on which came first."""
     return finding.size, len(finding.program), finding.program
 
@@ -124,43 +126,86 @@ class Folder:
         self.directory = contents.directory
         self.found: dict[Group, int] = {}
         """The failures of each group in this session."""
+        self.mended: set[Group] = set()
+        """The groups whose stored program was checked again in this session, and passed."""
+        self.urgent = False
+        """Whether more than counts is waiting to be saved."""
         self._started, self._earlier_seconds = monotonic(), contents.heading.seconds
         self._confirmed: set[Group] = set()
-        self._unsaved: set[Group] = set()
         self._sources: dict[str, Sources] = {}
         self._saved_faults = 0
-        contents.warn_of_damage()
-        for path in contents.damaged:
-            names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
-            path.rename(next(each for each in names if not each.exists()))
-        for part in ("", FINDINGS, FAULTS, SOURCES):
-            for path in (self.directory / part).glob(".*.*.partial"):
-                path.unlink()
+        self._tidy()
+        self._unsaved = {
+            group
+            for group, each in contents.entries.items()
+            if not self.program_path(each).exists()
+        }
+        self._superseded: dict[Group, Entry] = {}
+        self._held: dict[Group, Entry] = {}
+        self._pending = set((self.directory / PENDING).glob("*.json"))
         contents.session += 1
         contents.faults = []
         started_at = contents.heading.started_at or _now()
         contents.heading = Record(origin, started_at, self._earlier_seconds, seed)
         self.save()
 
-    def add_finding(self, target: Target, finding: Finding, shrunk: bool = True) -> Group:
-        """Count a failure, and keep it if it is the least of its group.
+    def _tidy(self) -> None:
+        """Set damaged files aside, where nothing writes over them, and drop half-written ones."""
+        self.contents.warn_of_damage()
+        for damaged in self.contents.damaged:
+            for path in filter(Path.exists, (damaged, damaged.with_suffix(".qc"))):
+                names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
+                path.rename(next(each for each in names if not each.exists()))
+        for part in ("", *PARTS):
+            for path in (self.directory / part).glob(".*.*.partial"):
+                path.unlink()
 
-        It also displaces an earlier session's, which the rules may have been mended to pass.
+    def _entry(self, target: Target, finding: Finding, failures: int, shrunk: bool) -> Entry:
+        key = _key(finding.calculus, finding.property, finding.cause, unique=group_of(finding))
+        seconds = self._earlier_seconds + monotonic() - self._started
+        sources = self._keep(target.sources)
+        return Entry(
+            key, finding, target.spec, _now(), seconds, failures, sources=sources, shrunk=shrunk
+        )
+
+    def hold(self, target: Target, finding: Finding) -> None:
+        """Keep a failure safe while it is shrunk. Until then its group is not certain."""
+        if group_of(finding) not in self.contents.entries:
+            self._held[group_of(finding)] = self._entry(target, finding, 1, shrunk=False)
+            self.urgent = True
+
+    def release(self, finding: Finding) -> None:
+        self._held.pop(group_of(finding), None)
+
+    def add_finding(
+        self, target: Target, finding: Finding, failures: int = 1, shrunk: bool = True
+    ) -> Group:
+        """Count failures, and keep the finding if it is the least of its group.
+
+        It also displaces an earlier session's, unless that is known to fail still.
         """
         group, entries = group_of(finding), self.contents.entries
-        seconds = self._earlier_seconds + monotonic() - self._started
-        key = _key(finding.calculus, finding.property, finding.cause, unique=group)
-        old = entries.setdefault(group, Entry(key, finding, target.spec, _now(), seconds, 0))
+        new = self._entry(target, finding, 0, shrunk)
+        old = entries.setdefault(group, new)
         self.contents.first_sessions.setdefault(group, self.contents.session)
-        displaces = shrunk and group not in self._confirmed
-        if displaces or rank(finding) <= rank(old.finding):
-            sources = self._keep(target.sources)
+        displaces = group not in self._confirmed and (shrunk or group in self.mended)
+        if displaces or _rank(finding) <= _rank(old.finding):
             entries[group] = replace(
-                old, finding=finding, spec=target.spec, sources=sources, shrunk=shrunk
+                old, finding=finding, spec=new.spec, sources=new.sources, shrunk=shrunk
             )
             self._confirmed.add(group)
-        self.add_count(group, 1)
+            self.urgent = True
+        self.add_count(group, failures)
         return group
+
+    def confirm(self, target: Target, stored: Entry, now: Finding) -> None:
+        """An earlier session's finding still fails. Shrinking may have changed its group."""
+        group = group_of(stored.finding)
+        moved = group != group_of(now) and not stored.shrunk and group not in self.found
+        if moved:
+            self._superseded[group] = self.contents.entries.pop(group)
+            self._unsaved.discard(group)
+        self.add_finding(target, now, stored.count if moved else int(group != group_of(now)))
 
     def add_count(self, group: Group, failures: int) -> None:
         entry = self.contents.entries[group]
@@ -183,28 +228,32 @@ class Folder:
             batches=max(old.batches, batches),
         )
 
-    def add_faults(self, faults: Sequence[Fault]) -> list[Fault]:
-        """Keep those that this session has not met, and give them back."""
+    def add_faults(self, faults: Sequence[Fault]) -> None:
+        """Keep those that this session has not met."""
         kept = self.contents.faults
-        before = len(kept)
         for fault in faults:
             summaries = [each.summary for each in kept if each.calculus == fault.calculus]
             if fault.summary not in summaries and len(summaries) < _MOST_FAULTS:
                 kept.append(fault)
-        return kept[before:]
+                self.urgent = True
 
     def program_path(self, entry: Entry) -> Path:
         return self.directory / FINDINGS / f"{entry.key}.qc"
 
     def save(self, seconds: float = 0.0) -> None:
         """Write what has changed, the most precious first. `seconds` is the session's length."""
-        contents = self.contents
+        contents, self.urgent = self.contents, False
         for digest, sources in self._sources.items():
             if not (path := self.directory / SOURCES / f"{digest}.json").exists():
                 write_json(path, "sources", {"files": dict(sources.files)})
         for group in sorted(self._unsaved):
-            self._save_entry(contents.entries[group], contents.first_sessions[group])
+            self._save_finding(contents.entries[group], contents.first_sessions[group])
             self._unsaved.remove(group)
+        self._save_pending()
+        while self._superseded:
+            group, entry = self._superseded.popitem()
+            for suffix in () if group in contents.entries else (".json", ".qc"):
+                self.program_path(entry).with_suffix(suffix).unlink(missing_ok=True)
         for fault in contents.faults[self._saved_faults :]:
             key = _key(fault.calculus, fault.summary, unique=(fault.calculus, fault.summary))
             stored = {"session": contents.session, **vars(fault)}
@@ -214,9 +263,10 @@ class Folder:
             contents.heading, seconds=self._earlier_seconds + seconds
         )
         manifest = {
-            **{
-                name: getattr(heading, name) for name in ("origin", "started_at", "seconds", "seed")
-            },
+            "origin": heading.origin,
+            "started_at": heading.started_at,
+            "seconds": heading.seconds,
+            "seed": heading.seed,
             "session": contents.session,
             "coverage": [
                 {**vars(each), "tally": each.tally.to_json()} for each in contents.coverage.values()
@@ -224,11 +274,20 @@ class Folder:
         }
         write_json(self.directory / MANIFEST, "folder", manifest)
 
-    def _save_entry(self, entry: Entry, first_session: int) -> None:
+    def _save_pending(self) -> None:
+        wanted = {
+            self.directory / PENDING / f"{each.key}.json": each for each in self._held.values()
+        }
+        for path in wanted.keys() - self._pending:
+            _write_entry(path, wanted[path], self.contents.session)
+            self._pending.add(path)
+        for path in self._pending - wanted.keys():
+            path.unlink(missing_ok=True)
+            self._pending.remove(path)
+
+    def _save_finding(self, entry: Entry, first_session: int) -> None:
         finding, path = entry.finding, self.program_path(entry)
-        stored = {name: value for name, value in vars(entry).items() if name not in ("key", "new")}
-        stored |= {"finding": vars(finding), "first_session": first_session}
-        write_json(path.with_suffix(".json"), "finding", stored)
+        _write_entry(path.with_suffix(".json"), entry, first_session)
         lines = f"{finding.property} fails under {finding.rules}:\n{finding.message}".splitlines()
         text = "".join(f"-- {line}\n" for line in lines) + finding.program
         write_atomically(path, text.encode(errors="backslashreplace"))
@@ -237,6 +296,12 @@ class Folder:
         if digest := sources.digest:
             self._sources[digest] = sources
         return digest
+
+
+def _write_entry(path: Path, entry: Entry, first_session: int) -> None:
+    stored = {name: value for name, value in vars(entry).items() if name not in ("key", "new")}
+    stored |= {"finding": vars(entry.finding), "first_session": first_session}
+    write_json(path, "finding", stored)
 
 
 def _now() -> str:

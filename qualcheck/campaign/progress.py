@@ -1,4 +1,4 @@
-"""Shows a campaign on standard error: a live table on a terminal, and now and then a line if not."""
+"""Shows a campaign on standard error: a live table on a terminal, or else a line now and then."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -21,13 +21,18 @@ def clock(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 60 else str(timedelta(seconds=round(seconds)))
 
 
+def _standing(campaign: Campaign) -> list[str]:
+    """The calculus of each finding of this session that no known erratum explains."""
+    findings = (campaign.folder.contents.entries[group].finding for group in campaign.folder.found)
+    return [each.calculus for each in findings if not each.known]
+
+
 def coverage_table(campaign: Campaign) -> list[str]:
     rows = []
     for lane in campaign.lanes:
         tally, name = lane.tally, lane.target.calculus
-        rules = type(lane.tester.model).rules
-        reached = f"{sum(each in tally.rules for each in rules)}/{len(rules)}"
-        found = sum(group[0] == name for group in campaign.folder.found)
+        reached = f"{sum(each in tally.rules for each in lane.rules)}/{len(lane.rules)}"
+        found = _standing(campaign).count(name)
         counts = (tally.programs, tally.rejected, tally.queries, f"{tally.mean_size:.0f}")
         rows.append((name, *counts, reached, found))
     headings = ("programs", "rejected", "lemma cases", "mean size", "rules", "findings")
@@ -50,7 +55,8 @@ class Progress:
         for group in sorted(folder.found.keys() - self.announced):
             self.announced.add(group)
             entry = folder.contents.entries[group]
-            kind = "known" if entry.finding.known else "found"
+            new = folder.contents.first_sessions[group] == folder.contents.session
+            kind = "known" if entry.finding.known else "found" if new else "found before"
             self.say(f"{kind}: {entry.finding.property} fails, {folder.program_path(entry)}")
         for fault in folder.contents.faults[self.faults :]:
             self.faults += 1
@@ -73,7 +79,7 @@ def _status(campaign: Campaign) -> str:
     programs = f"{checked:,}" + (f" of {plan.programs:,}" if plan.programs else "")
     rate = checked / max(campaign.seconds, 0.001)
     ending = "; finishing" if campaign.stopped or campaign.seconds > plan.seconds else ""
-    found = len(campaign.folder.found)
+    found = len(_standing(campaign))
     return f"{time}: {programs} checked, {rate:,.0f} a second, {found} found{ending}"
 
 

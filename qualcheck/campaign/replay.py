@@ -8,6 +8,7 @@ from pathlib import Path
 
 from calculi.shared.errors import InputError
 from properties.shared.finding import Finding
+from properties.shared.standard import round_trip
 from properties.shared.tester import Fault
 from qualcheck.campaign.contents import stored_target
 from qualcheck.campaign.crew import Crew
@@ -38,7 +39,6 @@ class Replay:
     calculus: str = ""
     """A file, instead of the one that the findings of its calculus were found with."""
     trust: bool = False
-    fuel: int = 500
     timeout: float = 20.0
 
     def run(self, entries: list[Entry]) -> Iterator[Replayed]:
@@ -60,11 +60,14 @@ class Replay:
             return replace(result, status=SKIPPED, detail=refusal.message)
         except InputError as error:
             return replace(result, detail=error.message)
-        outcome = crew.perform(Recheck(target, entry.finding, self.fuel))
+        outcome = crew.perform(Recheck(target, entry.finding))
         result = replace(result, finding=outcome.finding, faults=tuple(outcome.faults))
         if finding := outcome.finding:
             detail = f"{finding.property}: {finding.message}"
             return replace(result, status=KNOWN if finding.known else FAILS, detail=detail)
+        if entry.finding.property == round_trip.name and not outcome.faults:
+            detail = "its text is what was wrong, so only a new search can tell"
+            return replace(result, status=SKIPPED, detail=detail)
         if outcome.remark:
             return replace(result, status=PASSES, detail=outcome.remark)
         return replace(result, detail=outcome.error or outcome.faults[-1].summary)

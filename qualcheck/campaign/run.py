@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import signal
-import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
 from queue import Empty, SimpleQueue
@@ -14,10 +12,11 @@ from time import monotonic
 
 from properties.shared.tally import Tally
 from properties.shared.tester import Fault, Tester
+from qualcheck.campaign.contents import group_of
 from qualcheck.campaign.crew import LONGEST_START, Pool, lost
 from qualcheck.campaign.folder import Folder
 from qualcheck.campaign.target import Target
-from qualcheck.campaign.tasks import Batch, Outcome, Shrink, cases
+from qualcheck.campaign.tasks import Batch, Outcome, Revisit, Shrink, cases
 from qualcheck.campaign.triage import Triage
 
 BATCH_PROGRAMS = 100
@@ -47,7 +46,8 @@ class Lane:
     target: Target
     tester: Tester
     triage: Triage
-    next_batch: int
+    revisits: list[Revisit]
+    first_batch: int
     unassigned: float
     """Its share of `Plan.programs` that is in no batch yet."""
     tally: Tally = field(default_factory=Tally)
@@ -60,6 +60,10 @@ class Lane:
         return cases(self.tester, self.tally)
 
     @property
+    def rules(self) -> list[str]:
+        return list(dict.fromkeys(each.name for each in self.tester.model.rules.values()))
+
+    @property
     def given_up(self) -> bool:
         return self.abandoned >= _ABANDONED_IN_A_ROW
 
@@ -67,8 +71,15 @@ class Lane:
 @dataclass(eq=False)
 class _Job:
     lane: Lane
-    task: Batch | Shrink
+    task: Batch | Shrink | Revisit
     outcome: Outcome | None = None
+
+
+def _revisits(target: Target, tester: Tester, folder: Folder) -> list[Revisit]:
+    """A run must not pass while its folder holds a counterexample to what it tests."""
+    tested = {(target.calculus, target.rules, each.name) for each in tester.properties}
+    entries = folder.contents.entries
+    return [Revisit(target, each) for group, each in entries.items() if group[:3] in tested]
 
 
 class Campaign:
@@ -86,6 +97,7 @@ class Campaign:
                 target,
                 tester,
                 Triage(target, folder),
+                _revisits(target, tester, folder),
                 folder.coverage(target).batches,
                 inf if plan.programs is None else len(range(index, plan.programs, len(testers))),
             )
@@ -109,41 +121,22 @@ class Campaign:
                 with suppress(Empty):
                     self._receive(*self._returns.get(timeout=0.1))
                 self.seconds = monotonic() - self._started
-                if monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
+                if self.folder.urgent or monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
                     self.save()
                 show(self)
         finally:
             self.pool.close()
+            while not self._returns.empty():  # what the stopped workers had got to
+                self._receive(*self._returns.get())
             for job in self._uncounted:
                 self._count(job)
             for lane in self.lanes:
                 lane.triage.settle_the_rest()
             self.save()
 
-    @contextmanager
-    def interruptible(self) -> Iterator[None]:
-        """Let Ctrl-C and the like end the search in good order; a second one does not wait."""
-
-        def interrupt(*_: object) -> None:
-            overtime = 0 if self._cutoff < inf else _OVERTIME_WHEN_INTERRUPTED
-            self._stop("interrupted", overtime)
-
-        names = ("SIGINT", "SIGTERM", "SIGHUP")
-        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-        if threading.current_thread() is not threading.main_thread():
-            numbers = []
-        # Under nohup the hang-up is ignored, and must stay so.
-        heeded = [
-            each
-            for each in numbers
-            if each == signal.SIGINT or signal.getsignal(each) != signal.SIG_IGN
-        ]
-        previous = {each: signal.signal(each, interrupt) for each in heeded}
-        try:
-            yield
-        finally:
-            for each, handler in previous.items():
-                signal.signal(each, handler)
+    def interrupt(self) -> None:
+        """End in good order. Asked twice, do not wait for the tasks that are out."""
+        self._stop("interrupted", 0 if self._cutoff < inf else _OVERTIME_WHEN_INTERRUPTED)
 
     def _stop(self, reason: str, overtime: float) -> None:
         self.stopped = self.stopped or reason
@@ -153,14 +146,18 @@ class Campaign:
     def _overtime(self) -> float:
         return self.seconds - self.plan.seconds
 
+    @property
+    def _overdue(self) -> float:
+        """As overtime, but a calculus's first batch may have begun late."""
+        return self.seconds - max(self.plan.seconds, self._last_batch_at)
+
     def _hand_out(self) -> bool:
         """Fill the pool, and say whether anything is left to wait for."""
         if monotonic() >= self._cutoff:
             return False
         while len(self._out) < self.pool.slots() and (job := self._next_job()):
             self._submit(job)
-        overdue = self.seconds - max(self.plan.seconds, self._last_batch_at)
-        if overdue > LONGEST_START + 2 * self.plan.timeout and not self.plan.first:
+        if self._overdue > LONGEST_START + 2 * self.plan.timeout:
             for job in list(self._out):
                 self._receive(job, lost(job.task, "a task never came back from its worker"))
         waiting = any(self._next_shrink(lane) for lane in self.lanes)
@@ -171,15 +168,15 @@ class Campaign:
         self.pool.submit(job.task, lambda outcome: self._returns.put((job, outcome)))
 
     def _needed(self, job: _Job) -> bool:
-        if isinstance(job.task, Batch):
-            return self.stopped != "first"
-        return self._worth_shrinking(job.lane, job.task)
+        if isinstance(job.task, Shrink):
+            return self._worth_shrinking(job.lane, job.task)
+        return self.stopped != "first"
 
     def _worth_shrinking(self, lane: Lane, task: Shrink) -> bool:
         if not self.stopped and self._overtime < 0:
             return True
-        late = self.seconds > max(self.plan.seconds, self._last_batch_at) + _SHRINKING_OVERTIME
-        return lane.triage.is_first(task) and (self.plan.first or not late)
+        allowed = LONGEST_START if self.plan.first else _SHRINKING_OVERTIME
+        return lane.triage.is_first(task) and self._overdue < allowed
 
     def _next_shrink(self, lane: Lane) -> Shrink | None:
         waiting = lane.triage.waiting
@@ -196,6 +193,8 @@ class Campaign:
         else:
             lanes = sorted(self.lanes, key=lambda each: each.batches)
         for lane in lanes:
+            if lane.revisits and not self.stopped:
+                return _Job(lane, lane.revisits.pop())
             if shrink := self._next_shrink(lane):
                 lane.triage.waiting.remove(shrink)
                 return _Job(lane, shrink)
@@ -216,7 +215,7 @@ class Campaign:
         seconds = min(self._slice() if plan.programs is None else inf, -self._overtime)
         if not lane.batches:
             seconds = max(seconds, self._slice())
-        number = lane.next_batch + lane.batches
+        number = lane.first_batch + lane.batches
         lane.batches += 1
         lane.unassigned -= quota
         self._last_batch_at = self.seconds
@@ -229,20 +228,22 @@ class Campaign:
         job.outcome = outcome
         job.lane.seconds += outcome.seconds
         if outcome.error:
-            summary = "a worker could not do as this process can"
+            summary = "a worker could not load what it was sent"
             outcome.faults.append(Fault(job.lane.target.calculus, summary, outcome.error, ""))
             outcome.abandoned = True
-        urgent = bool(self.folder.add_faults(outcome.faults))
+        self.folder.add_faults(outcome.faults)
         if isinstance(job.task, Shrink):
             job.lane.triage.settle(job.task, outcome.finding)
-            urgent = True
+        elif isinstance(job.task, Revisit):
+            if outcome.finding:
+                self.folder.confirm(job.lane.target, job.task.entry, outcome.finding)
+            elif outcome.remark:
+                self.folder.mended.add(group_of(job.task.entry.finding))
         elif self.plan.programs is None:
             self._uncounted.remove(job)
             self._count(job)
         while self._uncounted and self._uncounted[0].outcome:
             self._count(self._uncounted.popleft())
-        if urgent:
-            self.save()
 
     def _count(self, job: _Job) -> None:
         lane, batch, outcome = job.lane, job.task, job.outcome

@@ -5,8 +5,9 @@ import os
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, cast, get_type_hints
 
 from calculi.shared.errors import InputError
 
@@ -70,6 +71,14 @@ def field(stored: object, name: str, expected: type[T]) -> T:
 
 
 def flat(cls: type[T], stored: object, **given: object) -> T:
-    """A dataclass from the stored fields, other than those `given`, which are of plain types."""
-    hints = {name: hint for name, hint in get_type_hints(cls).items() if name not in given}
-    return cls(**{name: field(stored, name, hint) for name, hint in hints.items()}, **given)
+    """A dataclass from the stored fields, other than those `given`, which are of plain types.
+
+    A field with a default may be absent, so that adding one needs no new version.
+    """
+    if not isinstance(stored, dict):
+        raise Damaged(f"its {cls.__name__.lower()} is missing or of the wrong type")
+    hints, values = get_type_hints(cls), dict(given)
+    for each in fields(cast(Any, cls)):
+        if each.name not in given and (each.name in stored or each.default is MISSING):
+            values[each.name] = field(stored, each.name, hints[each.name])
+    return cls(**values)

@@ -7,8 +7,10 @@ from textwrap import indent
 from qualcheck.campaign.contents import group_of
 from qualcheck.campaign.progress import clock, coverage_table
 from qualcheck.campaign.run import Campaign, Lane
+from reports.excerpts import counted
 from reports.record import Entry
 
+_MOST_NAMES = 6
 _ENDINGS = {
     "first": ", stopping at the first finding",
     "interrupted": ", until interrupted",
@@ -16,14 +18,10 @@ _ENDINGS = {
 }
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 class Summary:
-    def __init__(self, campaign: Campaign, wanted: Sequence[str], report: Path | None) -> None:
-        """`wanted` are the properties that the user asked for by name."""
-        self.campaign, self.folder, self.report = campaign, campaign.folder, report
+    def __init__(self, campaign: Campaign) -> None:
+        self.campaign, self.folder, self.stopped = campaign, campaign.folder, campaign.stopped
+        self.report: Path | None = None
         self.record = self.folder.contents.record()
         entries = sorted(self.record.entries, key=lambda each: each.finding.size)
         seen = [each for each in entries if group_of(each.finding) in self.folder.found]
@@ -34,19 +32,19 @@ class Summary:
         # A search that was cut short need not have got to every calculus.
         cut_short = campaign.stopped and any(lane.cases for lane in campaign.lanes)
         lanes = [] if cut_short else campaign.lanes
-        self.gaps = [gap for lane in lanes for gap in _gaps(lane, wanted)]
+        self.gaps = [gap for lane in lanes for gap in _gaps(lane)]
         """The ways in which the session checked nothing. Any of them fails it."""
 
     def to_json(self) -> dict[str, object]:
         campaign = self.campaign
         verdict = "counterexample" if self.findings else "nothing-checked" if self.gaps else "ok"
         return {
-            "verdict": "fault" if self.record.faults else verdict,
+            "verdict": "fault" if self.folder.contents.faults else verdict,
             "programs": self.programs,
             "queries": sum(lane.tally.queries for lane in campaign.lanes),
             "seconds": round(campaign.seconds, 3),
             "seed": campaign.plan.seed,
-            "stopped": campaign.stopped or None,
+            "stopped": self.stopped or None,
             "findings": [self._entry_json(each) for each in self.findings],
             "known": [self._entry_json(each) for each in self.known],
             "earlier": [self._entry_json(each) for each in self.earlier],
@@ -78,26 +76,30 @@ class Summary:
             yield from self._entry_lines(entry)
         yield from coverage_table(campaign)
         yield ""
-        for lane in campaign.lanes if not campaign.stopped else ():
+        for lane in campaign.lanes if not self.stopped else ():
             yield from _notes(lane)
         yield from self.gaps
         effort = f"{counted(self.programs, 'well-typed program')} in {clock(campaign.seconds)}"
-        ending = _ENDINGS.get(campaign.stopped, "")
+        ending = _ENDINGS.get(self.stopped, "")
         yield f"Checked {effort} with seed {campaign.plan.seed}{ending}."
         yield self._verdict()
         if self.folder.contents.session > 1:
             total = counted(self._total_programs(), "program")
-            earlier = counted(len(self.earlier), "earlier finding")
-            yield f"The folder has {total} from all its runs, and {earlier} not seen in this one."
+            yield f"The folder's {self.folder.contents.session:,} runs have checked {total} in all."
+        mended = sum(group_of(each.finding) in self.folder.mended for each in self.earlier)
+        if mended:
+            yield f"Stored, but no longer failing: {counted(mended, 'finding')}."
+        if others := len(self.earlier) - mended:
+            yield f"Stored, but not tested by this run: {counted(others, 'finding')}."
         yield f"Report: {self.report}" if self.report else f"Folder: {self.folder.directory}"
 
     def _verdict(self) -> str:
-        parts = ["No counterexample"]
+        parts = ["No verdict" if self.gaps else "No counterexample"]
         if self.findings:
             new = sum(each.new for each in self.findings)
             parts = [f"{counted(len(self.findings), 'finding')}, {new} new"]
-        parts += [f"{len(self.known)} more explained by known errata"] if self.known else []
-        faults = self.record.faults
+        parts += [f"{len(self.known):,} explained by known errata"] if self.known else []
+        faults = self.folder.contents.faults
         parts += [f"{counted(len(faults), 'fault')} in the harness"] if faults else []
         return f"{'; '.join(parts)}."
 
@@ -115,13 +117,13 @@ class Summary:
         yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")
 
 
-def _gaps(lane: Lane, wanted: Sequence[str]) -> Iterator[str]:
+def _gaps(lane: Lane) -> Iterator[str]:
     name, checked = lane.target.calculus, lane.tally.checked
     if not lane.batches and lane.unassigned == 0:  # fewer programs were asked for than calculi
         return
     if not lane.cases:
         yield f"Nothing was checked for {name}: no generated program was accepted."
-    elif idle := [each for each in _idle(lane) if each in wanted or not checked]:
+    elif idle := [each for each in _idle(lane) if each in lane.target.properties or not checked]:
         yield f"Nothing was checked for {name}: no case met the hypothesis of {', '.join(idle)}."
     elif lane.given_up:
         yield f"The search of {name} was given up: batch after batch could not be finished."
@@ -131,13 +133,19 @@ def _idle(lane: Lane) -> list[str]:
     return [each.name for each in lane.tester.properties if not lane.tally.checked[each.name]]
 
 
+def _some(names: Sequence[str]) -> str:
+    """The report has them all."""
+    rest = len(names) - _MOST_NAMES
+    return f"{', '.join(names[:_MOST_NAMES])} and {rest} more" if rest > 1 else ", ".join(names)
+
+
 def _notes(lane: Lane) -> Iterator[str]:
     name, tally = lane.target.calculus, lane.tally
     if not tally.checked:
         return
-    if unreached := [each for each in type(lane.tester.model).rules if each not in tally.rules]:
-        yield f"{name} did not reach {', '.join(unreached)}."
+    if unreached := [each for each in lane.rules if each not in tally.rules]:
+        yield f"{name} did not reach {_some(unreached)}."
     if idle := _idle(lane):
-        yield f"{name} had no case for {', '.join(idle)}."
+        yield f"{name} had no case for {_some(idle)}."
     if tally.over_limit:
         yield f"{name} gave no verdict on {counted(tally.over_limit, 'case')} past a stated limit."

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from math import inf
+from random import Random
 from time import perf_counter
 
 from calculi.shared.binding import size
@@ -16,14 +17,14 @@ from properties.shared.finding import Finding
 from properties.shared.minimise import erratum_behind, minimise
 from properties.shared.property import Property
 from properties.shared.search import subjects
+from properties.shared.standard import round_trip
 from properties.shared.tally import Tally
 from properties.shared.tester import Failure, Fault, Tester, is_accepted
-from qualcheck.campaign.contents import group_of
-from qualcheck.campaign.folder import rank
 from qualcheck.campaign.target import Target
 from qualcheck.files import parse_program
+from reports.record import Entry
 
-_BARREN_ATTEMPTS = 5_000  # in a row, after which a batch gives up
+_BARREN_ATTEMPTS = 2_000  # in a row, after which a batch gives up
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,9 @@ class WatchedTester(Tester):
         self.watch(subject)
         return super().examine(subject, thorough=thorough)
 
-    def retry(self, subject: Node, wanted: Property) -> Failure | None:
+    def retry(self, subject: Node, wanted: Property, fuel: int | None = None) -> Failure | None:
         self.watch(subject)
-        return super().retry(subject, wanted)
+        return super().retry(subject, wanted, fuel)
 
 
 def cases(tester: Tester, tally: Tally) -> int:
@@ -82,13 +83,23 @@ class Batch:
     seconds: float = inf
     first: bool = False
 
+    @property
+    def _name(self) -> str:
+        return f"{self.seed}/{self.target.calculus}/{self.number}"
+
     def stream(self, tester: Tester) -> Iterator[Node | None]:
-        return subjects(tester, f"{self.seed}/{self.target.calculus}/{self.number}", self.size)
+        return subjects(tester, self._name, self.size)
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
+        # If the costly properties' turns began afresh, they would see the first and smallest
+        # program of each batch, and few others.
+        phases = Random(self._name)
+        for each in tester.properties:
+            tester.turns[each.name] = phases.randrange(each.every) if self.number else 0
+        by_name = bool(self.target.properties)
         deadline, accepted, fruitful_at = perf_counter() + self.seconds, 0, 0
         for position, subject in enumerate(self.stream(tester)):
-            failure = None if subject is None else tester.examine(subject)
+            failure = None if subject is None else tester.examine(subject, thorough=by_name)
             if failure is not None:
                 _note(tester, failure, position, outcome)
                 if self.first and not failure.known:
@@ -118,15 +129,13 @@ class Shrink:
     target: Target
     batch: Batch
     sample: Sample
-    earlier: tuple[Finding, ...] = ()
-    """From other sessions. One of the same group is preferred if it is less and still fails."""
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
-        failure = _failing(tester, self.sample.finding) or self._generate_again(tester)
-        best = outcome.finding = Finding.of(tester, minimise(tester, failure))
-        for old in self.earlier:
-            if group_of(old) == group_of(best) and rank(old) < rank(best) and _failing(tester, old):
-                outcome.finding = old
+        failure = None
+        with suppress(InputError):
+            failure = _failing(tester, self.sample.finding)
+        failure = failure or self._generate_again(tester)
+        outcome.finding = Finding.of(tester, minimise(tester, failure))
 
     def _generate_again(self, tester: Tester) -> Failure:
         """For a failure that its text does not give, as when the printer is what is wrong."""
@@ -138,18 +147,40 @@ class Shrink:
 
 
 @dataclass(frozen=True)
+class Revisit:
+    """See whether an earlier session's finding still fails, and shrink it if that was not done."""
+
+    target: Target
+    entry: Entry
+
+    def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
+        stored = self.entry.finding
+        try:
+            failure = _failing(tester, stored)
+        except InputError:
+            return
+        if failure is None:
+            # The text of a round-trip finding need not be the program that failed.
+            if not tester.faults and stored.property != round_trip.name:
+                outcome.remark = "it no longer fails"
+        elif self.entry.shrunk and failure.known == stored.known:
+            outcome.finding = stored
+        else:
+            outcome.finding = Finding.of(tester, minimise(tester, failure))
+
+
+@dataclass(frozen=True)
 class Recheck:
     """Judge a stored program by the property that it failed, and then by the others."""
 
     target: Target
     finding: Finding
-    fuel: int
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         wanted = _property(tester, self.finding)
         subject = parse_program(self.finding.program, tester.calculus, "its program").subject
         tester.watch(subject)
-        case = tester.calculus.case(tester.model, subject, max(self.fuel, tester.calculus.fuel))
+        case = tester.calculus.case(tester.model, subject, self.finding.fuel)
         accepted = is_accepted(case)
         due = [
             each
@@ -163,7 +194,7 @@ class Recheck:
             outcome.remark = "every property holds" if accepted else "the program is ill typed"
 
 
-Task = Batch | Shrink | Recheck
+Task = Batch | Shrink | Revisit | Recheck
 
 
 def _property(tester: Tester, finding: Finding) -> Property:
@@ -175,7 +206,5 @@ def _property(tester: Tester, finding: Finding) -> Property:
 
 def _failing(tester: Tester, finding: Finding) -> Failure | None:
     """The failure that a finding's text gives now."""
-    with suppress(InputError):
-        subject = parse_program(finding.program, tester.calculus).subject
-        return tester.retry(subject, _property(tester, finding))
-    return None
+    subject = parse_program(finding.program, tester.calculus).subject
+    return tester.retry(subject, _property(tester, finding), finding.fuel)

@@ -1,6 +1,6 @@
 """Chooses the few failures that are worth shrinking, and counts the rest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from properties.shared.finding import Finding
 from qualcheck.campaign.contents import Group
@@ -32,16 +32,14 @@ class Triage:
         self.waiting: list[Shrink] = []
         self._causes: dict[tuple[str, str | None], _Cause] = {}
         self._unsettled: dict[Shrink, _Cause] = {}
-        stored = (each.finding for each in folder.contents.entries.values())
-        ours = target.calculus, target.rules
-        self._earlier = tuple(each for each in stored if (each.calculus, each.rules) == ours)
 
     def take(self, batch: Batch, sample: Sample) -> None:
-        task = Shrink(self.target, batch, sample, self._earlier)
+        task = Shrink(self.target, batch, sample)
         key, size = self._key(sample.finding), sample.finding.size
         cause = self._causes.get(key)
         if cause is None:
             cause = self._causes[key] = _Cause(task, size)
+            self.folder.hold(self.target, sample.finding)
         elif cause.shrunk < _ALWAYS_SHRUNK or size < cause.smallest:
             cause.shrunk, cause.smallest = cause.shrunk + 1, min(size, cause.smallest)
         else:
@@ -62,9 +60,10 @@ class Triage:
         if finding is None and not first:
             self._count(cause, 1)
             return
-        stored = replace(finding or task.sample.finding, rules=self.target.rules)
+        stored = finding or task.sample.finding
         group = self.folder.add_finding(self.target, stored, shrunk=finding is not None)
         if first:
+            self.folder.release(task.sample.finding)
             cause.group = group
             self._count(cause, 0)
 

@@ -47,7 +47,6 @@ class _Performance:
         else:
             tester.tally, tester.faults = self.outcome.tally, self.outcome.faults
             tester.watch = self.watch
-            tester.turns.clear()
             self.started = perf_counter()
             self.send()
             self.perform(task, tester)

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from qualcheck.campaign.crew import Pool
     from qualcheck.campaign.run import Campaign
 
-DEFAULT_TIME = "10s"
+DEFAULT_TIME = "30s"
 
 TimeoutOption = Annotated[
     str, typer.Option("--timeout", help="A worker that spends this long on one program has hung.")
@@ -78,28 +78,39 @@ def fuzz(
     """Search for counterexamples, and keep each in a folder with a report."""
     from qualcheck.campaign.progress import progress_display
     from qualcheck.campaign.run import Campaign, Plan
+    from qualcheck.campaign.signals import interruptible
     from qualcheck.campaign.summary import Summary
 
     seconds = inf if programs and time is None else duration(DEFAULT_TIME if time is None else time)
-    plan = Plan(seed_or_fresh(seed), seconds, programs, size, first, duration(timeout))
-    wanted = properties or []
-    testers = _targets(calculi or [], rules, wanted)
+    plan = Plan(seed_or_fresh(seed), seconds, programs, size, first, _patience(timeout))
+    testers = _targets(calculi or [], rules, properties or [])
     with (
         closing(_pool(scheduler, workers, plan.timeout)) as pool,
         open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
     ):
         campaign = Campaign(plan, testers, folder, pool)
-        with campaign.interruptible(), progress_display() as progress:
-            names = ", ".join(each.calculus for each in testers)
-            progress.say(f"fuzzing {names}: {rules} rules, seed {plan.seed}, {folder.directory}")
-            campaign.run(progress.show)
-        summary = Summary(campaign, wanted, _publish(campaign))
+        with interruptible(campaign.interrupt):
+            with progress_display() as progress:
+                names = ", ".join(each.calculus for each in testers)
+                progress.say(
+                    f"fuzzing {names}: {rules} rules, seed {plan.seed}, {folder.directory}"
+                )
+                campaign.run(progress.show)
+            summary = Summary(campaign)
+            summary.report = _publish(campaign)
     result, status = summary.to_json(), NEGATIVE if summary.findings or summary.gaps else SUCCESS
     if error := campaign.write_error:
         message = f"cannot write {error.filename}: {error.strerror}"
         print(f"error: {message}; what was found is on standard output", file=sys.stderr)
         result, status = result | {"verdict": "error", "message": message}, BAD_INPUT
-    finish(as_json, result, summary.lines(), status, summary.record.faults)
+    finish(as_json, result, summary.lines(), status, folder.contents.faults)
+
+
+def _patience(timeout: str) -> float:
+    try:
+        return duration(timeout)
+    except InputError as error:
+        raise InputError(error.message.replace("--time ", "--timeout ", 1)) from None
 
 
 def _targets(specs: list[str], rules: str, properties: list[str]) -> dict[Target, Tester]:
@@ -131,8 +142,6 @@ def _publish(campaign: Campaign) -> Path | None:
         return write_reports(folder.contents.record(), folder.directory)
     except OSError as error:
         campaign.write_error = campaign.write_error or error
-    except ImportError:  # TEMPORARY
-        return None
     except Exception as error:
         summary = f"{type(error).__name__} while writing the reports"
         folder.add_faults([Fault("reports", summary, traceback.format_exc(limit=-12), "")])
@@ -158,10 +167,10 @@ def replay(
     contents = open_contents(directory)
     if calculus:
         load_calculus(calculus)
-    again = Replay(directory, rules or "", calculus or "", trust, timeout=duration(timeout))
+    again = Replay(directory, rules or "", calculus or "", trust, _patience(timeout))
     results = list(again.run(contents.record().entries))
     counts = Counter(each.status for each in results)
-    if results and counts[SKIPPED] == len(results):
+    if rules and results and counts[SKIPPED] == len(results):
         raise InputError(f"--rules suits no finding in {directory}: {results[0].detail}")
     rows = [
         {
