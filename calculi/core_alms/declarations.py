@@ -93,7 +93,9 @@ class Declarations(Inference):
 
     @rule("D-Let", DECLARATION)
     def declare_let(self, top: TopLevel, declaration: Define, uses: Uses) -> Binding:
-        """Γ ▷ e : τ; θ; C   gen(C ∧ ⟨τ⟩ ⊑ ⟨occₓ(the rest)⟩, Γ, τ) ⇝ σ   ⟹   Γ ▷ let x = e ⊣ x : σ"""
+        """Γ ▷ e : τ; θ; C   gen(C ∧ ⟨τ⟩ ⊑ ⟨occₓ(the rest)⟩, Γ, τ) ⇝ σ
+        ⟹   Γ ▷ let x = e ⊣ x : σ
+        """
         return self.define(Env(top), declaration, uses)
 
     @rule("D-LetRec", DECLARATION)

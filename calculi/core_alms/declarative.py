@@ -100,10 +100,7 @@ class Declarative(Declarations):
         self.demand(premise, holds, "{} is not known to be unlimited", type)
 
     def chosen(self, context: Context, type: Type) -> Type:
-        """A type that inference chose. Any type will do for a variable that it left free."""
-        type = self.ground.close(type)
-        loose = free_names(type) - context.variables
-        return self.ground.instance(type, dict.fromkeys(loose, UNIT))
+        return self.ground.chosen(context.variables, type)
 
     def type_of(self, context: Context, claim: Typed) -> Typed:
         typed: Typed = self._typings[type(claim.term)](context, claim)

@@ -1,6 +1,6 @@
 """Subtyping and entailment once inference is over, when only constant bounds are left."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import reduce
 
 from calculi.core_alms.constraints import UNFAILING, Atom, State, Subqualifier, Subtype
@@ -17,6 +17,7 @@ from calculi.core_alms.types import (
     CONTRAVARIANT,
     COVARIANT,
     INT,
+    UNIT,
     A,
     Applied,
     Arrow,
@@ -32,7 +33,7 @@ from calculi.core_alms.types import (
     names_in,
     product,
 )
-from calculi.shared.binding import substitute
+from calculi.shared.binding import free_names, substitute
 from calculi.shared.nodes import Node, map_children
 from calculi.shared.rules import Failed
 from calculi.shared.solver import Formula, any_of, countermodel, implies, negation
@@ -54,6 +55,11 @@ class Ground:
         if isinstance(type, Between):
             return self._interpolate(type.lowers, type.uppers, type.qualifier)
         return type
+
+    def chosen(self, scope: Set[str], type: Type) -> Type:
+        """A type that inference chose. Any type will do for a variable that it left free."""
+        type = self.close(type)
+        return self.instance(type, dict.fromkeys(free_names(type) - scope, UNIT))
 
     def _close_part(self, part: Type | Qualifier) -> Node:
         if isinstance(part, Qualifier):

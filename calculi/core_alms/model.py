@@ -38,7 +38,7 @@ class CoreAlms(Declarative, Reduction):
                 if isinstance(each, Assume) and uses[each.name]:
                     message = Message("{} has a type but no value, so it cannot run", (each.name,))
                     rejection = Rejection("D-Val", "defined", message)
-                    rejection.place = uses[each.name][0].place
+                    rejection.place = uses[each.name][0].place or each.place
                     raise rejection
         return self.load(checked.program)
 

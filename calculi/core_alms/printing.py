@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from calculi.core_alms import queries as q
 from calculi.core_alms import terms as t
 from calculi.core_alms.constraints import Rewrite, Subqualifier, Subtype
 from calculi.core_alms.evidence import Binding
@@ -34,7 +35,7 @@ def form(subject: Any) -> Form:
         return _type(subject)
     if isinstance(subject, Term | t.Pattern):
         return _data(subject) or _term(subject)
-    return _declaration(subject) or _inference(subject)
+    return _declaration(subject) or _query(subject) or _inference(subject)
 
 
 def _plain(name: str) -> str:
@@ -185,7 +186,7 @@ def _declaration(part: object) -> Form | None:
         case t.DefineRec(definitions):
             return _recursive(definitions)
         case t.Assume(name, type):
-            return Form(OPEN, "val ", _variable(name), " : ", type)
+            return _entry(name, type)
         case t.DefineTypes(definitions):
             return _group("type ", map(_type_definition, definitions))
         case t.TypeDefinition():
@@ -198,18 +199,32 @@ def _declaration(part: object) -> Form | None:
         case t.Signature((t.Assume(t.RESULT, type),)):
             return Form(OPEN, type)
         case t.Signature(entries):
-            lines = [_entry(e.name, e.type) if isinstance(e, t.Assume) else e for e in entries]
-            return separated(lines, NEWLINE)
-        case t.Elimination(lowers, uppers, qualifiers, shapes):
+            return separated(entries, NEWLINE)
+    return None
+
+
+def _query(part: object) -> Form | None:
+    match part:
+        case q.Elimination(lowers, uppers, qualifiers, shapes):
             header = f"%eliminate {lowers} {uppers} over {qualifiers} with"
             return Form(OPEN, header, INDENT, separated(shapes, ",", INDENT))
-        case t.Shape(lattice, image):
+        case q.Shape(lattice, image):
             return Form(ATOM, lattice, " [", separated(image, "; "), "]")
+        case q.Solving(generalisee, environment, rigid, constraint):
+            fixed = (INDENT, "%rigid ", separated(rigid, " ")) if rigid else ()
+            each = [piece for conjunct in constraint for piece in (INDENT, "%and ", conjunct)]
+            return Form(
+                OPEN, "%generalise ", generalisee, INDENT, "%under ", environment, *fixed, *each
+            )
+        case q.TypeBelow(lower, upper):
+            return Form(OPEN, lower, " <= ", upper)
+        case q.QualifierBelow():
+            return Form(OPEN, "{", part.lower, "} <= {", part.upper, "}")
     return None
 
 
 def _entry(name: str, type: object) -> Form:
-    return Form(OPEN, _variable(name) or "-", " : ", type)
+    return Form(OPEN, f"val {_variable(name)}" if name else "-", " : ", type)
 
 
 def _inference(part: object) -> Form:

@@ -74,6 +74,8 @@ class Qualifying(Rules):
 
         def visit(part: Type) -> Type:
             part = self.state.head(part)
+            if isinstance(part, Between):  # only a message can meet one; its shape will do there
+                return visit((*part.lowers, *part.uppers)[0])
             if isinstance(part, TypeVar) or (isinstance(part, Applied) and not part.arguments):
                 return part
             if id(part) not in done:

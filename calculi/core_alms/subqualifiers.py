@@ -1,6 +1,7 @@
 """Solving subqualifier constraints (§6.4): standardise, reduce, ask a SAT solver, bound."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import partial
 
 from calculi.core_alms.constraints import REWRITING, UNFAILING, Problem, Rewrite, Subqualifier
 from calculi.core_alms.rewriting import Rewriting
@@ -166,22 +167,39 @@ class SubqualifierSolving(Rewriting):
 
     @rule("CQ-Sat", REWRITING)
     def satisfy_clauses(self, problem: Problem, name: str) -> Rewrite | None:
-        """β is flexible   ⟦𝒞⟧ ∧ β = q is satisfiable   ⟹   ⊤ ⟼{q/β} ⊤
+        """β is flexible   ⋀ ξᵢ ⊑ ⟨β⟩ is in 𝒞   ⟦𝒞⟧ ∧ β = q is satisfiable
+        ⟹   ⊤ ⟼{q ⊔ ⨆ ξᵢ/β} ⊤
 
-        §6.4.3. Z3 is asked whether β can have the constant that its variance favours, while the
-        types that may be affine stay so. Only its yes or no is used, so a run is repeatable.
+        §6.4.3. Z3 is asked whether β can have the constant that its variance favours. Only its
+        yes or no is used, so a run is repeatable.
         """
-        if _bound_alone(problem.lower_bounds[name]) or not self.is_flexible(problem, name):
+        bounds = problem.lower_bounds[name]
+        if _bound_alone(bounds) or not self.is_flexible(problem, name):
             return None
-        affine = [
-            each
-            for each in problem.variables()
-            if not self.is_flexible(problem, each) and not _unlimited_bound(problem, each)
-        ]
+        alone = [each for each in bounds if _bound_alone([each])]
+        instance = self._sat_instance(problem, [e for e in problem.clauses if e not in alone])
         favours_affine = problem.variances.get(name) == CONTRAVARIANT
-        wish = name if favours_affine else negation(name)
-        granted = satisfy(all_of(*map(_formula, problem.clauses), *affine, wish)) is not None
-        return self.rewrite((), (), {name: carrier(A if granted == favours_affine else U)})
+        granted = satisfy(all_of(instance, name if favours_affine else negation(name))) is not None
+        least = self.qualifier_of(*[each.lower for each in alone])
+        return self.rewrite((), (), {name: carrier(A if granted == favours_affine else least)})
+
+    def _sat_instance(self, problem: Problem, clauses: Sequence[Subqualifier]) -> Formula:
+        """⟦𝒞⟧, where true is A.
+
+        Only a flexible variable can be made affine, so no other counts in an upper bound. The
+        others stay free to be affine, if the clauses can be met that way.
+        """
+        flexible = partial(self.is_flexible, problem)
+        formulas = [
+            implies(all_of(*names_in(each.lower)), any_of(*filter(flexible, names_in(each.upper))))
+            for each in clauses
+        ]
+        lowers = dict.fromkeys(name for each in clauses for name in names_in(each.lower))
+        free = [each for each in lowers if not (flexible(each) or _unlimited_bound(problem, each))]
+        general = all_of(*formulas, *free)
+        if satisfy(general) is not None:
+            return general
+        return all_of(*formulas, *[each for each in free if each in self.state.rigid])
 
     @rule("CQ-BoundU", REWRITING)
     def bound_unlimited(self, problem: Problem, name: str) -> Rewrite | None:
@@ -211,8 +229,3 @@ def _bound_alone(clauses: Collection[Subqualifier]) -> bool:
 
 def _unlimited_bound(problem: Problem, name: str) -> Subqualifier | None:
     return next((each for each in problem.upper_bounds[name] if each.upper == U), None)
-
-
-def _formula(clause: Subqualifier) -> Formula:
-    """⟦ξ₁ ⊑ ξ₂⟧, where true is A."""
-    return implies(all_of(*names_in(clause.lower)), any_of(*names_in(clause.upper)))

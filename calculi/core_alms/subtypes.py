@@ -23,6 +23,7 @@ from calculi.core_alms.types import (
     Qualifier,
     Type,
     TypeVar,
+    U,
     compose,
 )
 from calculi.shared.binding import weight
@@ -98,7 +99,7 @@ class SubtypeSolving(Rewriting):
 
         The rule for function types that §6.3.1 calls analogous, and does not print.
         """
-        least, most = self.qualifier_of(lower), self.qualifier_of(upper)
+        least, most = lower.qualifier or U, upper.qualifier or U
         after = [
             *_related(atom, lower.domain, CONTRAVARIANT, upper.domain),
             *_related(atom, lower.codomain, COVARIANT, upper.codomain),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from calculi.core_alms import queries as q
 from calculi.core_alms import terms as t
 from calculi.core_alms.lattices import LATTICES
 from calculi.core_alms.layout import with_separators, without_comments
@@ -31,6 +32,10 @@ MOST_BOUNDS = 3
 GRAMMAR = r"""
 ?start: item (headed | ";;" item?)* -> file
       | "%eliminate" INTEGER INTEGER "over" NAME "with" shape ("," shape)* -> elimination
+      | "%generalise" type "%under" type rigid ("%and" conjunct)* -> solving
+rigid: ("%rigid" TYPE_VARIABLE+)?
+conjunct: type "<=" type -> type_below
+    | "{" qualifier "}" "<=" "{" qualifier "}" -> qualifier_below
 shape: NAME "[" INTEGER (";" INTEGER)* "]"
 
 ?item: declaration | expression
@@ -206,7 +211,7 @@ def _lattice(name: str) -> str:
     return name
 
 
-def _elimination(lowers: str, uppers: str, qualifiers: str, *shapes: t.Shape) -> t.Elimination:
+def _elimination(lowers: str, uppers: str, qualifiers: str, *shapes: q.Shape) -> q.Elimination:
     if max(_integer(lowers), _integer(uppers), len(shapes)) > MOST_BOUNDS:
         raise LimitExceeded(f"a model may have {MOST_BOUNDS} shapes, and y as many bounds a side")
     target = LATTICES[_lattice(qualifiers)].elements
@@ -215,14 +220,18 @@ def _elimination(lowers: str, uppers: str, qualifiers: str, *shapes: t.Shape) ->
         if len(shape.image) != count or max(shape.image) not in target:
             message = f"{shape.lattice} needs {count} qualifier(s), each from 0 to {target[-1]}"
             raise InputError(message, shape.place)
-    return t.Elimination(_integer(lowers), _integer(uppers), qualifiers, shapes)
+    return q.Elimination(_integer(lowers), _integer(uppers), qualifiers, shapes)
 
 
 BUILD: dict[str, Callable[..., Any]] = {
     "file": _file,
     "items": lambda *items: items,
     "elimination": _elimination,
-    "shape": lambda name, *image: t.Shape(_lattice(name), tuple(map(_integer, image))),
+    "shape": lambda name, *image: q.Shape(_lattice(name), tuple(map(_integer, image))),
+    "solving": lambda type, under, rigid, *constraint: q.Solving(type, under, rigid, constraint),
+    "rigid": lambda *names: tuple(map(TypeVar, names)),
+    "type_below": q.TypeBelow,
+    "qualifier_below": q.QualifierBelow,
     "define": _define,
     "define_function": _define_function,
     "define_rec": t.DefineRec,

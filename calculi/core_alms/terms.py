@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from calculi.core_alms.types import Qualifier, Type
-from calculi.shared.nodes import Node, Query, Term, Variable, binds, node, walk
+from calculi.shared.nodes import Node, Term, Variable, binds, node, walk
 
 NIL, CONS = "[]", "::"
 RESULT = ""
@@ -108,6 +108,13 @@ class Function(Term):
 class App(Term):
     function: Term
     argument: Term
+
+
+def applied(function: str, *arguments: Term) -> Term:
+    term: Term = Var(function)
+    for each in arguments:
+        term = App(term, each)
+    return term
 
 
 @node
@@ -242,21 +249,3 @@ class Signature(Node):
 
     entries: tuple[Assume | TypeDefinition, ...]
     result: Type
-
-
-@node
-class Shape(Node):
-    """A lattice of types, by name, and the qualifier of each of its elements."""
-
-    lattice: str
-    image: tuple[int, ...]
-
-
-@node
-class Elimination(Query):
-    """∃y. ⋀ xᵢ ≤ y ∧ ⋀ y ≤ zⱼ, over a finite model of §6.3.3."""
-
-    lowers: int
-    uppers: int
-    qualifiers: str
-    shapes: tuple[Shape, ...]

@@ -26,6 +26,7 @@ from calculi.core_alms.types import (
 from calculi.shared.binding import free, substitute
 from calculi.shared.nodes import Term
 from generators.core_alms.sorts import Sorts, cell
+from generators.core_alms.tangles import tangle
 from generators.core_alms.untyped import untyped
 from generators.shared.choices import Choices
 
@@ -46,13 +47,6 @@ Scope = tuple[_Entry, ...]
 
 def program(choices: Choices, size: int) -> Term:
     return _Builder(choices).program(size)
-
-
-def _call(function: Term | str, *arguments: Term) -> Term:
-    term = t.Var(function) if isinstance(function, str) else function
-    for each in arguments:
-        term = t.App(term, each)
-    return term
 
 
 def _within(scope: Scope, entries: Sequence[_Entry]) -> Scope:
@@ -82,7 +76,10 @@ class _Builder:
         choices, sorts = self.choices, self.sorts
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
-        if choices.chance(0.2 * choices.emphasis("untyped") ** 0.5):
+        if choices.chance(0.3 * choices.emphasis("tangle") ** 0.5):
+            declarations += tangle(choices, choices.between(3, 4 + size // 2))
+            size = size * 2 // 3
+        elif choices.chance(0.15 * choices.emphasis("untyped") ** 0.5):
             loose = untyped(choices, choices.between(3, 6 + size // 4))
             declarations.append(t.Define(t.Bind("loose"), loose))
         term = self.term((), sorts.type(choices.below(3)), size)
@@ -96,7 +93,7 @@ class _Builder:
         return t.Program(tuple(declarations), term) if declarations else term
 
     def entry(self, scope: Scope, type: Type, variables: tuple[TypeVar, ...] = ()) -> _Entry:
-        """A new variable. Now and then it shadows another, though not the last of an opaque type."""
+        """A new variable. Now and then it shadows another, though none of an opaque type."""
         shadows = self.choices.chance(0.1)
         taken = {each.name for each in scope if not shadows or isinstance(each.type, TypeVar)}
         name = self.choices.pick(
@@ -153,13 +150,13 @@ class _Builder:
         if size > 2 and goal in (INT, BOOL):
             operators = ("+", "-", "*", "/", "mod") if goal == INT else ("=", "<", ">=", "<>")
             operands = [self.term(scope, INT, share) for share in self.split(size - 2)]
-            return _call(
+            return t.applied(
                 choices.weighted([(4**-at, each) for at, each in enumerate(operators)]), *operands
             )
         if goal == INT:
             return t.Integer(choices.below(5))
         if goal.name == "aref":
-            return _call("aref", self.term(scope, goal.arguments[0], size - 2))
+            return t.applied("aref", self.term(scope, goal.arguments[0], size - 2))
         if alternatives := self.sorts.alternatives(goal):
             eager = size > 1 or goal == BOOL
             name, contents = (
@@ -284,17 +281,17 @@ class _Builder:
         elif isinstance(type, Applied) and type.name == "aref":
             if choices.chance(0.6):
                 new = self.sorts.type(choices.below(2), _opaque(scope))
-                term = _call("swap", term)
+                term = t.applied("swap", term)
                 type = Arrow(new, A, product((cell(new), type.arguments[0])))
                 if choices.chance(0.7):
                     term, type = t.App(term, self.term(scope, new, 2)), type.codomain
             else:
-                term, type = _call("delete", term), UNIT
+                term, type = t.applied("delete", term), UNIT
         elif self.sorts.alternatives(type) or (type == INT and self.sorts.data):
             return self.match(scope, term, type, goal, size)
         elif isinstance(type, Applied) and len(type.arguments) == 2 and choices.chance(0.2):
             side = choices.below(2)
-            term, type = _call(("fst", "snd")[side], term), type.arguments[side]
+            term, type = t.applied(("fst", "snd")[side], term), type.arguments[side]
         return self.bind(scope, term, type, goal, size - 3)
 
     def let_polymorphic(self, scope: Scope, goal: Type, size: int) -> Term:
@@ -338,7 +335,7 @@ class _Builder:
         pattern = t.cons_pattern(t.Bind("head"), t.Bind("tail"))
         cases = (
             t.case(t.ConstructPattern(t.NIL), t.Var("so_far")),
-            t.case(pattern, _call("fold", t.Var("tail"), step)),
+            t.case(pattern, t.applied("fold", t.Var("tail"), step)),
         )
         term = t.Function(t.case(t.Bind("so_far"), t.Match(t.Var("items"), cases)))
         definition = t.Define(t.Bind("fold"), t.Function(t.case(t.Bind("items"), term)))

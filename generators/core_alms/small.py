@@ -80,6 +80,6 @@ def _finish(part: Node) -> Any:
 GRAMMAR = Grammar(
     forms=(t.Var, _Constant, _Lambda, t.App, _Let, _Pair),
     palette=lambda _: {Node: (_ZERO, t.Var("aref"), t.Var("delete"))},
-    covers="variables, functions, applications, let and pairs, with the constants 0, aref and delete",
+    covers="variables, functions, applications, let and pairs, with 0, aref and delete",
     finish=_finish,
 )

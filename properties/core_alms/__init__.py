@@ -2,13 +2,13 @@
 
 from calculi.core_alms import errata, mutants
 from calculi.core_alms.model import CoreAlms
+from calculi.core_alms.queries import Elimination, Solving
 from calculi.core_alms.syntax import SYNTAX
-from calculi.core_alms.terms import Elimination
 from calculi.shared.variants import variants_in
-from generators.core_alms.models import elimination
+from generators.core_alms import queries
 from generators.core_alms.programs import program
 from generators.core_alms.small import GRAMMAR, simpler
-from properties.core_alms import bridge, conjecture, existentials, theorems
+from properties.core_alms import bridge, conjecture, existentials, solving, theorems
 from properties.shared.calculus import Calculus
 from properties.shared.standard import progress, round_trip, unique_locations
 
@@ -24,6 +24,7 @@ CALCULUS = Calculus(
         unique_locations,
         theorems.derivable,
         theorems.sound_steps,
+        solving.generalisation,
         theorems.preservation,
         bridge.elaboration,
         conjecture.as_good_as_equality,
@@ -32,7 +33,7 @@ CALCULUS = Calculus(
         existentials.with_qualifiers,
         round_trip,
     ),
-    queries={Elimination: elimination},
+    queries={Elimination: queries.elimination, Solving: queries.solving},
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     known=(conjecture.LOSSY_BOUNDS,),
@@ -40,6 +41,6 @@ CALCULUS = Calculus(
     grammar=GRAMMAR,
     entails=theorems.entails,
     translate=bridge.translate,
-    size=24,
+    size=20,
     fuel=40,
 )

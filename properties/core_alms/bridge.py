@@ -49,7 +49,7 @@ def _agree(left: ms.Qualifier, right: ms.Qualifier) -> bool:
 
 @theorem("elaboration", every=4)
 def elaboration(case: Case) -> None:
-    """On their common fragment, λ_ms accepts the inferred program, with the same least qualifiers."""
+    """Where λ_ms can express the inferred program, it accepts it with the same qualifiers."""
     checker = _checker()
     elaborator = Elaborator(inferred(case).state, checker)
     try:

@@ -4,15 +4,23 @@ from collections.abc import Iterable, Mapping
 
 from calculi.core_alms.constraints import UNFAILING, Atom, Rewrite, State, Subqualifier, Subtype
 from calculi.core_alms.ground import Ground, formula
-from calculi.core_alms.terms import Shape
+from calculi.core_alms.queries import Shape
 from calculi.core_alms.types import Type, TypeConstructor, TypeVar
 from calculi.shared.binding import substitute
 from calculi.shared.solver import Formula, countermodel, implies
 from properties.core_alms.finite import FiniteModel
+from properties.shared.property import Violation
 
 _ELIMINATIONS = ("CT-Exists", "CT-Between")
 # Two shapes, of which one is like an arrow's: enough to tell every wrong edge.
 _TYPES = FiniteModel("two", (Shape("point", (0,)), Shape("two", (0, 1))))
+
+
+def check_steps(state: State) -> None:
+    for step in state.steps:
+        if lost := unentailed(state.kinds, step):
+            message = "{} rewrites {}, which loses {}"
+            raise Violation(message, step.rule, step, lost, cause=step.rule)
 
 
 def unentailed(kinds: Mapping[str, TypeConstructor], step: Rewrite) -> list[Atom]:

@@ -1,7 +1,7 @@
 """The theorems of §6.3.3 on finite models. The rules under test are the solver's own."""
 
 from calculi.core_alms.constraints import UNFAILING, Rewrite, State, Subtype
-from calculi.core_alms.terms import Elimination
+from calculi.core_alms.queries import Elimination
 from calculi.core_alms.types import TypeVar
 from properties.core_alms.finite import FiniteModel
 from properties.shared.property import Case, Discard, Violation, theorem

@@ -6,7 +6,7 @@ from typing import cast
 
 from calculi.core_alms.constraints import Atom, Rewrite, Subtype
 from calculi.core_alms.lattices import LATTICES
-from calculi.core_alms.terms import Shape
+from calculi.core_alms.queries import Shape
 from calculi.core_alms.types import Between, Qualifier, Type, TypeVar, names_in
 from calculi.shared.binding import free_names
 from properties.shared.property import Discard

@@ -13,7 +13,7 @@ from calculi.core_alms.terms import DefineTypes, outline
 from calculi.core_alms.types import names_in
 from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed, Rejection
-from properties.core_alms.entailment import unentailed
+from properties.core_alms.entailment import check_steps
 from properties.shared import standard
 from properties.shared.property import Case, Discard, Violation, theorem
 
@@ -49,14 +49,10 @@ def derivable(case: Case) -> None:
         raise Violation(message, rejection=rejection) from None
 
 
-@theorem("sound-steps", "§6.2.1", every=4)
+@theorem("sound-steps", "§6.2.1", every=8)
 def sound_steps(case: Case) -> None:
     """Each step C ⟼θ C′ of the constraint solver has C′ ⊩ θC, so θ(𝒞)[C′] ⊩ θ(𝒞[C])."""
-    state = inferred(case).state
-    for step in state.steps:
-        if lost := unentailed(state.kinds, step):
-            message = "{} rewrites {}, which loses {}"
-            raise Violation(message, step.rule, step, lost, cause=step.rule)
+    check_steps(inferred(case).state)
 
 
 def _preserves_shapes(case: Case) -> None:

@@ -1,0 +1,187 @@
+"""Polymorphic functions whose types have the right shapes, and whose qualifiers are left to chance.
+
+Wherever a term is wanted, an enclosing definition may gain a parameter for it. So few types are
+known, and the solver meets open constraints that join, branch, and reach into Γ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from calculi.core_alms import terms as t
+from calculi.core_alms.types import UNIT, A, Applied, Arrow, Type, TypeVar, U, join_of, product
+from calculi.shared.binding import substitute
+from calculi.shared.nodes import Term, map_children
+from generators.core_alms.sorts import cell
+from generators.shared.choices import Choices
+
+_OPAQUE = (TypeVar("`a"), TypeVar("`b"))
+_IN_QUALIFIERS = ("`a", "`b", "`a", "`b", "`p", "`q")
+
+
+@dataclass(eq=False)
+class _Name:
+    name: str
+    shape: Type
+    """A type with no qualifiers. For a definition, that of its result."""
+    parameters: list[_Name] = field(default_factory=list)
+    closed: bool = False
+    """Whether any shapes may be put for its type variables."""
+    used: bool = False
+
+
+Scope = tuple[_Name, ...]
+
+
+def tangle(choices: Choices, size: int) -> list[t.Declaration]:
+    """A definition, perhaps after an annotated one that it calls."""
+    tangler = _Tangler(choices)
+    helpers = [tangler.helper()] if choices.chance(0.4 * choices.emphasis("helper") ** 0.4) else []
+    _, definition = tangler.definition(tuple(name for name, _ in helpers), size)
+    return [*(each for _, each in helpers), definition]
+
+
+class _Tangler:
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.numbers = count()
+        self.enclosing: list[_Name] = []
+        self.annotations = choices.pick((0, 0, 0, 0.3))
+        self.repeats = choices.pick((0.1, 0.3, 0.6))
+
+    def name(self, stem: str, shape: Type) -> _Name:
+        return _Name(f"{stem}{next(self.numbers)}", shape)
+
+    def shape(self, depth: int) -> Type:
+        choices = self.choices
+        if depth <= 0:
+            return _OPAQUE[choices.chance(0.35)]
+        weights = {"thunk": 4, "->": 2, "*": 1.5, "aref": 1.5}
+        form = choices.weighted(
+            [(w * choices.emphasis(("shape", f)), f) for f, w in weights.items()]
+        )
+        last = self.shape(choices.below(depth))
+        if form == "aref":
+            return cell(last)
+        first = UNIT if form == "thunk" else self.shape(choices.below(depth))
+        return product((first, last)) if form == "*" else Arrow(first, None, last)
+
+    def annotated(self, parameter: _Name) -> t.Pattern:
+        def qualified(shape: Type) -> Type:
+            shape = map_children(shape, qualified)
+            if not isinstance(shape, Arrow):
+                return shape
+            names = {self.choices.pick(_IN_QUALIFIERS) for _ in range(self.choices.between(1, 3))}
+            qualifier = self.choices.weighted([(5, join_of(names)), (1, A), (1, U)])
+            return Arrow(shape.domain, qualifier, shape.codomain)
+
+        return t.AnnotatedPattern(t.Bind(parameter.name), qualified(parameter.shape))
+
+    def helper(self) -> tuple[_Name, t.Define]:
+        """Its annotations put joins above qualifiers, which inference alone seldom does."""
+        choices = self.choices
+        shapes = [self.shape(choices.below(3)) for _ in range(choices.below(3))]
+        shapes.append(Arrow(self.shape(0), None, self.shape(0)))
+        parameters = [self.name("p", each) for each in shapes]
+        result = choices.pick(parameters)
+        defined = _Name("helper", result.shape, parameters, closed=True)
+        return defined, _define(defined, list(map(self.annotated, parameters)), t.Var(result.name))
+
+    def definition(self, scope: Scope, size: int) -> tuple[_Name, t.Define]:
+        defined = self.name("d", self.shape(self.choices.below(3)))
+        self.enclosing.append(defined)
+        body = self.term(scope, defined.shape, size)
+        self.enclosing.pop()
+        patterns = [
+            self.annotated(each) if self.choices.chance(self.annotations) else t.Bind(each.name)
+            for each in defined.parameters
+        ]
+        return defined, _define(defined, patterns, body)
+
+    def variable(self, scope: Scope, goal: Type) -> Term:
+        choices, again = self.choices, self.choices.chance(self.repeats)
+        visible = (*scope, *(each for owner in self.enclosing for each in owner.parameters))
+        ready = [e for e in visible if e.shape == goal and not e.parameters and again >= e.used]
+        if ready:
+            found = choices.pick(ready)
+        else:
+            found = self.name("v", goal)
+            choices.pick(self.enclosing).parameters.append(found)
+        found.used = True
+        return t.Var(found.name)
+
+    def term(self, scope: Scope, goal: Type, size: int) -> Term:
+        if goal == UNIT:
+            return t.Tuple(())
+        if size <= 1 and (isinstance(goal, TypeVar) or self.choices.chance(0.6)):
+            return self.variable(scope, goal)
+        if size <= 2:
+            return self.introduce(scope, goal, size)
+        waiting = any(each.parameters and not each.used for each in scope)
+        forms: Sequence[tuple[float, Callable[[Scope, Type, int], Term]]] = (
+            (0 if isinstance(goal, TypeVar) else 4, self.introduce),
+            (3, self.join),
+            (2, self.apply),
+            (1, self.capture),
+            (2, self.let),
+            (12 if waiting else any(each.parameters for each in scope), self.call),
+        )
+        emphasis = self.choices.emphasis
+        weighted = [(weight * emphasis(("tangle", form.__name__)), form) for weight, form in forms]
+        return self.choices.weighted(weighted)(scope, goal, size)
+
+    def introduce(self, scope: Scope, goal: Type, size: int) -> Term:
+        match goal:
+            case Arrow(domain, _, codomain):
+                parameter = self.name("x", domain)
+                body = self.term((*scope, parameter), codomain, size - 1)
+                return t.Function(t.case(t.Bind(parameter.name), body))
+            case Applied("aref", (contents,)):
+                return t.applied("aref", self.term(scope, contents, size - 2))
+            case Applied(_, parts):
+                return t.Tuple(tuple([self.term(scope, each, size // 2) for each in parts]))
+        return self.variable(scope, goal)
+
+    def join(self, scope: Scope, goal: Type, size: int) -> Term:
+        share = self.choices.below(size - 1)
+        return t.If(t.TRUE, self.term(scope, goal, share), self.term(scope, goal, size - share - 2))
+
+    def apply(self, scope: Scope, goal: Type, size: int) -> Term:
+        domain, share = self.shape(self.choices.below(2)), self.choices.pick((1, 1, size // 2))
+        function = self.term(scope, Arrow(domain, None, goal), share)
+        return t.App(function, self.term(scope, domain, size - share - 1))
+
+    def capture(self, scope: Scope, goal: Type, size: int) -> Term:
+        held = self.variable(scope, self.shape(self.choices.below(2)))
+        return t.Let(held, t.case(t.Wildcard(), self.term(scope, goal, size - 2)))
+
+    def let(self, scope: Scope, goal: Type, size: int) -> Term:
+        defined, definition = self.definition(scope, size // 2)
+        body = self.term((*scope, defined), goal, size - size // 2 - 1)
+        return t.Let(definition.term, t.case(definition.pattern, body))
+
+    def call(self, scope: Scope, goal: Type, size: int) -> Term:
+        choices = self.choices
+        functions = [each for each in scope if each.parameters]
+        callee = choices.pick([each for each in functions if not each.used] or functions)
+        callee.used = True
+        instance = {each: self.shape(choices.below(5) // 4) for each in _OPAQUE if callee.closed}
+        arguments = [
+            self.term(scope, substitute(each.shape, instance), choices.between(1, size // 2))
+            for each in callee.parameters
+        ]
+        term = t.applied(callee.name, *arguments)
+        result = self.name("r", substitute(callee.shape, instance))
+        if result.shape == goal:
+            return term
+        return t.Let(
+            term, t.case(t.Bind(result.name), self.term((*scope, result), goal, size // 3))
+        )
+
+
+def _define(defined: _Name, patterns: Sequence[t.Pattern], body: Term) -> t.Define:
+    for each in reversed(patterns):
+        body = t.Function(t.case(each, body))
+    return t.Define(t.Bind(defined.name), body)
