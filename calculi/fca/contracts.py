@@ -1,5 +1,7 @@
 """Reduction across the boundary: sealing, wrapping and blame (figure 7.11)."""
 
+from typing import Any
+
 from calculi.fca.qualifiers import A, Qualifier, U
 from calculi.fca.reduction import Reduction
 from calculi.fca.terms import (
@@ -8,19 +10,35 @@ from calculi.fca.terms import (
     AApp,
     ABoundary,
     AffineModule,
+    ALet,
     AModule,
     ATypeApp,
+    AVar,
     CApp,
     CBoundary,
     CModule,
     ConventionalModule,
     CTypeApp,
     Interface,
+    New,
+    Pair,
     Sealed,
     Wrapped,
 )
-from calculi.fca.types import FOREIGN, OPAQUE, AArrow, AForall, AType, CType, Hidden, Lump
-from calculi.shared.model import BLAME, Config, Halt, Store
+from calculi.fca.types import (
+    FOREIGN,
+    OPAQUE,
+    AArrow,
+    AForall,
+    AType,
+    CType,
+    Hidden,
+    Lump,
+    Product,
+    Ref,
+)
+from calculi.shared.binding import alpha_equal
+from calculi.shared.model import BLAME, Config, Halt, Location, Store
 from calculi.shared.nodes import Term
 from calculi.shared.reduction import REDUCTION
 from calculi.shared.rules import rule
@@ -65,11 +83,7 @@ class Contracts(Reduction):
     def returns_wrapped(self, boundary: CBoundary) -> bool:
         """Whether a boundary holds an opaque conventional value on its way home."""
         value = boundary.subject
-        return (
-            isinstance(value, Wrapped)
-            and isinstance(value.contract, FOREIGN)
-            and not isinstance(boundary.contract, Hidden)
-        )
+        return isinstance(value, Wrapped) and isinstance(value.contract, FOREIGN)
 
     def returns_sealed(self, boundary: ABoundary) -> bool:
         """Whether a boundary holds an opaque affine value on its way home."""
@@ -103,37 +117,64 @@ class Contracts(Reduction):
 
     @rule("A-Unseal", REDUCTION, on=ABoundary)
     def unseal(self, redex: ABoundary, config: Config) -> Outcome | None:
-        """(s, (τ ⇐fg)((⇐g′f′ ρ)^ℓ v)) ⟼ check(s, ℓ, ⟨ρ⟩, v, g′)"""
+        """(s, (τ ⇐fg)((⇐g′f′ ρ)^ℓ v)) ⟼ check(s, ℓ, ⟨ρ⟩, v, g′)
+
+        With the mend of C-Bτ-A, ρ and τ may differ in their lumps, and then v is converted.
+        """
         sealed = redex.subject
         if not isinstance(sealed, Sealed) or not self.returns_sealed(redex):
             return None
         qualifier = self.qualifier(sealed.contract)
-        return self.check_seal(config.store, sealed, qualifier, sealed.subject)
+        outcome = self.check_seal(config.store, sealed, qualifier, sealed.subject)
+        if isinstance(outcome, Halt):
+            return outcome
+        return self.convert(outcome[0], outcome[1], sealed.contract, redex.contract, redex)
+
+    def convert(
+        self, value: Any, store: Store, source: AType, target: AType, at: ABoundary
+    ) -> tuple[Any, Store]:
+        """Rebuild an opaque value, sending each part whose type differs abroad and back."""
+        if alpha_equal(source, target) or not any(map(self.has_lump, (source, target))):
+            return value, store
+        match source, target, value:
+            case Hidden(old), Hidden(new), _:
+                return self.convert(value, store, old, new, at)
+            case Product(old, other_old), Product(new, other_new), Pair(left, right):
+                left, store = self.convert(left, store, old, new, at)
+                right, store = self.convert(right, store, other_old, other_new, at)
+                return ALet("x", left, ALet("y", right, Pair(AVar("x"), AVar("y")))), store
+            case Ref(old), Ref(new), Location(name) if name in store.cells:
+                contents, store = self.convert(store.cells[name], store.remove(name), old, new, at)
+                return New(contents), store
+        if isinstance(source, OPAQUE) and isinstance(target, OPAQUE):
+            return value, store  # the program is ill typed
+        abroad = CBoundary(at.positive, at.negative, source, value)
+        return ABoundary(at.negative, at.positive, target, abroad), store
+
+    def has_lump(self, type: AType) -> bool:
+        return self.without_lumps(type) != type
 
     @rule("C-Bτ-A", REDUCTION, on=CTypeApp)
     def instantiate_sealed(self, redex: CTypeApp, config: Config) -> Outcome | None:
         """(s, ((⇐gf ∀α^q.τ′)^ℓ v) τ) ⟼ check(s, ℓ, ⟨τ′⟩, (⇐gf {σ/α^q}τ′)(v σ), g)
 
-        As printed, σ is τ^A. Mended, that needs ⟨τ^A⟩ ⊑ q; otherwise σ is the unlimited type {τ},
-        and if α stands inside an opaque type of τ′, where {τ} will not do, g is blamed.
+        As printed, σ is τ^A. Mended, that needs ⟨τ^A⟩ ⊑ q; otherwise σ is the lump {τ}, which
+        is unlimited because its values stay sealed.
         """
         sealed = redex.function
         if not isinstance(sealed, Sealed) or not isinstance(sealed.contract, AForall):
             return None
         argument = self.imported_type(sealed.contract, redex.argument)
-        if argument is None:
-            return Halt(BLAME, sealed.negative)
         contract = self.instantiate(sealed.contract, argument)
         inside = ATypeApp(sealed.subject, self.reveal(argument))
         then = CBoundary(sealed.negative, sealed.positive, contract, inside)
         return self.check_seal(config.store, sealed, self.qualifier(sealed.contract), then)
 
-    def imported_type(self, contract: AForall, argument: CType) -> AType | None:
-        """σ in C-Bτ-A, if there is one."""
+    def imported_type(self, contract: AForall, argument: CType) -> AType:
+        """σ in C-Bτ-A."""
         translated = self.to_affine(argument)
-        if contract.bound is A or self.qualifier(translated) is U:
-            return translated
-        return Lump(argument) if self.commutes(contract, Lump(argument)) else None
+        within_bound = contract.bound is A or self.qualifier(translated) is U
+        return translated if within_bound else Lump(argument)
 
     @rule("C-βv-A", REDUCTION, on=CApp)
     def apply_sealed(self, redex: CApp, config: Config) -> Outcome | None:
@@ -164,11 +205,8 @@ class Contracts(Reduction):
         return ABoundary(wrapped.negative, wrapped.positive, contract, inside)
 
     def exported_type(self, contract: AForall, argument: AType) -> AType:
-        """σ in A-Bτ-C. Only a lump can look more affine from outside than it is."""
-        seen = self.to_affine(self.to_conventional(argument))
-        no_more_affine = self.qualifier(seen) is U or self.qualifier(argument) is A
-        faithful = no_more_affine and self.commutes(contract, argument)
-        return argument if faithful else Hidden(argument)
+        """σ in A-Bτ-C."""
+        return argument if self.commutes(contract, argument) else Hidden(argument)
 
     @rule("A-βv-C", REDUCTION, on=AApp)
     def apply_wrapped(self, redex: AApp, config: Config) -> Term | None:

@@ -14,7 +14,7 @@ from calculi.shared.variants import erratum
 class UncheckedInstantiation(Fca):
     """C-Bτ-A lets conventional code put an affine type for an unlimited type variable."""
 
-    def imported_type(self, contract: AForall, argument: CType) -> AType | None:
+    def imported_type(self, contract: AForall, argument: CType) -> AType:
         return self.to_affine(argument)
 
 

@@ -5,6 +5,7 @@ from calculi.fca.model import Fca
 from calculi.fca.mutants import PRELUDE, calling
 from calculi.fca.qualifiers import A, Qualifier
 from calculi.fca.terms import (
+    BLESSED,
     ABoundary,
     AModule,
     CModule,
@@ -103,13 +104,12 @@ affine pass : ref unit -> ref unit = fun (r : ref unit) => r;
 main let r = cell id in let s = pass r in pass r""",
 )
 class OpaqueUnsealUnchecked(Fca):
-    """A-Unseal removes the boundaries without looking at the seal."""
+    """A-Unseal opens a seal without asking whether it is still blessed."""
 
     def unseal(self, redex: ABoundary, config: Config) -> Outcome | None:
-        sealed = redex.subject
-        if isinstance(sealed, Sealed) and self.returns_sealed(redex):
-            return sealed.subject, config.store
-        return None
+        if isinstance(redex.subject, Sealed):
+            config = config._replace(store=config.store.write(redex.subject.seal.name, BLESSED))
+        return super().unseal(redex, config)
 
 
 @mutant(

@@ -159,7 +159,8 @@ class Reduction(Translation, SmallStep):
         pair, store = redex.argument, config.store
         if isinstance(pair, Pair) and isinstance(pair.left, Location) and self.is_value(pair):
             name = pair.left.name
-            return Pair(pair.left, store.cells[name]), store.write(name, pair.right)
+            if name in store.cells:
+                return Pair(pair.left, store.cells[name]), store.write(name, pair.right)
         return None
 
 

@@ -98,7 +98,14 @@ class Translation(Rules):
             case Lump(inner):
                 return inner
         assert isinstance(type, Ref | Product | Hidden)
-        return Opaque(type)
+        return Opaque(cast(Ref | Product | Hidden, self.without_lumps(type)))
+
+    @memoised
+    def without_lumps(self, type: AType) -> AType:
+        """Each {τ} as τ^A, which is what conventional code takes it for inside an opaque type."""
+        if isinstance(type, Lump):
+            return self.to_affine(type.inner)
+        return map_children(type, self.without_lumps)
 
     @memoised
     def commutes(self, forall: AForall, argument: AType) -> bool:

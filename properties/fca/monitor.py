@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from calculi.fca import types
-from calculi.fca.qualifiers import A, U
+from calculi.fca.qualifiers import A
 from calculi.fca.terms import (
     DEFUNCT,
     AApp,
@@ -18,7 +18,7 @@ from calculi.fca.terms import (
 )
 from calculi.shared.binding import free
 from calculi.shared.model import BLAME, Config, Location, Step, Store, plug
-from calculi.shared.nodes import Node, Term, children, updated, walk
+from calculi.shared.nodes import Node, Term, children, updated
 from properties.shared.property import Case, Violation, theorem
 
 
@@ -61,7 +61,7 @@ def _owners(config: Config) -> Counter[str]:
         seals: dict[str, Sealed] = {}
         for name in bare_locations(pending.pop(), store, seals):
             owners[name] += 1
-            pending += [store.cells[name]] if owners[name] == 1 else []
+            pending += [store.cells[name]] if owners[name] == 1 and name in store.cells else []
         pending += [each.subject for name, each in seals.items() if name not in opened]
         opened.update(seals)
     return owners
@@ -148,21 +148,8 @@ def blame_conventional(case: Case) -> None:
 
 @theorem("blame-justified")
 def blame_justified(case: Case) -> None:
-    """A program is blamed only for opening a sealed affine value twice, or (the mend of C-Bτ-A)
-    for giving an affine type to an unlimited variable that stands inside an opaque type.
-    """
+    """A program in which no sealed affine value is opened twice is never blamed."""
     run = case.run
-    if run.halt and len(run.steps) not in _reopenings(case) and not _smuggles(run.steps[-1].redex):
+    if run.halt and len(run.steps) not in _reopenings(case):
         message, step = "{} is blamed, though it has broken no contract", len(run.steps) - 1
         raise Violation(message, run.halt.result, cause=run.steps[-1].rule, step=step)
-
-
-def _smuggles(redex: Node) -> bool:
-    match redex:
-        case CTypeApp(Sealed(contract=types.AForall(name, bound, body)), argument):
-            while isinstance(argument, types.CForall):
-                argument = argument.body
-            opaque = [each for each in walk(body) if isinstance(each, types.Ref | types.Product)]
-            inside = any((types.ATypeVar, name) in free(each) for each in opaque)
-            return bound is U and is_affine(argument) and inside
-    return False
