@@ -7,13 +7,14 @@ solver's code. These rules only judge, so their premises are not among those tha
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from calculi.core_alms.declarations import Declarations
 from calculi.core_alms.evidence import Binding, Inferred, Typed
 from calculi.core_alms.ground import Ground
-from calculi.core_alms.occurrence import Uses
+from calculi.core_alms.occurrence import MANY, occurrences, occurrences_after
 from calculi.core_alms.terms import (
     Annotated,
     App,
@@ -41,6 +42,7 @@ from calculi.core_alms.types import (
     Scheme,
     Type,
     U,
+    carrier,
     is_unlimited,
     monomorphic,
     product,
@@ -50,6 +52,8 @@ from calculi.shared.derivation import Judgement, Message
 from calculi.shared.rules import Failed, Rejection, rule
 
 TYPING = Judgement("typing", "{1.term} : {result.type}")
+
+Usage = Callable[[str], set[int]]
 
 
 class Context(NamedTuple):
@@ -74,12 +78,13 @@ class Declarative(Declarations):
         self.ground = Ground(inferred.state)
         values = dict(self.basis[0].values)
         bindings = []
-        later = self.later_uses([each.declaration for each in inferred.bindings])
+        declarations = [each.declaration for each in inferred.bindings]
         self.active = "CA-Let"
-        for claimed, uses in zip(inferred.bindings, later, strict=True):
+        for after, claimed in enumerate(inferred.bindings, 1):
             binding = claimed
             if definitions_of(claimed.declaration):
-                binding = self.derive_binding(Context(frozenset(), values), claimed, uses)
+                usage = partial(occurrences_after, declarations[after:])
+                binding = self.derive_binding(Context(frozenset(), values), claimed, usage)
                 for name, scheme in claimed.schemes.items():
                     self.demand_subtype("scheme", binding.schemes[name].type, scheme.type)
             values |= binding.schemes
@@ -109,7 +114,7 @@ class Declarative(Declarations):
     def type_of_case(self, context: Context, case: Case, subject: Type, body: Typed) -> Typed:
         types = self._pattern_types(case.pattern, subject)
         for name, type in types.items():
-            if len(self.uses(case.body).get(name, ())) > 1:
+            if MANY in occurrences(case.body, name):
                 self.demand_unlimited("usage", type, context.variables)
         return self.type_of(context.extend(monomorphic(types)), body)
 
@@ -133,11 +138,17 @@ class Declarative(Declarations):
     @rule("CA-Abs", TYPING, on=Function)
     def derive_abstraction(self, context: Context, claim: Typed) -> Typed:
         """C; Γ, x:τ′ ⊢ e : τ   C ⊩ ⟨τ′⟩ ⊑ ⟨occₓ(e)⟩   ⟹   C; Γ ⊢ λx.e : τ′ -⟨Γ|FV(λx.e)⟩> τ"""
-        domain = self.chosen(context, self.expect(Arrow, claim.type, "a function type").domain)
+        claimed = self.expect(Arrow, claim.type, "a function type")
+        domain = self.chosen(context, claimed.domain)
         body = self.type_of_case(context, claim.term.case, domain, claim.parts[0])
         closure = [context.values[name] for name in sorted(free_names(claim.term, Var))]
         captured = (self.ground.instance(t, dict.fromkeys(bound, UNIT)) for bound, t in closure)
         qualifier = self.ground.qualifier(Qualifier(tuple(captured)))
+        given = self.ground.qualifier(self.chosen(context, carrier(claimed.qualifier or U)))
+        for lower, upper in ((qualifier, given), (given, qualifier)):
+            holds = self.ground.entails(context.variables, lower, upper)
+            message = "{} has the qualifier {}, but inference gave it {}"
+            self.demand("closure", holds, message, claim.term, qualifier, given)
         return Typed(claim.term, Arrow(domain, qualifier, body.type), (body,))
 
     @rule("CA-App", TYPING, on=App)
@@ -157,11 +168,11 @@ class Declarative(Declarations):
         In `let rec`, e₁ may also use x at an unlimited supertype of τ′.
         """
         claimed, (rest,) = self.expect(Binding, claim.binding, "a binding"), claim.parts
-        binding = self.derive_binding(context, claimed, self.uses(rest.term))
+        binding = self.derive_binding(context, claimed, partial(occurrences, rest.term))
         body = self.type_of(context.extend(binding.schemes), rest)
         return Typed(claim.term, body.type, (body,), binding=binding)
 
-    def derive_binding(self, context: Context, claim: Binding, uses: Uses) -> Binding:
+    def derive_binding(self, context: Context, claim: Binding, usage: Usage) -> Binding:
         fresh = context.variables.isdisjoint(claim.variables)
         self.demand("fresh", fresh, "a type variable that is in scope is generalised again")
         inner = Context(context.variables.union(claim.variables), context.values)
@@ -173,7 +184,7 @@ class Declarative(Declarations):
                 if name in assumed:
                     self.demand_subtype("recursion", type, assumed[name])
                     self.demand_unlimited("recursion", assumed[name], inner.variables)
-                elif len(uses.get(name, ())) > 1:
+                elif MANY in usage(name):
                     self.demand_unlimited("usage", type, self.bounds_for_usage(context, inner))
                 schemes[name] = Scheme(claim.variables, type)
         return Binding(claim.declaration, schemes, parts, claim.variables, assumed)

@@ -1,9 +1,24 @@
-"""Occurrence analysis (figure 6.7), with the additive `if` and `match` of figure 6.8."""
+"""Occurrence analysis (figure 6.7), with the additive `if` and `match` of figure 6.8.
 
-from collections.abc import Callable, Iterable, Mapping
+Inference counts all the variables in one pass. Figure 6.10 is checked with the slow version.
+"""
 
-from calculi.core_alms.terms import Case, If, LetRec, Match, Pattern, Var
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import reduce
+
+from calculi.core_alms.terms import (
+    Case,
+    Declaration,
+    DefineRec,
+    If,
+    LetRec,
+    Match,
+    Pattern,
+    Var,
+    defined_by,
+)
 from calculi.core_alms.types import Type
+from calculi.shared.binding import free
 from calculi.shared.nodes import Node, children
 from calculi.shared.rules import Rules
 
@@ -11,6 +26,8 @@ Count = tuple[Var, ...]
 """A usage count, as the occurrences that show it: none, one, or two for many."""
 
 Uses = Mapping[str, Count]
+
+MANY = 2
 
 
 class Occurrence(Rules):
@@ -51,3 +68,31 @@ def _merge(parts: Iterable[Uses], combine: Callable[[Count, Count], Count]) -> d
         total |= part
         total |= shared
     return total
+
+
+def occurrences(term: Node, name: str) -> set[int]:
+    """occₓ(e) as figure 6.8 has it: the counts that some choice of branches gives."""
+    if (Var, name) not in free(term):
+        return {0}
+    if isinstance(term, Var):
+        return {1}
+    counts = [occurrences(each, name) for each in children(term)]
+    if isinstance(term, If | Match):
+        counts[1:] = [set().union(*counts[1:])]
+    return reduce(_add, counts)
+
+
+def occurrences_after(declarations: Sequence[Declaration], name: str) -> set[int]:
+    """Likewise in the rest of a file, as far as the name is defined again."""
+    total = {0}
+    for each in declarations:
+        redefined = name in defined_by(each)
+        if not (redefined and isinstance(each, DefineRec)):
+            total = _add(total, occurrences(each, name))
+        if redefined:
+            break
+    return total
+
+
+def _add(first: set[int], second: set[int]) -> set[int]:
+    return {min(one + other, MANY) for one in first for other in second}

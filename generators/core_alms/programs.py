@@ -76,7 +76,7 @@ class _Builder:
         choices, sorts = self.choices, self.sorts
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
-        if choices.chance(0.3 * choices.emphasis("tangle") ** 0.5):
+        if choices.chance(0.4 * choices.emphasis("tangle") ** 0.5):
             declarations += tangle(choices, choices.between(3, 4 + size // 2))
             size = size * 2 // 3
         elif choices.chance(0.15 * choices.emphasis("untyped") ** 0.5):

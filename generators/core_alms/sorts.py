@@ -47,8 +47,9 @@ class Sorts:
         name, choices = f"t{len(self.definitions)}", self.choices
         parameters = (_FIRST, _SECOND)
         contents = [self.type(choices.below(3), parameters) for _ in range(choices.between(1, 2))]
-        if choices.chance(0.5):
-            contents.append(Applied(name, parameters[:: choices.pick((1, -1, -1))]))
+        if choices.chance(0.7):
+            itself: Type = Applied(name, parameters[:: choices.pick((1, -1, -1))])
+            contents.append(Arrow(itself, U, INT) if choices.chance(0.2) else itself)
         alternatives = tuple(
             Alternative(f"{letter}{len(self.definitions)}", each)
             for letter, each in zip("KLM", contents, strict=False)

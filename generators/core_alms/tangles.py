@@ -29,7 +29,6 @@ class _Name:
     parameters: list[_Name] = field(default_factory=list)
     closed: bool = False
     """Whether any shapes may be put for its type variables."""
-    used: bool = False
 
 
 Scope = tuple[_Name, ...]
@@ -48,6 +47,7 @@ class _Tangler:
         self.choices = choices
         self.numbers = count()
         self.enclosing: list[_Name] = []
+        self.used: list[_Name] = []
         self.annotations = choices.pick((0, 0, 0, 0.3))
         self.repeats = choices.pick((0.1, 0.3, 0.6))
 
@@ -100,17 +100,21 @@ class _Tangler:
         ]
         return defined, _define(defined, patterns, body)
 
+    def visible(self, scope: Scope) -> Scope:
+        return (*scope, *(each for owner in self.enclosing for each in owner.parameters))
+
+    def use(self, name: _Name) -> Term:
+        self.used.append(name)
+        return t.Var(name.name)
+
     def variable(self, scope: Scope, goal: Type) -> Term:
-        choices, again = self.choices, self.choices.chance(self.repeats)
-        visible = (*scope, *(each for owner in self.enclosing for each in owner.parameters))
-        ready = [e for e in visible if e.shape == goal and not e.parameters and again >= e.used]
-        if ready:
-            found = choices.pick(ready)
-        else:
-            found = self.name("v", goal)
-            choices.pick(self.enclosing).parameters.append(found)
-        found.used = True
-        return t.Var(found.name)
+        choices, spent = self.choices, () if self.choices.chance(self.repeats) else self.used
+        fitting = (e for e in self.visible(scope) if e.shape == goal and not e.parameters)
+        if ready := [each for each in fitting if each not in spent]:
+            return self.use(choices.pick(ready))
+        parameter = self.name("v", goal)
+        choices.pick(self.enclosing).parameters.append(parameter)
+        return self.use(parameter)
 
     def term(self, scope: Scope, goal: Type, size: int) -> Term:
         if goal == UNIT:
@@ -119,14 +123,15 @@ class _Tangler:
             return self.variable(scope, goal)
         if size <= 2:
             return self.introduce(scope, goal, size)
-        waiting = any(each.parameters and not each.used for each in scope)
+        waiting = any(each.parameters and each not in self.used for each in scope)
         forms: Sequence[tuple[float, Callable[[Scope, Type, int], Term]]] = (
-            (0 if isinstance(goal, TypeVar) else 4, self.introduce),
+            (0 if isinstance(goal, TypeVar) else 6, self.introduce),
             (3, self.join),
             (2, self.apply),
-            (1, self.capture),
-            (2, self.let),
-            (12 if waiting else any(each.parameters for each in scope), self.call),
+            (4 if waiting else 1, self.capture),
+            (3, self.let),
+            (0.8, self.unpair),
+            (8 if waiting else any(each.parameters for each in scope), self.call),
         )
         emphasis = self.choices.emphasis
         weighted = [(weight * emphasis(("tangle", form.__name__)), form) for weight, form in forms]
@@ -145,8 +150,14 @@ class _Tangler:
         return self.variable(scope, goal)
 
     def join(self, scope: Scope, goal: Type, size: int) -> Term:
-        share = self.choices.below(size - 1)
-        return t.If(t.TRUE, self.term(scope, goal, share), self.term(scope, goal, size - share - 2))
+        """Either branch may use what the other does."""
+        share, before = self.choices.below(size - 1), self.used
+        self.used = list(before)
+        first = self.term(scope, goal, share)
+        spent, self.used = self.used, before
+        second = self.term(scope, goal, size - share - 2)
+        self.used += spent
+        return t.If(t.TRUE, first, second)
 
     def apply(self, scope: Scope, goal: Type, size: int) -> Term:
         domain, share = self.shape(self.choices.below(2)), self.choices.pick((1, 1, size // 2))
@@ -154,19 +165,39 @@ class _Tangler:
         return t.App(function, self.term(scope, domain, size - share - 1))
 
     def capture(self, scope: Scope, goal: Type, size: int) -> Term:
-        held = self.variable(scope, self.shape(self.choices.below(2)))
+        """Hold a variable in a closure, and do no more with it."""
+        choices = self.choices
+        names = [each for each in self.visible(scope) if each.parameters or choices.chance(0.5)]
+        held = self.use(choices.pick(names)) if names else self.variable(scope, self.shape(0))
+        if choices.chance(0.5):
+            held = t.Function(t.case(t.Wildcard(), held))
         return t.Let(held, t.case(t.Wildcard(), self.term(scope, goal, size - 2)))
 
     def let(self, scope: Scope, goal: Type, size: int) -> Term:
-        defined, definition = self.definition(scope, size // 2)
-        body = self.term((*scope, defined), goal, size - size // 2 - 1)
+        share = self.choices.between(size // 3, size - 1)
+        defined, definition = self.definition(scope, share)
+        body = self.term((*scope, defined), goal, size - share)
         return t.Let(definition.term, t.case(definition.pattern, body))
+
+    def unpair(self, scope: Scope, goal: Type, size: int) -> Term:
+        choices, share = self.choices, size // 3
+        first, second = self.shape(choices.below(2)), self.shape(choices.below(2))
+        if choices.chance(0.5):
+            pair = self.term(scope, product((first, second)), share)
+        else:
+            pair = t.applied(
+                "swap", self.term(scope, cell(second), 1), self.term(scope, first, share)
+            )
+            first = cell(first)
+        names = (self.name("x", first), self.name("x", second))
+        pattern = t.TuplePattern(tuple([t.Bind(each.name) for each in names]))
+        return t.Let(pair, t.case(pattern, self.term((*scope, *names), goal, size - share - 2)))
 
     def call(self, scope: Scope, goal: Type, size: int) -> Term:
         choices = self.choices
         functions = [each for each in scope if each.parameters]
-        callee = choices.pick([each for each in functions if not each.used] or functions)
-        callee.used = True
+        callee = choices.pick([each for each in functions if each not in self.used] or functions)
+        self.use(callee)
         instance = {each: self.shape(choices.below(5) // 4) for each in _OPAQUE if callee.closed}
         arguments = [
             self.term(scope, substitute(each.shape, instance), choices.between(1, size // 2))

@@ -8,7 +8,7 @@ from calculi.shared.variants import variants_in
 from generators.core_alms import queries
 from generators.core_alms.programs import program
 from generators.core_alms.small import GRAMMAR, simpler
-from properties.core_alms import bridge, conjecture, existentials, solving, theorems
+from properties.core_alms import bridge, conjecture, existentials, kinds, solving, theorems
 from properties.shared.calculus import Calculus
 from properties.shared.standard import progress, round_trip, unique_locations
 
@@ -25,6 +25,7 @@ CALCULUS = Calculus(
         theorems.derivable,
         theorems.sound_steps,
         solving.generalisation,
+        kinds.least_kinds,
         theorems.preservation,
         bridge.elaboration,
         conjecture.as_good_as_equality,

@@ -1,0 +1,98 @@
+"""The kinds that are inferred for type definitions (§3.1), against truth tables."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from calculi.core_alms.constraints import State
+from calculi.core_alms.ground import Ground
+from calculi.core_alms.terms import DefineTypes, TypeDefinition, outline
+from calculi.core_alms.types import (
+    CONTRAVARIANT,
+    COVARIANT,
+    A,
+    Applied,
+    Arrow,
+    Qualifier,
+    Type,
+    TypeConstructor,
+    TypeVar,
+    U,
+    carrier,
+    for_parameters,
+    names_in,
+)
+from calculi.shared.binding import substitute
+from properties.core_alms.theorems import inferred
+from properties.shared.property import Case, Discard, Violation, theorem
+
+_MOST_PARAMETERS = 6
+
+Row = tuple[str, tuple[bool, ...]]
+"""A type constructor, and which of its arguments are affine."""
+
+Defined = Sequence[tuple[TypeDefinition, TypeConstructor]]
+
+
+def _arguments(affine: Sequence[bool]) -> tuple[Type, ...]:
+    return tuple(carrier(A if each else U) for each in affine)
+
+
+def _representation(kind: TypeConstructor, affine: Sequence[bool]) -> tuple[Type, ...]:
+    parts = filter(None, (kind.expansion, *kind.constructors.values()))
+    return tuple(substitute(each, for_parameters(_arguments(affine))) for each in parts)
+
+
+def _least_solution(state: State, defined: Defined) -> dict[Row, bool]:
+    """The flow equations, solved for each choice of arguments."""
+    table: dict[Row, bool] = {}
+    for definition, kind in defined:
+        declared = definition.kind or U
+        for row in product((False, True), repeat=len(kind.parameters)):
+            affine = {name for name, on in zip(kind.parameters, row, strict=True) if on}
+            table[kind.name, row] = declared.affine or not affine.isdisjoint(names_in(declared))
+
+    def is_affine(part: Type | Qualifier | None) -> bool:
+        if isinstance(part, Applied):
+            row, kind = tuple(map(is_affine, part.arguments)), state.kind(part)
+            return table.get((part.name, row), kind.affine or any(row[at] for at in kind.depends))
+        if isinstance(part, Arrow):
+            return is_affine(part.qualifier)
+        return isinstance(part, Qualifier) and (part.affine or any(map(is_affine, part.parts)))
+
+    parts = {(name, row): _representation(state.kinds[name], row) for name, row in table}
+    while grown := [r for r in table if not table[r] and any(map(is_affine, parts[r]))]:
+        table.update(dict.fromkeys(grown, True))
+    return table
+
+
+def _check_variances(ground: Ground, kind: TypeConstructor) -> None:
+    """Where the kind lets one instance stand for another, so must their representations."""
+    count = len(kind.parameters)
+    for at, variance in enumerate(kind.variances):
+        least, most = ([on and each == at for each in range(count)] for on in (False, True))
+        for lower, upper, barred in ((least, most, CONTRAVARIANT), (most, least, COVARIANT)):
+            pairs = zip(_representation(kind, lower), _representation(kind, upper), strict=True)
+            if not variance & barred and not all(ground.subtype(*each) for each in pairs):
+                message = "the variance of {} in {} relates types whose contents are not related"
+                parameter = TypeVar(kind.parameters[at])
+                raise Violation(message, parameter, Applied(kind.name), cause="variance")
+
+
+@theorem("least-kinds", "§3.1")
+def least_kinds(case: Case) -> None:
+    """A defined type's kind is the least solution of its flow equations, with sound variances."""
+    groups = [each for each in outline(case.subject)[0] if isinstance(each, DefineTypes)]
+    definitions = [each for group in groups for each in group.definitions]
+    if not definitions or any(len(each.parameters) > _MOST_PARAMETERS for each in definitions):
+        raise Discard
+    state = inferred(case).state
+    ground, kinds = Ground(state), list(state.kinds.values())[-len(definitions) :]
+    solution = _least_solution(state, list(zip(definitions, kinds, strict=True)))
+    for (name, row), affine in solution.items():
+        type = Applied(name, _arguments(row))
+        if (ground.qualifier(type) == A) != affine:
+            message = "{} has the qualifier {}, but its representation gives it {}"
+            found = (ground.qualifier(type), A if affine else U)
+            raise Violation(message, type, *found, cause="qualifier")
+    for kind in kinds:
+        _check_variances(ground, kind)
