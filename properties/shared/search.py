@@ -11,16 +11,19 @@ from properties.shared.tester import Failure, Tester
 _SIZE_FACTORS = (0.15, 0.3, 0.5, 0.8, 1.2, 1.5, 1.8, 2.2)
 
 
-def subjects(tester: Tester, seed: int | str, size: int | None = None) -> Iterator[Node | None]:
+def subjects(
+    tester: Tester, seed: int | str, size: int | None = None, first_turn: int = 0
+) -> Iterator[Node | None]:
     """An endless stream of programs, and of the queries that the tester's properties are about.
 
     Without a `size`, sizes vary around the calculus's own. None stands for a failed attempt, so
-    that a caller's clock is looked at even if a generator never succeeds.
+    that a caller's clock is looked at even if a generator never succeeds. Queries start small and
+    grow from turn to turn, so a caller that takes only a few varies `first_turn`.
     """
     calculus, choices = tester.calculus, seeded(seed)
     kinds = dict.fromkeys(each.about for each in tester.properties)
     sizes = [size or max(3, round(calculus.size * factor)) for factor in _SIZE_FACTORS]
-    for turn in count():
+    for turn in count(first_turn):
         choices.new_swarm()
         swarm = [(calculus.generate, target) for target in sizes if None in kinds]
         swarm += [(calculus.queries[kind], sizes[turn % len(sizes)]) for kind in kinds if kind]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import traceback
 from collections import Counter
 from collections.abc import Sequence
@@ -52,6 +53,8 @@ class Tester:
         properties: Sequence[Property] | None = None,
     ) -> None:
         allow_deep_terms()
+        # Trees have no cycles, and at its default pace the collector takes a third of a search.
+        gc.set_threshold(50_000, 20, 100)
         self.calculus = calculus
         self.model = (model or calculus.model)()
         self.rules = rules
