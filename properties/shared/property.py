@@ -88,6 +88,8 @@ class Property:
     ill_typed_too: bool = False
     every: int = 1
     """A costly property is applied to one generated case in this many."""
+    always_within: int = 0
+    """A case of at most this many term nodes is cheap, so the property never skips it."""
 
     def applies_to(self, subject: object) -> bool:
         return isinstance(subject, self.about) if self.about else not isinstance(subject, Query)
@@ -104,12 +106,13 @@ def theorem(
     about: type[Query] | None = None,
     ill_typed_too: bool = False,
     every: int = 1,
+    always_within: int = 0,
 ) -> Callable[[Check], Property]:
     """Make a function a `Property`. Its docstring's first paragraph is the statement."""
 
     def make(check: Check) -> Property:
         statement = " ".join(cleandoc(check.__doc__ or name).split("\n\n")[0].split())
-        return Property(name, statement, check, source, about, ill_typed_too, every)
+        return Property(name, statement, check, source, about, ill_typed_too, every, always_within)
 
     return make
 

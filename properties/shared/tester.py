@@ -98,7 +98,9 @@ class Tester:
             if (accepted or each.ill_typed_too) and each.applies_to(case.subject)
         ]
 
-    def _takes_its_turn(self, wanted: Property) -> bool:
+    def _takes_its_turn(self, wanted: Property, subject: Node) -> bool:
+        if wanted.every == 1 or 0 < size(subject) <= wanted.always_within:
+            return True
         self.turns[wanted.name] += 1
         return self.turns[wanted.name] % wanted.every == 1
 
@@ -119,7 +121,7 @@ class Tester:
         accepted = is_accepted(case)
         due = self._applicable(case, accepted)
         if not thorough:
-            due = [each for each in due if each.every == 1 or self._takes_its_turn(each)]
+            due = [each for each in due if self._takes_its_turn(each, subject)]
         failure = self.judge(case, due, tally)
         if not accepted:
             tally.rejected += 1
