@@ -19,6 +19,7 @@ from qualcheck.campaign.contents import log
 from qualcheck.campaign.crew import LONGEST_START, Crew, lost
 from qualcheck.campaign.tasks import Outcome, Task
 
+_SECONDS_TO_CONNECT = 15.0
 _SECONDS_BETWEEN_HEAD_COUNTS = 5.0
 _TASKS_FOR_A_THREAD = 2  # so that the next is there when one ends
 
@@ -107,6 +108,6 @@ def _connect(address: str, timeout: float) -> Any:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     try:
-        return client(address, timeout=timeout, set_as_default=False)
+        return client(address, timeout=min(timeout, _SECONDS_TO_CONNECT), set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -20,6 +20,7 @@ import psutil
 
 from properties.shared.tester import Fault
 from qualcheck.campaign.contents import log
+from qualcheck.campaign.target import Target
 from qualcheck.campaign.tasks import Batch, Outcome, Task
 
 MOST_MEMORY = 400 * 10**6
@@ -64,6 +65,7 @@ class _Worker:
         )
         self.requests = cast(IO[bytes], self.process.stdin)
         self.answers: SimpleQueue[tuple[Outcome, str, bool] | None] = SimpleQueue()
+        self.loaded: set[Target] = set()
         Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -79,7 +81,9 @@ class _Worker:
         with suppress(OSError, ValueError):  # if it is dead, the end of its answers says so
             self.requests.write(pickle.dumps((task, careful)))
             self.requests.flush()
-        outcome, program, done, patience = Outcome(), "", False, max(timeout, LONGEST_START)
+        outcome, program, done = Outcome(), "", False
+        patience = timeout if task.target in self.loaded else max(timeout, LONGEST_START)
+        self.loaded.add(task.target)
         while not done:
             try:
                 answer = self.answers.get(timeout=patience)

@@ -1,7 +1,9 @@
 """Shows a campaign on standard error: a live table on a terminal, or else a line now and then."""
 
+import os
+import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from math import inf
 
@@ -39,6 +41,25 @@ def coverage_table(campaign: Campaign) -> list[str]:
     return table(("calculus", *headings), rows, "<>>>>>>")
 
 
+@contextmanager
+def _forgiving() -> Iterator[None]:
+    """A terminal that has hung up, or a log on a full disk, must not end a campaign."""
+    try:
+        yield
+    except OSError:
+        _silence()
+
+
+def _silence() -> None:
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stderr.fileno())
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        _silence()  # where Rich would exit
+
+
 class Progress:
     def __init__(self, console: Console, live: Live | None) -> None:
         self.console, self.live = console, live
@@ -47,7 +68,7 @@ class Progress:
         self.faults = 0
 
     def say(self, line: str) -> None:
-        with suppress(OSError):  # the terminal may have hung up, or the log's disk be full
+        with _forgiving():
             self.console.print(Text(line), soft_wrap=True)
 
     def show(self, campaign: Campaign) -> None:
@@ -69,7 +90,7 @@ class Progress:
         else:
             self.due = campaign.seconds + _SECONDS_BETWEEN_FRAMES
             text = Text("\n".join([*coverage_table(campaign), _status(campaign)]), no_wrap=True)
-            with suppress(OSError):
+            with _forgiving():
                 self.live.update(text, refresh=True)
 
 
@@ -85,11 +106,11 @@ def _status(campaign: Campaign) -> str:
 
 @contextmanager
 def progress_display() -> Iterator[Progress]:
-    console = Console(stderr=True)
+    console = _Console(stderr=True)
     with ExitStack() as stack:
         live = None
         if console.is_interactive:
             live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
-            stack.enter_context(suppress(OSError))
+            stack.enter_context(_forgiving())
             stack.enter_context(live)
         yield Progress(console, live)

@@ -35,11 +35,22 @@ class Summary:
         self.gaps = [gap for lane in lanes for gap in _gaps(lane)]
         """The ways in which the session checked nothing. Any of them fails it."""
 
+    @property
+    def failed(self) -> bool:
+        return bool(self.findings or self.gaps)
+
+    @property
+    def error(self) -> str:
+        error = self.campaign.write_error
+        return f"cannot write {error.filename}: {error.strerror}" if error else ""
+
     def to_json(self) -> dict[str, object]:
         campaign = self.campaign
         verdict = "counterexample" if self.findings else "nothing-checked" if self.gaps else "ok"
+        verdict = "fault" if self.folder.contents.faults else "error" if self.error else verdict
         return {
-            "verdict": "fault" if self.folder.contents.faults else verdict,
+            "verdict": verdict,
+            **({"message": self.error} if self.error else {}),
             "programs": self.programs,
             "queries": sum(lane.tally.queries for lane in campaign.lanes),
             "seconds": round(campaign.seconds, 3),

@@ -88,7 +88,7 @@ class Batch:
         return f"{self.seed}/{self.target.calculus}/{self.number}"
 
     def stream(self, tester: Tester) -> Iterator[Node | None]:
-        return subjects(tester, self._name, self.size)
+        return subjects(tester, self._name, self.size, first_turn=self.number)
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         # If the costly properties' turns began afresh, they would see the first and smallest

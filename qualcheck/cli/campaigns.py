@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import traceback
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, redirect_stdout
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -39,6 +39,7 @@ from qualcheck.trials import cores
 if TYPE_CHECKING:
     from qualcheck.campaign.crew import Pool
     from qualcheck.campaign.run import Campaign
+    from qualcheck.campaign.summary import Summary
 
 DEFAULT_TIME = "30s"
 
@@ -76,34 +77,38 @@ def fuzz(
     as_json: JsonOption = False,
 ) -> None:
     """Search for counterexamples, and keep each in a folder with a report."""
-    from qualcheck.campaign.progress import progress_display
     from qualcheck.campaign.run import Campaign, Plan
-    from qualcheck.campaign.signals import interruptible
-    from qualcheck.campaign.summary import Summary
 
     seconds = inf if programs and time is None else duration(DEFAULT_TIME if time is None else time)
     plan = Plan(seed_or_fresh(seed), seconds, programs, size, first, _patience(timeout))
-    testers = _targets(calculi or [], rules, properties or [])
-    with (
-        closing(_pool(scheduler, workers, plan.timeout)) as pool,
-        open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
-    ):
-        campaign = Campaign(plan, testers, folder, pool)
-        with interruptible(campaign.interrupt):
-            with progress_display() as progress:
-                names = ", ".join(each.calculus for each in testers)
-                progress.say(
-                    f"fuzzing {names}: {rules} rules, seed {plan.seed}, {folder.directory}"
-                )
-                campaign.run(progress.show)
-            summary = Summary(campaign)
-            summary.report = _publish(campaign)
-    result, status = summary.to_json(), NEGATIVE if summary.findings or summary.gaps else SUCCESS
-    if error := campaign.write_error:
-        message = f"cannot write {error.filename}: {error.strerror}"
-        print(f"error: {message}; what was found is on standard output", file=sys.stderr)
-        result, status = result | {"verdict": "error", "message": message}, BAD_INPUT
-    finish(as_json, result, summary.lines(), status, folder.contents.faults)
+    with redirect_stdout(sys.stderr):  # users' rules may print
+        testers = _targets(calculi or [], rules, properties or [])
+        with (
+            closing(_pool(scheduler, workers, plan.timeout)) as pool,
+            open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
+        ):
+            campaign = Campaign(plan, testers, folder, pool)
+            summary = _conduct(campaign, rules)
+    status = BAD_INPUT if summary.error else NEGATIVE if summary.failed else SUCCESS
+    finish(as_json, summary.to_json(), summary.lines(), status, folder.contents.faults)
+
+
+def _conduct(campaign: Campaign, rules: str) -> Summary:
+    from qualcheck.campaign.progress import progress_display
+    from qualcheck.campaign.signals import interruptible
+    from qualcheck.campaign.summary import Summary
+
+    names = ", ".join(lane.target.calculus for lane in campaign.lanes)
+    seed, directory = campaign.plan.seed, campaign.folder.directory
+    with interruptible(campaign.interrupt):
+        with progress_display() as progress:
+            progress.say(f"Fuzzing {names} under the {rules} rules, seed {seed}, into {directory}")
+            campaign.run(progress.show)
+        summary = Summary(campaign)
+        summary.report = _publish(campaign)
+        if summary.error:
+            progress.say(f"error: {summary.error}; what was found is on standard output")
+    return summary
 
 
 def _patience(timeout: str) -> float:
@@ -165,10 +170,11 @@ def replay(
     from qualcheck.campaign.replay import FAILS, KNOWN, PASSES, SKIPPED, UNCHECKED, Replay
 
     contents = open_contents(directory)
-    if calculus:
-        load_calculus(calculus)
     again = Replay(directory, rules or "", calculus or "", trust, _patience(timeout))
-    results = list(again.run(contents.record().entries))
+    with redirect_stdout(sys.stderr):
+        if calculus:
+            load_calculus(calculus)
+        results = list(again.run(contents.record().entries))
     counts = Counter(each.status for each in results)
     if rules and results and counts[SKIPPED] == len(results):
         raise InputError(f"--rules suits no finding in {directory}: {results[0].detail}")
@@ -190,10 +196,12 @@ def replay(
     # What could not be read or checked might still fail, so it is no success.
     incomplete = counts[UNCHECKED] or contents.damaged
     status = NEGATIVE if counts[FAILS] else BAD_INPUT if incomplete else SUCCESS
+    faults = [fault for each in results for fault in each.faults]
+    verdict = {NEGATIVE: "counterexample", BAD_INPUT: "incomplete", SUCCESS: "ok"}[status]
     result = {
-        "verdict": {NEGATIVE: "counterexample", BAD_INPUT: "incomplete", SUCCESS: "ok"}[status],
+        "verdict": "fault" if faults else verdict,
         "failing": counts[FAILS],
         "findings": rows,
         "damaged": [str(each) for each in contents.damaged],
     }
-    finish(as_json, result, lines, status, [fault for each in results for fault in each.faults])
+    finish(as_json, result, lines, status, faults)
