@@ -173,8 +173,9 @@ class Declarative(Declarations):
         return Typed(claim.term, body.type, (body,), binding=binding)
 
     def derive_binding(self, context: Context, claim: Binding, usage: Usage) -> Binding:
-        fresh = context.variables.isdisjoint(claim.variables)
-        self.demand("fresh", fresh, "a type variable that is in scope is generalised again")
+        solved = self.ground.state.substitution
+        fresh = not any(name in context.variables or name in solved for name in claim.variables)
+        self.demand("fresh", fresh, "a type variable that is free in C or Γ is generalised")
         inner = Context(context.variables.union(claim.variables), context.values)
         assumed = {name: self.chosen(inner, type) for name, type in claim.assumed.items()}
         parts = [self.type_of(inner.extend(monomorphic(assumed)), each) for each in claim.parts]

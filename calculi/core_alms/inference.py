@@ -186,7 +186,10 @@ class Inference(Demands):
             message = "{} is not general: it is part of the type of a variable bound further out"
             self.require("general", state.is_local(variable.name), message, written)
         state.level -= 1
-        schemes = {name: self._restrict(scheme, each) for name, each in types.items()}
+        schemes = {
+            name: scheme if each is only else self._restrict(scheme, each)
+            for name, each in types.items()
+        }
         return binding._replace(schemes=schemes, variables=scheme.variables)
 
     def _restrict(self, whole: Scheme, part: Type) -> Scheme:

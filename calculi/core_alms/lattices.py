@@ -1,7 +1,7 @@
 """The finite lattices from which models of §6.3.3 are built."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 
@@ -18,9 +18,11 @@ class Lattice:
     def below(self, lower: int, upper: int) -> bool:
         return not self.sets[lower] & ~self.sets[upper]
 
+    @cache  # noqa: B019 (there are only the few lattices below)
     def join(self, left: int, right: int) -> int:
         return min(e for e in self.elements if self.below(left, e) and self.below(right, e))
 
+    @cache  # noqa: B019
     def meet(self, left: int, right: int) -> int:
         return max(e for e in self.elements if self.below(e, left) and self.below(e, right))
 

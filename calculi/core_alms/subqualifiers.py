@@ -23,8 +23,11 @@ from calculi.shared.solver import Formula, all_of, any_of, implies, negation, sa
 class SubqualifierSolving(Rewriting):
     def solve_subqualifiers(self, problem: Problem) -> None:
         """Rewrite until all that mentions a local variable has the form ⟨α⟩ ⊑ U."""
-        occurrences = self.occurrences_in(problem.generalisee)
+        occurrences = list(self.occurrences_in(problem.generalisee))
         problem.structural = {name for name, _, in_qualifier in occurrences if not in_qualifier}
+        if not (occurrences or problem.clauses):
+            problem.variances = {}
+            return
         # From the rules that lose least to those that lose most.
         phases = (
             (self.force_unlimited,),

@@ -31,6 +31,8 @@ from generators.core_alms.untyped import untyped
 from generators.shared.choices import Choices
 
 _NAMES = ("x", "y", "z", "f", "g", "h", "r", "s", "p", "q", "k", "w")
+_ROOM_TO_RUN = 10
+"""A smaller program takes few steps, so it might as well only exercise the solver."""
 
 
 @dataclass(eq=False)
@@ -74,12 +76,14 @@ class _Builder:
 
     def program(self, size: int) -> Term:
         choices, sorts = self.choices, self.sorts
+        if size < _ROOM_TO_RUN and choices.chance(0.6):
+            return t.Program(tuple(tangle(choices, size + 3)))
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
-        if choices.chance(0.4 * choices.emphasis("tangle") ** 0.5):
-            declarations += tangle(choices, choices.between(3, 4 + size // 2))
+        if choices.chance(0.35 * choices.emphasis("tangle") ** 0.5):
+            declarations += tangle(choices, choices.between(3, 4 + size // 3))
             size = size * 2 // 3
-        elif choices.chance(0.15 * choices.emphasis("untyped") ** 0.5):
+        elif choices.chance(0.25 * choices.emphasis("untyped") ** 0.5):
             loose = untyped(choices, choices.between(3, 6 + size // 4))
             declarations.append(t.Define(t.Bind("loose"), loose))
         term = self.term((), sorts.type(choices.below(3)), size)

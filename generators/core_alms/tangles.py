@@ -122,14 +122,15 @@ class _Tangler:
         if size <= 1 and (isinstance(goal, TypeVar) or self.choices.chance(0.6)):
             return self.variable(scope, goal)
         if size <= 2:
-            return self.introduce(scope, goal, size)
+            applies = size == 2 and self.choices.chance(0.5)
+            return (self.apply if applies else self.introduce)(scope, goal, size)
         waiting = any(each.parameters and each not in self.used for each in scope)
         forms: Sequence[tuple[float, Callable[[Scope, Type, int], Term]]] = (
             (0 if isinstance(goal, TypeVar) else 6, self.introduce),
             (3, self.join),
             (2, self.apply),
-            (4 if waiting else 1, self.capture),
-            (3, self.let),
+            (8 if waiting else 1, self.capture),
+            (10 if len(self.enclosing) == 2 else 5, self.let),
             (0.8, self.unpair),
             (8 if waiting else any(each.parameters for each in scope), self.call),
         )
@@ -150,14 +151,18 @@ class _Tangler:
         return self.variable(scope, goal)
 
     def join(self, scope: Scope, goal: Type, size: int) -> Term:
-        """Either branch may use what the other does."""
-        share, before = self.choices.below(size - 1), self.used
-        self.used = list(before)
+        """Either branch may use what the other does, and one may be the other with more."""
+        choices, before = self.choices, self.used
+        share, self.used = choices.below(size - 1), list(before)
         first = self.term(scope, goal, share)
         spent, self.used = self.used, before
-        second = self.term(scope, goal, size - share - 2)
+        shared = [each for each in self.visible(scope) if each in spent[len(before) :]]
+        if shared and choices.chance(0.3):
+            second = _after(self.use(choices.pick(shared)), first)
+        else:
+            second = self.term(scope, goal, size - share - 2)
         self.used += spent
-        return t.If(t.TRUE, first, second)
+        return t.If(t.TRUE, *(first, second)[:: choices.pick((1, -1))])
 
     def apply(self, scope: Scope, goal: Type, size: int) -> Term:
         domain, share = self.shape(self.choices.below(2)), self.choices.pick((1, 1, size // 2))
@@ -165,18 +170,18 @@ class _Tangler:
         return t.App(function, self.term(scope, domain, size - share - 1))
 
     def capture(self, scope: Scope, goal: Type, size: int) -> Term:
-        """Hold a variable in a closure, and do no more with it."""
+        """Hold a variable, often in a closure, and do no more with it."""
         choices = self.choices
-        names = [each for each in self.visible(scope) if each.parameters or choices.chance(0.5)]
+        names = [each for each in scope if each not in self.used] or self.visible(scope)
         held = self.use(choices.pick(names)) if names else self.variable(scope, self.shape(0))
-        if choices.chance(0.5):
+        if choices.chance(0.7):
             held = t.Function(t.case(t.Wildcard(), held))
-        return t.Let(held, t.case(t.Wildcard(), self.term(scope, goal, size - 2)))
+        return _after(held, self.term(scope, goal, size - 2))
 
     def let(self, scope: Scope, goal: Type, size: int) -> Term:
-        share = self.choices.between(size // 3, size - 1)
+        share = self.choices.between(size // 2, size)
         defined, definition = self.definition(scope, share)
-        body = self.term((*scope, defined), goal, size - share)
+        body = self.term((*scope, defined), goal, max(size - share, 3 if size > 3 else 1))
         return t.Let(definition.term, t.case(definition.pattern, body))
 
     def unpair(self, scope: Scope, goal: Type, size: int) -> Term:
@@ -210,6 +215,10 @@ class _Tangler:
         return t.Let(
             term, t.case(t.Bind(result.name), self.term((*scope, result), goal, size // 3))
         )
+
+
+def _after(first: Term, second: Term) -> Term:
+    return t.Let(first, t.case(t.Wildcard(), second))
 
 
 def _define(defined: _Name, patterns: Sequence[t.Pattern], body: Term) -> t.Define:

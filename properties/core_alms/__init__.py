@@ -42,6 +42,6 @@ CALCULUS = Calculus(
     grammar=GRAMMAR,
     entails=theorems.entails,
     translate=bridge.translate,
-    size=20,
+    size=15,
     fuel=40,
 )

@@ -10,6 +10,7 @@ from calculi.core_alms.model import CoreAlms
 from calculi.core_alms.terms import Var
 from calculi.core_alms.types import Qualifier, Scheme, TypeConstructor, names_in
 from calculi.shared.rules import Rejection
+from properties.core_alms.theorems import inferred
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
 
 LOSSY = {"CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU", "CQ-BoundRigid"}
@@ -62,12 +63,14 @@ def as_good_as_equality(case: Case) -> None:
     except Rejection:
         raise Discard from None
     try:
-        ours = case.model.infer_program(case.subject)
+        ours = inferred(case)
     except Rejection as rejection:
         case.scratch[lossy_rules] = lossy_rules(case.model.state)
         message = "it is rejected, but inference by equality gives it the type {}"
         raise Violation(message, theirs.signature, cause="rejected", rejection=rejection) from None
     case.scratch[lossy_rules] = lossy_rules(ours.state)
+    if ours.signature.entries == theirs.signature.entries:
+        return
     for own, other in zip(ours.bindings, theirs.bindings, strict=True):
         for name, scheme in own.schemes.items():
             if not subsumes(theirs.state.kinds, scheme, other.schemes[name]):
