@@ -1,5 +1,6 @@
 """How a rule set differs from `repaired`."""
 
+import re
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
@@ -10,6 +11,8 @@ from properties.shared.calculus import Calculus
 from reports.excerpts import abridged
 
 _MOST_LINES = 40
+_DECORATORS = re.compile(r"\A@.*?^(?=def )", re.DOTALL | re.MULTILINE)
+_DOCSTRING = re.compile(r'(?<=:\n) +r?""".*?"""\n', re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Version:
 @dataclass(frozen=True)
 class Change:
     name: str
+    rule: RuleText | None
+    """Only if both sides claim to be this one rule."""
     repaired: Version
     changed: Version
 
@@ -73,21 +78,27 @@ def departures(
 
 def _changes(model: type[Model], base: type[Model], label: str) -> tuple[Change, ...]:
     def compare(difference: Difference) -> Change:
-        old, new = (
-            abridged(text.rstrip(), _MOST_LINES, _MOST_LINES).splitlines()
-            for text in (difference.repaired, difference.changed)
-        )
-        blocks = SequenceMatcher(None, old, new).get_matching_blocks()
         before, after = (rule_named(each, difference.name) for each in (base, model))
+        old, new = _code(difference.repaired, before), _code(difference.changed, after)
+        blocks = SequenceMatcher(None, old, new).get_matching_blocks()
+        common = None
         if before and after and (before.above, before.below) == (after.above, after.below):
-            before = after = None
+            common, before, after = before, None, None
         return Change(
             difference.name,
+            common,
             Version("repaired", before, _lines(old, [(each.a, each.size) for each in blocks])),
             Version(label, after, _lines(new, [(each.b, each.size) for each in blocks])),
         )
 
     return tuple(map(compare, differences(model, base)))
+
+
+def _code(source: str, rule: RuleText | None) -> list[str]:
+    """A method's lines, without what the typeset rule already says."""
+    source = _DECORATORS.sub("", source)
+    source = _DOCSTRING.sub("", source, count=1) if rule else source
+    return abridged(source.rstrip(), _MOST_LINES, _MOST_LINES).splitlines()
 
 
 def _lines(lines: list[str], shared: list[tuple[int, int]]) -> tuple[Line, ...]:

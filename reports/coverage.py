@@ -49,6 +49,15 @@ class Covered:
         return bool(self.sizes.bars or self.reached)
 
     @property
+    def listed(self) -> list[PropertyRow]:
+        """A search lists the properties that it missed; one program is not meant for them all."""
+        return [
+            each
+            for each in self.properties
+            if self.searched or each.checked or each.discarded or each.findings
+        ]
+
+    @property
     def summary(self) -> str:
         text = (
             f"In {timespan(self.seconds)} of work: {counted(self.programs, 'well-typed program')}, "

@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from calculi.shared.catalogue import RuleText
+from calculi.shared.derivation import Derivation
 from calculi.shared.model import STUCK, Run
-from calculi.shared.nodes import Query, Term
-from calculi.shared.reduction import BigStep
+from calculi.shared.nodes import Query, Term, children
+from calculi.shared.reduction import REDUCTION, BigStep
 from calculi.shared.rules import Derived, Rejection
 from properties.shared.calculus import Calculus
 from properties.shared.property import Case, Discard, Violation
@@ -14,7 +15,7 @@ from properties.shared.standard import preservation
 from properties.shared.tester import Failure
 from reports.changes import rule_named
 from reports.excerpts import clipped
-from reports.proofs import Figure, failing_path, figure
+from reports.proofs import Figure, failing_path, figure, telling
 from reports.traces import Heap, State, heap, states
 
 _LONGEST_CHAIN = 6
@@ -40,6 +41,8 @@ class Evidence:
     evaluation: Figure | None = None
     """What a big-step semantics has in place of steps."""
     derivation: Figure | None = None
+    loss: str = ""
+    """How the type is lost, where that comes before what the property itself saw."""
     refusal: Figure | None = None
     """The derivation that cannot be finished."""
     premises: list[Premise] = field(default_factory=list)
@@ -51,16 +54,27 @@ class Evidence:
 
 
 def evidence(calculus: Calculus, failure: Failure) -> Evidence:
-    case, violation, found = failure.case, failure.violation, Evidence()
+    case, own, found = failure.case, failure.violation, Evidence()
+    show, run, at_fault = case.syntax.show, _run_of(failure), None
+    # A property's own run, such as a translation's, may be beyond these typing rules.
+    typed_run = run is not None and own.run is None and own.step is not None
+    cause = (typed_run and _loss_of_type(calculus, failure)) or own
+    if cause is not own:
+        found.loss = clipped(cause.message.text(show), _LONGEST_MESSAGE)
     if isinstance(case.subject, Query):
         _add_lemma(found, failure)
     else:
-        violation = _loss_of_type(calculus, failure) or violation
-        _add_run(found, calculus, failure, violation)
-    _add_premises(found, case, violation.rejection)
-    if not _store_explains(found, failure.violation.message.text(case.syntax.show)):
+        if typed_run:
+            at_fault = _add_typings(found, calculus, case, cause)
+        elif own.rejection is not None:
+            _add_refusal(found, failure, _derivations_made(failure))
+        found.derivation = found.derivation or _program_derivation(case)
+    if run is not None:
+        _add_trace(found, case, run, own.step, cause.step, at_fault)
+    _add_premises(found, case, cause.rejection)
+    if not _store_explains(found, own.message.text(show)):
         found.heaps.clear()
-    countermodel = failure.violation.countermodel or violation.countermodel
+    countermodel = own.countermodel or cause.countermodel
     found.countermodel = dict(sorted(countermodel.items())) if countermodel else None
     return found
 
@@ -72,36 +86,52 @@ def _types_every_state(calculus: Calculus) -> bool:
 def _loss_of_type(calculus: Calculus, failure: Failure) -> Violation | None:
     """A run that goes wrong has often lost its type earlier, and that step says more."""
     own = failure.violation
-    if own.step is None or own.rejection or own.run or not _types_every_state(calculus):
+    if own.rejection or not _types_every_state(calculus):
         return None
     try:
         preservation.check(failure.case)
     except Violation as loss:
-        return loss if (loss.step or 0) <= own.step else None
+        return loss if (loss.step or 0) <= (own.step or 0) else None
     return None
 
 
-def _add_lemma(found: Evidence, failure: Failure) -> None:
-    model, syntax = failure.case.model, failure.case.syntax
+def _derivations_made(failure: Failure) -> list[Derivation]:
+    """What the property asks of the rules. If it ends on a refusal, that comes last."""
+    case = failure.case
 
     def attempt() -> None:
         try:
-            failure.property.check(Case(model, syntax, failure.case.subject, failure.case.fuel))
+            failure.property.check(Case(case.model, case.syntax, case.subject, case.fuel))
         except Violation as violation:
             if violation.rejection is not None:
                 raise violation.rejection from None
 
-    made = model.derive(attempt).derivations
-    held = {each.conclusion(syntax.show): each for each in made if not each.failed}
-    caption = "What the rules derive while the lemma is checked."
-    found.derivation = figure(caption, list(held.values()), syntax.show)
-    failed = [each for each in made if each.failed]
-    found.refusal = figure("What they do not derive.", failed, syntax.show)
+    made = case.model.derive(attempt).derivations
+    return [each for each in made if each.judgement is not REDUCTION]
+
+
+def _add_lemma(found: Evidence, failure: Failure) -> None:
+    show, made = failure.case.syntax.show, _derivations_made(failure)
+    held = {each.conclusion(show): each for each in made if not each.failed}
+    parts = [*children(failure.case.subject), *failure.violation.message.values]
+    chosen = telling(list(held.values()), parts)
+    share = f": {len(chosen)} of {len(held):,} derivations" if len(chosen) < len(held) else ""
+    found.derivation = figure(f"What the rules derive for this case{share}.", chosen, show)
+    _add_refusal(found, failure, made)
+
+
+def _add_refusal(found: Evidence, failure: Failure, made: list[Derivation]) -> None:
+    rejection = failure.violation.rejection
+    # The rejection may be another model's, as when a translation is checked.
+    if made and rejection and any(each.rule == rejection.rule for each in failing_path(made[-1])):
+        found.refusal = figure("This cannot be derived.", made[-1:], failure.case.syntax.show)
 
 
 def _run_of(failure: Failure) -> Run | None:
     """The run that the property looked at, if it looked at one."""
     case, violation = failure.case, failure.violation
+    if isinstance(case.subject, Query):
+        return violation.run
     if violation.run is None and (violation.step is not None or "run" in vars(case)):
         with suppress(Discard):
             return case.run
@@ -124,6 +154,8 @@ def _program_derivation(case: Case) -> Figure | None:
 def _state_derivation(case: Case, step: int, lost: bool) -> Figure | None:
     """Of the state before the step that breaks; or of a stuck state that has a type."""
     run = case.run
+    if isinstance(case.model, BigStep):  # the state before its one step is the program
+        return None
     if not lost and run.outcome == STUCK and step == len(run.steps):
         caption, about = "The rules give the stuck state the program's type.", run.stuck_at
     elif step:
@@ -134,10 +166,12 @@ def _state_derivation(case: Case, step: int, lost: bool) -> Figure | None:
     return figure(caption, _typing(case, step).derivations, case.syntax.show, about)
 
 
-def _add_refusal(found: Evidence, case: Case, step: int) -> Term | None:
-    """Gives the smallest term that has no derivation after the step."""
-    after = _typing(case, step)
-    if after.rejection is None:
+def _add_typings(found: Evidence, calculus: Calculus, case: Case, cause: Violation) -> Term | None:
+    """Before and after the step that breaks. Gives the smallest term that then has no type."""
+    step, lost = cause.step or 0, cause.rejection is not None
+    if _types_every_state(calculus):
+        found.derivation = _state_derivation(case, step, lost)
+    if not lost or (after := _typing(case, step)).rejection is None:
         return None
     failed = [each for each in after.derivations if each.failed]
     when = f"After step {step}" if step else "When the run starts"
@@ -145,19 +179,6 @@ def _add_refusal(found: Evidence, case: Case, step: int) -> Term | None:
     found.refusal = figure(f"{when}, {verdict}", failed or after.derivations, case.syntax.show)
     blamed = [part for each in failed for rule in failing_path(each) for part in rule.arguments]
     return next((each for each in reversed(blamed) if isinstance(each, Term)), None)
-
-
-def _add_run(found: Evidence, calculus: Calculus, failure: Failure, cause: Violation) -> None:
-    case, run, step, at_fault = failure.case, _run_of(failure), cause.step, None
-    # A property's own run, such as a translation's, may be beyond these typing rules.
-    if run is not None and step is not None and cause.run is None:
-        lost = cause.rejection is not None
-        at_fault = _add_refusal(found, case, step) if lost else None
-        if _types_every_state(calculus):
-            found.derivation = _state_derivation(case, step, lost)
-    found.derivation = found.derivation or _program_derivation(case)
-    if run is not None:
-        _add_trace(found, case, run, failure.violation.step, step, at_fault)
 
 
 def _add_trace(
@@ -170,8 +191,10 @@ def _add_trace(
     elif last == len(run.steps) and (upto is None or run.halt):
         found.ending = f"{run.outcome} {run.halt.result if run.halt else ''}".strip()
     if isinstance(model, BigStep):
-        made = model.trace(run.start, case.fuel)
-        found.evaluation = figure("The evaluation, as a derivation.", made, syntax.show)
+        caption = f"The evaluation{', as far as it gets' if not run.steps else ''}."
+        found.evaluation = figure(caption, model.trace(run.start, case.fuel), syntax.show)
+        if not run.steps:  # it has no state but the program
+            return
     found.trace = states(run, syntax, last, breaking, at_fault)
     if breaking is None:
         return
@@ -185,16 +208,14 @@ def _add_trace(
 
 
 def _store_explains(found: Evidence, message: str) -> bool:
-    """A typing failure is about the store if it names a cell, or one is freed, shared or set."""
+    """Whether the failure names a cell, or one that is pointed to is freed, shared or set."""
     words = " ".join([message, *(each.message for each in found.premises)])
     cells = [cell for each in found.heaps for cell in each.cells]
     latest = {each.name: each.contents for each in cells}
-    return not found.premises or any(
-        each.name in words
-        or each.freed
-        or len(each.holders) > 1
-        or each.contents != latest[each.name]
+    return any(each.name in words for each in cells) or any(
+        each.freed or len(each.holders) > 1 or each.contents != latest[each.name]
         for each in cells
+        if each.holders
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.calculus import Calculus
+from properties.shared.property import Property
 from properties.shared.standard import round_trip
 from properties.shared.tester import Tester, is_accepted
 from reports.changes import Departure, departures
@@ -65,7 +66,9 @@ def explain(entry: Entry, loader: Loader) -> Explanation:
         pytest_case(finding, entry.spec, entry.key),
     )
     try:
-        return _checked_again(stored, loader)
+        tester = loader.tester(entry)
+        stored = _with_theorem(stored, tester)
+        return _checked_again(stored, tester, loader)
     except InputError as error:
         problem = f"it cannot be checked again: {error.message}"
     except Exception as error:
@@ -73,21 +76,26 @@ def explain(entry: Entry, loader: Loader) -> Explanation:
     return replace(stored, note=f"This is shown as it was stored, because {problem}")
 
 
-def _checked_again(stored: Explanation, loader: Loader) -> Explanation:
-    finding = stored.entry.finding
-    tester = loader.tester(stored.entry)
-    calculus = tester.calculus
-    wanted = next((each for each in calculus.properties if each.name == finding.property), None)
-    if wanted is None:
-        raise InputError(f"{calculus.name} has no property {finding.property} now")
-    stored = replace(
-        stored,
-        statement=wanted.statement,
-        source=wanted.source,
-        departures=departures(calculus, finding.rules, type(tester.model), finding.erratum),
-    )
+def _theorem(calculus: Calculus, name: str) -> Property:
+    for each in calculus.properties:
+        if each.name == name:
+            return each
+    raise InputError(f"{calculus.name} has no property {name} now")
+
+
+def _with_theorem(stored: Explanation, tester: Tester) -> Explanation:
+    finding, calculus = stored.entry.finding, tester.calculus
+    wanted = _theorem(calculus, finding.property)
+    differing = departures(calculus, finding.rules, type(tester.model), finding.erratum)
+    return replace(stored, statement=wanted.statement, source=wanted.source, departures=differing)
+
+
+def _checked_again(stored: Explanation, tester: Tester, loader: Loader) -> Explanation:
+    finding, calculus = stored.entry.finding, tester.calculus
+    wanted = _theorem(calculus, finding.property)
     if wanted.name == round_trip.name:
-        return replace(stored, note="The text is what is wrong, so it cannot be checked again.")
+        note = "The text is what is wrong, so it cannot be checked again or reproduced from it."
+        return replace(stored, note=note, command="", pytest_case="")
     case = calculus.case(tester.model, loader.parse(finding.program, calculus), finding.fuel)
     if not (wanted.ill_typed_too or is_accepted(case)):
         return replace(stored, status=MENDED, note="The rules now reject this program.")

@@ -31,6 +31,7 @@ _LANGUAGES: dict[str, tuple[Callable[[str], Markup], dict[str, Any], dict[str, A
     "md": (
         markdown.escape,
         {
+            "code": markdown.code,
             "diff": markdown.diff,
             "fenced": markdown.fenced,
             "outline": markdown.outline,
@@ -41,7 +42,7 @@ _LANGUAGES: dict[str, tuple[Callable[[str], Markup], dict[str, Any], dict[str, A
     ),
     "tex": (
         latex.prose,
-        {"code": latex.code, "proof": latex.proof, "rule": latex.rule},
+        {"code": latex.code, "typed": latex.typed, "proof": latex.proof, "rule": latex.rule},
         # Braces and % are TeX's own.
         {
             "block_start_string": "((*",

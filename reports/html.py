@@ -25,4 +25,4 @@ def notation(text: str) -> Markup:
 
 def unbroken(text: str) -> Markup:
     """Keeps each arrow whole, since a browser would break the line after its hyphen."""
-    return Markup(re.sub(r"-\S{1,24}(?!\S)", r"<span>\g<0></span>", escape(text)))
+    return Markup(re.sub(r"-\S{1,24}(?!\S)", r"<span>\g<0></span>", str(escape(text))))

@@ -13,9 +13,9 @@ from reports.excerpts import Listing, printable
 from reports.latex_symbols import symbol
 from reports.notation import pieces
 from reports.proofs import Proof
+from reports.sheet import in_rows
 
-_COLUMNS, _RULE_COLUMNS, _TREE_COLUMNS = 96, 64, 124
-_GAP = 4
+_COLUMNS, _RULE_COLUMNS, _TREE_COLUMNS = 96, 64, 120
 _CLUSTER = re.compile(".[\u0300-\u036f\u20d0-\u20ff]*", re.DOTALL)
 
 # Computer Modern's typewriter font has all of ASCII, in its place but for the two quotes.
@@ -40,6 +40,14 @@ def _escape(text: str, table: dict[str, str]) -> str:
 
 def prose(text: str) -> Markup:
     return Markup(_escape(re.sub(r"\s+", " ", printable(text)), _PROSE))
+
+
+def typed(text: str) -> Markup:
+    """Typewriter type within a paragraph, which may break at any space."""
+    words = (part for word in printable(text).split() for part in re.findall(".{1,64}", word))
+    # The space that ends a \char is eaten, and would take the next one with it.
+    text = " ".join(re.sub(" $", "{}", _escape(each, _CODE)) for each in words)
+    return Markup(rf"\qctyped{{{text}}}")
 
 
 def code(source: str | Listing | Sequence[Line]) -> Markup:
@@ -80,43 +88,47 @@ def _notation(text: str) -> str:
     return "".join(styled(*each) for each in pieces(text))
 
 
-def _inference(
-    name: str, above: Sequence[_Box], below: Sequence[str], room: int, gap: str = ""
-) -> _Box:
-    """Premises in rows over a bar. The width is that of the widest row."""
-    rows: list[_Box] = []
-    for each in above:
-        if rows and (width := rows[-1].width + _GAP + each.width) <= room:
-            rows[-1] = _Box(f"{rows[-1].text}\\qquad\n{each.text}", width)
-        else:
-            rows.append(each)
-    premises = "".join(f"\\qcrow{{{each.text}}}%\n" for each in rows)
-    conclusion = "".join(rf"\qcrow{{{line}}}" for line in below)
-    widest = max((each.width for each in rows), default=0)
-    return _Box(f"\\qcinfer{gap}{{{name}}}{{%\n{premises}}}{{{conclusion}}}", widest)
+def _inference(name: str, above: Sequence[str], below: Sequence[str]) -> str:
+    premises = "".join(f"\\qcrow{{{row}}}%\n" for row in above)
+    conclusion = "".join(rf"\qcrow{{{row}}}" for row in below)
+    return f"\\qcinfer{{{name}}}{{%\n{premises}}}{{{conclusion}}}"
 
 
 def rule(about: RuleText) -> Markup:
     lines = (line for each in about.above for line in wrap(each, _COLUMNS))
-    above = [_Box(_notation(line), len(line)) for line in lines]
+    above = [r"\qquad ".join(map(_notation, row)) for row in in_rows(lines, _RULE_COLUMNS)]
     below = [_notation(line) for line in wrap(about.below, _COLUMNS)]
-    return Markup(_inference(prose(about.name), above, below, _RULE_COLUMNS).text)
+    return Markup(_inference(prose(about.name), above, below))
 
 
-def proof(root: Proof) -> Markup:
-    """The unfolded part of a tree; dots stand for what is folded."""
+def proof(root: Proof) -> list[Markup]:
+    """The unfolded part of a tree, after any subtrees that had to be set apart under a name."""
+    apart: list[str] = []
 
-    def tree(each: Proof, room: int) -> _Box:
-        inner = max(room - len(each.rule), _RULE_COLUMNS)
-        above = [tree(premise, inner) for premise in each.premises if each.unfolded]
+    def set_apart(box: _Box) -> _Box:
+        name = rf"$\mathcal{{D}}_{{{len(apart) + 1}}}$"
+        apart.append(rf"{name}\ =\ {box.text}")
+        return _Box(name, 3)
+
+    def tree(each: Proof) -> _Box:
+        room = max(_TREE_COLUMNS - len(each.rule), _RULE_COLUMNS)
+        above = [tree(premise) for premise in each.premises if each.unfolded]
         if each.left_out or (each.premises and not each.unfolded):
             above.append(_Box(r"$\cdots$", 3))
-        lines = wrap(printable(each.conclusion), inner, break_on_hyphens=False) or [""]
+        for at in sorted(range(len(above)), key=lambda at: -above[at].width):
+            if _width(above) > room:
+                above[at] = set_apart(above[at])
+        lines = wrap(printable(each.conclusion), _COLUMNS, break_on_hyphens=False) or [""]
         style = r"\qcmark{\ttfamily %s}" if each.focus else r"{\ttfamily %s}"
         below = [style % _escape(line, _CODE) for line in lines]
         name = rf"\qcbad{{{prose(each.rule)} $\times$}}" if each.failed else prose(each.rule)
-        # The gap keeps a premise from seeming to belong to the one in the row beneath it.
-        text, width = _inference(name, above, below, inner, "[12pt]")
-        return _Box(text, max(width, *map(len, lines)) + len(each.rule))
+        row = "\\quad\n".join(box.text for box in above)
+        width = max(_width(above), *map(len, lines)) + len(each.rule)
+        return _Box(_inference(name, [row] if row else [], below), width)
 
-    return Markup(tree(root, _TREE_COLUMNS).text)
+    whole = tree(root).text
+    return [Markup(each) for each in (*apart, whole)]
+
+
+def _width(row: Sequence[_Box]) -> int:
+    return sum(each.width + 2 for each in row)

@@ -23,14 +23,25 @@ def escape(text: str) -> Markup:
 def fenced(text: str, language: str = "text") -> Markup:
     """Between more backticks than any run in the text."""
     body = printable(text).rstrip("\n")
-    ticks = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", body))])
+    ticks = _ticks(body, 3)
     return Markup(f"{ticks}{language}\n{body}\n{ticks}")
+
+
+def code(text: str) -> Markup:
+    """A span within a paragraph, where a bug tracker sees no @name and no #number."""
+    line = " ".join(printable(text).split())
+    ticks = _ticks(line, 1)
+    return Markup(f"{ticks} {line} {ticks}" if "`" in line else f"`{line or ' '}`")
+
+
+def _ticks(text: str, least: int) -> str:
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])
 
 
 def trace_text(states: Sequence[State], ending: str) -> str:
     lines = []
     for state in states:
-        lines += [f" ⋮ {counted(state.left_out, 'step')} left out"] if state.left_out else []
+        lines += [f" ⋮ {state.left_out}"] if state.left_out else []
         lines.append(indent(str(state.term), "    "))
         lines += [f"    store: {', '.join(state.store)}"] if state.store else []
         breaks = "   ✗ the step that breaks" if state.breaks else ""

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 
 _PIECE = re.compile(
     r"""
-    (?P<sign> \^ | (?<=\S)(?<![A-Za-z]{2}) _ )  # not a wildcard, nor part of a name like is_value
-    (?: \{ (?P<braced>[^{}]+) \} | \( (?P<bracketed>[^()]+) \) | (?P<bare> (?:[^\W_]+|[⊥⊤]) ′* ) )
+    # An underscore may also be a wildcard, or part of a name like is_value.
+    (?P<sign> \^ | (?<=\S)(?<![A-Za-z]{2}) _ | (?<=\w) _ (?![a-z]{2}|[A-Z][a-z]) )
+    (?: \{ (?P<braced> [^{}]+ ) \}
+      | \( (?P<bracketed> (?: [^()] | \([^()]*\) )+ ) \)
+      | (?P<bare> −? (?:[^\W_][\u0300-\u036f]*)+ ′* | [⊥⊤+−=*] ) )
     | (?P<word> (?:[A-Za-z][\u0300-\u036f\u20d0-\u20ff]*)+ )
     """,
     re.VERBOSE,

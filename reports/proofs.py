@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from heapq import nlargest
 from itertools import islice
 
 from calculi.shared.derivation import Derivation, Show
+from calculi.shared.nodes import Term
 from reports.excerpts import clipped, counted
 
-_MOST_TREES = 4
+_MOST_TREES = 3
 _MOST_KEPT = 160
 _MOST_UNFOLDED = 9
 _MOST_PREMISES = 12
 _DEEPEST = 14
-_LONGEST_CONCLUSION = 200
+_LONGEST_TERM, _LONGEST_PART = 64, 120
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,18 @@ def figure(
     return Figure(caption, tuple(pruned))
 
 
+def telling(derivations: Sequence[Derivation], parts: Sequence[object]) -> list[Derivation]:
+    """The few that are about the most of `parts`, and then the largest, in their own order."""
+    wanted = set(map(id, parts))
+
+    def rank(each: Derivation) -> tuple[int, int]:
+        about = sum(id(part) in wanted for part in (*each.arguments, each.result))
+        return about, sum(1 for _ in islice(_by_level(each), _MOST_KEPT))
+
+    best = set(map(id, nlargest(_MOST_TREES, derivations, key=rank)))
+    return [each for each in derivations if id(each) in best]
+
+
 def failing_path(root: Derivation) -> list[Derivation]:
     """From the root to the rule whose own premise fails; empty if nothing fails."""
     path = [root] if root.failed else []
@@ -63,16 +77,16 @@ def failing_path(root: Derivation) -> list[Derivation]:
 
 
 def _path(root: Derivation, about: object) -> list[Derivation]:
-    """From the root to the nearest judgement on this very node; empty if there is none."""
+    """From the root to the deepest judgement on this very node; empty if there is none."""
     parents: dict[int, Derivation] = {}
+    path: list[Derivation] = []
     for each in _by_level(root) if about is not None else ():
+        parents.update((id(premise), each) for premise in each.premises)
         if any(argument is about for argument in each.arguments):
             path = [each]
-            while path[-1] is not root:
-                path.append(parents[id(path[-1])])
-            return path[::-1]
-        parents.update((id(premise), each) for premise in each.premises)
-    return []
+    while path and path[-1] is not root:
+        path.append(parents[id(path[-1])])
+    return path[::-1]
 
 
 def _by_level(
@@ -85,6 +99,16 @@ def _by_level(
         pending += each.premises if enter(each) else ()
 
 
+def _conclusion(derivation: Derivation, show: Show, room: int) -> str:
+    """Each part is cut on its own, so that the judgement keeps its shape."""
+
+    def brief(part: object) -> str:
+        longest = _LONGEST_TERM if isinstance(part, Term) else _LONGEST_PART
+        return clipped(show(part), room * longest)
+
+    return derivation.conclusion(brief)
+
+
 def _pruned(root: Derivation, path: list[Derivation], show: Show) -> Proof:
     path = path[-_DEEPEST:]
     root, focus = (path[0], path[-1]) if path else (root, None)
@@ -95,7 +119,8 @@ def _pruned(root: Derivation, path: list[Derivation], show: Show) -> Proof:
     # Side judgements, such as kinding, stay folded; a failure is shown with nothing else open.
     main = {each.judgement for each in (root, *path)}
     for each in _by_level(root, lambda each: id(each) in unfolded) if not root.failed else ():
-        if each.premises and each.judgement in main and len(unfolded) < _MOST_UNFOLDED:
+        central = each.judgement in main or any(isinstance(part, Term) for part in each.arguments)
+        if each.premises and central and len(unfolded) < _MOST_UNFOLDED:
             unfolded.add(id(each))
 
     def build(each: Derivation, depth: int) -> Proof:
@@ -105,9 +130,7 @@ def _pruned(root: Derivation, path: list[Derivation], show: Show) -> Proof:
             if id(premise) in on_path
             or (id(premise) in kept and index < _MOST_PREMISES and depth <= _DEEPEST)
         )
-        conclusion = clipped(
-            each.conclusion(show), _LONGEST_CONCLUSION * (3 if each is focus else 1)
-        )
+        conclusion = _conclusion(each, show, 3 if each is focus else 1)
         left_out = len(each.premises) - len(premises)
         flags = (id(each) in unfolded, each.failed, each is focus)
         return Proof(each.rule, conclusion, premises, left_out, *flags)

@@ -2,18 +2,17 @@
 
 import re
 import shlex
+from textwrap import indent
 
 from properties.shared.finding import Finding
 from reports.excerpts import printable
-
-_DEFAULT_FUEL = 500
 
 
 def _options(finding: Finding, spec: str) -> dict[str, str | int]:
     options: dict[str, str | int] = {"rules": finding.rules}
     if spec != finding.calculus:
         options["calculus"] = spec
-    if finding.fuel is not None and finding.fuel > _DEFAULT_FUEL:
+    if finding.fuel is not None:
         options["fuel"] = finding.fuel
     return options
 
@@ -35,13 +34,14 @@ def command(finding: Finding, spec: str) -> str:
 
 
 def pytest_case(finding: Finding, spec: str, key: str) -> str:
-    program = _program(finding).replace("\\", "\\\\").replace('"', '\\"')
+    program = _program(finding)
+    literal = repr(program) if '"""' in program else f'r"""\n{indent(program, "    ")}    """'
     options = {"properties": [finding.property], **_options(finding, spec)}
     arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
     name = re.sub(r"\W+", "_", key, flags=re.ASCII)
     return (
         f"import qualcheck\n\n\ndef test_{name}():\n"
-        f'    program = """\\\n{program}"""\n'
-        f"    finding = qualcheck.verify(program, {arguments})\n"
+        f"    program = {literal}\n"
+        f"    finding = qualcheck.verify(\n        program, {arguments}\n    )\n"
         "    assert finding is None, finding.message"
     )

@@ -1,5 +1,6 @@
 """A model's rules, set out for checking against the paper."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from textwrap import fill
@@ -8,6 +9,7 @@ from rich.cells import cell_len
 
 from calculi.shared.catalogue import RuleText, catalogue, differences
 from calculi.shared.model import Model
+from calculi.shared.reduction import REDUCTION
 from properties.shared.calculus import Calculus
 
 _WIDTH = 90
@@ -27,7 +29,7 @@ class Sheet:
 
 
 def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
-    listed = catalogue(model)
+    listed = sorted(catalogue(model), key=lambda each: each.judgement == REDUCTION.name)
     names = {each.name for each in listed}
     changed = dict.fromkeys(each.name for each in differences(model, calculus.model))
     notes = {name: "Differs from repaired." for name in changed if name in names}
@@ -38,14 +40,19 @@ def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
     return Sheet(calculus.name, calculus.title, rules, grouped, notes, others)
 
 
+def in_rows(premises: Iterable[str], width: int) -> list[list[str]]:
+    rows: list[list[str]] = []
+    for premise in premises:
+        if rows and len(_GAP.join([*rows[-1], premise])) <= width:
+            rows[-1].append(premise)
+        else:
+            rows.append([premise])
+    return rows
+
+
 def rule_text(rule: RuleText) -> str:
     """Premises over a bar, and the conclusion under it."""
-    rows: list[str] = []
-    for premise in rule.above:
-        if rows and len(rows[-1] + _GAP + premise) <= _WIDTH - 20:
-            rows[-1] += _GAP + premise
-        else:
-            rows.append(premise)
+    rows = [_GAP.join(row) for row in in_rows(rule.above, _WIDTH - 20)]
     width = max(map(cell_len, [*rows, rule.below, _GAP]))
     lines = [*rows, "─" * width + f" {rule.name}", rule.below]
     return "\n".join(" " * ((width - cell_len(line)) // 2) + line for line in lines).rstrip()

@@ -1,9 +1,10 @@
 """The states of a run, and pictures of its store."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calculi.shared.model import Config, Model, Run
+from calculi.shared.model import Config, Model, Run, Step
 from calculi.shared.reduction import SmallStep
 from calculi.shared.syntax import Syntax
 from properties.shared.standard import held_locations
@@ -19,8 +20,8 @@ _MOST_CELLS = 8
 class State:
     number: int
     """The steps taken so far."""
-    left_out: int
-    """The states just before this one that are not shown."""
+    left_out: str
+    """The steps just before this state that are not shown, with their rules."""
     term: Listing
     """With the redex marked; in the last state, the part at fault."""
     store: tuple[str, ...]
@@ -63,9 +64,14 @@ def states(
         else:
             text, rule = syntax.layout(configs[number].term, _WIDTH, mark=at_fault), ""
         store = _store(configs[number], syntax)
-        left_out = number - previous - 1
+        left_out = _left_out(run.steps[previous + 1 : number])
         shown.append(State(number, left_out, listing(text), store, rule, number + 1 == breaking))
     return tuple(shown)
+
+
+def _left_out(steps: Sequence[Step]) -> str:
+    rules = clipped(", ".join(each.rule for each in steps), 240)
+    return f"{counted(len(steps), 'step')} left out: {rules}" if steps else ""
 
 
 def _store(config: Config, syntax: Syntax) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from qualcheck.cli import main
 HOSTILE = '<script>alert(1)</script> \\input{/none} 100% ]]> ``` """ \'$(exit 7)\' & | 日'
 
 CLOSES_TWICE = "(fun (f : file) => (fun (EOF : 1) => close f) (close f)) (open ())"
+USES_CLOSED = "(fun (f : file) => (fun (EOF : 1) => f) (close f)) (open ())"
 
 # Hostile text in all that a user writes: statements, messages, rules, source and comments.
 HOSTILE_CALCULUS = """
@@ -68,7 +69,7 @@ def hostile(tmp_path, linear):
     rule = f"{HOSTILE}   ⟹   x_1^{{%}} {HOSTILE}"
     source = HOSTILE_CALCULUS.format(text=HOSTILE, base=linear, rule=rule)
     (file := home / "odd.py").write_text(source, encoding="utf-8")
-    program = f"#lang linear\n-- {HOSTILE} \x01\x1b\u202e\n{CLOSES_TWICE}\n"
+    program = f"#lang linear\n-- {HOSTILE} \x01\x1b\u202e\n{USES_CLOSED}\n"
     (home / "p.qc").write_text(program, encoding="utf-8")
     options = ["--calculus", file, "--rules", f"{file}:Odd", "--out", home / "out"]
     with pytest.raises(SystemExit, match="1"):

@@ -43,6 +43,7 @@ def test_derivations_lead_to_the_redex_and_to_the_premise_that_fails(verified):
         "T-Var",
     ]
     assert found["premises"] == [{"rule": "T-Var", "name": "bound", "message": "ℓ0 is not bound"}]
+    assert found["loss"].startswith("after step 3 (File)")
     assert (found["step_rule"]["name"], found["rule"]["name"]) == ("File", "T-Var")
 
 
@@ -69,8 +70,8 @@ def test_a_long_run_and_a_deep_derivation_stay_bounded(linear):
     text = f"#lang linear\n{nest * 300}(fun (v : 1) => {twice}) ({nest * 40}(){')' * 341}"
     subject = parse_program(text, tester.calculus).subject
     found = evidence(tester.calculus, tester.retry(subject, tester.properties[0]))
-    assert len(found.trace) <= 12
-    assert sum(1 + each.left_out for each in found.trace) == 45
+    assert [each.number for each in found.trace] == [0, 1, 2, *range(40, 45)]
+    assert found.trace[3].left_out.startswith("37 steps left out: Beta, Beta")
     assert [each.number for each in found.trace if each.breaks] == [43]
     assert all(each.term.marked and len(str(each.term)) < 4_000 for each in found.trace)
     assert "nearest the root" in found.refusal.caption
@@ -113,6 +114,7 @@ def test_a_finding_that_cannot_be_explained_still_appears(verified, change, stat
     (explained,) = report.findings
     assert (explained.status, report.verdict) == (status, "failed" if status == "new" else "ok")
     assert note in explained.note
+    assert bool(explained.command) == (finding.property != "round-trip")
     for _, render in REPORT_FORMATS.values():
         assert "no rule applies to close" in render(report)
 
@@ -125,3 +127,4 @@ def test_a_crash_in_the_rules_costs_only_the_evidence(hostile):
     page = write_reports(read_record(folder), folder).read_text(encoding="utf-8")
     assert "crashed: ZeroDivisionError" in page
     assert "1 counterexample" in page
+    assert "Rules that differ" in page

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,6 +14,7 @@ from markdown_it import MarkdownIt
 
 from reports import html, latex, markdown
 from reports.latex_symbols import _MATH, symbol
+from reports.proofs import Proof
 
 MARKDOWN = MarkdownIt().enable(["table", "strikethrough"])
 
@@ -21,7 +23,7 @@ class Page(HTMLParser):
     def __init__(self, source):
         super().__init__()
         self.tags, self.text = set(), ""
-        self.feed(source)
+        self.feed(str(source))
 
     def handle_starttag(self, tag, attrs):
         self.tags.add(tag)
@@ -58,6 +60,27 @@ def test_markdown_prose_makes_no_structure(text):
     assert (page.tags, page.text.split()) == ({"p"}, text.split())
 
 
+@pytest.mark.parametrize("text", ["@name #1 <b>", "`a -> `b", "a ``` b`", "a\n\n# b"])
+def test_markdown_code_is_one_span(text):
+    page = Page(MARKDOWN.render(markdown.code(text)))
+    assert (page.tags, page.text.split()) == ({"p", "code"}, text.split())
+
+
+def test_arrows_in_a_judgement_read_as_they_were_written():
+    text = "f : 1 -> <a> -{<b>}> 1 & 2"
+    page = Page(html.unbroken(text))
+    assert (page.tags, page.text) == ({"span"}, text)
+
+
+def test_a_wide_proof_sets_its_subtrees_apart():
+    leaf = Proof("Leaf", "x " * 40, (), 0, unfolded=False, failed=False, focus=False)
+    root = replace(leaf, rule="Root", premises=(leaf,) * 3, unfolded=True)
+    first, second, whole = latex.proof(root)
+    assert first.startswith(r"$\mathcal{D}_{1}$")
+    assert second.startswith(r"$\mathcal{D}_{2}$")
+    assert [whole.count(each) for each in ("{D}_{1}", "{D}_{2}", "{Leaf}")] == [1, 1, 1]
+
+
 def test_junit(hostile):
     folder, text = hostile
     suites = ElementTree.parse(folder / "junit.xml").getroot()
@@ -72,7 +95,7 @@ def test_json_keeps_the_text_exactly(hostile):
     assert (finding["calculus"], finding["property"], finding["size"]) == (
         "linear",
         "preservation",
-        13,
+        11,
     )
 
 
@@ -112,6 +135,12 @@ def test_notation_has_scripts_but_leaves_names_and_wildcards():
     assert html.notation("∀α^q′.is_value(Γ_1, _) <: e") == (
         "∀α<sup><var>q</var>′</sup>.is_value(Γ<sub>1</sub>, _) &lt;: <var>e</var>"
     )
+
+
+@pytest.mark.parametrize("script", ["−v", "+", "ξ̄", "(ξ·(ξ₁ ⊔ ξ₂))"])
+def test_notation_raises_a_whole_script(script):
+    raised = html.notation(f"≤^{script} τ").removeprefix("≤<sup>").removesuffix("</sup> τ")
+    assert Page(raised).text in (script, script[1:-1])
 
 
 @pytest.fixture
