@@ -15,8 +15,10 @@ from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.typing import Typing
 from calculi.shared.binding import free_names
 from calculi.shared.model import Checked
-from calculi.shared.nodes import N, Term, map_children, updated
+from calculi.shared.nodes import Term, map_children, rebuild, updated, walk
 from calculi.shared.rules import Rejection
+
+_STORING = (t.New, t.Swap)
 
 
 class Elaboration(Typing):
@@ -31,32 +33,42 @@ class Elaboration(Typing):
             except Rejection as rejection:
                 if not _learn(rejection, sites):
                     raise
-        return Checked(_settled(type_), _settled(term)) if sites else Checked(type_, term)
+        if not sites:
+            return Checked(type_, term)
+        tidy = _unmarked if sites[0].number else lambda type_: type_
+        return Checked(tidy(type_), _settled(term, tidy))
 
     def _with_sites(self, term: Term, scope: frozenset[str], sites: list[t.Site]) -> Term:
         # A cell's type may mention any type variable in scope, so none may be shadowed.
         if isinstance(term, t.TypeLam):
             term = self.apart(term, scope)
             scope |= {term.name}
-        elif isinstance(term, t.New | t.Swap) and term.cell is None:
-            sites.append(t.Site(len(sites) + 1))
+        elif isinstance(term, _STORING) and term.cell is None:
+            sites.append(t.Site())
             term = updated(term, cell=sites[-1])
-        return _map_subterms(term, lambda each: self._with_sites(each, scope, sites))
+        return _map_subterms(term, self._with_sites, scope, sites)
 
 
-def _map_subterms(term: Term, change: Callable[[Term], Term]) -> Term:
+def _map_subterms(term: Term, change: Callable[..., Term], *more: object) -> Term:
     """Apply `change` to each subterm, and copy the term only if one is changed."""
-    for _, field, _ in term.shape.parts:
+    values = None
+    for index, field, _ in term.shape.parts:
         part = getattr(term, field)
-        if isinstance(part, Term) and (changed := change(part)) is not part:
-            term = updated(term, **{field: changed})
-    return term
+        if isinstance(part, Term) and (changed := change(part, *more)) is not part:
+            values = values or list(term.shape.values(term))
+            values[index] = changed
+    return rebuild(term, values) if values else term
 
 
 def _learn(rejection: Rejection, sites: list[t.Site]) -> bool:
     """Note what a clash of two types demands of the sites. False if it is nothing new."""
     learnt = False
     match rejection.message.values:
+        case (t.Type() as one, t.Type() as other) if sites and not sites[0].number:
+            # Most programs never clash over a cell, so only now are the sites told apart.
+            learnt = t.REF in walk(one) and t.REF in walk(other)
+            for number, site in enumerate(sites, 1):
+                site.number = number
         case (t.Type() as one, t.Type() as other):
             for number, demand in (*_demands(one, other), *_demands(other, one)):
                 if demand not in sites[number - 1].demands:
@@ -79,25 +91,23 @@ def _demands(own: t.Type, other: t.Type) -> Iterator[tuple[int, t.Type]]:
             yield from _demands(own.body, renamed(other, own.name).body)
 
 
-def _settled(tree: N) -> N:
-    """With each site replaced by its chosen type, and no type marked with a site."""
-    result: Any = tree
-    if isinstance(tree, t.New | t.Swap) and isinstance(tree.cell, t.Site):
-        result = updated(tree, cell=_settled(tree.cell.chosen))
-    if isinstance(tree, Term):
-        result = _map_subterms(result, _settled)
-    else:
-        result = t.REF if isinstance(tree, t.RefOperator) else map_children(tree, _settled)
-    settled: N = result
-    return settled
+def _settled(term: Term, tidy: Callable[[t.Type], t.Type]) -> Term:
+    """With each site replaced by its chosen type."""
+    if isinstance(term, _STORING) and isinstance(term.cell, t.Site):
+        term = updated(term, cell=tidy(term.cell.chosen))
+    return _map_subterms(term, _settled, tidy)
+
+
+def _unmarked(tree: Any) -> Any:
+    return t.REF if isinstance(tree, t.RefOperator) else map_children(tree, _unmarked)
 
 
 def erase(term: Any) -> Any:
     """The published term: no ascriptions, no cell types, and `inl` and `inr` at a dummy type."""
     if isinstance(term, t.Ascribe):
         return erase(term.subject)
-    if isinstance(term, t.New | t.Swap):
+    if isinstance(term, _STORING) and term.cell is not None:
         term = updated(term, cell=None)
-    elif isinstance(term, t.Inl | t.Inr):
+    elif isinstance(term, t.Inl | t.Inr) and term.whole is not t.UNIT:
         term = updated(term, whole=t.UNIT)
     return _map_subterms(term, erase)

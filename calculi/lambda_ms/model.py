@@ -3,6 +3,7 @@
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env, Resources
 from calculi.lambda_ms.elaboration import Elaboration
+from calculi.lambda_ms.incremental import Incremental
 from calculi.lambda_ms.reduction import Reduction
 from calculi.shared.derivation import Judgement
 from calculi.shared.model import Checked, Config, Store
@@ -13,7 +14,7 @@ STORE = Judgement("store typing", "{result} ▷ {1}")
 CONFIGURATION = Judgement("configuration typing", "▷ (s, {0.term}) : {1.type}")
 
 
-class LambdaMs(Reduction, Elaboration):
+class LambdaMs(Reduction, Elaboration, Incremental):
     def check(self, program: Term) -> Checked:
         return self.elaborate(Env(), program)
 
@@ -22,9 +23,10 @@ class LambdaMs(Reduction, Elaboration):
         """Σ₁ ▷ s : Σ₁, Σ₂   •;Σ₂ ▷ e : τ   ⟹   ▷ (s, e) : τ"""
         env = self.store_type(config.store)
         held = self.type_empty_store(env, {})
-        for name, cell in config.store.cells.items():
-            held = self.type_cell(env, {name: cell}, held)
-        self.split(held, self.subsume(env, config.term, checked.type).uses)
+        with self.within_run_of(checked):
+            for name, cell in config.store.cells.items():
+                held = self.type_cell(env, {name: cell}, held)
+            self.split(held, self.subsume(env, config.term, checked.type).uses)
 
     @rule("S-Nil", STORE)
     def type_empty_store(self, env: Env, cells: dict[str, Term]) -> Resources:

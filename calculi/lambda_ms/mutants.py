@@ -88,11 +88,8 @@ class InstanceOutsideBound(LambdaMs):
 class TypeVariableEscapes(LambdaMs):
     """T-TAbs binds α though the context already speaks of another α."""
 
-    def type_generalisation(self, env: Env, term: t.TypeLam) -> Typed:
-        self.require("value", self.is_generalisable(term.body), "{} is not a value", term.body)
-        inner = self.assume(env.context, term.name, term.bound)
-        body, uses = self.infer(env._replace(context=inner), term.body)
-        return Typed(t.Forall(term.name, term.bound, body), uses)
+    def apart(self, binder: B, taken: Collection[str]) -> B:
+        return binder if isinstance(binder, t.TypeLam) else super().apart(binder, taken)
 
 
 # Contexts

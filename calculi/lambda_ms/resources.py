@@ -56,7 +56,7 @@ class Contexts(Subtyping):
         if not (left and right):
             return left or right
         twice = next((name for name in right if name in left), None)
-        self.require("split", twice is None, "{} may be affine, but is used twice", twice)
+        self.require("disjoint", twice is None, "{} may be affine, but is used twice", twice)
         return {**left, **right}
 
     # Γ ⊢ Σ ⪯ ξ

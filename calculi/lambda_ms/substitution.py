@@ -46,6 +46,8 @@ class Substitution:
     def replace(self, tree: N, name: str, kind: t.Kind, type_: t.Type | None = None) -> N:
         """{κ/α}: ⟨α⟩ becomes `kind`. If a type is given, α itself becomes that."""
         targets = {(t.QualifierOf, name), (t.TypeVar, name)}
+        if targets.isdisjoint(free(tree)):
+            return tree
         incoming = free_names(kind) | free_names(type_ or kind)
 
         def visit(part: Any) -> Any:
@@ -61,7 +63,7 @@ class Substitution:
                 part = self.avoid_capture(part, incoming | {name})
             part = map_children(part, visit)
             if isinstance(part, t.QualifierOf) and part.name == name:
-                return self.result_of(kind, part.arguments) or part
+                return kind if kind == t.U else self.result_of(kind, part.arguments) or part
             return part
 
         result: N = visit(tree)

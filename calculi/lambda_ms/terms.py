@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 
 from calculi.shared.nodes import Node, Term, Variable, binds, node
 
@@ -153,16 +154,25 @@ U, A = Unlimited(), Affine()
 UNIT, SUM, PRODUCT, REF = UnitType(), SumOperator(), ProductOperator(), RefOperator()
 
 
+# The same few types are built over and over, and a shared one is hashed only once.
+@lru_cache(maxsize=4096)
 def sum_of(left: Type, right: Type) -> Applied:
     return Applied(Applied(SUM, left), right)
 
 
+@lru_cache(maxsize=4096)
 def product_of(left: Type, right: Type) -> Applied:
     return Applied(Applied(PRODUCT, left), right)
 
 
+@lru_cache(maxsize=4096)
 def ref_of(contents: Type) -> Applied:
     return Applied(REF, contents)
+
+
+@lru_cache(maxsize=4096)
+def arrow_of(domain: Type, qualifier: Qualifier, codomain: Type) -> Arrow:
+    return Arrow(domain, qualifier, codomain)
 
 
 def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
@@ -178,7 +188,8 @@ def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
 class Site:
     """A cell type that elaboration has yet to settle."""
 
-    number: int
+    number: int = 0
+    """What marks the references that it makes; 0 marks nothing."""
     demands: list[Type] = field(default_factory=list)
     """What the rest of the program needs the cell to hold."""
     chosen: Type = UNIT

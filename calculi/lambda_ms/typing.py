@@ -63,7 +63,7 @@ class Typing(Contexts):
         """
         domain = self.annotation(env.context, term.domain)
         codomain, uses = self.infer_under(env, {term.name: domain}, term.body)
-        return Typed(t.Arrow(domain, self.bound(env.context, uses), codomain), uses)
+        return Typed(t.arrow_of(domain, self.bound(env.context, uses), codomain), uses)
 
     @rule("T-TAbs", TYPING, on=t.TypeLam)
     def type_generalisation(self, env: Env, term: t.TypeLam) -> Typed:
@@ -226,13 +226,15 @@ class Typing(Contexts):
         if isinstance(term.cell, t.Type):
             cell, uses = self.subsume(env, term.contents, self.annotation(env.context, term.cell))
             return Typed(t.ref_of(cell), uses)
-        site = term.cell or t.Site(0)
+        site = term.cell or t.Site()
         site.chosen, uses = self.infer(env, term.contents)
         for demand in site.demands:
             for name in sorted(free_names(demand, t.QualifierOf).difference(env.context.kinds)):
-                demand = self.replace(demand, name, t.U)
+                demand = self.replace(demand, name, t.U)  # the cell cannot depend on it
             site.chosen = self.towards(env.context, site.chosen, demand, CO)
-        return Typed(t.Applied(t.RefOperator(site.number), site.chosen), uses)
+        if site.number:
+            return Typed(t.Applied(t.RefOperator(site.number), site.chosen), uses)
+        return Typed(t.ref_of(site.chosen), uses)
 
     @memoised
     def annotation(self, context: Context, type_: t.Type) -> t.Type:

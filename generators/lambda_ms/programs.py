@@ -14,19 +14,20 @@ from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO
 from calculi.shared.binding import free_names
 from calculi.shared.nodes import Term
-from generators.lambda_ms.bookkeeping import apart, arity, below, fits, instance, kind_of, normal
+from generators.lambda_ms.bookkeeping import apart, below, fits, instance, kind_of, normal
+from generators.lambda_ms.near_misses import planted
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices
 
 _NAMES = ("x", "y", "z", "u", "v", "w", "f", "g")
 _MOST_TYPE_VARIABLES = 4
 _SLIPS = (
-    (6, "reuse"),  # an affine variable is used again
+    (2, "reuse"),  # an affine variable is used again
     (2, "capture"),  # a function closes over more than its qualifier allows
     (3, "misfit"),  # a term has not quite the type that is wanted
     (2, "bound"),  # a type argument is outside its bound
     (1, "form"),  # a value is taken apart as if it were of another type
-    (1, "fix"),  # recursion is at no function type
+    (1.5, "fix"),  # recursion is at no function type
     (1, "value"),  # Λ abstracts over a computation
     (0.7, "kind"),  # an annotation is ill formed
 )
@@ -63,7 +64,7 @@ Move = Callable[[Scope, Goal, int], Made]
 class Programs(Types):
     """Makes one program. Each move takes a scope, a goal and a size."""
 
-    def __init__(self, choices: Choices, sloppiness: float = 0.4) -> None:
+    def __init__(self, choices: Choices, sloppiness: float = 0.25) -> None:
         super().__init__(choices)
         self.spent: list[Variable] = []
         self.pending_slip = ""
@@ -93,11 +94,15 @@ class Programs(Types):
     def term(self, scope: Scope, goal: Goal, size: int) -> Made:
         if goal is not None and self.slips("misfit"):
             return self.term(scope, self.altered(scope.context, goal), size)[0], goal
-        if size > 2 and self.choices.chance(0.85 if size > 7 else 0.5):
+        if size > 2 and self.choices.chance(0.88 if size > 5 else 0.55):
             return self.computation(scope, goal, size)
         return self.construction(scope, goal, size, self.anything)
 
     def computation(self, scope: Scope, goal: Goal, size: int) -> Made:
+        if self.pending_slip in ("fix", "bound") and self.choices.chance(0.5):
+            # These show only when the faulty value is taken apart.
+            make = self.recursion if self.pending_slip == "fix" else self.generic
+            return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
         return self.choices.weighted(self.computations)(scope, goal, size)
 
     def construction(
@@ -127,7 +132,7 @@ class Programs(Types):
             case t.Applied(t.Applied(t.SumOperator())):
                 return self.injection(scope, goal, size)
         assert goal is not None
-        loop = t.Fix(t.Lam("f", t.Arrow(t.UNIT, t.U, goal), t.Var("f")))
+        loop = t.Fix(t.Lam("f", t.arrow_of(t.UNIT, t.U, goal), t.Var("f")))
         return self.variable(scope, goal) or (t.App(loop, t.Unit()), goal)
 
     # Variables
@@ -198,7 +203,7 @@ class Programs(Types):
         make = self.function if curried else self.term
         body, codomain = make(scope.bind(name, domain), None, size - 1)
         captured = [each.qualifier for each in self.spent[before:] if each in scope.variables]
-        arrow = t.Arrow(domain, reduce(join, captured, t.U), codomain)
+        arrow = t.arrow_of(domain, reduce(join, captured, t.U), codomain)
         return t.Lam(name, self.written(scope, spelt), body), arrow
 
     def closure(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
@@ -234,7 +239,7 @@ class Programs(Types):
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
         if goal is None and self.pending_slip == "fix":
             self.slips("fix", 1)
-            goal = self.some_type(scope, 2)
+            goal = self.some_type(scope, self.choices.between(1, 3))
         elif goal is None:
             given = self.given(scope)
             goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
@@ -277,8 +282,6 @@ class Programs(Types):
 
     def subject(self, scope: Scope, size: int) -> Made:
         """Something worth naming, or taking apart."""
-        if self.pending_slip == "fix" and self.choices.chance(0.5):
-            return self.recursion(scope, None, size)
         if size > 2 and self.choices.chance(0.3):
             return self.computation(scope, None, size)
         return self.construction(scope, None, max(size, 2), self.anything)
@@ -359,8 +362,10 @@ class Programs(Types):
         context, given = scope.context, self.given(scope)
         if context.kinds and self.choices.chance(0.4):
             given = [self.abstract(context, name) for name in context.kinds]
-        if forall.bound == t.QualifierOf(forall.name) or self.slips("bound", 1):
-            return self.of_arity(context, arity(forall.bound), given)[0]
+        if forall.bound == t.QualifierOf(forall.name):
+            return self.of_arity(context, 0, given)[0]
+        if self.slips("bound", 1):
+            return self.beyond_kind(context, forall.bound, given)
         return self.of_kind(context, forall.bound, given)
 
     def case(
@@ -384,4 +389,7 @@ def _can_be_used(type_: t.Type) -> bool:
 
 
 def program(choices: Choices, size: int) -> Term:
-    return Programs(choices).computation(Scope(), None, size)[0]
+    programs = Programs(choices)
+    plant = not programs.pending_slip and choices.chance(0.12)
+    term, _ = programs.computation(Scope(), None, size * 2 // 3 if plant else size)
+    return planted(choices, term) if plant else term

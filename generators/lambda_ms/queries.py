@@ -4,17 +4,22 @@ from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT
-from calculi.shared.nodes import Query
+from calculi.shared.nodes import N, Query
 from generators.lambda_ms.bookkeeping import arity, normal
+from generators.lambda_ms.near_misses import planted
 from generators.lambda_ms.programs import Programs, Scope
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices, Generator
+from generators.shared.spelling import respell
+
+_SPELLINGS: dict[type, str] = {t.TypeVar: "abc", t.Var: "xyz"}
 
 
 def _context(types: Types, least: int = 0, most: int = 2, dubious: float = 0) -> Context:
     context = EMPTY
     for _ in range(types.choices.between(least, most)):
-        name = new_name(context)
+        # Any name, so that the binders in types and in the constants' kinds may meet it.
+        name = types.choices.pick([each for each in "abcd" if each not in context.kinds])
         slip = types.choices.chance(dubious)
         context = context.bind(
             name, types.dubious_kind(context) if slip else types.bound(context, name)
@@ -41,16 +46,30 @@ def _neighbour(types: Types, context: Context, type_: t.Type) -> t.Type:
 def _rich_type(types: Types, context: Context, size: int) -> t.Type:
     """A type whose kind has something to depend on: under a quantifier, or beside another."""
     choices = types.choices
-    match choices.below(4):
-        case 0 | 1:
+    operators = [t.TypeVar(name) for name, kind in context.kinds.items() if arity(kind) == 1]
+    nested = 1 if size else 0.3
+    weights = (
+        (2, "arrow"),
+        (2, "any"),
+        (2 * nested, "forall"),
+        (nested * (1 + 4 * bool(operators)), ""),
+    )
+    match choices.weighted(weights):
+        case "arrow":
+            return t.Arrow(t.UNIT, types.qualifier(context), t.UNIT)
+        case "any":
             return types.any_type(context, _type_size(choices, size))
-        case 2:
+        case "forall":
             name = new_name(context)
             bound = types.bound(context, name)
-            return t.Forall(name, bound, _rich_type(types, context.bind(name, bound), size // 2))
-    operators = [t.TypeVar(name) for name, kind in context.kinds.items() if arity(kind) == 1]
+            return t.Forall(name, bound, _rich_type(types, context.bind(name, bound), size // 6))
     operator = choices.pick(operators) if operators else types.operator(context, 1)[0]
-    return t.Applied(operator, _rich_type(types, context, size // 2))
+    return t.Applied(operator, _rich_type(types, context, size // 6))
+
+
+def _respelt(choices: Choices, tree: N) -> N:
+    """Often an α-variant whose binders shadow one another, and the context."""
+    return respell(choices, tree, _SPELLINGS) if choices.chance(0.4) else tree
 
 
 def entailment(choices: Choices, size: int) -> Query:
@@ -68,12 +87,12 @@ def kinding(choices: Choices, size: int) -> Query:
     type_ = types.dubious_type(inner) if choices.chance(0.1) else _rich_type(types, inner, size)
     for name in reversed(list(inner.kinds)[len(context.kinds) :]):
         type_ = t.Operator(name, type_)
-    return q.KindingQuery(_listed(context), type_)
+    return q.KindingQuery(_listed(context), _respelt(choices, type_))
 
 
 def subtyping(choices: Choices, size: int) -> Query:
     types = Types(choices)
-    context = _context(types, dubious=0.06)
+    context = _context(types, dubious=0.15)
     if choices.chance(0.1):
         first = types.operator(context, 1)[0]
         second = types.related(context, normal(context, first), CO)
@@ -88,20 +107,22 @@ def variance(choices: Choices, size: int) -> Query:
     context = _context(types)
     name = new_name(context)
     operator: t.Type = t.Operator(name, _rich_type(types, context.bind(name), size))
-    if choices.chance(0.4):
+    if choices.chance(0.6):
         operator = types.operator(context, 1)[0]
-    first = (
-        types.arrow(context, 2, [], []) if choices.chance(0.5) else _rich_type(types, context, 1)
-    )
-    return q.VarianceQuery(_listed(context), operator, first, _neighbour(types, context, first))
+    if choices.chance(0.7):  # a strict subtype, of a strictly lower kind
+        first, second = (t.Arrow(t.UNIT, each, t.UNIT) for each in (t.U, t.A))
+        return q.VarianceQuery(_listed(context), operator, first, second)
+    argument = _rich_type(types, context, 1)
+    other = _neighbour(types, context, argument)
+    return q.VarianceQuery(_listed(context), operator, argument, other)
 
 
 def _instance(types: Types, context: Context) -> t.Type:
-    """A closed type for the outermost variable, nearly always within its bound."""
+    """A closed type for the outermost variable, most often within its bound."""
     name, bound = next(iter(context.kinds.items()))
-    if bound == t.QualifierOf(name) or types.choices.chance(0.25):
-        return types.of_arity(EMPTY, arity(bound), [])[0]
-    return types.of_kind(EMPTY, bound, [])
+    if bound == t.QualifierOf(name):
+        return types.of_arity(EMPTY, 0, [])[0]
+    return (types.beyond_kind if types.choices.chance(0.2) else types.of_kind)(EMPTY, bound, [])
 
 
 def type_instance(choices: Choices, size: int) -> Query:
@@ -127,14 +148,17 @@ def _assumptions(scope: Scope) -> tuple[tuple[q.HasKind, ...], tuple[q.HasType, 
 
 
 def _term_size(size: int) -> int:
-    return 2 + min(size, 60) // 8
+    return 3 + min(size, 60) // 6
 
 
 def typing(choices: Choices, size: int) -> Query:
-    programs = Programs(choices)
+    programs = Programs(choices, sloppiness=0.4)
     scope = _scope(programs)
-    make = programs.function if choices.chance(0.6) else programs.term
-    return q.TypingQuery(*_assumptions(scope), make(scope, None, _term_size(size))[0])
+    make = choices.pick((programs.function, programs.term, programs.computation))
+    term, _ = make(scope, None, _term_size(size))
+    if not programs.pending_slip and choices.chance(0.3):
+        term = planted(choices, term)
+    return q.TypingQuery(*_assumptions(scope), _respelt(choices, term))
 
 
 def term_instance(choices: Choices, size: int) -> Query:

@@ -32,7 +32,8 @@ class Types:
             operation = choices.pick((t.Join, t.Meet))
             return operation(self.qualifier(context, size - 1), self.qualifier(context, size - 1))
         if context.kinds and choices.chance(0.6):
-            name = choices.pick(list(context.kinds))
+            names = list(context.kinds)
+            name = choices.pick([*names, names[-1]])
             count = arity(context.kinds[name])
             if not count or (size > 0 and self.often("operator qualifier", 0.15)):
                 return t.QualifierOf(name, tuple(self.qualifier(context, 0) for _ in range(count)))
@@ -40,7 +41,7 @@ class Types:
 
     def bound(self, context: Context, name: str) -> t.Kind:
         """A kind for a new variable."""
-        if self.often("operator bound", 0.15):
+        if self.often("operator bound", 0.2):
             return self.operator_kind(context, 2 if self.choices.chance(0.12) else 1)
         return self.qualifier(context) if self.choices.chance(0.55) else t.QualifierOf(name)
 
@@ -58,7 +59,7 @@ class Types:
         type_: t.Type = t.TypeVar(name)
         for _ in range(arity(context.kinds[name])):
             proper = [t.TypeVar(each) for each, kind in context.kinds.items() if not arity(kind)]
-            arrow = t.Arrow(t.UNIT, self.qualifier(context, 0), t.UNIT)
+            arrow = t.arrow_of(t.UNIT, self.qualifier(context, 0), t.UNIT)
             type_ = t.Applied(type_, self.choices.pick([t.UNIT, arrow, t.ref_of(t.UNIT), *proper]))
         return type_
 
@@ -77,7 +78,7 @@ class Types:
                 return choices.pick(given)
             if choices.chance(0.45):
                 return choices.pick(
-                    (t.ref_of(t.UNIT), t.Arrow(t.UNIT, self.qualifier(context), t.UNIT))
+                    (t.ref_of(t.UNIT), t.arrow_of(t.UNIT, self.qualifier(context), t.UNIT))
                 )
             return t.UNIT
         first = choices.between(1, size - 1)
@@ -109,7 +110,7 @@ class Types:
         domain = self.type(context, first, abstract, abstract)
         given = [*given, domain] if domain in abstract else given
         codomain = self.type(context, size - first, given, abstract)
-        return t.Arrow(domain, self.qualifier(context), codomain)
+        return t.arrow_of(domain, self.qualifier(context), codomain)
 
     def operator(self, context: Context, count: int) -> tuple[t.Type, list[Variance]]:
         """λα₁…αₙ.τ, and the variance of each parameter."""
@@ -119,7 +120,7 @@ class Types:
         inner = context.bind(name)
         body: t.Type = t.TypeVar(name)
         variance = CO
-        for _ in range(self.choices.below(3)):
+        for _ in range(self.choices.pick((0, 1, 1, 1, 2, 2))):
             body, layer = self._layer(inner, body)
             variance = variance.times(layer)
         if count == 1:
@@ -150,17 +151,22 @@ class Types:
 
     def of_kind(self, context: Context, kind: t.Kind, given: list[t.Type]) -> t.Type:
         """A type within a bound."""
-        wanted = _variances(kind)
         for _ in range(4):
-            found = self.of_arity(context, len(wanted), given)
-            if all(map(Variance.within, found[1], wanted)) and below(
-                context, kind_of(context, found[0]), kind
-            ):
-                return found[0]
+            found, variances = self.of_arity(context, arity(kind), given)
+            if _is_within(context, found, variances, kind):
+                return found
         constant: t.Type = t.UNIT
-        for _ in wanted:
+        for _ in range(arity(kind)):
             constant = t.Operator("a", constant)
         return constant
+
+    def beyond_kind(self, context: Context, kind: t.Kind, given: list[t.Type]) -> t.Type:
+        """A type of the right arity that is, if a few tries find one, outside a bound."""
+        for _ in range(4):
+            found, variances = self.of_arity(context, arity(kind), given)
+            if not _is_within(context, found, variances, kind):
+                break
+        return found
 
     def of_arity(
         self, context: Context, count: int, given: list[t.Type]
@@ -181,7 +187,7 @@ class Types:
             return self.any_type(context, 2) if self.choices.chance(0.7) else type_
         match type_:
             case t.Arrow(domain, qualifier, codomain):
-                return t.Arrow(
+                return t.arrow_of(
                     self.related(context, domain, CONTRA.times(variance)),
                     self._moved(context, qualifier, variance),
                     self.related(context, codomain, variance),
@@ -202,6 +208,8 @@ class Types:
         if not self.choices.chance(0.6):
             return old
         new = self.qualifier(context)
+        if isinstance(old, t.QualifierOf) and not old.arguments and self.choices.chance(0.5):
+            new = kind_of(context, t.TypeVar(old.name))  # its bound, which only Γ relates it to
         rises, falls = below(context, old, new), below(context, new, old)
         if (rises or variance is CONTRA) and (falls or variance is CO):
             return new
@@ -254,16 +262,26 @@ class Types:
         unbound = t.TypeVar(new_name(context))
         wrong = self.choices.pick((unbound, t.REF, t.Applied(t.UNIT, t.UNIT)))
         kind = self.dubious_kind(context)
-        options = (wrong, t.Arrow(wrong, t.U, t.UNIT), t.Arrow(t.UNIT, t.U, wrong), t.ref_of(wrong))
+        options = (
+            wrong,
+            t.Arrow(wrong, t.U, t.UNIT),
+            t.arrow_of(t.UNIT, t.U, wrong),
+            t.ref_of(wrong),
+        )
         if not self.choices.chance(0.6):
             return self.choices.pick(options)
         if isinstance(kind, t.Qualifier):
-            return t.Arrow(t.UNIT, kind, t.UNIT)
+            return t.arrow_of(t.UNIT, kind, t.UNIT)
         return t.Forall(unbound.name, kind, t.UNIT)
 
 
 def _variances(kind: t.Kind) -> list[Variance]:
     return [kind.variance, *_variances(kind.body)] if isinstance(kind, t.Pi) else []
+
+
+def _is_within(context: Context, type_: t.Type, variances: list[Variance], kind: t.Kind) -> bool:
+    varies_less = all(map(Variance.within, variances, _variances(kind)))
+    return varies_less and below(context, kind_of(context, type_), kind)
 
 
 def _beside(type_: t.Type, operator: t.Type) -> t.Type:

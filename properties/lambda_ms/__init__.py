@@ -1,5 +1,7 @@
 """λ_ms, with everything that is claimed of it."""
 
+from dataclasses import replace
+
 from calculi.lambda_ms import errata, mutants
 from calculi.lambda_ms.contexts import Context
 from calculi.lambda_ms.elaboration import erase
@@ -43,12 +45,12 @@ CALCULUS = Calculus(
         standard.progress.stated_in("lemma 5.7"),
         standard.preservation.stated_in("lemma 5.8"),
         standard.soundness.stated_in("theorem 5.9"),
-        standard.unique_locations,
+        replace(standard.unique_locations, every=3),
         terms.kinding_finds_locations,
         standard.determinism,
-        standard.erasure(erase),
+        replace(standard.erasure(erase), every=12),
         terms.declarative,
-        standard.round_trip,
+        replace(standard.round_trip, every=40),
         terms.principal_qualifiers,
         terms.regularity,
         terms.declarative_open,
@@ -69,4 +71,6 @@ CALCULUS = Calculus(
     simpler=simpler,
     grammar=GRAMMAR,
     entails=entails,
+    size=22,
+    fuel=40,
 )

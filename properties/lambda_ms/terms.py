@@ -76,7 +76,7 @@ def _agree(model: LambdaMs, env: Env, term: Term) -> None:
                 model.elaborate(env, t.Ascribe(term, each))
 
 
-@theorem("declarative", ill_typed_too=True, every=24)
+@theorem("declarative", ill_typed_too=True, every=3)
 def declarative(case: Case) -> None:
     """The checker gives a program just the types that a search of the declarative rules does."""
     _agree(case.model, Env(), case.subject)

@@ -1,6 +1,6 @@
 """The lemmas about qualifiers, kinds and types."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import permutations
 from typing import Any
@@ -11,8 +11,9 @@ from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO
-from calculi.shared.binding import free_names, fresh
+from calculi.shared.binding import free_names, fresh, rename
 from calculi.shared.nodes import N, Node, map_children
+from calculi.shared.rules import Failed
 from generators.lambda_ms.bookkeeping import arity, fits, is_affine, valuations
 from properties.lambda_ms.contexts import assuming, claiming, context_of
 from properties.shared.property import Case, Discard, Violation, theorem
@@ -33,9 +34,9 @@ def entailment(case: Case) -> None:
         if is_affine(query.lower, each) and not is_affine(query.upper, each)
     ]
     answer = model.entails(context, query.lower, query.upper)
-    if not answer and answer.countermodel:
+    if isinstance(answer, Failed) and answer.countermodel:
         shown = {name: value for name, value in answer.countermodel.items() if name in proper}
-        answer = type(answer)(shown)
+        answer = Failed(shown)
 
     def refutes(row: Mapping[str, str]) -> bool:
         return row in refuting
@@ -51,12 +52,28 @@ def _kinded(case: Case) -> tuple[LambdaMs, Context, t.Kind]:
 
 @theorem("unique-kinds", "lemma A.7", about=q.KindingQuery)
 def unique_kinds(case: Case) -> None:
-    """A type has one kind, variances included, however a derivation names its bound variables."""
+    """A type has one kind, variances included, however a derivation names its variables."""
     model, context, kind = _kinded(case)
+    message = "with the variables of Γ renamed, {} does not have the kind {}"
+    apart = _context_renamed(context)
+    with claiming("renaming", message, apart(case.subject.type), apart(kind)):
+        other = Context({apart(t.TypeVar(k)).name: apart(v) for k, v in context.kinds.items()})
+        model.same_kind(other, apart(kind), model.kind(other, apart(case.subject.type)))
     for spell in (_distinct, _shadowing):
         variant = _respelt(spell, tuple(context.kinds), case.subject.type)
         with claiming("renaming", "written as {}, the type loses its kind, {}", variant, kind):
             model.same_kind(context, kind, model.kind(context, variant))
+
+
+def _context_renamed(context: Context) -> Callable[[Any], Any]:
+    """Gives each variable of Γ a name that no binder has."""
+
+    def apart(tree: Any) -> Any:
+        for name in context.kinds:
+            tree = rename(tree, name, f"{name}·", *t.TYPE_VARIABLES)
+        return tree
+
+    return apart
 
 
 def _distinct(scope: tuple[str, ...], taken: set[str]) -> str:

@@ -1,0 +1,70 @@
+"""Near misses made after the fact: a resource is planted in the parts of some form.
+
+Two parts of a pair may not share it, two branches may, and a closure that gets it is one-shot.
+The generator does not work out which case it has made: the checker under test decides.
+"""
+
+from typing import Any
+
+from calculi.lambda_ms import terms as t
+from calculi.shared.nodes import Term, updated
+from generators.shared.choices import Choices
+from generators.shared.sites import Site, sites
+
+_PLANTED = t.Var("r")
+
+
+def planted(choices: Choices, term: Term) -> Term:
+    """The term, with `let r = … in` around one form, and r used in one or two of its parts."""
+    by_form: dict[type, list[Site]] = {}
+    for site in sites(term):
+        if isinstance(site.value, Term) and _parts(site.value):
+            by_form.setdefault(type(site.value), []).append(site)
+    if not by_form:
+        return term
+    # By form, so that a rare form is tried as often as `let` is.
+    forms = [(len(_parts(each[0].value)) ** 2, each) for each in by_form.values()]
+    site = choices.pick(choices.weighted(forms))
+    form: Any = site.value
+    resource, type_ = _resource(choices, choices.pick((0, 0, 1, 1, 2)))
+    use = t.Delete(_PLANTED) if isinstance(resource, t.New) else _PLANTED
+    parts = _parts(form)
+    for _ in range(min(2, len(parts))):
+        part = parts.pop(choices.below(len(parts)))
+        form = updated(form, **{part: _using(choices, use, getattr(form, part))})
+    bound: Term = t.Let(_PLANTED.name, resource, form)
+    if choices.chance(0.2):
+        bound = t.App(t.Lam(_PLANTED.name, type_, form), resource)
+    result: Term = site.put(bound)
+    return result
+
+
+def _parts(term: Term) -> list[str]:
+    return [name for _, name, _ in term.shape.parts if isinstance(getattr(term, name), Term)]
+
+
+def _using(choices: Choices, use: Term, term: Term) -> Term:
+    """A term that does the same, but for the use. A function makes the use when it is called."""
+    if isinstance(term, t.TypeLam) or (isinstance(term, t.Lam) and choices.chance(0.8)):
+        return updated(term, body=_using(choices, use, term.body))
+    return t.Let("_", use, term)
+
+
+def _resource(choices: Choices, layers: int) -> tuple[Term, t.Type]:
+    """A closed term whose value holds a location, and its type."""
+    if not layers:
+        return t.New(t.Unit()), t.ref_of(t.UNIT)
+    inner, type_ = _resource(choices, layers - 1)
+    left, right = t.sum_of(type_, t.UNIT), t.sum_of(t.UNIT, type_)
+    closure, bound = t.Lam("x", t.UNIT, _PLANTED), choices.pick((t.U, t.QualifierOf("a")))
+    one_shot = t.Arrow(t.UNIT, t.A, type_)
+    options: list[tuple[Term, t.Type]] = [
+        (t.New(inner), t.ref_of(type_)),
+        (t.Pair(inner, t.Unit()), t.product_of(type_, t.UNIT)),
+        (t.Pair(t.Unit(), inner), t.product_of(t.UNIT, type_)),
+        (t.Inl(left, inner), left),
+        (t.Inr(right, inner), right),
+        (t.Let("r", inner, closure), one_shot),
+        (t.Let("r", inner, t.TypeLam("a", bound, closure)), t.Forall("a", bound, one_shot)),
+    ]
+    return choices.pick(options)
