@@ -4,7 +4,7 @@ from typing import Any
 
 from calculi.fca.model import Fca
 from calculi.fca.qualifiers import A, Qualifier, U
-from calculi.fca.terms import ATypeLam, CTypeLam, Interface, LetPair, Swap
+from calculi.fca.terms import ATypeLam, CLam, CTypeLam, Interface, LetPair, Swap, Wrapped
 from calculi.fca.translation import NO_BOUNDS, Bounds
 from calculi.fca.types import (
     AArrow,
@@ -19,7 +19,7 @@ from calculi.fca.types import (
     Ref,
     Type,
 )
-from calculi.fca.typing import Env, Typed, Uses, without
+from calculi.fca.typing import NOTHING, Env, Typed, Uses, without
 from calculi.shared.binding import graft
 from calculi.shared.model import Location
 from calculi.shared.nodes import N, Node, map_children
@@ -107,6 +107,27 @@ class InterfaceUnchecked(Fca):
         self.declaration(env, interface.target)
 
 
+@mutant("abstraction-drops-context", witness=PRELUDE + "main fun (x : one) => fun (y : one) => x")
+class AbstractionDropsContext(Fca):
+    """RCT-Abs drops the variables of Γ from its premise, as the rules for boundaries do."""
+
+    def worthy_abstraction(self, env: Env, term: CLam) -> Typed:
+        return super().worthy_abstraction(env._replace(variables={}), term)
+
+
+@mutant(
+    "wrapped-value-trusted",
+    witness=f"""?unchecked {PRELUDE}
+affine first : unit * unit -> unit = fun (p : unit * unit) => let (x, y) = p in x;
+main first id""",
+)
+class WrappedValueTrusted(Fca):
+    """RAT-Wrapped gives a wrapped value its contract's type with no premises, like RCT-Defunct."""
+
+    def wrapped(self, env: Env, term: Wrapped) -> Typed:
+        return self.reveal(term.contract), NOTHING
+
+
 @mutant("reference-like-contents", witness=calling("let r = new u in (r, r)"))
 class ReferenceLikeContents(Fca):
     """A reference has the qualifier of its contents."""
@@ -124,6 +145,19 @@ class ProductLikeLeft(Fca):
     def qualifier(self, type: AType, bounds: Bounds = NO_BOUNDS) -> Qualifier:
         if isinstance(type, Product):
             return self.qualifier(type.left, bounds)
+        return super().qualifier(type, bounds)
+
+
+@mutant(
+    "arrow-like-codomain",
+    witness=calling("(fun (f : unit -{A}> unit) => f (f u)) (fun (x : unit) => x)"),
+)
+class ArrowLikeCodomain(Fca):
+    """A function type has the qualifier of its result, not the one on its arrow."""
+
+    def qualifier(self, type: AType, bounds: Bounds = NO_BOUNDS) -> Qualifier:
+        if isinstance(type, AArrow):
+            return self.qualifier(type.codomain, bounds)
         return super().qualifier(type, bounds)
 
 

@@ -62,6 +62,22 @@ class SwapOnlyReads(Fca):
         return result and (result[0], config.store)
 
 
+@mutant(
+    "wrap-overlaps-unseal",
+    witness=PRELUDE
+    + """affine cell : unit -> ref unit = fun (x : unit) => new x;
+affine pass : ref unit -> ref unit = fun (r : ref unit) => r;
+main pass (cell id)""",
+)
+class WrapOverlapsUnseal(Fca):
+    """A-Wrap lacks its side condition, and so wraps an opaque value that is on its way home."""
+
+    def wrap(self, redex: ABoundary, config: Config) -> Term | None:
+        if not self.is_value(redex.subject):
+            return None
+        return Wrapped(redex.negative, redex.positive, redex.contract, redex.subject)
+
+
 @mutant("seal-stays-blessed", witness=_ONE_SHOT)
 class SealStaysBlessed(Fca):
     """Opening a seal does not mark it defunct."""

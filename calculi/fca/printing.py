@@ -6,10 +6,11 @@ from typing import Any
 from calculi.fca import queries, terms, types
 from calculi.fca.qualifiers import U, Unknown, least
 from calculi.fca.typing import Env
-from calculi.shared.nodes import Node
+from calculi.shared.nodes import Node, map_children, walk
 from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, separated
 
 _BINDER, _PRODUCT, _CALL = 0, 1, 2
+_UNITS = {types.UNIT: types.ATypeVar("unit"), types.CONVENTIONAL_UNIT: types.CTypeVar("unit")}
 
 
 def form(subject: Any) -> Form:
@@ -18,9 +19,8 @@ def form(subject: Any) -> Form:
             return _type(subject)
         case terms.CTerm() | terms.ATerm():
             return _term(subject)
-        case terms.Program(declarations, main):
-            lines = [Form(ATOM, each, ";") for each in declarations]
-            return separated([*lines, Form(ATOM, "main", INDENT, main)], NEWLINE)
+        case terms.Program():
+            return _program(subject)
         case terms.ConventionalModule(name, type, value) | terms.AffineModule(name, type, value):
             return Form(ATOM, f"{_language(type)} {name} : ", type, " =", INDENT, value)
         case terms.Interface(name, type, target):
@@ -33,6 +33,22 @@ def form(subject: Any) -> Form:
             bindings = [queries.Binding(*each) for each in variables.items()]
             return separated(bindings or ["•"], ", ")
     return _query(subject)
+
+
+def _program(program: terms.Program) -> Form:
+    """With an abbreviation for the type that would otherwise fill most of the page."""
+    nodes, lines = list(walk(program)), []
+    if sum(each in _UNITS for each in nodes) > 2 and all(
+        getattr(each, "name", "") != "unit" for each in nodes
+    ):
+        lines.append(Form(ATOM, "type unit = ", types.CONVENTIONAL_UNIT, ";"))
+        program = _abbreviated(program)
+    lines += [Form(ATOM, each, ";") for each in program.declarations]
+    return separated([*lines, Form(ATOM, "main", INDENT, program.main)], NEWLINE)
+
+
+def _abbreviated(tree: Any) -> Any:
+    return _UNITS.get(tree) or map_children(tree, _abbreviated)
 
 
 def _type(type: Any) -> Form:

@@ -8,6 +8,7 @@ from typing import Any
 
 from calculi.fca import queries, terms, types
 from calculi.fca.qualifiers import U
+from calculi.fca.translation import Translation
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node, node, placed
 
@@ -44,9 +45,23 @@ class _Abbreviation:
     expansions: dict[bool, Node] = field(default_factory=dict)
 
     def expand(self, affine: bool) -> Node:
+        """The type as one language reads it, or else translated from the other."""
         if affine not in self.expansions:
-            self.expansions[affine] = replace(self.reader, affine=affine).read(self.body)
+            try:
+                self.expansions[affine] = self._read(affine)
+            except InputError as error:
+                try:
+                    foreign = self._read(not affine)
+                except InputError:
+                    raise error from None
+                translate: Any = (
+                    Translation().to_affine if affine else Translation().to_conventional
+                )
+                self.expansions[affine] = translate(foreign)
         return self.expansions[affine]
+
+    def _read(self, affine: bool) -> Any:
+        return replace(self.reader, affine=affine).read(self.body)
 
 
 @dataclass(frozen=True)

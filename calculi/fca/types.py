@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from calculi.fca.qualifiers import Qualifier
+from calculi.fca.qualifiers import Qualifier, U
 from calculi.shared.nodes import Node, Variable, binds, node
 
 
@@ -108,6 +108,10 @@ class Hidden(AType):
 
 OPAQUE = (ATypeVar, Ref, Product, Hidden)
 """ρ: the affine types that conventional code can only hold and hand back."""
+
+UNIT = AForall("a", U, AArrow(ATypeVar("a"), U, ATypeVar("a")))
+CONVENTIONAL_UNIT = CForall("a", CArrow(CTypeVar("a"), CTypeVar("a")))
+"""Neither language has a base type, so the identity function's type stands in for one."""
 
 FOREIGN = (ForeignVar, Lump)
 """The affine types of values that affine code can only hold and hand back."""

@@ -6,21 +6,22 @@ from typing import Any
 from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.terms import (
     AffineModule,
+    CApp,
     CLet,
+    CModule,
     ConventionalModule,
     Declaration,
     Interface,
     Program,
 )
 from calculi.fca.translation import Bounds
-from calculi.fca.types import AArrow, AForall, AType, ATypeVar, Product, Ref
+from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, Ref
 from calculi.shared.binding import free, fresh, substitute
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Local, Scope
 from generators.fca.terms import Made, Terms, respelt, some_slips
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
-    UNIT,
     can_make,
     parts,
     plain,
@@ -31,7 +32,7 @@ from generators.fca.types import (
 )
 from generators.shared.choices import Choices
 
-_NEAR_MISSES = 0.25
+_NEAR_MISSES = 0.3
 _PLACEHOLDER = ATypeVar("?")
 
 Quantifiers = list[tuple[str, Usage, AType]]
@@ -48,13 +49,18 @@ class Programs(Terms):
 
     def program(self, size: int) -> Program:
         scope = Scope(CONVENTIONAL)
-        if self.choices.chance(min(0.7, 0.3 * self.choices.emphasis(AFFINE))):
+        if self.choices.chance(min(0.7, 0.45 * self.choices.emphasis(AFFINE))):
             # Affine code leads, and conventional code is its library.
-            goal = self.inhabited_type(scope, size // 2)
-            main = self.call(scope, [], goal, size + 3, AFFINE)[0]
+            main = self.leader(scope, size)
         else:
             main = self.block(scope, size)
         return Program(tuple(self.declarations), main)
+
+    def leader(self, scope: Scope, size: int) -> Any:
+        """A call of an affine module that gets all of the size, and a trivial argument."""
+        goal = self.inhabited_type(scope, size // 2)
+        name = self.declare(CONVENTIONAL, AFFINE, AArrow(UNIT, U, goal), size + 2)
+        return CApp(CModule(name), self.leaf(scope, UNIT, 2))
 
     def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
         def call(scope: Scope, goal: AType, size: int) -> Any:
@@ -67,7 +73,9 @@ class Programs(Terms):
         if known and choices.chance(0.1):
             return self.eliminate(scope, choices.pick(known), size)
         if not scope.language.affine and scope.locals and not choices.chance(0.3):
-            return self.eliminate(scope, self.recent(list(scope.locals)), size)
+            local = self.recent(list(scope.locals))
+            if local.type != UNIT or self.choices.chance(0.4):
+                return self.eliminate(scope, local, size)
         if size > 2 and (not scope.locals or choices.chance(0.45)):
             return self.call(scope, self.arguments(scope), None, size)
         return super().produce(scope, size)
@@ -114,13 +122,14 @@ class Programs(Terms):
         for source in self.sources(scope, goal, domains) if goal else ():
             domains.append(source.type)
             arguments.append(self.use(source))
-        if not domains or (size > 8 and choices.chance(0.25)):
-            domains.append(self.inhabited_type(scope, size))
+        instance = self.instance(scope) if size > 3 else None
+        if instance or not domains or (size > 8 and choices.chance(0.1)):
+            domains.append(self.parameter_type(scope, instance, size))
             share = min(size // 3, 2 + choices.below(6))
             arguments.append(self.term(scope, domains[-1], share))
             size -= share
         result = goal or self.result_type(scope, domains, size)
-        quantifiers, (*domains, generic) = self.generalise(scope, [*domains, result])
+        quantifiers, (*domains, generic) = self.generalise(scope, [*domains, result], instance)
         signature = self.signature(caller, callee, quantifiers, domains, generic)
         term = caller.module(self.declare(caller, callee, signature, size - 2 * len(domains)))
         for _, _, actual in quantifiers:
@@ -128,6 +137,19 @@ class Programs(Terms):
         for argument in arguments:
             term = caller.application(term, argument)
         return term, result
+
+    def instance(self, scope: Scope) -> AType | None:
+        """Sometimes, a type at which the next module will be used, and which it will not know."""
+        rate = (0.5 if scope.language.affine else 0.15) * self.choices.emphasis("generalise")
+        made = self.any_type(scope, 1) if self.choices.chance(min(0.8, rate)) else None
+        return made if made and self.can_make(scope, made) else None
+
+    def parameter_type(self, scope: Scope, instance: AType | None, size: int) -> AType:
+        if instance is None:
+            # With nothing left to spend, an opaque argument would only start a chain of modules.
+            return self.inhabited_type(scope, size) if size > 2 else UNIT
+        made = self.type_around(scope, instance) if self.choices.chance(0.8) else instance
+        return made if self.can_make(scope, made) else instance
 
     def sources(self, scope: Scope, goal: AType, domains: list[AType]) -> list[Local]:
         """The further arguments that a module needs if it is to make the goal."""
@@ -154,13 +176,15 @@ class Programs(Terms):
         made = made if scope.language.affine else plain(made)
         return made if can_make(made, domains) else UNIT
 
-    def generalise(self, scope: Scope, types: list[AType]) -> tuple[Quantifiers, list[AType]]:
+    def generalise(
+        self, scope: Scope, types: list[AType], instance: AType | None
+    ) -> tuple[Quantifiers, list[AType]]:
         """Close the types over their variables, and often over a part of an argument's type too."""
         choices = self.choices
         mentioned = frozenset().union(*map(free, types))
         actual: dict[AType, AType] = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
-        if choices.chance(min(0.8, 0.35 * choices.emphasis("generalise"))):
-            options = list(parts(choices.pick(types[:-1])))
+        if instance or choices.chance(min(0.8, 0.3 * choices.emphasis("generalise"))):
+            options = [instance] if instance else list(parts(choices.pick(types[:-1])))
             part = choices.weighted([(1 if each is UNIT else 3, each) for each in options])
             general = [replaced(each, part, _PLACEHOLDER) for each in types]
             nameable = scope.language.affine or plain(part) == part
@@ -207,7 +231,7 @@ class Programs(Terms):
         """Add a module, and an interface if the caller needs one; gives the name to call."""
         name = self.module_name("f" if callee.affine else "g")
         own = signature if callee.affine else plain(signature)
-        if caller.affine and not callee.affine and self.slips("signature", 0.7):
+        if caller.affine and not callee.affine and self.slips("signature", 0.9):
             own = self.perturbed(Scope(callee), own)
         recursive = self.choices.chance(0.015)
         if recursive:
@@ -239,4 +263,4 @@ class Programs(Terms):
 
 def generate(choices: Choices, size: int) -> Program:
     program = Programs(choices, some_slips(choices, _NEAR_MISSES)).program(size)
-    return respelt(choices, program) if choices.chance(0.1) else program
+    return respelt(choices, program) if choices.chance(0.07) else program

@@ -13,7 +13,8 @@ from calculi.fca.queries import (
     Unchecked,
     ValueSubstitution,
 )
-from calculi.fca.types import AType, ATypeVar, CType, ForeignVar
+from calculi.fca.terms import AffineModule, ALam, CApp, CModule, Program
+from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CType, ForeignVar
 from generators.fca.programs import Programs
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Scope
 from generators.fca.terms import Terms, respelt, some_slips
@@ -23,10 +24,10 @@ from generators.shared.choices import Choices
 _LARGEST_TERM = 14
 
 
-def _type_scope(choices: Choices) -> Scope:
+def _type_scope(choices: Choices, fewest: int = 1) -> Scope:
     """Either language, with free type variables of both."""
     scope = Scope(CONVENTIONAL if choices.chance(0.25) else AFFINE)
-    for name in TYPE_NAMES[: choices.between(1, 3)]:
+    for name in TYPE_NAMES[: choices.between(fewest, 3)]:
         if choices.chance(0.3) == scope.language.affine:
             scope = scope.bind_type(ForeignVar(name), U)
         else:
@@ -76,8 +77,11 @@ def type_substitution(choices: Choices, size: int) -> TypeSubstitution:
 
 
 def type_instance(choices: Choices, size: int) -> TypeInstance:
-    scope = _type_scope(choices)
-    type = scope.language.written(some_type(choices, scope.atoms, choices.between(1, 10)))
+    scope = _type_scope(choices, fewest=2)
+    made = some_type(choices, scope.atoms, choices.between(1, 10))
+    for _ in range(choices.below(3)):  # binders for the substitution to pass under
+        made = AForall("d", some_qualifier(choices), made)
+    type = scope.language.written(made)
     return TypeInstance(
         _type_bindings(scope), respelt(choices, type), *_replacement(choices, scope)
     )
@@ -107,6 +111,21 @@ class _Confused(Programs):
         other = self.choices.chance(0.3)
         return super().term(scope, self.inhabited_type(scope, size) if other else goal, size)
 
+    def mismatch(self) -> Program:
+        """An affine module is handed a value of one type, and takes it apart as another."""
+        outside, inside = Scope(CONVENTIONAL), Scope(AFFINE)
+        expected = self.type_around(inside, self.inhabited_type(inside, 0))
+        inside = inside.bind("x", expected)
+        made = self.eliminate(inside, inside.locals[0], 2)
+        body = self.bind(inside, made, lambda inner: self.leaf(inner, UNIT, 2))
+        name = self.module_name("f")
+        module = AffineModule(name, AArrow(expected, U, UNIT), ALam("x", expected, body))
+        main = CApp(CModule(name), self.leaf(outside, self.inhabited_type(outside, 0), 2))
+        return Program((*self.declarations, module), main)
+
 
 def unchecked(choices: Choices, size: int) -> Unchecked:
-    return Unchecked(_Confused(choices, some_slips(choices, 0.2)).program(min(size, _LARGEST_TERM)))
+    programs = _Confused(choices, some_slips(choices, 0.2))
+    if choices.chance(0.75):
+        return Unchecked(programs.mismatch())
+    return Unchecked(programs.program(min(size, _LARGEST_TERM)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from calculi.fca import terms
 from calculi.fca.model import Fca
-from calculi.fca.qualifiers import A, U, solved
+from calculi.fca.qualifiers import U, solved
 from calculi.fca.queries import Unchecked
 from calculi.fca.terms import (
     AffineModule,
@@ -20,7 +20,7 @@ from calculi.fca.terms import (
     Program,
 )
 from calculi.fca.types import (
-    AArrow,
+    UNIT,
     AForall,
     AType,
     CForall,
@@ -31,7 +31,7 @@ from calculi.fca.typing import Env
 from calculi.shared.nodes import Node, updated, walk
 from calculi.shared.rules import Rejection
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language
-from generators.fca.types import TYPES, UNIT, replaced, same_shape
+from generators.fca.types import TYPES, replaced, same_shape
 
 
 def unit_value(language: Language) -> Any:
@@ -42,8 +42,6 @@ def unit_value(language: Language) -> Any:
 def simpler(part: Any) -> Iterator[Node]:
     if isinstance(part, Program):
         yield from _simpler_programs(part)
-    if isinstance(part, AArrow) and part.qualifier is A:
-        yield updated(part, qualifier=U)
     for language, type_sort, term_sort in ((AFFINE, AType, ATerm), (CONVENTIONAL, CType, CTerm)):
         if isinstance(part, type_sort):
             yield language.written(UNIT)
@@ -63,12 +61,43 @@ def _simpler_programs(program: Program) -> Iterator[Program]:
     for module in program.declarations:
         call = terms.CApp(CModule(module.name), unit_value(CONVENTIONAL))
         yield pruned(Program(program.declarations, call))
+        yield pruned(Program(program.declarations, CModule(module.name)))
+    yield from _fused(program)
     for type in dict.fromkeys(each for each in walk(program) if isinstance(each, AType)):
         for smaller in (*(each for each in walk(type) if isinstance(each, AType)), UNIT):
             yield _retyped(program, type, smaller)
     for module in program.declarations:
         if isinstance(module, AffineModule | ConventionalModule):
             yield from _specialised(program, module)
+            own = AModule if isinstance(module, AffineModule) else CModule
+            yield pruned(replaced(program, own(module.name), module.value))
+        elif isinstance(module, Interface):
+            yield pruned(replaced(program, AModule(module.name), AModule(module.target)))
+
+
+def _fused(program: Program) -> Iterator[Program]:
+    """Two affine modules that conventional code composes, as one that does the work of both."""
+    modules = program.modules
+    for use in dict.fromkeys(walk(program)):
+        match use:
+            case terms.CApp(CModule(outer), terms.CApp(CModule(inner)) as call):
+                pass
+            case terms.CLet(
+                name,
+                terms.CApp(CModule(inner)) as call,
+                terms.CApp(CModule(outer), terms.CVar(used)),
+            ) if used == name:
+                pass
+            case _:
+                continue
+        match modules.get(inner), modules.get(outer):
+            case (
+                AffineModule(value=terms.ALam() as first) as module,
+                AffineModule(value=terms.ALam(name, _, body)),
+            ):
+                both = updated(first, body=terms.ALet(name, first.body, body))
+                changed = replaced(program, module, updated(module, value=both))
+                yield pruned(replaced(changed, use, call))
 
 
 def _retyped(program: Program, old: AType, new: AType) -> Any:

@@ -17,6 +17,7 @@ from calculi.fca.terms import (
     Program,
 )
 from calculi.fca.types import (
+    UNIT,
     AArrow,
     AForall,
     AType,
@@ -29,7 +30,7 @@ from calculi.fca.types import (
 from calculi.shared.nodes import map_children, node
 from generators.fca.scopes import CONVENTIONAL
 from generators.fca.shrinking import pruned, unit_value
-from generators.fca.types import TYPES, UNIT
+from generators.fca.types import TYPES
 from generators.shared.grammar import Grammar, Scope
 
 

@@ -5,14 +5,13 @@ from typing import Any
 
 from calculi.fca.qualifiers import A, U, Usage, least
 from calculi.fca.terms import Ascription, AVar, CVar, LetPair, New, Pair, Swap, is_value_syntax
-from calculi.fca.types import AArrow, AForall, AType, ATypeVar, CTypeVar, Product, Ref
+from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CTypeVar, Product, Ref
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import N
 from generators.fca.scopes import Local, Scope
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
-    UNIT,
     can_make,
     has_value_form,
     is_subtype,
@@ -215,13 +214,14 @@ class Terms:
         return language.type_function(name, bound, body)
 
     def body(self, scope: Scope, goal: AType, size: int) -> Any:
-        """A function's body, which often starts by using its parameter, however small it is."""
-        parameter = scope.locals[-1]
-        if (
-            size > 0
-            and isinstance(parameter.type, AArrow | Product | Ref)
-            and self.choices.chance(0.5)
-        ):
+        """A function's body, which often starts by using its parameter or a captured resource."""
+        *captured, parameter = scope.locals
+        held = [each for each in captured if each.single and not each.spent]
+        if held and self.choices.chance(0.3):
+            parameter = self.recent(held)
+        forms = (AArrow, AForall, Product, Ref) if scope.language.affine else (AArrow, AForall)
+        has_parts = isinstance(parameter.type, forms) and parameter.type != UNIT
+        if size > -2 and has_parts and self.choices.chance(0.5):
             made = self.eliminate(scope, parameter, min(size, 2))
             return self.bind(scope, made, lambda inner: self.term(inner, goal, size - 3))
         return self.term(scope, goal, size)
@@ -263,14 +263,17 @@ class Terms:
 
     def produce(self, scope: Scope, size: int) -> Made:
         options = self.usable(scope)
-        if options and not self.choices.chance(0.25):
-            return self.eliminate(scope, self.recent(options), size)
+        local = self.recent(options) if options else None
+        if local and not self.choices.chance(0.8 if local.type == UNIT else 0.35):
+            return self.eliminate(scope, local, size)
         return self.create(scope, size)
 
     def create(self, scope: Scope, size: int) -> Made:
         options = self.usable(scope)
         if options and not self.choices.chance(0.25):
             made = self.type_around(scope, self.recent(options).type)
+            if self.choices.chance(0.3):
+                made = self.type_around(scope, made)
             if self.can_make(scope, made):
                 return self.leaf(scope, made, min(size, 4)), made
         made = self.inhabited_type(scope, size)
@@ -295,6 +298,9 @@ class Terms:
             term = Swap(self.pair(scope, term, self.term(scope, stored, size // 2)))
             kept = type.contents if self.slips("update") else stored
             return term, Product(Ref(kept), stored if self.slips("update") else type.contents)
+        elif isinstance(type, Product) and isinstance(type.left, Ref) and self.choices.chance(0.5):
+            swapped = Product(Ref(type.right), type.left.contents)
+            return (Swap(term), swapped) if language.affine else (term, type)
         else:
             again = False
         return self.take_apart(scope, term, type, size // 2) if again else (term, type)
@@ -303,10 +309,10 @@ class Terms:
         if self.slips("scope", 0.1):
             return scope.language.type_variable(self.choices.pick(TYPE_NAMES))
         to_hand = self.usable(scope)
-        if to_hand and not self.choices.chance(0.4):
+        if to_hand and not self.choices.chance(0.5):
             made = self.choices.pick(to_hand).type
         else:
-            made = self.any_type(scope, self.choices.below(2 + (size > 6)))
+            made = self.any_type(scope, self.choices.between(1, 2))
         allowed = bound is A or not scope.language.affine or not scope.is_affine(made)
         return made if allowed or self.slips("bound", 0.8) else UNIT
 

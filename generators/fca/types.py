@@ -10,7 +10,7 @@ from typing import Any
 
 from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.subtyping import Subtyping
-from calculi.fca.types import AArrow, AForall, AType, ATypeVar, ForeignVar, Product, Ref
+from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, ForeignVar, Product, Ref
 from calculi.shared.binding import alpha_equal, free_names
 from calculi.shared.nodes import Node, map_children
 from generators.shared.choices import Choices
@@ -19,7 +19,6 @@ TYPES = Subtyping()
 """The published operations on types, whichever rules are under test."""
 
 TYPE_NAMES = ("a", "b", "c")
-UNIT = AForall("a", U, AArrow(ATypeVar("a"), U, ATypeVar("a")))
 
 Atom = ATypeVar | ForeignVar
 
@@ -40,7 +39,9 @@ def some_type(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
     if form is AForall:
         bound = ATypeVar(choices.pick(TYPE_NAMES))
         body = some_type(choices, [*atoms, bound], size - 1)
-        body = AArrow(bound, some_qualifier(choices), body) if choices.chance(0.6) else body
+        if choices.chance(0.7):  # a parameter from which values of the variable can be had
+            domain = some_type(choices, [bound], choices.below(2))
+            body = AArrow(domain, some_qualifier(choices), body)
         return AForall(bound.name, some_qualifier(choices), body)
     share = choices.below(size)
     left, right = some_type(choices, atoms, share), some_type(choices, atoms, size - 1 - share)
@@ -66,6 +67,7 @@ def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = Tru
     return vary(type)
 
 
+@lru_cache(maxsize=4096)
 def plain(type: AType) -> AType:
     """The type as conventional code sees it."""
     return TYPES.to_affine(TYPES.to_conventional(type))

@@ -68,6 +68,6 @@ CALCULUS = Calculus(
     refit=refit,
     grammar=GRAMMAR,
     entails=entails,
-    size=13,
-    fuel=80,
+    size=9,
+    fuel=60,
 )

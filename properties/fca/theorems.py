@@ -38,7 +38,7 @@ def programs_to_configurations(case: Case) -> None:
         raise Violation(message, case.checked.type, step=0, rejection=rejection) from None
 
 
-@theorem("no-hidden-locations", "lemma 7.6", every=4)
+@theorem("no-hidden-locations", "lemma 7.6", every=2)
 def no_hidden_locations(case: Case) -> None:
     """A conventional value holds no bare location, nor does an affine value of unlimited type."""
     model = case.model
