@@ -52,6 +52,9 @@ class Variable(Node):
 class Query(Node):
     """The subject of a lemma that is not about whole programs: open terms, types or kinds."""
 
+    per_turn: ClassVar[int] = 1
+    """How many a search makes for every eight programs. Raise it for a query that is cheap."""
+
 
 @dataclass(frozen=True, slots=True)
 class Binder:

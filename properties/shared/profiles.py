@@ -16,9 +16,9 @@ from properties.shared.property import Property
 from properties.shared.tester import Failure, Tester
 
 PROFILES = {"quick": 300, "nightly": 20_000}
-"""Programs for each calculus. Each kind of lemma subject gets a share as many."""
+"""Programs for each calculus. Each kind of query gets a quarter as many, or more if it is cheap."""
 
-_QUERY_SHARE = 1 / 3
+_QUERY_SHARE = 1 / 4
 _CHECKS_BEFORE_TAKING_TURNS = 5
 
 
@@ -60,10 +60,11 @@ def _first_failure(
     calculus, about = tester.calculus, tester.properties[0].about
     folder = database / f"{calculus.name}-{about.__name__ if about else 'programs'}"
     found: list[Failure] = []
+    share = min(1, _QUERY_SHARE * about.per_turn) if about else 1
 
     @settings(
         profile,
-        max_examples=max(1, round(profile.max_examples * (_QUERY_SHARE if about else 1))),
+        max_examples=max(1, round(profile.max_examples * share)),
         database=DirectoryBasedExampleDatabase(folder) if seed is None else None,
         derandomize=False,
         deadline=None,

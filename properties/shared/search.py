@@ -26,7 +26,11 @@ def subjects(
     for turn in count(first_turn):
         choices.new_swarm()
         swarm = [(calculus.generate, target) for target in sizes if None in kinds]
-        swarm += [(calculus.queries[kind], sizes[turn % len(sizes)]) for kind in kinds if kind]
+        swarm += [
+            (calculus.queries[kind], sizes[(turn + more) % len(sizes)])
+            for kind in filter(None, kinds)
+            for more in range(kind.per_turn)
+        ]
         for generate, target in swarm:
             try:
                 made = generate(choices, target)
