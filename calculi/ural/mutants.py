@@ -12,6 +12,7 @@ from calculi.ural.terms import (
     App,
     Delete,
     Either,
+    Ignore,
     Inr,
     L,
     Lam,
@@ -26,6 +27,7 @@ from calculi.ural.terms import (
     TypeVar,
     U,
     Uncurry,
+    Unit,
     Var,
 )
 
@@ -54,6 +56,25 @@ class JoinKeepsLeft(Ural):
 
     def join(self, left: Qualifier, right: Qualifier) -> Qualifier | None:
         return left if {left, right} == {A, R} else super().join(left, right)
+
+
+@mutant("variable-matches-anything", witness="? a : qual |- L, a, U")
+class VariableMatchesAnything(Ural):
+    """QSub-Refl treats a qualifier variable as an unknown that it may solve."""
+
+    def below(self, lower: Qualifier, upper: Qualifier) -> bool | Failed:
+        return self.derivably_below(lower, upper)
+
+    def below_itself(self, lower: Qualifier, upper: Qualifier) -> bool | None:
+        return lower == upper or TypeVar in (type(lower), type(upper)) or None
+
+
+@mutant("meet-lacks-unit", witness="? |- A, L, A")
+class MeetLacksUnit(Ural):
+    """Definition 8.12 lacks the case ξ ⊓ L = ξ."""
+
+    def meet(self, left: Qualifier, right: Qualifier) -> Qualifier | None:
+        return None if right == L and left not in (U, L) else super().meet(left, right)
 
 
 @mutant("context-last-only", witness="let x = ()^L in let y = ()^U in fun^U (z : U 1) => (x, y)^L")
@@ -256,6 +277,25 @@ class SubstitutionIgnoresShadowing(Ural):
         if isinstance(body, Lam) and body.name == name:
             return updated(body, body=self.substitute_value(body.body, name, value))
         return super().substitute_value(body, name, value)
+
+
+@mutant("call-by-name", witness="(fun^U (x : U 1) => x) (let y = ()^U in y)")
+class CallByName(Ural):
+    """Beta-V does not wait for its argument to be a value."""
+
+    def beta(self, redex: App, config: Config) -> Term | None:
+        if not isinstance(redex.function, Lam):
+            return None
+        return self.substitute_value(redex.function.body, redex.function.name, redex.argument)
+
+
+@mutant("ignore-needs-linear", witness="ignore[U (U 1 -> U 1)] ()^U ()^U")
+class IgnoreNeedsLinear(Ural):
+    """Ignore looks at the unit's annotation, and consumes only a linear one."""
+
+    def ignore(self, redex: App, config: Config) -> Term | None:
+        linear = isinstance(redex.function, Ignore) and redex.function.value == Unit(L)
+        return super().ignore(redex, config) if linear else None
 
 
 @mutant(

@@ -101,20 +101,27 @@ class Qualifiers(Rules):
             self.require(premise, holds, message, who, qualifier, excess or uses)
 
     def split(self, left: Uses, right: Uses) -> Uses:
-        """The Γ with Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂."""
-        if not left or not right:
-            return left or right
+        """The Γ with Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂. One rule stands for the whole derivation that it ends."""
+        if not right:
+            return self.split_left(left, right) if left else self.split_empty(left, right)
         if left.keys().isdisjoint(right):
-            return self.split_apart(left, right)
+            return self.split_right(left, right)
         return self.split_sharing(left, right)
 
-    @rule("S-Cons", SPLITTING)
-    def split_apart(self, left: Uses, right: Uses) -> Uses:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ ⊢ τ : ⋆   ⟹   Δ ⊢ Γ, x:τ ⇝ (Γ₁, x:τ) ⊞ Γ₂
+    @rule("S-Nil", SPLITTING)
+    def split_empty(self, left: Uses, right: Uses) -> Uses:
+        """Δ ⊢ • ⇝ • ⊞ •"""
+        return left
 
-        S-Nil, S-ConsL and its mirror image S-ConsR in one: each variable goes where it is used.
-        """
-        return {**left, **right}
+    @rule("S-ConsL", SPLITTING)
+    def split_left(self, left: Uses, right: Uses) -> Uses:
+        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ ⊢ τ : ⋆   ⟹   Δ ⊢ Γ, x:τ ⇝ (Γ₁, x:τ) ⊞ Γ₂"""
+        return left
+
+    @rule("S-ConsR", SPLITTING)
+    def split_right(self, left: Uses, right: Uses) -> Uses:
+        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ ⊢ τ : ⋆   ⟹   Δ ⊢ Γ, x:τ ⇝ Γ₁ ⊞ (Γ₂, x:τ)"""
+        return {**left, **right} if left else right
 
     @rule("S-Contract", SPLITTING)
     def split_sharing(self, left: Uses, right: Uses) -> Uses:

@@ -51,6 +51,10 @@ def _joined(effect: Effect) -> list[Effect]:
 
 
 class ShiftReset(Delimited):
+    def __init__(self) -> None:
+        super().__init__()
+        self._bounds.reverse()  # only U bounds a join (lemma C.3), so C-B-Unl would hide D-B-Join
+
     def sequence(self, kinds: Kinds, first: Effect, second: Effect) -> Effect | None:
         return self.normal(kinds, EffectList((first, second)))
 
@@ -76,14 +80,20 @@ class ShiftReset(Delimited):
 
     @rule("D-B-Qual", EFFECT_BOUND)
     def bound_qualifier(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ ξ ⪯ ξ′   ⟹   D ⊢ ξ̄′ ⪰ ξ
-
-        D-B-Join adds nothing to this and C-B-Unl: a join in normal form has an effect variable
-        or two qualifiers with no meet, and then only U bounds it (lemma C.3).
-        """
+        """D ⊢ ξ ⪯ ξ′   ⟹   D ⊢ ξ̄′ ⪰ ξ"""
         if (upper := _lone_qualifier(kinds, effect)) is None:
             return None
         self.require("below", self.below(qualifier, upper), "{} is not below {}", qualifier, upper)
+        return True
+
+    @rule("D-B-Join", EFFECT_BOUND)
+    def bound_join(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
+        """D ⊢ d₁ ⪰ ξ   D ⊢ d₂ ⪰ ξ   ⟹   D ⊢ d₁ ⊔ d₂ ⪰ ξ"""
+        if len(elements := _joined(effect)) < 2:
+            return None
+        for each in elements:
+            holds = self.effect_bounded(kinds, each, qualifier)
+            self.require("each", holds, "{} is not bounded by {}", each, qualifier)
         return True
 
     @rule("DSub-Bot", SUBEFFECT)

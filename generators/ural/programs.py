@@ -1,12 +1,17 @@
 """Programs: a term is made, and then whatever its type allows is done with it."""
 
+import typing
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Self
 
 from calculi.shared.nodes import Term
+from calculi.ural.judgements import Effect
 from calculi.ural.terms import (
     CONSTANTS,
+    PRE,
     QUAL,
+    TYPE,
     UNIT,
     VALUE_FORMS,
     A,
@@ -51,24 +56,46 @@ from generators.ural.values import ValueMaker, arrow_of
 Move = Callable[[Scope, int, Type | None], Made]
 """Makes a term of about the given size, and of the given type if it easily can."""
 
+T = typing.TypeVar("T")
+
+_ATTEMPTS = 8
+_RESOURCES = {False: (0, 0, 1, 2), True: (1, 1, 2, 2, 3)}
+_OF_RESOURCES = {
+    *("copy", "drop", "closure", "container", "eliminator", "branch", "access", "swap"),
+    *("waiting-term", "operator"),
+}
+"""The disciplines that are easier to break with more variables at hand."""
+
 
 class ProgramMaker(ValueMaker):
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
-        try:
-            maker = cls(choices)
-            resources = choices.pick((1, 1, 2, 2, 3) if maker.sloppy else (0, 0, 1, 2))
-            term = maker.with_resources(Scope({}, {}), min(resources, size // 3), size).term
-        except Unbuildable:
-            raise DeadEnd from None
-        crowded = size < 100 and choices.chance(0.25)  # respelling takes quadratic time
+        term = cls.attempt(choices, size, cls.closed)
+        crowded = size < 100 and choices.chance(0.15)  # respelling takes quadratic time
         return respell(choices, term, {Var: "xy", TypeVar: "ab"}) if crowded else term
+
+    @classmethod
+    def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], T]) -> T:
+        """What `make` gives. A near miss is tried until it does miss, and is mostly small."""
+        sloppy = cls.discipline(choices)
+        for left in reversed(range(_ATTEMPTS)):
+            maker = cls(choices, sloppy)
+            small = sloppy and not choices.chance(0.1)
+            with suppress(Unbuildable):
+                made = make(maker, choices.between(3, 7) if small else size)
+                if maker.slipped or not sloppy or not left:
+                    return made
+        raise DeadEnd
+
+    def closed(self, size: int) -> Term:
+        wanted = self.choices.pick(_RESOURCES[self.sloppy in _OF_RESOURCES])
+        return self.with_resources(Scope({}, {}), wanted, size + wanted * bool(self.sloppy)).term
 
     def with_resources(self, scope: Scope, count: int, size: int) -> Made:
         """A program that starts by naming some resources, so that there is something to misuse."""
         if not count:
             return self.whole(scope, size)
-        qualifier = self.choices.pick((L, A, R, A, U))
+        qualifier = self.choices.pick((U, R, L) if self.sloppy == "access" else (L, A, R, A, U))
         pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
         if self.choices.chance(0.15 * self.emphasis("cell")):
             pretype = Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
@@ -140,8 +167,9 @@ class ProgramMaker(ValueMaker):
     def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
         contents = self.expression(scope, self.choices.between(1, size - 1))
         options: Sequence[Qualifier] = CONSTANTS if droppable(contents.type) else (L, L, R)
-        if not droppable(contents.type) and self.slips("new"):
-            options = self.variables(scope, QUAL) or (U, A)
+        unknown = self.variables(scope, QUAL)
+        if not droppable(contents.type) and self.slips("new", 0.9 if unknown else 0.4):
+            options = unknown or (U, A)
         qualifier = self.choices.pick(options)
         type_ = Qualified(qualifier, Ref(contents.type))
         return Made(New(qualifier, contents.term), type_, contents.uses, contents.effect)
@@ -169,7 +197,7 @@ class ProgramMaker(ValueMaker):
     ) -> Made:
         """`let x = made in …`, or a function applied to `made`."""
         rest = self.after(scope, made)
-        if take_apart or self.choices.chance(0.35):
+        if take_apart or self.choices.chance(0.8 if "type" in self.sloppy else 0.35):
             wanted = Wanted(goal, ceiling=self.ceiling(made))
             domain = self.blurred(scope, made.type)
             return self.apply(self.function(rest, size - 1, domain, wanted, take_apart), made)
@@ -188,7 +216,7 @@ class ProgramMaker(ValueMaker):
     def ceiling(self, argument: Made) -> Qualifier:
         """The highest qualifier for a function that waits while its argument is evaluated."""
         tolerance = self.tolerance(argument.effect)
-        return L if tolerance is L or self.slips("waiting-value") else tolerance
+        return L if tolerance is L or self.slips("waiting-value", 0.2) else tolerance
 
     def apply(self, function: Made, argument: Made) -> Made:
         arrow = arrow_of(function.type)
@@ -217,9 +245,12 @@ class ProgramMaker(ValueMaker):
                 return self.access(scope, subject, contents, size)
             case Forall():
                 argument = self.of_kind(scope, pretype.kind, min(size, 1))
-                if self.slips("argument-kind", 0.9):
-                    argument = self.misplaced(scope, pretype.kind)
                 type_ = self.instantiate(pretype, argument)
+                if self.slips("argument-kind", 0.9):
+                    argument = self.of_another_kind(scope, pretype.kind)
+                    # Effects are written apart from types, so neither can replace the other.
+                    if pretype.kind in (QUAL, PRE, TYPE) and not isinstance(argument, Effect):
+                        type_ = self.instantiate(pretype, argument)
                 effect = self.sequence(subject.effect, self.latent(pretype))
                 return Made(TypeApp(subject.term, argument), type_, subject.uses, effect)
         raise Unbuildable
@@ -231,8 +262,9 @@ class ProgramMaker(ValueMaker):
             Read: (not copyable(contents)) + (not below(qualifier, A) and qualifier is not R),
         }
         forms = [form for form in faults if not faults[form]]
-        named = isinstance(reference.term, Var)
-        if 1 in faults.values() and self.slips("access", 0.9 if named else 0.2):
+        # Misusing a reference does harm if it has an alias, or if it should have been freed.
+        telling = qualifier is L or (isinstance(reference.term, Var) and qualifier is not A)
+        if 1 in faults.values() and self.slips("access", 0.9 if telling else 0.1):
             forms = [form for form in faults if faults[form] == 1]
         elif size > 0 and (not forms or self.sloppy == "swap" or self.choices.chance(0.5)):
             return self.swap(scope, reference, contents, size)

@@ -9,9 +9,9 @@ from calculi.ural.terms import (
     QualifierTriple,
     TypeVar,
 )
-from generators.shared.choices import Choices, DeadEnd
+from generators.shared.choices import Choices
 from generators.ural.programs import ProgramMaker
-from generators.ural.scope import Scope, Unbuildable, droppable
+from generators.ural.scope import Scope, droppable
 from generators.ural.types import TypeMaker
 
 
@@ -28,15 +28,15 @@ def kind_bindings(scope: Scope) -> tuple[KindBinding, ...]:
 
 def open_term(form: type[ProgramMaker], choices: Choices, size: int) -> OpenTerm:
     """A small term, as often as not a value, in a context of resources."""
-    maker = form(choices)
+    return form.attempt(choices, size // 3, _open_term)
+
+
+def _open_term(maker: ProgramMaker, size: int) -> OpenTerm:
+    choices = maker.choices
     scope = kind_context(maker, 3)
     variables = {name: maker.type(scope) for name in "xyz"[: choices.between(1, 3)]}
     scope = maker.expecting(scope.with_variables(variables, ""), None)
-    try:
-        make = maker.value if choices.chance(0.5) else maker.expression
-        made = make(scope, size // 3)
-    except Unbuildable:
-        raise DeadEnd from None
+    made = (maker.value if choices.chance(0.5) else maker.expression)(scope, size)
     context = tuple(
         Binding(name, type_)
         for name, type_ in variables.items()

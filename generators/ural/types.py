@@ -5,6 +5,7 @@ from typing import cast
 
 from calculi.shared.binding import free_names, substitute
 from calculi.shared.nodes import N, updated
+from calculi.ural.judgements import Effect
 from calculi.ural.terms import (
     CONSTANTS,
     ONE,
@@ -30,7 +31,6 @@ from calculi.ural.terms import (
 from generators.shared.choices import Choices
 from generators.ural.scope import Scope, below, least_above, qualifier_of
 
-_SHARE_OF_NEAR_MISSES = 0.5
 _KINDS_OF_FIELDS = {
     "qualifier": QUAL,
     "pretype": PRE,
@@ -44,30 +44,38 @@ class TypeMaker:
     disciplines: Mapping[str, tuple[float, str]] = {
         "copy": (1.5, "polymorphism"),
         "drop": (2.5, "polymorphism"),
-        "closure": (2.5, "value polymorphism"),
-        "container": (2.5, "value pair sum ignore"),
+        "closure": (2.5, "value"),
+        "container": (3.0, "value pair sum ignore"),
         "eliminator": (3.0, "value eliminator"),
-        "new": (1.0, "new"),
-        "access": (2.0, "use cell"),
-        "swap": (1.0, "use cell"),
-        "type": (2.0, "sum ascribe"),
+        "new": (1.0, "new polymorphism"),
+        "access": (2.5, "use cell"),
+        "swap": (1.5, "use cell"),
+        "type": (2.5, "sum ascribe"),
         "eliminator-type": (2.5, "value eliminator"),
-        "kind": (2.5, "value sum"),
-        "argument-kind": (0.7, "polymorphism instance"),
+        "kind": (4.0, "value sum"),
+        "argument-kind": (1.0, "polymorphism instance"),
         "value": (1.0, "value pair sum ignore eliminator"),
         "branch": (1.5, "value eliminator"),
-        "shadow": (1.0, "value polymorphism instance"),
+        "shadow": (1.0, "polymorphism instance"),
     }
     """How often each is the one broken, and the features that give a chance to break it."""
     type_names = {TYPE: "ab", QUAL: "qp", PRE: "st"}
 
-    def __init__(self, choices: Choices) -> None:
+    near_misses = 0.4
+    """Their share of the programs."""
+
+    @classmethod
+    def discipline(cls, choices: Choices) -> str:
+        """The one that the next program is to break, if any."""
+        if not choices.chance(cls.near_misses):
+            return ""
+        return choices.weighted([(weight, name) for name, (weight, _) in cls.disciplines.items()])
+
+    def __init__(self, choices: Choices, sloppy: str = "") -> None:
         self.choices = choices
-        self.sloppy = ""
+        self.sloppy = sloppy
         self.slipped = False
-        if choices.chance(_SHARE_OF_NEAR_MISSES):
-            self.sloppy = choices.weighted([(w, name) for name, (w, _) in self.disciplines.items()])
-        self._favoured = self.disciplines[self.sloppy][1].split() if self.sloppy else []
+        self._favoured = self.disciplines[sloppy][1].split() if sloppy else []
         self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
 
     def slips(self, discipline: str, probability: float = 0.6) -> bool:
@@ -81,7 +89,7 @@ class TypeMaker:
 
     def emphasis(self, feature: str) -> float:
         """A feature's swarm weight; a high one while a near miss waits for the chance it gives."""
-        return 6.0 if self.sloppy and feature in self._favoured else self.choices.emphasis(feature)
+        return 12.0 if self.sloppy and feature in self._favoured else self.choices.emphasis(feature)
 
     def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
         return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]
@@ -99,7 +107,7 @@ class TypeMaker:
         self, scope: Scope, held: Collection[Type], most: Qualifier, discipline: str
     ) -> Qualifier:
         """A qualifier for what holds values of these types; a near miss fails as few as it can."""
-        if self.slips("kind", 0.05):
+        if self.slips("kind", 0.03):
             return self.misplaced(scope, QUAL)
         least = least_above(*held)
         if least is not U and self.sloppy == discipline:
@@ -162,32 +170,42 @@ class TypeMaker:
 
     def written(self, scope: Scope, depth: int) -> Type:
         """A type for an annotation; as a near miss, with one part of the wrong kind."""
-        if not self.slips("kind"):
+        if not self.slips("kind", 0.9):
             return self.type(scope, depth)
-        whole = Qualified(U, self.pretype(scope, 2))
-        while whole.pretype is ONE and self.choices.chance(0.8):
-            whole = Qualified(U, self.pretype(scope, 2))
-        return self._ill_kinded(scope, whole, TYPE)
+        one, other = self.type(scope, 0), self.type(scope, 0)
+        forms = Arrow(one, other), Sum(one, other), Product(one, other), Ref(one)
+        pretype = self.choices.pick((*forms, Forall("a", TYPE, other)))
+        return self._ill_kinded(scope, Qualified(U, pretype), TYPE, 0.1)
 
-    def _ill_kinded(self, scope: Scope, subject: N, kind: str) -> N:
+    def _ill_kinded(self, scope: Scope, subject: N, kind: str, here: float) -> N:
+        """The subject with a misplaced part; `here` is the chance that it is the whole."""
         fields = [name for name in _KINDS_OF_FIELDS if hasattr(subject, name)]
-        if not fields or self.choices.chance(0.1 if kind == PRE else 0.3):
+        if not fields or self.choices.chance(here):
             return cast(N, self.misplaced(scope, kind))
-        field = self.choices.weighted([(5 if each == "pretype" else 1, each) for each in fields])
-        part = self._ill_kinded(scope, getattr(subject, field), _KINDS_OF_FIELDS[field])
+        field = self.choices.weighted([(12 if each == "pretype" else 1, each) for each in fields])
+        inner = _KINDS_OF_FIELDS[field]
+        part = self._ill_kinded(
+            scope, getattr(subject, field), inner, 0.9 if inner == TYPE else 0.1
+        )
         return updated(subject, **{field: part})
 
     def misplaced(self, scope: Scope, kind: str) -> TypeVar:
         """Something of another kind, or of none, to go wherever a variable could."""
         if self.choices.chance(0.1):
             return TypeVar("c")
+        found = self.of_another_kind(scope, kind)
+        return TypeVar("c") if isinstance(found, Effect) else cast(TypeVar, found)
+
+    def of_another_kind(self, scope: Scope, kind: str) -> TypeLevel:
         other = self.choices.pick([each for each in self.type_names if each != kind])
-        return cast(TypeVar, self.of_kind(scope, other, 0))
+        return self.of_kind(scope, other, 0)
 
     def parameter(self, scope: Scope) -> tuple[str, str]:
         """A type variable to bind; often of a kind already in scope, so that names clash."""
         if scope.kinds and self.choices.chance(0.6):
             latest, kind = next(reversed(scope.kinds.items()))
+            if self.sloppy == "shadow":
+                return latest, kind
             return next(name for name in self.type_names[kind] if name != latest), kind
         kind = self.choices.weighted(
             [(self.choices.emphasis(k), k) for k in (TYPE, *self.type_names)]

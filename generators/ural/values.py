@@ -77,7 +77,7 @@ class ValueMaker(ResourceKeeper):
             if scope.variables and choices.chance(0.6):
                 return self.some_variable(scope)
             qualifier = (
-                self.misplaced(scope, QUAL) if self.slips("kind", 0.05) else self.qualifier(scope)
+                self.misplaced(scope, QUAL) if self.slips("kind", 0.03) else self.qualifier(scope)
             )
             return Made(Unit(qualifier), Qualified(qualifier, ONE), {})
         makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
@@ -94,7 +94,12 @@ class ValueMaker(ResourceKeeper):
         """What stands where the syntax asks for a value."""
         if self.slips("value"):
             return self.expression(scope, size + 3)
-        if self.sloppy == "container" and scope.variables and not scope.urgent:
+        if (
+            self.sloppy == "container"
+            and scope.variables
+            and not scope.urgent
+            and self.choices.chance(0.5)
+        ):
             return self.some_variable(scope)
         return self.value(scope, size if self.choices.chance(0.5) else 1)
 
@@ -104,6 +109,22 @@ class ValueMaker(ResourceKeeper):
         qualifier = self.above(scope, (left.type, right.type), L, "container")
         type_ = Qualified(qualifier, Product(left.type, right.type))
         return Made(Pair(qualifier, left.term, right.term), type_, {**left.uses, **right.uses})
+
+    def gathers(self, scope: Scope, if_sloppy: float) -> bool:
+        """Whether an abstraction is to close over several variables and do no more."""
+        return bool(scope.variables) and self.choices.chance(
+            if_sloppy if self.sloppy == "closure" else 0.02
+        )
+
+    def bundle(self, scope: Scope, most: int) -> Made:
+        """Some different variables, in pairs."""
+        name = scope.urgent or self.choices.pick(list(scope.variables))
+        first, others = scope.variable(name), scope.without([name])
+        if most == 1 or not others.variables:
+            return first
+        rest = self.bundle(others, most - 1)
+        type_ = Qualified(L, Product(first.type, rest.type))
+        return Made(Pair(L, first.term, rest.term), type_, {**first.uses, **rest.uses})
 
     def injection(self, scope: Scope, size: int) -> Made:
         value, other = self.component(scope, size - 1), self.written(scope, 1)
@@ -138,7 +159,7 @@ class ValueMaker(ResourceKeeper):
 
     def eliminator(self, scope: Scope, size: int) -> Made:
         qualifier = self.qualifier(scope)
-        form = self.choices.pick((Sum, Product))
+        form = Sum if self.sloppy == "branch" else self.choices.pick((Sum, Product))
         pretype = form(self.type(scope, 1, qualifier), self.type(scope, 1, qualifier))
         scope = self.expecting(scope, None)
         return self.function(scope, size + 2, Qualified(qualifier, pretype), Wanted(), True)
@@ -147,6 +168,8 @@ class ValueMaker(ResourceKeeper):
         name, kind = self.parameter(scope)
 
         def body(inner: Scope) -> Made:
+            if self.gathers(inner, 0.15):
+                return self.bundle(inner, 2)
             match self.choices.below(10):
                 case 3 | 4 | 5 if size > 1:
                     return self.polymorphic(inner, size - 1)
@@ -176,6 +199,10 @@ class ValueMaker(ResourceKeeper):
 
     def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
         def body(inner: Scope) -> Made:
+            if wanted.codomain is None and self.gathers(scope, 0.7):
+                return self.bundle(inner, 3)
+            if wanted.codomain is None and self.sloppy == "shadow" and inner.kinds:
+                return self.polymorphic(inner, 1)
             return self.expression(inner, size - 1, wanted.codomain)
 
         return self.around(
@@ -208,7 +235,7 @@ class ValueMaker(ResourceKeeper):
             scope = self.within(scope, wanted.qualifier, "eliminator")
         # Both branches must use the same undroppable variables: here, one or none.
         needed = [name for name, type_ in scope.variables.items() if not droppable(type_)]
-        sharing = 0.1 if self.sloppy == "eliminator" else 0.7
+        sharing = {"eliminator": 0.1, "branch": 1.0}.get(self.sloppy, 0.7)
         shared = scope.urgent or (needed[-1] if needed and self.choices.chance(sharing) else "")
         scope = scope.without([name for name in needed if name != shared])._replace(urgent=shared)
         scopes = [scope, scope]

@@ -56,12 +56,6 @@ class DelimitedMaker(ControlMaker):
         body = self.completed(scope, body)
         return qualifier, body, Made(Shift(name, continuation, body.term), hole, body.uses)
 
-    def converted(self, scope: Scope, made: Made, goal: Type) -> Made:
-        """`made`, and then something of the type that its delimiter wants."""
-        if made.type == goal or self.slips("operator"):
-            return made
-        return self.bind(scope._replace(urgent=""), made, 0, goal)
-
     def completed(self, scope: Scope, body: Made) -> Made:
         return self.converted(scope, body, UNIT)
 
@@ -125,6 +119,12 @@ class AnswerMaker(DelimitedMaker):
     def after(self, scope: Scope, first: Made) -> Scope:
         scope, effect = super().after(scope, first), first.effect
         return scope._replace(answer=effect.before) if isinstance(effect, AnswerEffect) else scope
+
+    def narrowed(self, scope: Scope, effect: Effect) -> Effect:
+        other = super().narrowed(scope, effect)
+        if isinstance(other, AnswerEffect):
+            return updated(effect, qualifiers=other.qualifiers)
+        return other
 
     def widened(self, scope: Scope, effect: Effect) -> Effect:
         extra = self.choices.pick(scope.effects)

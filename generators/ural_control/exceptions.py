@@ -29,6 +29,8 @@ class ExceptionMaker(ControlMaker):
         handled = [each for each in raised if each not in scope.effects]
         if not handled or self.choices.chance(0.3):
             handled.insert(0, self.choices.pick([*raised, *_EXCEPTIONS[:2]]))
+        if handled[-1] in raised and self.slips("operator", 0.3):
+            handled[-1] = self.choices.pick([each for each in _EXCEPTIONS if each != handled[-1]])
         for each in handled:
             if not isinstance(each, ExceptionName):
                 raise Unbuildable

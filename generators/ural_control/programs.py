@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 
+from calculi.shared.binding import free_names
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
     CONSTANTS,
@@ -18,6 +19,7 @@ from calculi.ural.terms import (
     Pretype,
     Qualified,
     Qualifier,
+    R,
     Ref,
     Type,
     TypeLam,
@@ -38,19 +40,24 @@ from generators.ural.programs import Move, ProgramMaker
 from generators.ural.resources import Body
 from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
 
+_OF_LATENT_EFFECTS = {"latent", "latent-type", "eliminator-effect"}
+
 
 class ControlMaker(ProgramMaker):
     """An effect is made of elements, such as exception names. An instance defines four methods."""
 
     disciplines = {
-        **{name: (w / 3, features) for name, (w, features) in ProgramMaker.disciplines.items()},
-        "waiting-value": (2.5, "delimiter waiting"),
-        "waiting-term": (2.5, "delimiter waiting"),
-        "latent": (1.5, "value"),
+        **{name: (w / 2, features) for name, (w, features) in ProgramMaker.disciplines.items()},
+        "waiting-value": (3.0, "delimiter waiting"),
+        "waiting-term": (3.5, "delimiter waiting"),
+        "access": (1.5, "use cell"),
+        "latent": (2.0, "value"),
+        "latent-type": (1.5, "value"),
         "eliminator-effect": (2.0, "value eliminator"),
-        "escape": (0.5, "value polymorphism"),
-        "operator": (2.0, "delimiter"),
+        "escape": (0.8, "value polymorphism"),
+        "operator": (3.0, "delimiter"),
     }
+    near_misses = 0.5
     type_names = {**ProgramMaker.type_names, CTL: "ed"}
     forced = False
     """Whether the next expression is to be a control operator."""
@@ -82,7 +89,8 @@ class ControlMaker(ProgramMaker):
         options = self.elements(scope)
         count = self.choices.pick((1, 1, 2, 2)) - len(first)
         if self.slips("kind", 0.3):
-            first = (self.misplaced(scope, QUAL), *first)
+            unfit = [each for each in map(TypeVar, [*scope.kinds, "c"]) if each not in options]
+            first = (self.choices.pick(unfit), *first)
         return self.effect_with(
             scope, [*first, *(self.choices.pick(options) for _ in range(count))]
         )
@@ -91,7 +99,8 @@ class ControlMaker(ProgramMaker):
         impure = [each for each in effects if each is not PURE]
         if len(impure) < 2:
             return impure[0] if impure else PURE
-        return listed(item for each in impure for item in items_of(each))
+        elements = [item for each in impure for item in self.elements_of(each)]
+        return self.effect_with(Scope({}, {}), elements)
 
     def latent(self, pretype: Pretype) -> Effect:
         return latent_of(pretype)
@@ -140,37 +149,71 @@ class ControlMaker(ProgramMaker):
         return with_latent(Arrow(domain, codomain), latent)
 
     def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
-        if wanted.latent is not None and self.slips("eliminator-effect"):
+        if wanted.latent is not None and self.slips("eliminator-effect", 0.8):
             wanted = wanted._replace(latent=self.effect(scope) if wanted.latent is PURE else PURE)
             self.forced = True
         return super().branch(scope, size, domain, wanted)
 
+    def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+        if self.sloppy in _OF_LATENT_EFFECTS and self.choices.chance(0.7):
+            self.forced, size = True, max(size, 2)
+        return super().abstraction(scope, size, domain, wanted)
+
+    def blurred(
+        self, scope: Scope, type_: Type, probability: float = 0.2, discipline: str = "type"
+    ) -> Type:
+        if self.sloppy == "latent-type":
+            other = self._other_latent(scope, type_)
+            if other != type_ and self.slips("latent-type", 0.9):
+                return other
+        return super().blurred(scope, type_, probability, discipline)
+
+    def _other_latent(self, scope: Scope, type_: Type) -> Type:
+        match type_:
+            case Qualified(qualifier, Arrow() | Forall() as pretype):
+                erased = latent_of(pretype) is not PURE and self.choices.chance(0.7)
+                latent = PURE if erased else self.effect(scope)
+                return Qualified(qualifier, with_latent(pretype, latent))
+        return type_
+
     def polymorphic(self, scope: Scope, size: int) -> Made:
-        if not self.slips("escape"):
-            return super().polymorphic(scope, size)
-        name, kind = self.parameter(scope)
+        if self.sloppy == "escape":
+            name, kind = self.parameter(scope)
+            inner, variable = self.enter(scope, name, kind), TypeVar(name)
+            latent = self.effect(inner, *[variable] * (variable in self.elements(inner)))
+            if name in free_names(latent) and self.slips("escape", 0.9):
+                function = Qualified(U, with_latent(Arrow(UNIT, UNIT), latent))
+                call = self.eliminate(inner, self.construct(inner, 1, function), 0, None)
+                return self.type_abstraction(scope, name, kind, Wanted(), lambda _: call)
+        return super().polymorphic(scope, size)
 
-        def body(inner: Scope) -> Made:
-            """An effect that mentions the parameter: that of calling a function made of thin air."""
-            inner = self.opened(inner)
-            return self.eliminate(
-                inner, self.operator(inner, 1, self.mentioning(inner, name)), 1, None
-            )
-
-        return self.type_abstraction(scope, name, kind, Wanted(), body)
+    def parameter(self, scope: Scope) -> tuple[str, str]:
+        """Half of the time, of a kind that an effect can mention."""
+        name, kind = super().parameter(scope)
+        if self.choices.chance(0.5):
+            fits = [
+                (names[0], each)
+                for each, names in self.type_names.items()
+                if TypeVar(names[0]) in self.elements(Scope({}, {names[0]: each}))
+            ]
+            if fits and all(kind != each for _, each in fits):
+                return self.choices.pick(fits)
+        return name, kind
 
     def forall(self, scope: Scope, name: str, kind: str, body: Type) -> Forall:
         latent = self.effect(scope) if self.choices.chance(0.3) else PURE
         return with_latent(Forall(name, kind, body), latent)
 
     def of_kind(self, scope: Scope, kind: str, depth: int) -> TypeLevel:
-        if kind != CTL or (self.variables(scope, CTL) and self.choices.chance(0.3)):
+        if kind != CTL:
             return super().of_kind(scope, kind, depth)
+        if (names := self.variables(scope, CTL)) and self.choices.chance(0.3):
+            return self.choices.pick(names)
         return self.effect(scope) if self.choices.chance(0.7) else PURE
 
     def mentioning(self, scope: Scope, name: str) -> Type:
         variable, kind = TypeVar(name), scope.kinds[name]
-        if variable in self.elements(scope) and (kind != QUAL or self.choices.chance(0.5)):
+        if variable in self.elements(scope) and (kind != QUAL or self.choices.chance(0.7)):
             arrow = with_latent(Arrow(UNIT, self.type(scope, 0)), self.effect(scope, variable))
             return Qualified(self.qualifier(scope), arrow)
         return self.type(scope) if kind == CTL else super().mentioning(scope, name)
@@ -182,8 +225,8 @@ class ControlMaker(ProgramMaker):
         made = super().close(scope, term, body, latent)
         if latent is None:
             latent = body.effect
-            if self.slips("latent", 0.5 if latent is not PURE else 0.1):
-                latent = self.effect(scope) if self.choices.chance(0.7) else PURE
+            if latent is not PURE and self.slips("latent", 0.9):
+                latent = self.narrowed(scope, latent)
             elif scope.effects and self.choices.chance(0.15):
                 latent = self.widened(scope, latent)
         declared = latent != body.effect or self.choices.chance(0.1)
@@ -191,8 +234,15 @@ class ControlMaker(ProgramMaker):
         type_ = Qualified(made.type.qualifier, with_latent(made.type.pretype, latent))
         return Made(declaring(term, latent) if declared else term, type_, made.uses)
 
+    def narrowed(self, scope: Scope, effect: Effect) -> Effect:
+        """An effect that lacks an element of this one, and may have others."""
+        lost = self.choices.pick(self.elements_of(effect))
+        extra = [self.choices.pick(self.elements(scope))] * self.choices.chance(0.5)
+        kept = [each for each in (*self.elements_of(effect), *extra) if each != lost]
+        return self.effect_with(scope, kept) if kept else PURE
+
     def widened(self, scope: Scope, effect: Effect) -> Effect:
-        return listed([*items_of(effect), self.choices.pick(scope.effects)])
+        return self.effect_with(scope, [*items_of(effect), self.choices.pick(scope.effects)])
 
     def interlude(self, scope: Scope, waiting: Qualifier, rest: Body) -> Made:
         narrowed = self.holding(scope._replace(urgent=""), waiting)
@@ -206,7 +256,8 @@ class ControlMaker(ProgramMaker):
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
-        if self.choices.chance(0.7 if self.emphasis("delimiter") > 1 else 0.35):
+        share = 0.7 if self.emphasis("delimiter") > 1 else 0.1 if self.sloppy else 0.35
+        if self.choices.chance(share):
             return self.delimited(scope, size, None)
         return super().whole(scope, size)
 
@@ -223,9 +274,9 @@ class ControlMaker(ProgramMaker):
 
     def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
         """An application or a swap with a control operator on one side, so that the other waits."""
-        qualifier = self.choices.pick(CONSTANTS)
+        qualifier = self.choices.pick((L, A, R) if self.sloppy == "waiting-value" else CONSTANTS)
         passed = self.type(scope, 0, A if below(qualifier, A) else L)
-        pretype = self.choices.pick((Arrow(passed, passed), Ref(passed), Ref(passed)))
+        pretype = self.choices.pick((Arrow(passed, passed), Ref(passed)))
         early = self.sloppy == "waiting-term" or (
             self.sloppy != "waiting-value" and self.choices.chance(0.5)
         )
@@ -233,14 +284,18 @@ class ControlMaker(ProgramMaker):
             scope, 2, Qualified(qualifier, pretype)
         )
         self.forced = not early
+        if early and scope.variables:
+            scope = scope._replace(urgent=scope.urgent or self.some_name(scope))
         if isinstance(pretype, Ref):
             return self.swap(scope, first, passed, size + 1)
         return self.eliminate(scope, first, size, goal)
 
     def delimited(self, scope: Scope, size: int, goal: Type | None) -> Made:
-        body = self.expression(
-            self.opened(scope), max(size - 1, 4), self.delimited_type(scope, goal)
-        )
+        inner = self.opened(scope)
+        if self.sloppy.startswith("waiting") and self.choices.chance(0.5):
+            body = self.wait(inner, 2, None)
+        else:
+            body = self.expression(inner, max(size - 1, 4), self.delimited_type(scope, goal))
         return self.delimit(scope, body, min(size // 3, 5))
 
     def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
@@ -259,6 +314,12 @@ class ControlMaker(ProgramMaker):
         return super().expression(scope, size, goal)
 
     def contain(self, scope: Scope, made: Made) -> Made:
-        if made.effect is PURE or self.bears(scope, made.effect) or self.slips("latent"):
+        if made.effect is PURE or self.bears(scope, made.effect) or self.slips("latent", 0.1):
             return made
         return self.delimit(scope, made, 1)
+
+    def converted(self, scope: Scope, made: Made, goal: Type) -> Made:
+        """`made`, and then something of the type that is wanted."""
+        if made.type == goal or self.slips("operator"):
+            return made
+        return self.bind(scope._replace(urgent=""), made, 0, goal)

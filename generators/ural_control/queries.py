@@ -10,12 +10,17 @@ from generators.ural_control.programs import ControlMaker
 
 
 def effect_triple(form: type[ControlMaker], choices: Choices, size: int) -> EffectTriple:
-    """Three effects, each made as if it followed the one before, so that most can be sequenced."""
-    maker = form(choices)
+    """Three effects, each made as if it followed the one before, so that most can be sequenced.
+
+    The third is sometimes an enlargement of the first instead.
+    """
+    maker = form(choices, "kind" if choices.chance(0.1) else "")
     outer = scope = kind_context(maker, 4)
     effects: list[Effect] = []
     for _ in range(3):
         effects.append(maker.effect(scope) if choices.chance(0.85) else PURE)
         scope = maker.after(scope, Made(Unit(U), UNIT, {}, effects[-1]))
     first, second, third = effects
+    if choices.chance(0.4):
+        third = maker.widened(maker.opened(outer), first)
     return EffectTriple(kind_bindings(outer), first, second, third, maker.type(outer, 2))

@@ -53,5 +53,5 @@ CALCULUS = Calculus(
     simpler=small.simpler,
     grammar=small.GRAMMAR,
     entails=lattice.entails,
-    size=19,
+    size=17,
 )

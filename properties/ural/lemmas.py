@@ -107,7 +107,7 @@ def has_type(model: Any, env: Env, term: Term, expected: Type, what: str, *value
         raise Violation(message, *values, typed.type, expected, cause="another type")
 
 
-@theorem("regularity", "lemma C.5", every=2)
+@theorem("regularity", "lemma C.5", every=2, always_within=24)
 def regularity(case: Case) -> None:
     """Every type and effect in a typing derivation is well kinded."""
     for kinds, typed in judgements(case):
@@ -155,4 +155,4 @@ def _contraction(model: Ural, redex: Node) -> Node | None:
 
 
 annotations_erase = replace(erasure(_erase), every=32)
-substitution_keeps_types = replace(substitution(_contraction), every=6)
+substitution_keeps_types = replace(substitution(_contraction), every=4, always_within=20)

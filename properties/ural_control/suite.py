@@ -78,5 +78,5 @@ def control_calculus(
         grammar=grammar,
         entails=entails,
         translate=translation.translated_file,
-        size=15,
+        size=13,
     )

@@ -16,7 +16,7 @@ from calculi.ural_control.type_translation import translate_kinds
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.ural.lemmas import derivation, has_type, outer_kinds
 
-_EVERY = 4
+_EVERY, _SMALL = 8, 22
 """These properties share one translation, so they take their turns together."""
 
 _STEPS_FOR_EACH = 30
@@ -87,7 +87,7 @@ def _is_program(case: Case) -> bool:
     return typed.effect is PURE and bool(case.model.bounded(typed.type, A))
 
 
-@theorem("translation-typing", "lemma 8.8", every=_EVERY)
+@theorem("translation-typing", "lemma 8.8", every=_EVERY, always_within=_SMALL)
 def translation_typing(case: Case) -> None:
     """If D; G ⊢ e : t; c, then D*; G* ⊢ ⟦e⟧ : L(c*(t* ⊸ ⟨⟨t*, c⟩⟩⁻) ⊸ ⟨⟨t*, c⟩⟩⁺) in λ^URAL."""
     found, target = translated(case), case.model.target
@@ -95,7 +95,7 @@ def translation_typing(case: Case) -> None:
     has_type(target, found.env, found.term, found.expected, "the translation")
 
 
-@theorem("program-typing", "corollary 8.9", every=_EVERY)
+@theorem("program-typing", "corollary 8.9", every=_EVERY, always_within=_SMALL)
 def program_typing(case: Case) -> None:
     """If D; G ⊢ e : t; ⊥ and t ⪯ A, then D*; G* ⊢ ⟦e⟧ done : ⟨⟨t*⟩⟩."""
     if not _is_program(case):
@@ -115,7 +115,7 @@ def translated_run(case: Case) -> Run:
     return run
 
 
-@theorem("translation-soundness", "theorem 8.11", every=2 * _EVERY)
+@theorem("translation-soundness", "theorem 8.11", every=_EVERY, always_within=_SMALL // 2)
 def translation_soundness(case: Case) -> None:
     """If e is pure and its type is bounded by A, then ⟦e⟧ done does not get stuck."""
     if not _is_program(case):
@@ -126,7 +126,7 @@ def translation_soundness(case: Case) -> None:
         raise Violation(message, run.stuck_at, cause="stuck", step=run.length, run=run)
 
 
-@theorem("agreement", every=2 * _EVERY)
+@theorem("agreement", every=_EVERY, always_within=_SMALL // 2)
 def agreement(case: Case) -> None:
     """A program and its translation bind the same variables and use the same cells, in the same
     order, and give the same result.

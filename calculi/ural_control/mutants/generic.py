@@ -8,10 +8,10 @@ import sys
 from dataclasses import replace
 from string import Template
 
-from calculi.shared.nodes import Term
+from calculi.shared.nodes import Term, updated
 from calculi.shared.variants import Variant, mutant, variants_in
 from calculi.ural.judgements import PURE, Effect, Env, Kinds, Typed
-from calculi.ural.terms import App, L, Lam, New, Qualified, Swap, Type, TypeApp
+from calculi.ural.terms import App, L, Lam, New, Qualified, Qualifier, Swap, Type, TypeApp, U
 from calculi.ural_control.model import Control
 from calculi.ural_control.terms import LatentArrow, with_latent
 from calculi.ural_control.translation import Continuation
@@ -138,6 +138,30 @@ class EqualitySkipsLatent(Control):
             case Qualified(qualifier, LatentArrow() as arrow) if not self.same(found, expected):
                 found = Qualified(qualifier, with_latent(arrow, PURE))
         super().require_same(premise, found, expected)
+
+
+@mutant("sequence-keeps-first", witness="? |- {}, $effect, {}; U 1")
+class SequenceKeepsFirst(Control):
+    """c₁ ⊛ c₂ is c₁."""
+
+    def sequence(self, kinds: Kinds, first: Effect, second: Effect) -> Effect | None:
+        return first
+
+
+@mutant("pure-continuation-unlimited", witness="? |- {}, {}, {}; U 1")
+class PureContinuationUnlimited(Control):
+    """⊥* is U, the bottom of the qualifiers."""
+
+    def effect_qualifier(self, effect: Effect) -> Qualifier:
+        return U if effect is PURE else super().effect_qualifier(effect)  # type: ignore[safe-super]
+
+
+@mutant("done-unlimited", witness="()^U")
+class DoneUnlimited(Control):
+    """The initial continuation is unlimited, though no rule turns it into a linear one."""
+
+    def done(self, result: Type) -> Term:
+        return updated(super().done(result), qualifier=U)  # type: ignore[safe-super]
 
 
 @mutant("no-eta-expansion", witness="let y = $escape in (fun^U (x : U 1) => x) y")

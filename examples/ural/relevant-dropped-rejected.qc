@@ -1,0 +1,2 @@
+#lang ural
+let x = ()^R in ()^U
