@@ -7,18 +7,22 @@ from calculi.fca import types
 from calculi.fca.qualifiers import A
 from calculi.fca.terms import (
     DEFUNCT,
+    MAIN,
     AApp,
     ABoundary,
     AffineModule,
     ALam,
+    AModule,
     CApp,
+    CModule,
     CTypeApp,
+    Program,
     Sealed,
     Wrapped,
 )
 from calculi.shared.binding import free
 from calculi.shared.model import BLAME, Config, Location, Step, Store, plug
-from calculi.shared.nodes import Node, Term, children, updated
+from calculi.shared.nodes import Node, Term, children, updated, walk
 from properties.shared.property import Case, Violation, theorem
 
 
@@ -137,19 +141,42 @@ def seals_open_once(case: Case) -> None:
             raise Violation(message, _opened(step), cause=step.rule, step=number - 1)
 
 
+def _conventional_parties(program: Program) -> set[str]:
+    """The conventional ends of the references that join the two languages."""
+    modules = program.modules
+    affine = {name for name, each in modules.items() if isinstance(each, AffineModule)}
+    parties = set()
+    for owner, text in {MAIN: program.main, **modules}.items():
+        for each in walk(text):
+            if isinstance(each, CModule) and each.name in affine:
+                parties.add(owner)
+            elif isinstance(each, AModule) and each.name not in affine:
+                parties.add(each.name)
+    return parties
+
+
 @theorem("blame-conventional")
 def blame_conventional(case: Case) -> None:
-    """Blame never falls on an affine module."""
+    """Blame never falls on an affine module, nor on a party that has no dealings with one."""
     run = case.run
-    if run.halt and isinstance(case.subject.modules.get(run.halt.result), AffineModule):
-        message, step = "the affine module {} is blamed", len(run.steps) - 1
-        raise Violation(message, run.halt.result, cause=run.steps[-1].rule, step=step)
+    if run.halt and run.halt.result not in _conventional_parties(case.subject):
+        party, step = run.halt.result, len(run.steps) - 1
+        affine = isinstance(case.subject.modules.get(party), AffineModule)
+        message = "the affine module {} is blamed" if affine else "the bystander {} is blamed"
+        raise Violation(message, party, cause=run.steps[-1].rule, step=step)
 
 
 @theorem("blame-justified")
 def blame_justified(case: Case) -> None:
-    """A program in which no sealed affine value is opened twice is never blamed."""
+    """Only the party that was given a sealed affine value is blamed, if it is opened twice."""
     run = case.run
-    if run.halt and len(run.steps) not in _reopenings(case):
-        message, step = "{} is blamed, though it has broken no contract", len(run.steps) - 1
-        raise Violation(message, run.halt.result, cause=run.steps[-1].rule, step=step)
+    if not run.halt:
+        return
+    party, last, step = run.halt.result, run.steps[-1], len(run.steps) - 1
+    sealed = _opened(last)
+    if sealed is None or len(run.steps) not in _reopenings(case):
+        message = "{} is blamed, though no seal has been opened twice"
+        raise Violation(message, party, cause=last.rule, step=step)
+    if party != sealed.negative:
+        message = "{} is blamed for a value that was given to {}"
+        raise Violation(message, party, sealed.negative, cause="another party", step=step)
