@@ -18,6 +18,7 @@ from calculi.core_alms.occurrence import MANY, occurrences, occurrences_after
 from calculi.core_alms.terms import (
     Annotated,
     App,
+    Assume,
     Case,
     Construct,
     Function,
@@ -82,8 +83,13 @@ class Declarative(Declarations):
         self.active = "CA-Let"
         for after, claimed in enumerate(inferred.bindings, 1):
             binding = claimed
-            if definitions_of(claimed.declaration):
-                usage = partial(occurrences_after, declarations[after:])
+            usage = partial(occurrences_after, declarations[after:])
+            if isinstance(claimed.declaration, Assume):
+                ((name, (variables, type)),) = claimed.schemes.items()
+                if MANY in usage(name):
+                    instance = self.ground.instance(type, dict.fromkeys(variables, UNIT))
+                    self.demand_unlimited("usage", instance, ())
+            else:
                 binding = self.derive_binding(Context(frozenset(), values), claimed, usage)
                 for name, scheme in claimed.schemes.items():
                     self.demand_subtype("scheme", binding.schemes[name].type, scheme.type)

@@ -101,15 +101,20 @@ class Kinding(Qualifying):
             if name not in names:
                 self.reject("scope", "{} is not a parameter of {}", name, definition.name)
         abstract = not definition.alternatives and definition.expansion is None
-        unmarked = INVARIANT if abstract else OMNIVARIANT
+        depends = tuple(at for at, name in enumerate(names) if name in names_in(declared))
+        least = [COVARIANT if at in depends else OMNIVARIANT for at in range(len(names))]
+        variances = [
+            each.variance if each.variance is not None else INVARIANT if abstract else unmarked
+            for each, unmarked in zip(definition.parameters, least, strict=True)
+        ]
         # A redefinition is a new type, so it needs a name of its own.
         suffix = f"/{len(self.state.kinds)}" if definition.name in top.types else ""
         kind = TypeConstructor(
             definition.name + suffix,
             tuple(names),
-            tuple(unmarked if p.variance is None else p.variance for p in definition.parameters),
+            tuple(variances),
             declared.affine,
-            tuple(at for at, name in enumerate(names) if name in names_in(declared)),
+            depends,
         )
         top.types[definition.name] = self.state.kinds[kind.name] = kind
         return kind

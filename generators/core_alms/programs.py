@@ -25,12 +25,14 @@ from calculi.core_alms.types import (
 )
 from calculi.shared.binding import free, substitute
 from calculi.shared.nodes import Term
+from generators.core_alms.definitions import type_group
 from generators.core_alms.sorts import Sorts, cell
 from generators.core_alms.tangles import tangle
 from generators.core_alms.untyped import untyped
 from generators.shared.choices import Choices
 
 _NAMES = ("x", "y", "z", "f", "g", "h", "r", "s", "p", "q", "k", "w")
+_PRIMITIVES = ("aref", "aref", "delete", "swap")
 _ROOM_TO_RUN = 10
 """A smaller program takes few steps, so it might as well only exercise the solver."""
 
@@ -76,8 +78,10 @@ class _Builder:
 
     def program(self, size: int) -> Term:
         choices, sorts = self.choices, self.sorts
-        if size < _ROOM_TO_RUN and choices.chance(0.6):
-            return t.Program(tuple(tangle(choices, size + 3)))
+        if size < _ROOM_TO_RUN and choices.chance(0.7):
+            if choices.chance(0.15):
+                return t.Program((type_group(choices),))
+            return t.Program(tuple(tangle(choices, size + 3, runs=False)))
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
         if choices.chance(0.35 * choices.emphasis("tangle") ** 0.5):
@@ -100,9 +104,8 @@ class _Builder:
         """A new variable. Now and then it shadows another, though none of an opaque type."""
         shadows = self.choices.chance(0.1)
         taken = {each.name for each in scope if not shadows or isinstance(each.type, TypeVar)}
-        name = self.choices.pick(
-            [each for each in _NAMES if each not in taken] or [f"x{len(scope)}"]
-        )
+        names = [each for each in (*_NAMES, *shadows * _PRIMITIVES) if each not in taken]
+        name = self.choices.pick(names or [f"x{len(scope)}"])
         return _Entry(name, type, self.sorts.may_be_affine(type), variables)
 
     def usable(self, scope: Scope) -> list[_Entry]:
@@ -245,7 +248,7 @@ class _Builder:
         return terms
 
     def conditional(self, scope: Scope, goal: Type, size: int) -> Term:
-        condition = self.term(scope, BOOL, size // 5)
+        condition = self.term(scope, INT if self.slip(0.2) else BOOL, size // 5)
         return t.If(condition, *self.branches(scope, ((), ()), goal, size - size // 5 - 1))
 
     def match(self, scope: Scope, subject: Term, type: Type, goal: Type, size: int) -> Term:

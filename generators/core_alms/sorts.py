@@ -19,7 +19,7 @@ from calculi.core_alms.types import (
     product,
 )
 from calculi.shared.binding import substitute
-from calculi.shared.nodes import map_children
+from calculi.shared.nodes import map_children, updated
 from generators.shared.choices import Choices
 
 _FIRST, _SECOND = TypeVar("`a"), TypeVar("`b")
@@ -56,7 +56,11 @@ class Sorts:
         )
         kind = A if choices.chance(0.15) else None
         self.definitions[name] = TypeDefinition(_PARAMETERS, name, kind, None, alternatives)
-        return self.definitions[name]
+        if not choices.chance(0.15):
+            return self.definitions[name]
+        # A near miss: the plan goes on as if the second parameter could be affine.
+        bounded = substitute(self.definitions[name], {_SECOND: TypeVar("'b")})
+        return updated(bounded, parameters=(_PARAMETERS[0], Parameter("'b")))
 
     def alternatives(self, type: Type) -> list[tuple[str, Type | None]]:
         """The constructors of a data type, with their arguments' types; none for other types."""

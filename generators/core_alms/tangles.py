@@ -34,12 +34,16 @@ class _Name:
 Scope = tuple[_Name, ...]
 
 
-def tangle(choices: Choices, size: int) -> list[t.Declaration]:
-    """A definition, perhaps after an annotated one that it calls."""
+def tangle(choices: Choices, size: int, *, runs: bool = True) -> list[t.Declaration]:
+    """A definition, perhaps after one that it uses. That may be a `val` if nothing `runs`."""
     tangler = _Tangler(choices)
-    helpers = [tangler.helper()] if choices.chance(0.4 * choices.emphasis("helper") ** 0.4) else []
-    _, definition = tangler.definition(tuple(name for name, _ in helpers), size)
-    return [*(each for _, each in helpers), definition]
+    earlier: list[tuple[_Name, t.Declaration]] = []
+    if choices.chance(0.35 * choices.emphasis("helper") ** 0.4):
+        earlier.append(tangler.helper())
+    elif not runs and choices.chance(0.2):
+        earlier.append(tangler.assumption())
+    _, definition = tangler.definition(tuple(name for name, _ in earlier), size)
+    return [*(each for _, each in earlier), definition]
 
 
 class _Tangler:
@@ -68,16 +72,24 @@ class _Tangler:
         first = UNIT if form == "thunk" else self.shape(choices.below(depth))
         return product((first, last)) if form == "*" else Arrow(first, None, last)
 
-    def annotated(self, parameter: _Name) -> t.Pattern:
-        def qualified(shape: Type) -> Type:
-            shape = map_children(shape, qualified)
-            if not isinstance(shape, Arrow):
-                return shape
-            names = {self.choices.pick(_IN_QUALIFIERS) for _ in range(self.choices.between(1, 3))}
-            qualifier = self.choices.weighted([(5, join_of(names)), (1, A), (1, U)])
-            return Arrow(shape.domain, qualifier, shape.codomain)
+    def qualified(self, shape: Type) -> Type:
+        shape = map_children(shape, self.qualified)
+        if not isinstance(shape, Arrow):
+            return shape
+        names = {self.choices.pick(_IN_QUALIFIERS) for _ in range(self.choices.between(1, 3))}
+        qualifier = self.choices.weighted([(5, join_of(names)), (1, A), (1, U)])
+        return Arrow(shape.domain, qualifier, shape.codomain)
 
-        return t.AnnotatedPattern(t.Bind(parameter.name), qualified(parameter.shape))
+    def annotated(self, parameter: _Name) -> t.Pattern:
+        return t.AnnotatedPattern(t.Bind(parameter.name), self.qualified(parameter.shape))
+
+    def assumption(self) -> tuple[_Name, t.Declaration]:
+        """A value, which may be affine, at the top level."""
+        given = self.name("given", self.shape(self.choices.between(1, 2)))
+        if self.choices.chance(0.5):
+            return given, t.Assume(given.name, self.qualified(given.shape))
+        given.shape = cell(UNIT)
+        return given, t.Define(t.Bind(given.name), t.applied("aref", t.Tuple(())))
 
     def helper(self) -> tuple[_Name, t.Define]:
         """Its annotations put joins above qualifiers, which inference alone seldom does."""
@@ -89,8 +101,12 @@ class _Tangler:
         defined = _Name("helper", result.shape, parameters, closed=True)
         return defined, _define(defined, list(map(self.annotated, parameters)), t.Var(result.name))
 
-    def definition(self, scope: Scope, size: int) -> tuple[_Name, t.Define]:
+    def definition(
+        self, scope: Scope, size: int, *, function: bool = False
+    ) -> tuple[_Name, t.Define]:
         defined = self.name("d", self.shape(self.choices.below(3)))
+        if function:
+            defined.parameters.append(self.name("v", self.shape(0)))
         self.enclosing.append(defined)
         body = self.term(scope, defined.shape, size)
         self.enclosing.pop()
@@ -131,7 +147,8 @@ class _Tangler:
             (2, self.apply),
             (8 if waiting else 1, self.capture),
             (10 if len(self.enclosing) == 2 else 5, self.let),
-            (0.8, self.unpair),
+            (1.5, self.unpair),
+            (0.8, self.let_rec),
             (8 if waiting else any(each.parameters for each in scope), self.call),
         )
         emphasis = self.choices.emphasis
@@ -162,7 +179,9 @@ class _Tangler:
         else:
             second = self.term(scope, goal, size - share - 2)
         self.used += spent
-        return t.If(t.TRUE, *(first, second)[:: choices.pick((1, -1))])
+        looks = shared and choices.chance(0.2)
+        condition = _after(self.use(choices.pick(shared)), t.TRUE) if looks else t.TRUE
+        return t.If(condition, *(first, second)[:: choices.pick((1, -1))])
 
     def apply(self, scope: Scope, goal: Type, size: int) -> Term:
         domain, share = self.shape(self.choices.below(2)), self.choices.pick((1, 1, size // 2))
@@ -172,7 +191,9 @@ class _Tangler:
     def capture(self, scope: Scope, goal: Type, size: int) -> Term:
         """Hold a variable, often in a closure, and do no more with it."""
         choices = self.choices
-        names = [each for each in scope if each not in self.used] or self.visible(scope)
+        names = [each for each in scope if each not in self.used]
+        if not names or choices.chance(self.repeats):
+            names = list(self.visible(scope))
         held = self.use(choices.pick(names)) if names else self.variable(scope, self.shape(0))
         if choices.chance(0.7):
             held = t.Function(t.case(t.Wildcard(), held))
@@ -183,6 +204,17 @@ class _Tangler:
         defined, definition = self.definition(scope, share)
         body = self.term((*scope, defined), goal, max(size - share, 3 if size > 3 else 1))
         return t.Let(definition.term, t.case(definition.pattern, body))
+
+    def let_rec(self, scope: Scope, goal: Type, size: int) -> Term:
+        """One or two definitions, of which the second may call the first."""
+        definitions = []
+        for _ in range(self.choices.between(1, 2)):
+            defined, definition = self.definition(
+                scope, size // 2, function=self.choices.below(9) < 8
+            )
+            scope = (*scope, defined)
+            definitions.append(definition)
+        return t.LetRec((), tuple(definitions), self.term(scope, goal, size // 2))
 
     def unpair(self, scope: Scope, goal: Type, size: int) -> Term:
         choices, share = self.choices, size // 3
@@ -196,7 +228,8 @@ class _Tangler:
             first = cell(first)
         names = (self.name("x", first), self.name("x", second))
         pattern = t.TuplePattern(tuple([t.Bind(each.name) for each in names]))
-        return t.Let(pair, t.case(pattern, self.term((*scope, *names), goal, size - share - 2)))
+        case = t.case(pattern, self.term((*scope, *names), goal, size - share - 2))
+        return t.Match(pair, (case,)) if choices.chance(0.5) else t.Let(pair, case)
 
     def call(self, scope: Scope, goal: Type, size: int) -> Term:
         choices = self.choices

@@ -15,7 +15,6 @@ from calculi.core_alms.types import (
     Qualifier,
     Type,
     TypeConstructor,
-    TypeVar,
     U,
     carrier,
     for_parameters,
@@ -42,14 +41,20 @@ def _representation(kind: TypeConstructor, affine: Sequence[bool]) -> tuple[Type
     return tuple(substitute(each, for_parameters(_arguments(affine))) for each in parts)
 
 
-def _least_solution(state: State, defined: Defined) -> dict[Row, bool]:
-    """The flow equations, solved for each choice of arguments."""
+def _declared(defined: Defined) -> dict[Row, bool]:
+    """Whether each instance is affine by the kind that is written, or by U if none is."""
     table: dict[Row, bool] = {}
     for definition, kind in defined:
         declared = definition.kind or U
         for row in product((False, True), repeat=len(kind.parameters)):
             affine = {name for name, on in zip(kind.parameters, row, strict=True) if on}
             table[kind.name, row] = declared.affine or not affine.isdisjoint(names_in(declared))
+    return table
+
+
+def _least_solution(state: State, defined: Defined) -> dict[Row, bool]:
+    """The flow equations, solved for each choice of arguments."""
+    table = _declared(defined)
 
     def is_affine(part: Type | Qualifier | None) -> bool:
         if isinstance(part, Applied):
@@ -65,34 +70,43 @@ def _least_solution(state: State, defined: Defined) -> dict[Row, bool]:
     return table
 
 
-def _check_variances(ground: Ground, kind: TypeConstructor) -> None:
-    """Where the kind lets one instance stand for another, so must their representations."""
+def _check_variances(ground: Ground, definition: TypeDefinition, kind: TypeConstructor) -> None:
+    """Where one instance may stand for another, so may its representation and its qualifier."""
     count = len(kind.parameters)
-    for at, variance in enumerate(kind.variances):
-        least, most = ([on and each == at for each in range(count)] for on in (False, True))
+    for at, each in enumerate(definition.parameters):
+        variance = kind.variances[at] if each.variance is None else each.variance
+        least, most = ([on and other == at for other in range(count)] for on in (False, True))
         for lower, upper, barred in ((least, most, CONTRAVARIANT), (most, least, COVARIANT)):
+            if variance & barred:
+                continue
+            types = [Applied(kind.name, _arguments(row)) for row in (lower, upper)]
             pairs = zip(_representation(kind, lower), _representation(kind, upper), strict=True)
-            if not variance & barred and not all(ground.subtype(*each) for each in pairs):
-                message = "the variance of {} in {} relates types whose contents are not related"
-                parameter = TypeVar(kind.parameters[at])
-                raise Violation(message, parameter, Applied(kind.name), cause="variance")
+            if not all(ground.subtype(*pair) for pair in pairs):
+                message = "{} is a subtype of {}, but their representations are not so related"
+                raise Violation(message, *types, cause="variance")
+            if [ground.qualifier(type) for type in types] == [A, U]:
+                message = "{} is affine, but is a subtype of {}, which is not"
+                raise Violation(message, *types, cause="not monotone")
 
 
-@theorem("least-kinds", "§3.1")
+@theorem("least-kinds", "§3.1, §6.3.3")
 def least_kinds(case: Case) -> None:
-    """A defined type's kind is the least solution of its flow equations, with sound variances."""
+    """A defined type's kind is the least that its flow equations and its declaration allow,
+    and subtyping by its variances respects its representation and its qualifier.
+    """
     groups = [each for each in outline(case.subject)[0] if isinstance(each, DefineTypes)]
     definitions = [each for group in groups for each in group.definitions]
     if not definitions or any(len(each.parameters) > _MOST_PARAMETERS for each in definitions):
         raise Discard
     state = inferred(case).state
-    ground, kinds = Ground(state), list(state.kinds.values())[-len(definitions) :]
-    solution = _least_solution(state, list(zip(definitions, kinds, strict=True)))
-    for (name, row), affine in solution.items():
+    ground = Ground(state)
+    defined = list(zip(definitions, list(state.kinds.values())[-len(definitions) :], strict=True))
+    promised = _declared([each for each in defined if each[0].kind])
+    for (name, row), affine in (*_least_solution(state, defined).items(), *promised.items()):
         type = Applied(name, _arguments(row))
         if (ground.qualifier(type) == A) != affine:
-            message = "{} has the qualifier {}, but its representation gives it {}"
+            message = "{} has the qualifier {}, but its definition gives it {}"
             found = (ground.qualifier(type), A if affine else U)
             raise Violation(message, type, *found, cause="qualifier")
-    for kind in kinds:
-        _check_variances(ground, kind)
+    for each in defined:
+        _check_variances(ground, *each)
