@@ -52,6 +52,8 @@ class Lane:
     """Its share of `Plan.programs` that is in no batch yet."""
     tally: Tally = field(default_factory=Tally)
     seconds: float = 0.0
+    warming: float = 0.0
+    """The part of `seconds` that is not held against it when time is shared."""
     batches: int = 0
     abandoned: int = 0
 
@@ -208,7 +210,8 @@ class Campaign:
         return min(_LONGEST_SLICE, self.plan.seconds / len(self.lanes) / 4)
 
     def _time_given(self, lane: Lane) -> float:
-        return lane.seconds + self._slice() * sum(job.lane is lane for job in self._out)
+        promised = self._slice() * sum(job.lane is lane for job in self._out)
+        return lane.seconds - lane.warming + promised
 
     def _next_batch(self, lane: Lane) -> Batch:
         plan, quota = self.plan, int(min(BATCH_PROGRAMS, lane.unassigned))
@@ -227,6 +230,8 @@ class Campaign:
         self._out.remove(job)
         job.outcome = outcome
         job.lane.seconds += outcome.seconds
+        if outcome.cold and isinstance(job.task, Batch):
+            job.lane.warming += max(0.0, outcome.seconds - job.task.seconds)
         if outcome.error:
             summary = "a worker could not load what it was sent"
             outcome.faults.append(Fault(job.lane.target.calculus, summary, outcome.error, ""))

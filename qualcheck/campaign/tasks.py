@@ -50,6 +50,8 @@ class Outcome:
     """Why the task could not be done, when that is the input's fault."""
     abandoned: bool = False
     """The task did not get to its end, for some reason other than the clock."""
+    cold: bool = False
+    """It was the worker's first for this target, and so paid for parsers and imports."""
 
 
 class WatchedTester(Tester):

@@ -8,7 +8,6 @@ import os
 import pickle
 import sys
 from contextlib import suppress
-from functools import cache
 from queue import Empty, SimpleQueue
 from threading import Thread
 from time import perf_counter
@@ -23,11 +22,15 @@ from qualcheck.campaign.tasks import Outcome, Task, WatchedTester
 _SECONDS_BETWEEN_SIGNS = 0.2
 _LONGEST_IDLE = 300  # on a cluster, the campaign that it served may have been killed
 
+_testers: dict[Target, WatchedTester] = {}
 
-@cache
+
 def _tester(target: Target) -> WatchedTester:
-    plain = target.tester()
-    return WatchedTester(plain.calculus, type(plain.model), plain.rules, plain.properties)
+    if target not in _testers:
+        plain = target.tester()
+        model = type(plain.model)
+        _testers[target] = WatchedTester(plain.calculus, model, plain.rules, plain.properties)
+    return _testers[target]
 
 
 class _Performance:
@@ -40,6 +43,7 @@ class _Performance:
         self.started = self.last_sign = perf_counter()
 
     def run(self, task: Task) -> None:
+        self.outcome.cold = task.target not in _testers
         try:
             self.tester = tester = _tester(task.target)
         except InputError as error:
