@@ -49,6 +49,10 @@ class Covered:
         return bool(self.sizes.bars or self.reached)
 
     @property
+    def reach(self) -> str:
+        return f"{len(self.reached)} of {len(self.reached) + len(self.unreached)}"
+
+    @property
     def listed(self) -> list[PropertyRow]:
         """A search lists the properties that it missed; one program is not meant for them all."""
         return [
@@ -59,9 +63,10 @@ class Covered:
 
     @property
     def summary(self) -> str:
+        lemmas = f" and {counted(self.queries, 'lemma case')}" if self.queries else ""
         text = (
-            f"In {timespan(self.seconds)} of work: {counted(self.programs, 'well-typed program')}, "
-            f"{self.rejected:,} that the rules rejected, and {counted(self.queries, 'lemma case')}."
+            f"{counted(self.programs, 'well-typed program')}{lemmas} in {timespan(self.seconds)} "
+            f"of work. The rules rejected {counted(self.rejected, 'program')}."
         )
         text += f" {self.over_limit:,} were past a limit." if self.over_limit else ""
         endings = ", ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes.items())

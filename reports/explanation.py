@@ -102,8 +102,13 @@ def _checked_again(stored: Explanation, tester: Tester, loader: Loader) -> Expla
     failure = tester.judge(case, (wanted,))
     if failure is None:
         return replace(stored, status=MENDED, note="The property now holds of this program.")
-    known = next((each for each in calculus.known if each.name == failure.known), None)
-    note = f"The known erratum {known.name} explains this. {known.sentence}" if known else ""
-    if not stored.entry.shrunk:
-        note = f"The search stopped before it could shrink this program. {note}".strip()
-    return replace(stored, note=note, evidence=evidence(calculus, failure))
+    notes = [] if stored.entry.shrunk else ["The search stopped before it could shrink this."]
+    notes += [
+        f"The known erratum {each.name} explains this. {each.sentence}"
+        for each in calculus.known
+        if each.name == failure.known
+    ]
+    if stored.departures and Tester(calculus).retry(case.subject, wanted, case.fuel):
+        notes.append("It fails under the repaired rules too.")
+        stored = replace(stored, departures=() if failure.known else stored.departures)
+    return replace(stored, note=" ".join(notes), evidence=evidence(calculus, failure))

@@ -92,6 +92,7 @@ def _json(report: Report) -> str:
         entry = fields.pop("entry")
         findings.append({**fields, **entry.pop("finding"), **entry})
     return _dumped(
+        format="qualcheck-report",
         version=JSON_VERSION,
         origin=record.origin,
         verdict=report.verdict,
@@ -104,10 +105,10 @@ def _json(report: Report) -> str:
         coverage=[asdict(each) for each in report.coverage],
         mutants=[
             {
-                **{
-                    name: getattr(each, name)
-                    for name in ("calculus", "rules", "seconds", "programs")
-                },
+                "calculus": each.calculus,
+                "rules": each.rules,
+                "seconds": each.seconds,
+                "programs": each.programs,
                 "killed": killer is not None,
                 "finding": killer and killer.entry.key,
             }

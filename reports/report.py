@@ -29,7 +29,7 @@ def build_report(record: Record, loader: Loader) -> Report:
     findings = tuple(sorted(explained, key=lambda each: _ORDER.index(each.status)))
     coverage = tuple(covered(each, findings, loader) for each in record.coverage)
     summary, matrix = _summary(record, coverage), []
-    if record.origin == "mutants":
+    if record.origin == "mutants" and coverage:
         # Here a finding is a success, and a rule set without one is the failure.
         matrix, coverage = _kill_matrix(findings, coverage), ()
         killed = sum(killer is not None for _, killer in matrix)
@@ -84,4 +84,17 @@ def _summary(record: Record, coverage: tuple[Covered, ...]) -> str:
     if len(rule_sets := {each.rules for each in coverage}) == 1:
         text += f" under the {rule_sets.pop()} rules"
     text += f", in {timespan(record.seconds)}." if record.seconds else "."
-    return f"{text} The rules rejected {counted(rejected, 'program')}." if rejected else text
+    text += f" The rules rejected {counted(rejected, 'program')}." if rejected else ""
+    return text + _gaps([each for each in coverage if each.searched and not each.note])
+
+
+def _gaps(searches: list[Covered]) -> str:
+    if not searches:
+        return ""
+    rules = sum(len(each.unreached) for each in searches)
+    idle = sum(not row.checked for each in searches for row in each.properties)
+    missed = [f"{counted(rules, 'rule')} unreached"] if rules else []
+    missed += [f"{counted(idle, 'property', 'properties')} unchecked"] if idle else []
+    if missed:
+        return f" That leaves {' and '.join(missed)}."
+    return " Every rule was reached, and every property checked."

@@ -1,6 +1,8 @@
 """Commands that set things out for reading: report and rules."""
 
 import sys
+from collections.abc import Container
+from dataclasses import replace
 from enum import StrEnum, auto
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +10,7 @@ from typing import Annotated
 import typer
 
 from qualcheck.cli.common import CalculusArgument, JsonOption, RulesOption
-from qualcheck.registry import load_calculus
+from qualcheck.registry import load_calculus, unknown
 from qualcheck.rulesets import load_rules
 
 OutputOption = Annotated[
@@ -30,6 +32,14 @@ class SheetFormat(StrEnum):
     LATEX = auto()
 
 
+_SUFFIXES = {".html": "html", ".md": "markdown", ".tex": "latex", ".json": "json", ".xml": "junit"}
+
+
+def _format_of(output: Path | None, offered: Container[str], otherwise: str) -> str:
+    implied = _SUFFIXES.get(output.suffix if output else "", "")
+    return implied if implied in offered else otherwise
+
+
 def _emit(text: str, output: Path | None) -> None:
     if output is None or str(output) == "-":
         sys.stdout.write(text)
@@ -46,6 +56,9 @@ def report(
         typer.Option("--format", help="Print this. By default, rewrite the folder's reports."),
     ] = None,
     output: OutputOption = None,
+    only: Annotated[
+        str | None, typer.Option("--only", help="Only this finding: its key, or its file.")
+    ] = None,
     trust: Annotated[
         bool, typer.Option("--trust", help="Run Python that the folder holds or names.")
     ] = False,
@@ -59,17 +72,21 @@ def report(
     record = read_record(directory)
     if as_json:
         form = ReportFormat.JSON
-    if form is None and output is None:
+    if only is not None:
+        entries = {each.key: each for each in record.entries}
+        if (key := Path(only).stem) not in entries:
+            raise unknown("finding", key, entries, str(directory))
+        record = replace(record, entries=[entries[key]], coverage=[], faults=[])
+    elif form is None and output is None:
         print(write_reports(record, directory, trust))
         return
-    suffixes = {Path(name).suffix: each for each, (name, _) in REPORT_FORMATS.items()}
-    _, render = REPORT_FORMATS[form or suffixes.get(output.suffix if output else "", "html")]
+    _, render = REPORT_FORMATS[form or _format_of(output, REPORT_FORMATS, "html")]
     _emit(render(report_of(record, directory, trust)), output)
 
 
 def rules(
     calculus: CalculusArgument,
-    form: Annotated[SheetFormat, typer.Option("--format")] = SheetFormat.TEXT,
+    form: Annotated[SheetFormat | None, typer.Option("--format", help="By default, text.")] = None,
     rules: RulesOption = "repaired",
     output: OutputOption = None,
     as_json: JsonOption = False,
@@ -80,4 +97,5 @@ def rules(
 
     found = load_calculus(calculus)
     sheet = rule_sheet(found, rules, load_rules(found, rules))
-    _emit(SHEET_FORMATS["json" if as_json else form](sheet), output)
+    chosen = "json" if as_json else form or _format_of(output, SHEET_FORMATS, "text")
+    _emit(SHEET_FORMATS[chosen](sheet), output)

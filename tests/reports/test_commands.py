@@ -79,6 +79,18 @@ def test_report_prints_or_writes_each_format(cli, verified, form):
     assert stored.read_text(encoding="utf-8") == expected
 
 
+def test_report_gives_one_finding_alone(cli, verified):
+    key = verified()["findings"][0]["key"]
+    leak = verified("(fun (f : file) => ()) (open ())", "--rules", "drop:T-Abs.used")
+    assert len(leak["findings"]) == 2
+    for name in (key, f"out/findings/{key}.qc"):
+        alone = cli("report", "out", "--only", name, "--json").json
+        assert ([each["key"] for each in alone["findings"]], alone["coverage"]) == ([key], [])
+    refused = cli("report", "out", "--only", "other")
+    assert refused.status == 2
+    assert key in refused.err
+
+
 def test_report_runs_a_strangers_python_only_when_trusted(cli, verified, monkeypatch, tmp_path):
     verified()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "another user"))
@@ -105,6 +117,7 @@ def test_a_clean_campaign_says_what_it_covered(cli, linear):
     assert sum(each["count"] for each in covered["sizes"]["bars"]) == covered["programs"]
     assert "Beta" in covered["unreached"]
     page = Path("out/report.html").read_text(encoding="utf-8")
+    assert f"That leaves {len(covered['unreached'])} rules unreached" in page
     assert page.index("<span>Beta</span>") < page.index("<span>T-Const</span>")
 
 
@@ -148,6 +161,8 @@ def test_rules_as_text(cli, linear):
         "Differs from repaired. The premise used is dropped.\n"
         "Side conditions: used\n"
     ) in cli("rules", linear, "--rules", "drop:T-Abs.used").out
+    assert cli("rules", linear, "-o", "rules.tex").out == ""
+    assert Path("rules.tex").read_text().startswith("\\documentclass")
     listed = cli("rules", linear, "--json").json["judgements"]
     assert [each["name"] for each in listed["reduction"]] == ["Beta", "File"]
 

@@ -1,5 +1,6 @@
 """What a report says about a finding, read from its JSON."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,11 +57,17 @@ def test_store_shows_the_cell_shared_and_then_freed(verified):
 def test_a_dropped_premise_is_named_as_what_differs(verified):
     report = verified("(fun (f : file) => ()) (open ())", "--rules", "drop:T-Abs.used")
     (departure,) = report["findings"][0]["departures"]
+    assert report["findings"][0]["note"] == ""
     (change,) = departure["changes"]
     assert change["name"] == "T-Abs"
     assert change["changed"]["source"] == [
         {"text": "does without the premise used", "differs": True}
     ]
+
+
+def test_a_variant_is_not_blamed_for_what_repaired_does_too(hostile):
+    (finding,) = json.loads((hostile[0] / "report.json").read_text(encoding="utf-8"))["findings"]
+    assert finding["note"] == "It fails under the repaired rules too."
 
 
 def test_a_long_run_and_a_deep_derivation_stay_bounded(linear):
