@@ -24,5 +24,5 @@ CALCULUS = Calculus(
     simpler=simpler,
     grammar=GRAMMAR,
     entails=entails,
-    size=24,
+    size=20,
 )

@@ -28,6 +28,7 @@ class Annotating(Subtyping):
     def annot(self, plain: N, effect: t.Effect) -> N:
         return with_effects(plain, effect)
 
+    @memoised
     def erase(self, annotated: N) -> N:
         for part in walk(annotated):
             if isinstance(part, t.ANNOTATED_ONLY):

@@ -49,7 +49,9 @@ class InstantiationForgetsCaps(Capabilities):
         return Typed(super().type_application(env, term).type, effect)
 
 
-@mutant("covariant-domain", witness="let f : {File, Net} -> {File} = fun (x : {File}) => x in f")
+@mutant(
+    "covariant-domain", witness="let f : {File, Net} -> {File} = fun (x : {File}) => x in f Net"
+)
 class CovariantDomain(Capabilities):
     """S-Arrow compares the domains the way it does the codomains."""
 

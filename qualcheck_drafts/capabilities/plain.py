@@ -2,7 +2,7 @@
 
 from qualcheck import Judgement, Node, Term, alpha_equal, rename, rule
 from qualcheck_drafts.capabilities import terms as t
-from qualcheck_drafts.capabilities.annotation import Annotating, with_effects
+from qualcheck_drafts.capabilities.annotation import Annotating
 from qualcheck_drafts.capabilities.contexts import Env, unbound, unused_name
 
 PLAIN = Judgement("plain typing", "{0} ⊢ {1} : {result}")
@@ -24,8 +24,7 @@ class PlainTyping(Annotating):
         self.require(premise, not names, "{} is not bound", names)
 
     def plain_type(self, env: Env, written: t.Type) -> None:
-        self.erase(written)
-        if with_effects(written, t.PURE) != written:
+        if self.erase(written) != written:
             self.reject("plain", "{} has effects, so it is no plain type", written)
         self.require_scoped("well-scoped", env, written)
 

@@ -1,193 +1,206 @@
 """Programs that pass capabilities through both layers, some of them with one slip.
 
-A term is made for a goal type and within a budget of effects. Most terms first compute something,
-by calling and instantiating a head as far as the budget allows, and go on with its result in scope.
+A term that is made for a goal seldom needs all that its type allows, and then a wrong type does no
+harm. So a program ends in a trial: a value is built first and given its least type, and is then
+declared, imported or instantiated, perhaps wrongly, and used to the full. Nothing runs after a
+trial, so no later effect hides a stray one.
 """
 
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from qualcheck import Choices, DeadEnd, Node, Term, respell, size
+from qualcheck import Choices, DeadEnd, Node, Term, respell, size, walk
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.annotation import with_effects
-from qualcheck_drafts.capabilities.contexts import exposed
-from qualcheck_drafts.capabilities.declarative import is_within
-from qualcheck_drafts.capabilities.shapes import (
-    Item,
-    Scope,
-    Shapes,
-    fits,
-    instance,
-    plain_scope,
-    variable_below,
-)
+from qualcheck_drafts.capabilities.goals import Goals
+from qualcheck_drafts.capabilities.shapes import Item, Scope, plain_scope, variable_below
 
 N = TypeVar("N", bound=Node)
 
 _SPELLINGS: dict[type, str] = {t.Var: "xxxxyyfg", t.TypeVar: "aaab", t.EffectVar: "eeec"}
+_AT_AN_IMPORT = ("selection", "selection", "capability", "outer variable")
+_IN_A_BODY = ("declaration", "argument", "form")
+_NEAR_MISSES, _TRIAL_DEPTH, _TRIAL_SIZE = 0.5, 2, 10
 
 
 def generate(choices: Choices, size: int) -> Term:
-    return with_shadowing(choices, Programs(choices).program(size))
+    return with_shadowing(choices, Programs(choices).program(Scope(), size))
 
 
 def with_shadowing(choices: Choices, tree: N) -> N:
     return respell(choices, tree, _SPELLINGS)
 
 
-class Programs(Shapes):
-    def program(self, room: int) -> Term:
-        scope = Scope()
-        # A program that may do everything has an effect that hides every stray operation.
-        budget = t.EVERYTHING if self.choices.chance(0.4) else self.selection(scope, t.EVERYTHING)
-        for _ in range(5):
+def _mentioned(found: t.Type) -> t.Effect:
+    """Every operation that a type names, itself or by its resource."""
+    effect = t.PURE
+    for part in walk(found):
+        if isinstance(part, t.ResourceSet):
+            effect |= t.operations_on(part.names)
+        elif isinstance(part, t.Operation):
+            effect |= t.Effect((part,))
+    return effect
+
+
+def _quantified(name: str, upper: t.Type | t.Effect, body: Item) -> Item:
+    if isinstance(upper, t.Effect):
+        found: t.Type = t.ForallEffect(name, upper, body.type, body.effect)
+        return Item(t.EffectLam(name, upper, body.term), found)
+    found = t.ForallType(name, upper, body.type, body.effect)
+    return Item(t.TypeLam(name, upper, body.term), found)
+
+
+class Programs(Goals):
+    def __init__(self, choices: Choices) -> None:
+        super().__init__(choices)
+        self.near_miss = not self.careless and choices.chance(_NEAR_MISSES)
+
+    def program(self, scope: Scope, room: int) -> Term:
+        while room > _TRIAL_SIZE:
+            room -= 2
             with suppress(DeadEnd):
-                return self.computation(scope, None, budget, room + 4)
-        raise DeadEnd
+                item = self.computed(scope, t.EVERYTHING, room - _TRIAL_SIZE // 2)
+                name, declared = self.name(), self.declaration(scope, item.type)
+                rest = self.program(scope.bind(name, declared), room - size(item.term))
+                return t.App(t.Lam(name, declared, rest), item.term)
+        if self.choices.chance(0.7):
+            scope = scope._replace(variables=())
+        return self.trial(scope, _TRIAL_DEPTH).term
 
-    def term(self, scope: Scope, goal: t.Type, budget: t.Effect, room: int) -> Term:
-        """A term of a subtype of the goal. Raises `DeadEnd` if it finds none."""
-        simple = isinstance(goal, t.UnitType | t.ResourceSet | t.TypeVar)
-        if room > 1 and self.choices.chance(0.8 if simple else 0.2):
-            with suppress(DeadEnd):
-                return self.computation(scope, goal, budget, room)
-        ready = [each.term for each in scope.variables if fits(scope, each.type, goal)]
-        if ready and self.choices.chance(0.3 if goal == t.UNIT else 0.7):
-            return self.choices.pick(ready)
-        try:
-            return self.introduction(scope, goal, budget, room)
-        except DeadEnd:
-            if not ready:
-                raise
-            return self.choices.pick(ready)
+    def plan(self, depth: int, *disciplines: str) -> None:
+        """In a near miss, the outermost trial breaks one of these disciplines."""
+        if self.near_miss and depth == _TRIAL_DEPTH:
+            self.near_miss, self.planned = False, self.choices.pick(disciplines)
 
-    def computation(self, scope: Scope, goal: t.Type | None, budget: t.Effect, room: int) -> Term:
-        """With no goal, any type will do."""
-        item = self.eliminated(scope, self.head(scope, budget, room // 2), budget, room // 4)
-        room -= size(item.term) + 2
-        if (goal is None or fits(scope, item.type, goal)) and room < 2:
-            return item.term
-        name = self.name()
-        declared = item.type if scope.plain else self.varied(scope, item.type, up=True)
-        if self.slip("declaration"):
-            declared = self.similar(scope, declared)
-        inner = scope.bind(name, declared)
-        if goal is None:
-            body = self.computation(inner, goal, budget, room)
-        else:
-            body = self.term(inner, goal, budget, room)
-        return t.App(t.Lam(name, declared, body), item.term)
+    def trial(self, scope: Scope, depth: int) -> Item:
+        kinds = [
+            (4, self.declared),
+            (1.5, self.applied),
+            (2, self.instantiated),
+            (0 if scope.plain else 3.5, self.imported),
+        ]
+        emphasis = self.choices.emphasis
+        kind = self.choices.weighted([(w * emphasis(each.__name__), each) for w, each in kinds])
+        if self.choices.chance(0.2):
+            self.plan(depth, *_IN_A_BODY)
+        return kind(scope, depth)
 
-    def introduction(self, scope: Scope, goal: t.Type, budget: t.Effect, room: int) -> Term:
-        name = self.name()
-        match goal:
-            case t.UnitType():
-                return self.action(scope, budget) if self.choices.chance(0.7) else t.Unit()
-            case t.ResourceSet(names) if names and self.may_name_resources(scope):
-                return t.Resource(self.choices.pick(names))
-            case t.Arrow(domain, effect, codomain):
-                wider = domain if scope.plain else self.varied(scope, domain, up=True)
-                body = self.term(scope.bind(name, wider), codomain, effect, room - 1)
-                return t.Lam(name, wider, body)
-            case t.ForallType(_, bound) | t.ForallEffect(_, bound):
-                upper = bound if scope.plain else self.varied_bound(scope, bound, up=True)
-                inside = instance(goal, variable_below(name, upper))
-                body = self.term(scope.assume(name, upper), inside.type, inside.effect, room - 1)
-                if isinstance(upper, t.Effect):
-                    return t.EffectLam(name, upper, body)
-                return t.TypeLam(name, upper, body)
-        raise DeadEnd
+    def declared(self, scope: Scope, depth: int) -> Item:
+        value, name = self.value(scope, depth), self.name()
+        self.plan(depth, "declaration")
+        declared = self.declaration(scope, value.type)
+        body = self.exhausted(scope, Item(t.Var(name), declared))
+        return body._replace(term=t.App(t.Lam(name, declared, body.term), value.term))
 
-    def may_name_resources(self, scope: Scope) -> bool:
-        return not scope.plain or self.slip("ambient authority", 2)
+    def applied(self, scope: Scope, depth: int) -> Item:
+        value = self.value(scope, depth)
+        self.plan(depth, "argument" if isinstance(value.type, t.Arrow) else "bound")
+        return self.exhausted(scope, value)
 
-    def action(self, scope: Scope, budget: t.Effect) -> Term:
-        """A small term of type Unit that spends some of the budget if it can."""
-        if scope.variables and (scope.plain or self.choices.chance(0.5)):
-            item = self.step(scope, self.choices.pick(scope.variables), budget, 0)
-            if item and item.type == t.UNIT:
-                return item.term
-        allowed = t.EVERYTHING if scope.plain else budget
-        operations = [each for each in allowed.atoms if isinstance(each, t.Operation)]
-        if not operations or not self.may_name_resources(scope):
-            return t.Unit()
-        operation = self.choices.pick(operations)
-        return t.Call(t.Resource(operation.resource), operation.name)
+    def instantiated(self, scope: Scope, depth: int) -> Item:
+        """A function that relies on its quantifier's bound."""
+        name, other, parameter = self.name(), self.name(), self.name()
+        upper = self.upper(scope, effect=not scope.erasable and self.choices.chance(0.5))
+        inner, domain = scope.assume(name, upper), self.about(name, upper)
+        self.plan(depth, "declaration", "bound")
+        declared = self.declaration(inner, domain)
+        body = Item(self.ascribed(t.Var(parameter), declared), declared)
+        if self.choices.chance(0.3):  # A second binder, which may come to be spelt like the first.
+            second = self.upper(scope, effect=isinstance(upper, t.Effect))
+            body = _quantified(other, second, Item(t.Var(parameter), domain))
+        function = Item(t.Lam(parameter, domain, body.term), t.Arrow(domain, t.PURE, body.type))
+        return self.exhausted(scope, _quantified(name, upper, function))
 
-    def head(self, scope: Scope, budget: t.Effect, room: int) -> Item:
+    def imported(self, scope: Scope, depth: int) -> Item:
         choices = self.choices
-        useful = [each for each in scope.variables if each.type != t.UNIT]
-        if useful and choices.chance(0.65):
-            return useful[-1] if choices.chance(0.6) else choices.pick(useful)
-        if not scope.plain and choices.chance(min(0.7, 0.25 * choices.emphasis("import"))):
-            return self.import_(scope, budget, room + 2)
-        depth = choices.between(1, 2 + (room > 8))
-        wanted = self.compound(scope, depth) if choices.chance(0.75) else self.leaf(scope)
-        return Item(self.term(scope, wanted, budget, room), wanted)
+        outer = scope._replace(erasable=not choices.chance(0.05))
+        count = choices.weighted([(1, 0), (5, 1), (1, 2)])
+        values = [self.value(outer, choices.below(depth + 1)) for _ in range(count)]
+        selected = self.effect(scope, 0.15)
+        for each in values:
+            selected |= _mentioned(each.type)
+        others = (*_AT_AN_IMPORT, *_IN_A_BODY) if values else ()
+        self.plan(depth, "authority", "authority", "ambient authority", *others)
+        if self.slip("selection"):
+            selected = self.similar(scope, selected, up=False)
+        inner, names = plain_scope(selected), [self.name() for _ in values]
+        capabilities = []
+        for name, each in zip(names, values, strict=True):
+            wrong = self.slip("capability")
+            declared = self.similar(outer, each.type, up=False) if wrong else each.type
+            capabilities.append(t.Capability(declared, each.term))
+            inner = inner.bind(name, with_effects(declared, t.PURE))
+        if self.slip("authority"):
+            body = self.value(inner._replace(resources=t.RESOURCES), depth)
+        else:
+            body = self.body(inner, depth - 1)
+        made: Term = t.Import(selected, tuple(names), tuple(capabilities), body.term)
+        if values and self.slip("outer variable"):
+            made = t.Import(t.PURE, tuple(names[:-1]), tuple(capabilities[:-1]), body.term)
+            made = t.App(t.Lam(names[-1], values[-1].type, made), values[-1].term)
+        return self.exhausted(scope, Item(made, with_effects(body.type, selected), selected))
 
-    def eliminated(self, scope: Scope, item: Item, budget: t.Effect, room: int) -> Item:
-        going_on = 0.95 if isinstance(item.term, t.Var) else 0.55
-        while self.choices.chance(going_on) and (further := self.step(scope, item, budget, room)):
-            item, going_on, room = further, 0.85, room // 2
+    def exhausted(self, scope: Scope, item: Item) -> Item:
+        while not self.choices.chance(0.1) and (further := self.used(scope, item, t.PURE, 0)):
+            item = further
         return item
 
-    def step(self, scope: Scope, item: Item, budget: t.Effect, room: int) -> Item | None:
-        """Call, apply or instantiate an item, if the budget allows and an argument can be had."""
-        found = item.type if scope.plain else exposed(scope.bounds, item.type)
-        if self.slip("form", 0.15):
-            found = self.choices.pick([t.ResourceSet(()), self.similar(scope, found)])
-        made: Term
-        match found:
-            case t.ResourceSet(names):
-                operation = self.choices.pick(t.OPERATIONS)
-                made = t.Call(item.term, operation)
-                result = t.Typed(t.UNIT, t.operations_on(names, (operation,)))
-            case t.Arrow(domain, effect, codomain):
-                wanted = self.similar(scope, domain) if self.slip("argument") else domain
-                try:
-                    made = t.App(item.term, self.term(scope, wanted, budget, room))
-                except DeadEnd:
-                    return None
-                result = t.Typed(codomain, effect)
-            case t.ForallType(_, bound) | t.ForallEffect(_, bound):
-                argument = self.below(scope, bound)
-                form = t.EffectApp if isinstance(bound, t.Effect) else t.TypeApp
-                made, result = form(item.term, argument), instance(found, argument)
-            case _:
-                return None
-        allowed = scope.plain or is_within(scope.bounds, result.effect, budget)
-        return Item(made, result.type) if allowed or self.slip("budget", 2) else None
+    def value(self, scope: Scope, depth: int) -> Item:
+        """A value, with its least type."""
+        choices, name = self.choices, self.name()
+        if depth <= 0 and (scope.plain or choices.chance(0.2)):
+            return Item(t.Unit(), t.UNIT)
+        if depth <= 0:
+            resource = choices.pick(t.RESOURCES)
+            return Item(t.Resource(resource), t.ResourceSet((resource,)))
+        if not choices.chance(0.3 if scope.bounds else 0.55):
+            return self.function(scope, self.parameter(scope), depth)
+        upper = self.upper(scope, effect=not scope.erasable and choices.chance(0.5))
+        inner = scope.assume(name, upper)
+        # A quantifier is of little use unless something of its variable's type is passed in.
+        if choices.chance(0.4):
+            return _quantified(name, upper, self.function(inner, self.about(name, upper), depth))
+        return _quantified(name, upper, self.body(inner, depth))
 
-    def below(self, scope: Scope, bound: t.Type | t.Effect) -> Any:
-        """An argument for a quantifier."""
-        if self.slip("bound", 2):
-            return self.similar(scope, bound)
-        if isinstance(bound, t.Effect):
-            return self.subeffect(scope, bound)
-        loose = scope._replace(plain=False)
-        variables = [each for each in scope.named(t.TypeVar) if fits(loose, each, bound)]
-        if variables and self.choices.chance(0.6):
-            return self.choices.pick(variables)
-        return self.varied(scope, bound, up=False)
+    def upper(self, scope: Scope, *, effect: bool) -> t.Type | t.Effect:
+        return self.effect(scope, 0.4) if effect else self.parameter(scope)
 
-    def import_(self, scope: Scope, budget: t.Effect, room: int) -> Item:
-        choices, selected = self.choices, self.selection(scope, budget)
-        inner, names, capabilities = plain_scope(selected), [], []
-        for _ in range(choices.weighted([(1, 0), (5, 1), (3, 2)])):
-            declared = self.crossing(scope, selected, choices.below(4), imported=True)
-            wanted = self.similar(scope, declared) if self.slip("argument", 2) else declared
-            with suppress(DeadEnd):
-                capabilities.append(
-                    t.Capability(declared, self.term(scope, wanted, budget, room // 3))
-                )
-                names.append(self.name())
-                inner = inner.bind(names[-1], with_effects(declared, t.PURE))
-        if self.slip("authority", 2):
-            inner = inner._replace(resources=t.RESOURCES)
-        goal = self.type(inner, choices.below(3)) if choices.chance(0.6) else t.UNIT
-        try:
-            body = self.term(inner, goal, t.PURE, room)
-        except DeadEnd:
-            goal, body = t.UNIT, self.term(inner, t.UNIT, t.PURE, room)
-        made = t.Import(selected, tuple(names), tuple(capabilities), body)
-        return Item(made, with_effects(goal, selected))
+    def about(self, name: str, upper: t.Type | t.Effect) -> t.Type:
+        """A small type made of a variable, or of its bound."""
+        part: Any = upper if self.choices.chance(0.3) else variable_below(name, upper)
+        return t.Arrow(t.UNIT, t.Effect((part,)), t.UNIT) if isinstance(upper, t.Effect) else part
+
+    def parameter(self, scope: Scope) -> t.Type:
+        first = self.type(scope, self.choices.below(2))
+        return self.type(scope, 1) if first == t.UNIT else first
+
+    def function(self, scope: Scope, domain: t.Type, depth: int) -> Item:
+        name = self.name()
+        body = self.body(scope.bind(name, domain), depth - 1)
+        return Item(t.Lam(name, domain, body.term), t.Arrow(domain, body.effect, body.type))
+
+    def body(self, scope: Scope, depth: int) -> Item:
+        """A term that puts the variables to use, with its least type and effect."""
+        choices, depth = self.choices, max(depth, 0)
+        useful = [each for each in scope.variables if each.type != t.UNIT]
+        calls = 20 if self.planned == "ambient authority" else 0.1 if scope.plain else 2
+        moves = [(6 * bool(useful), "variable"), (calls, "call"), (1.2 * bool(depth), "let")]
+        move = choices.weighted([*moves, (3 if depth else 0.5, "value"), (0.4 * depth, "trial")])
+        if move == "call" and self.may_name_resources(scope):
+            resource = choices.pick(t.RESOURCES)
+            return self.exhausted(scope, Item(t.Resource(resource), t.ResourceSet((resource,))))
+        if move == "variable":
+            item = useful[-1] if choices.chance(0.7) else choices.pick(useful)
+            if self.planned == "declaration" or choices.chance(0.6 if scope.bounds else 0.2):
+                declared = self.declaration(scope, item.type)
+                item = Item(self.ascribed(item.term, declared), declared)
+            return self.exhausted(scope, item)
+        if move == "let":
+            name = self.name()
+            first = self.value(scope, 1) if choices.chance(0.6) else self.body(scope, 0)
+            rest = choices.pick((self.body, self.value))(scope.bind(name, first.type), 1)
+            made = t.App(t.Lam(name, first.type, rest.term), first.term)
+            return Item(made, rest.type, first.effect | rest.effect)
+        if move == "trial":
+            return self.trial(scope, depth - 1)
+        return self.value(scope, depth - (len(scope.bounds) > 1))

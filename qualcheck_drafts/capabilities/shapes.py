@@ -1,28 +1,33 @@
 """Random effects and types, their neighbours above and below, and near misses."""
 
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from qualcheck import Choices, Node, Term, alpha_equal, substitute, updated
+from qualcheck import Choices, Node, Term, alpha_equal, substitute, updated, walk
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.annotation import with_effects
 from qualcheck_drafts.capabilities.contexts import Bounds, bound_of
 from qualcheck_drafts.capabilities.declarative import atoms_within, is_within
 
-_CARELESS_PROGRAMS, _SLIP = 0.5, 0.08
+T = TypeVar("T")
+
+_CARELESS_PROGRAMS, _SLIP = 0.2, 0.08
 
 
 class Item(NamedTuple):
-    """A term, and a type that the generator believes it has."""
+    """A term, and what the generator believes of it. Only `programs` keeps account of effects."""
 
     term: Term
     type: t.Type
+    effect: t.Effect = t.PURE
 
 
 class Scope(NamedTuple):
     bounds: Bounds = ()
     variables: tuple[Item, ...] = ()
     plain: bool = False
+    erasable: bool = False
+    """Whether to do without effect polymorphism, which cannot cross an import."""
     resources: tuple[str, ...] = t.RESOURCES
     """Those that new types mostly mention."""
 
@@ -63,7 +68,11 @@ def fits(scope: Scope, lower: t.Type, upper: t.Type) -> bool:
 def plain_scope(selected: t.Effect) -> Scope:
     """The scope of the body of an import, before its capabilities are bound."""
     whole = [name for name in t.RESOURCES if is_within((), t.operations_on((name,)), selected)]
-    return Scope(plain=True, resources=tuple(whole))
+    return Scope(plain=True, erasable=True, resources=tuple(whole))
+
+
+def _sets_in(tree: Node) -> int:
+    return sum([isinstance(part, t.Effect | t.ResourceSet) for part in walk(tree)])
 
 
 class Shapes:
@@ -73,15 +82,18 @@ class Shapes:
         self.choices = choices
         self.numbers = count()
         self.careless = choices.chance(_CARELESS_PROGRAMS)
+        self.planned = ""
+        """A discipline to break at the next chance."""
 
     def slip(self, discipline: str, weight: float = 1) -> bool:
         """Whether to break a discipline here. Once is enough: two would seldom both get by."""
-        if self.careless and self.choices.chance(
-            weight * _SLIP * self.choices.emphasis(discipline)
-        ):
-            self.careless = False
-            return True
-        return False
+        slips = discipline == self.planned or (
+            self.careless
+            and self.choices.chance(weight * _SLIP * self.choices.emphasis(discipline))
+        )
+        if slips:
+            self.careless, self.planned = False, ""
+        return slips
 
     def name(self) -> str:
         return f"v{next(self.numbers)}"
@@ -128,7 +140,7 @@ class Shapes:
 
     def compound(self, scope: Scope, depth: int) -> t.Type:
         choices, name = self.choices, self.name()
-        polymorphic = [(0.6, t.ForallType), (0 if scope.plain else 0.6, t.ForallEffect)]
+        polymorphic = [(0.6, t.ForallType), (0 if scope.erasable else 0.6, t.ForallEffect)]
         forms = [(weight * choices.emphasis(form), form) for weight, form in polymorphic]
         form = choices.weighted([(1, t.Arrow), *forms])
         if form is t.Arrow:
@@ -147,17 +159,17 @@ class Shapes:
         return t.Arrow(domain, self.effect(scope), codomain or self.type(scope, depth - 1))
 
     def varied_effect(self, scope: Scope, effect: t.Effect, *, up: bool) -> t.Effect:
-        if not self.choices.chance(0.4):
+        wider = t.Effect(tuple([bound_of(scope.bounds, atom) or atom for atom in effect.atoms]))
+        if up and wider != effect and self.choices.chance(0.7):
+            return wider
+        if not self.choices.chance(0.3):
             return effect
-        if not up:
-            return self.subeffect(scope, effect)
-        wider = [bound_of(scope.bounds, atom) or atom for atom in effect.atoms]
-        return t.Effect(tuple(wider)) if self.choices.chance(0.4) else effect | self.effect(scope)
+        return effect | self.effect(scope) if up else self.subeffect(scope, effect)
 
     def varied(self, scope: Scope, original: t.Type, *, up: bool) -> t.Type:
         """A supertype, or a subtype."""
         match original:
-            case t.TypeVar() if up and self.choices.chance(0.2):
+            case t.TypeVar() if up and self.choices.chance(0.5):
                 return bound_of(scope.bounds, original) or original
             case t.ResourceSet(names) if names and self.choices.chance(0.3):
                 others = (*names, *scope.resources) if up else (self.choices.pick(names),)
@@ -183,26 +195,41 @@ class Shapes:
             return self.varied_effect(scope, bound, up=up)
         return self.varied(scope, bound, up=up)
 
-    def similar(self, scope: Scope, original: Any) -> Any:
-        """A type or an effect that differs in one place, in either direction."""
+    def similar(self, scope: Scope, original: Any, *, up: bool) -> Any:
+        """A type or an effect that differs in one place: if it can, by being larger, or smaller."""
         choices = self.choices
-        if isinstance(original, t.Effect):
-            toggled = choices.pick([*t.EVERYTHING.atoms, *scope.named(t.EffectVar)])
-            return t.Effect(tuple({*original.atoms} ^ {toggled}))
-        if isinstance(original, t.ResourceSet) and choices.chance(0.8):
-            return t.ResourceSet(tuple({*original.names} ^ {choices.pick(t.RESOURCES)}))
-        if isinstance(original, t.TypeVar) and choices.chance(0.6):
-            return bound_of(scope.bounds, original) or t.UNIT
-        if isinstance(original, t.Arrow | t.ForallType | t.ForallEffect):
-            parts = [name for _, name, _ in original.shape.parts if name != "effect"]
-            part = choices.pick(parts if scope.plain else [*parts, "effect", "effect"])
-            return updated(original, **{part: self.similar(scope, getattr(original, part))})
+        below = [each.variable for each in scope.bounds if each.upper == original]
+        match original:
+            case t.Type() if below and not up and choices.chance(0.7):
+                return choices.pick(below)
+            case t.Effect(atoms):
+                everything = (*t.EVERYTHING.atoms, *scope.named(t.EffectVar))
+                return t.Effect(self.toggled(atoms, everything, up=up))
+            case t.ResourceSet(names) if choices.chance(0.8):
+                return t.ResourceSet(self.toggled(names, t.RESOURCES, up=up))
+            case t.TypeVar() if upper := bound_of(scope.bounds, original):
+                return upper if up else self.similar(scope, upper, up=False)
+            case t.Arrow() | t.ForallType() | t.ForallEffect():
+                names = [name for _, name, _ in original.shape.parts if name != "effect"]
+                parts = [(0.3 + 0.7 * _sets_in(getattr(original, name)), name) for name in names]
+                has_effect = not scope.plain and bool(up or original.effect.atoms)
+                part = choices.weighted([*parts, (1.5 * has_effect, "effect")])
+                if not isinstance(original, t.Arrow) and part != "bound":
+                    scope = scope.assume(original.name, original.bound)
+                up = up != (part in ("domain", "bound"))
+                changed = self.similar(scope, getattr(original, part), up=up)
+                return updated(original, **{part: changed})
         return self.type(scope._replace(resources=t.RESOURCES), choices.below(2))
+
+    def toggled(self, members: tuple[T, ...], every: tuple[T, ...], *, up: bool) -> tuple[T, ...]:
+        one = self.choices.pick([each for each in every if (each in members) != up] or every)
+        return tuple(each for each in members if each != one) if one in members else (*members, one)
 
     def crossing(self, scope: Scope, selected: t.Effect, depth: int, *, imported: bool) -> t.Type:
         """A type whose values may cross an import of `selected`, inwards or outwards."""
         plain = plain_scope(selected)
         effects = tuple(each for each in scope.bounds if isinstance(each.upper, t.Effect))
         outer = Scope(effects, resources=t.RESOURCES if self.choices.chance(0.3) else ())
-        made = self.varied(outer, with_effects(self.type(plain, depth), selected), up=not imported)
-        return self.similar(outer, made) if self.slip("crossing", 4) else made
+        erased = self.compound(plain, depth) if depth > 1 else self.type(plain, depth)
+        made = self.varied(outer, with_effects(erased, selected), up=not imported)
+        return self.similar(outer, made, up=imported) if self.slip("crossing", 4) else made

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from qualcheck import Judgement, LimitExceeded, Node, rule, substitute
+from qualcheck import Judgement, LimitExceeded, Node, memoised, rule, substitute
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.contexts import Bounds, bound_of, unused_name
 from qualcheck_drafts.capabilities.subeffects import Subeffects
@@ -30,6 +30,7 @@ class Subtyping(Subeffects):
         sort = t.TypeVar if isinstance(forall, t.ForallType) else t.EffectVar
         return self.substitute(t.Typed(forall.body, forall.effect), {sort(forall.name): argument})
 
+    @memoised
     def subtype(self, bounds: Bounds, lower: t.Type, upper: t.Type) -> None:
         """One test, with fuel of its own."""
         self._comparisons = 0
@@ -52,8 +53,8 @@ class Subtyping(Subeffects):
 
     def require_subtype(self, premise: str, bounds: Bounds, lower: t.Type, upper: t.Type) -> None:
         """`require_below`, with fuel of its own."""
-        self._comparisons = 0
-        self.require_below(premise, bounds, lower, upper)
+        holds = self.attempt(self.subtype, bounds, lower, upper)
+        self.require(premise, holds, "{} is no subtype of {}", lower, upper)
 
     @rule("S-Reflexive", SUBTYPE)
     def reflexive(self, bounds: Bounds, lower: t.Type, upper: t.Type) -> None:

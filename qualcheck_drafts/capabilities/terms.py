@@ -232,6 +232,8 @@ class Inclusion(Query):
 class Imported(Query):
     """T <: annot(erase(T), s): a value of annotated code is handed to plain code."""
 
+    per_turn = 3
+
     type: Type
     selected: Effect
 
@@ -239,6 +241,8 @@ class Imported(Query):
 @node
 class Exported(Query):
     """annot(erase(T), s) <: T: a value of plain code is handed to annotated code."""
+
+    per_turn = 3
 
     type: Type
     selected: Effect

@@ -34,15 +34,20 @@ def effect_safety(case: Case) -> None:
 @theorem("preservation", SOURCE)
 def preservation(case: Case) -> None:
     """If E : T with ε and E ⟶ E′ | δ, then E′ : T′ with ε′, where T′ <: T and δ ∪ ε′ ⊆ ε."""
-    typed = case.checked.type
+    model, typed = case.model, case.checked.type
     for taken, step in enumerate(case.run.steps, 1):
-        label = performed(step.after.store)[len(performed(step.before.store)) :]
+        label = t.Effect(performed(step.after.store)[len(performed(step.before.store)) :])
+        part, before = "state", typed
         try:
-            typed = case.model.check_after(typed, t.Effect(label), step.after.term)
+            typed = model.check_after(before, label, step.after.term)
+            if step.context:
+                # The redex is a program too, and alone no other effect can hide one of its own.
+                part, before = "redex", model.check(step.redex).type
+                model.check_after(before, label, model.run(Config(step.redex), 1).end.term)
         except Rejection as rejection:
             raise Violation(
-                "after step {} ({}), the state does not have the type that it had before, {}",
-                *(taken, step.rule, typed),
+                "after step {} ({}), the {} does not have the type that it had before, {}",
+                *(taken, step.rule, part, before),
                 cause=f"{step.rule} breaks {rejection.rule}.{rejection.premise}",
                 step=taken,
                 rejection=rejection,

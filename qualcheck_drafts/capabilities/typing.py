@@ -1,6 +1,6 @@
 """Δ ⊢ E : T with ε (§5). Each rule gives the least type and effect (§7)."""
 
-from qualcheck import Judgement, Term, rule
+from qualcheck import Judgement, Term, free_names, memoised, rule
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.contexts import Env, exposed
 from qualcheck_drafts.capabilities.plain import PlainTyping
@@ -9,6 +9,9 @@ from qualcheck_drafts.capabilities.terms import Typed
 TYPING = Judgement("typing", "{0} ⊢ {1} : {result}")
 SUBSUMPTION = Judgement("subsumption", "{0} ⊢ {1} : {2}")
 
+# A closed term has one typing in every context, and these recur in state after state of a run.
+_REUSED = (t.Lam, t.TypeLam, t.EffectLam, t.Import)
+
 
 class Typing(PlainTyping):
     def __init__(self) -> None:
@@ -16,7 +19,14 @@ class Typing(PlainTyping):
         self._typing = self.by_form(TYPING)
 
     def infer(self, env: Env, term: Term) -> Typed:
+        if isinstance(term, _REUSED) and self.recorder is None and not free_names(term):
+            return self._infer_closed(term)
         typed: Typed = self._typing[type(term)](env, term)
+        return typed
+
+    @memoised
+    def _infer_closed(self, term: Term) -> Typed:
+        typed: Typed = self._typing[type(term)](Env(), term)
         return typed
 
     def infer_head(self, env: Env, term: Term) -> Typed:
