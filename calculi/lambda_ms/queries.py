@@ -33,6 +33,8 @@ class EntailmentQuery(Query):
 class KindingQuery(Query):
     """?kinding Γ |- τ"""
 
+    per_turn = 2
+
     kinds: tuple[HasKind, ...]
     type: Type
 
@@ -40,6 +42,8 @@ class KindingQuery(Query):
 @node
 class SubtypingQuery(Query):
     """?subtyping Γ |- τ₁, τ₂, τ₃"""
+
+    per_turn = 4
 
     kinds: tuple[HasKind, ...]
     first: Type
@@ -51,6 +55,8 @@ class SubtypingQuery(Query):
 class VarianceQuery(Query):
     """?variance Γ |- τ [σ₁] [σ₂]: one operator and two arguments for it."""
 
+    per_turn = 2
+
     kinds: tuple[HasKind, ...]
     operator: Type
     first: Type
@@ -61,6 +67,8 @@ class VarianceQuery(Query):
 class TypeInstanceQuery(Query):
     """?type-instance α:κ, Γ |- τ₁, τ₂ := σ, where σ is closed and is to replace α."""
 
+    per_turn = 2
+
     kinds: tuple[HasKind, ...]
     first: Type
     second: Type
@@ -70,6 +78,8 @@ class TypeInstanceQuery(Query):
 @node
 class TypingQuery(Query):
     """?typing Γ; Σ |- e"""
+
+    per_turn = 4
 
     kinds: tuple[HasKind, ...]
     types: tuple[HasType, ...]

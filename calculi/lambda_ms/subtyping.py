@@ -34,7 +34,7 @@ class Subtyping(Equivalence):
 
     @rule("TSub-Eq", SUBTYPING)
     def sub_equal(self, context: Context, left: t.Type, right: t.Type, variance: Variance) -> None:
-        """Γ ⊢ τ₁ : κ₁   Γ ⊢ τ₂ : κ₂   τ₁ ≡ τ₂   ⟹   Γ ⊢ τ₁ <:^v τ₂"""
+        """Γ ⊢ τ₁ : κ   Γ ⊢ τ₂ : κ   τ₁ ≡ τ₂   ⟹   Γ ⊢ τ₁ <:^v τ₂"""
         same = left == right or type(left) is type(right) is t.RefOperator
         self.require("equivalent", same, "{} and {} are different types", left, right)
 

@@ -36,6 +36,12 @@ class Typing(Contexts):
         self.require("subtype", fits, "found {}, but expected {}", found, wanted)
         return Typed(wanted, uses)
 
+    @rule("T-Subsume", TYPING, given=1)
+    def raise_to(self, env: Env, term: Term, typed: Typed, wanted: t.Type) -> Typed:
+        """The same rule, where the term has been typed already."""
+        self.subtype(env.context, typed.type, wanted, CO)
+        return Typed(wanted, typed.uses)
+
     @rule("T-Weak", TYPING, given=1)
     def weaken(self, env: Env, term: Term, typed: Typed, unused: Resources) -> Typed:
         """Γ;Σ ▷ e : τ   ⊢ Γ; Σ, Σ′   ⟹   Γ; Σ, Σ′ ▷ e : τ"""
@@ -227,14 +233,23 @@ class Typing(Contexts):
             cell, uses = self.subsume(env, term.contents, self.annotation(env.context, term.cell))
             return Typed(t.ref_of(cell), uses)
         site = term.cell or t.Site()
-        site.chosen, uses = self.infer(env, term.contents)
-        for demand in site.demands:
-            for name in sorted(free_names(demand, t.QualifierOf).difference(env.context.kinds)):
-                demand = self.replace(demand, name, t.U)  # the cell cannot depend on it
-            site.chosen = self.towards(env.context, site.chosen, demand, CO)
+        contents = self.infer(env, term.contents)
+        if site.demands:
+            # Finding the type is no part of the derivation; that the contents have it is.
+            wanted = self.derive(self.covering, env.context, contents.type, site.demands).result
+            contents = self.raise_to(env, term.contents, contents, wanted or contents.type)
+        site.chosen, uses = contents
         if site.number:
             return Typed(t.Applied(t.RefOperator(site.number), site.chosen), uses)
         return Typed(t.ref_of(site.chosen), uses)
+
+    def covering(self, context: Context, type_: t.Type, demands: list[t.Type]) -> t.Type:
+        """The least supertype that meets the demands, as far as one does."""
+        for demand in demands:
+            for name in sorted(free_names(demand, t.QualifierOf).difference(context.kinds)):
+                demand = self.replace(demand, name, t.U)  # the cell cannot depend on it
+            type_ = self.towards(context, type_, demand, CO)
+        return type_
 
     @memoised
     def annotation(self, context: Context, type_: t.Type) -> t.Type:

@@ -4,6 +4,7 @@ Two parts of a pair may not share it, two branches may, and a closure that gets 
 The generator does not work out which case it has made: the checker under test decides.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from calculi.lambda_ms import terms as t
@@ -14,8 +15,8 @@ from generators.shared.sites import Site, sites
 _PLANTED = t.Var("r")
 
 
-def planted(choices: Choices, term: Term) -> Term:
-    """The term, with `let r = … in` around one form, and r used in one or two of its parts."""
+def planted(choices: Choices, term: Term, at_hand: Sequence[tuple[Term, t.Type]] = ()) -> Term:
+    """The term, with `let r = … in` around one form, and r used in its parts, or before it too."""
     by_form: dict[type, list[Site]] = {}
     for site in sites(term):
         if isinstance(site.value, Term) and _parts(site.value):
@@ -23,15 +24,19 @@ def planted(choices: Choices, term: Term) -> Term:
     if not by_form:
         return term
     # By form, so that a rare form is tried as often as `let` is.
-    forms = [(len(_parts(each[0].value)) ** 2, each) for each in by_form.values()]
+    forms = [(_interest(each[0].value), each) for each in by_form.values()]
     site = choices.pick(choices.weighted(forms))
     form: Any = site.value
     resource, type_ = _resource(choices, choices.pick((0, 0, 1, 1, 2)))
+    if at_hand and choices.chance(0.5):
+        resource, type_ = choices.pick(at_hand)
     use = t.Delete(_PLANTED) if isinstance(resource, t.New) else _PLANTED
     parts = _parts(form)
-    for _ in range(min(2, len(parts))):
+    before = choices.chance(0.4)
+    for _ in range(1 if before or choices.chance(0.15) else min(2, len(parts))):
         part = parts.pop(choices.below(len(parts)))
         form = updated(form, **{part: _using(choices, use, getattr(form, part))})
+    form = t.Let("_", use, form) if before else form
     bound: Term = t.Let(_PLANTED.name, resource, form)
     if choices.chance(0.2):
         bound = t.App(t.Lam(_PLANTED.name, type_, form), resource)
@@ -41,6 +46,12 @@ def planted(choices: Choices, term: Term) -> Term:
 
 def _parts(term: Term) -> list[str]:
     return [name for _, name, _ in term.shape.parts if isinstance(getattr(term, name), Term)]
+
+
+def _interest(term: Term) -> int:
+    """Parts compete for a resource, and a function that takes one changes its qualifier."""
+    parts = [getattr(term, name) for name in _parts(term)]
+    return len(parts) ** 2 + 4 * any(isinstance(each, t.Lam) for each in parts)
 
 
 def _using(choices: Choices, use: Term, term: Term) -> Term:

@@ -72,8 +72,9 @@ class Programs(Types):
             slips = [(weight * choices.emphasis(name), name) for weight, name in _SLIPS]
             self.pending_slip = choices.weighted(slips)
         self.computations = self._emphasised(
-            (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription)
-        )
+            (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription),
+            (0.7, self.branching),
+        )  # fmt: skip
         self.values = self._emphasised(
             (3, self.function), (1.5, self.generic), (1.5, self.pair), (1, self.injection),
             (0.4, self.recursion),
@@ -239,7 +240,8 @@ class Programs(Types):
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
         if goal is None and self.pending_slip == "fix":
             self.slips("fix", 1)
-            goal = self.some_type(scope, self.choices.between(1, 3))
+            goal = self.some_type(scope, 2)
+            goal = self.some_type(scope, 3) if isinstance(goal, t.Arrow) else goal
         elif goal is None:
             given = self.given(scope)
             goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
@@ -324,6 +326,10 @@ class Programs(Types):
             return self.eliminate(scope, found, goal, size - 1)
         first = self.choices.between(1, max(1, size * 2 // 3))
         return self.eliminate(scope, self.subject(scope, first), goal, size - first)
+
+    def branching(self, scope: Scope, goal: Goal, size: int) -> Made:
+        first = self.choices.between(2, max(2, size // 3))
+        return self.eliminate(scope, self.injection(scope, None, first), goal, size - first)
 
     def eliminate(self, scope: Scope, made: Made, goal: Goal, size: int) -> Made:
         subject, type_ = made

@@ -38,7 +38,7 @@ def _type_size(choices: Choices, size: int) -> int:
 def _neighbour(types: Types, context: Context, type_: t.Type) -> t.Type:
     """Most often a supertype; sometimes a subtype, or a type that is only similar."""
     variance = types.choices.pick((CO, CO, CO, CO, CO, CONTRA, INVARIANT))
-    if types.choices.chance(0.2):
+    if types.choices.chance(0.3):
         return types.altered(context, type_)
     return types.related(context, normal(context, type_), variance)
 
@@ -47,29 +47,43 @@ def _rich_type(types: Types, context: Context, size: int) -> t.Type:
     """A type whose kind has something to depend on: under a quantifier, or beside another."""
     choices = types.choices
     operators = [t.TypeVar(name) for name, kind in context.kinds.items() if arity(kind) == 1]
-    nested = 1 if size else 0.3
+    nested, smaller = 1 if size else 0.25, size // 6
     weights = (
-        (2, "arrow"),
-        (2, "any"),
-        (2 * nested, "forall"),
-        (nested * (1 + 4 * bool(operators)), ""),
-    )
+        (2, "arrow"), (1.5, "any"), (bool(context.kinds), "variable"), (2.5 * nested, "forall"),
+        (nested, "beside"), (nested, "redex"), (6 * nested * bool(operators), "abstract"),
+        (1.5 * nested, "ref"),
+    )  # fmt: skip
     match choices.weighted(weights):
         case "arrow":
             return t.Arrow(t.UNIT, types.qualifier(context), t.UNIT)
-        case "any":
-            return types.any_type(context, _type_size(choices, size))
+        case "variable":
+            return types.abstract(context, choices.pick(list(context.kinds)))
         case "forall":
             name = new_name(context)
             bound = types.bound(context, name)
-            return t.Forall(name, bound, _rich_type(types, context.bind(name, bound), size // 6))
-    operator = choices.pick(operators) if operators else types.operator(context, 1)[0]
-    return t.Applied(operator, _rich_type(types, context, size // 6))
+            return t.Forall(name, bound, _rich_type(types, context.bind(name, bound), smaller))
+        case "beside":
+            both = (_rich_type(types, context, 0), _rich_type(types, context, 0))
+            return choices.pick((t.product_of, t.sum_of))(*both)
+        case "ref":
+            return t.ref_of(_rich_type(types, context, 0))
+        case "redex":
+            return t.Applied(_operator(types, context, smaller), _rich_type(types, context, 0))
+        case "abstract":
+            return t.Applied(choices.pick(operators), _rich_type(types, context, 0))
+    return types.any_type(context, _type_size(choices, size))
+
+
+def _operator(types: Types, context: Context, size: int) -> t.Type:
+    if types.choices.chance(0.5):
+        return types.operator(context, 1)[0]
+    name = new_name(context)
+    return t.Operator(name, _rich_type(types, context.bind(name), size))
 
 
 def _respelt(choices: Choices, tree: N) -> N:
     """Often an α-variant whose binders shadow one another, and the context."""
-    return respell(choices, tree, _SPELLINGS) if choices.chance(0.4) else tree
+    return respell(choices, tree, _SPELLINGS) if choices.chance(0.5) else tree
 
 
 def entailment(choices: Choices, size: int) -> Query:
@@ -99,16 +113,14 @@ def subtyping(choices: Choices, size: int) -> Query:
         return q.SubtypingQuery(_listed(context), first, second, types.related(context, second, CO))
     first = _rich_type(types, context, size)
     second = _neighbour(types, context, first)
-    return q.SubtypingQuery(_listed(context), first, second, _neighbour(types, context, second))
+    third = _neighbour(types, context, second)
+    return q.SubtypingQuery(_listed(context), _respelt(choices, first), second, third)
 
 
 def variance(choices: Choices, size: int) -> Query:
     types = Types(choices)
     context = _context(types)
-    name = new_name(context)
-    operator: t.Type = t.Operator(name, _rich_type(types, context.bind(name), size))
-    if choices.chance(0.6):
-        operator = types.operator(context, 1)[0]
+    operator = _operator(types, context, size)
     if choices.chance(0.7):  # a strict subtype, of a strictly lower kind
         first, second = (t.Arrow(t.UNIT, each, t.UNIT) for each in (t.U, t.A))
         return q.VarianceQuery(_listed(context), operator, first, second)
@@ -129,14 +141,17 @@ def type_instance(choices: Choices, size: int) -> Query:
     types = Types(choices)
     context = _context(types, least=1)
     first = _rich_type(types, context, size)
+    if choices.chance(0.5):  # the variable's kind matters most where it is an argument
+        variable = types.abstract(context, next(iter(context.kinds)))
+        first = t.Applied(_operator(types, context, size), variable)
     second = _neighbour(types, context, first)
     return q.TypeInstanceQuery(_listed(context), first, second, _instance(types, context))
 
 
 def _scope(programs: Programs, least_kinds: int = 0) -> Scope:
     scope = Scope(_context(programs, least_kinds))
-    for name in "xyz"[: programs.choices.below(4)]:
-        type_ = programs.any_type(scope.context, programs.choices.between(1, 2))
+    for name in "xyz"[: programs.choices.pick((0, 1, 1, 2, 2, 3))]:
+        type_ = programs.any_type(scope.context, programs.choices.pick((1, 1, 2)))
         scope = scope.bind(name, normal(scope.context, type_))
     return scope
 
@@ -152,12 +167,16 @@ def _term_size(size: int) -> int:
 
 
 def typing(choices: Choices, size: int) -> Query:
-    programs = Programs(choices, sloppiness=0.4)
-    scope = _scope(programs)
-    make = choices.pick((programs.function, programs.term, programs.computation))
-    term, _ = make(scope, None, _term_size(size))
-    if not programs.pending_slip and choices.chance(0.3):
-        term = planted(choices, term)
+    plant = choices.chance(0.55)
+    programs = Programs(choices, sloppiness=0 if plant else 0.5)
+    scope = _scope(programs, least_kinds=choices.below(2))
+    moves = (
+        (3, programs.function), (1, programs.term), (2, programs.use), (2, programs.generic),
+        (2, programs.recursion), (1, programs.redex), (3, programs.branching),
+    )  # fmt: skip
+    term, _ = choices.weighted(moves)(scope, None, 3 if plant else _term_size(size))
+    if plant:
+        term = planted(choices, term, [(t.Var(each.name), each.type) for each in scope.variables])
     return q.TypingQuery(*_assumptions(scope), _respelt(choices, term))
 
 

@@ -45,7 +45,7 @@ CALCULUS = Calculus(
         standard.progress.stated_in("lemma 5.7"),
         standard.preservation.stated_in("lemma 5.8"),
         standard.soundness.stated_in("theorem 5.9"),
-        replace(standard.unique_locations, every=3),
+        replace(standard.unique_locations, every=3, always_within=12),
         terms.kinding_finds_locations,
         standard.determinism,
         replace(standard.erasure(erase), every=12),

@@ -6,7 +6,7 @@ normal forms of types, which have lemmas of their own, and the types at which `f
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import combinations, product
 
 from calculi.lambda_ms import terms as t
@@ -47,13 +47,14 @@ def _operands(head: t.Type, types: Iterable[t.Type]) -> list[tuple[t.Type, ...]]
     return [arguments for found, arguments in map(t.spine, types) if found == head]
 
 
-def all_qualifiers(context: Context) -> list[t.Qualifier]:
+def all_qualifiers(model: LambdaMs, context: Context) -> list[t.Qualifier]:
     """One qualifier for each meaning that the context allows."""
     unknowns = [
         t.QualifierOf(name, arguments)
         for name, kind in context.kinds.items()
         for arguments in product((t.U, t.A), repeat=arity(kind))
     ]
+    unknowns = [each for each in unknowns if model.attempt(model.well_formed, context, each)]
     found = {truth_table(context, each): each for each in (*unknowns, t.U, t.A)}
     if len(found) > 2 + _MOST_UNKNOWNS:
         raise Discard
@@ -70,7 +71,7 @@ class Search:
         self.model = model
         self.effort = _EFFORT
         self.known: dict[object, list[t.Type]] = {}
-        self.qualifiers = cache(all_qualifiers)
+        self.qualifiers = cache(partial(all_qualifiers, model))
 
     def spend(self) -> None:
         self.effort -= 1

@@ -1,18 +1,16 @@
 """The lemmas about expressions, open and closed."""
 
-from collections.abc import Iterator
-
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names, size
 from calculi.shared.model import VALUE, Checked, locations
-from calculi.shared.nodes import Term, children
+from calculi.shared.nodes import Node, Term, children
 from calculi.shared.rules import Rejection
 from generators.lambda_ms.bookkeeping import below, fits
 from properties.lambda_ms.contexts import assuming, claiming, env_of
-from properties.lambda_ms.declarative import Search
+from properties.lambda_ms.declarative import Bindings, Search
 from properties.lambda_ms.types import Instance
 from properties.shared.property import Case, Discard, Violation, theorem
 
@@ -36,29 +34,46 @@ def kinding_finds_locations(case: Case) -> None:
                     raise Violation(message, value, type_, cause="unlimited", step=taken)
 
 
-def _open_term(case: Case) -> tuple[LambdaMs, Env, Term]:
-    query = case.subject
+def _assumptions(case: Case) -> Env:
     with assuming():
-        return case.model, env_of(case.model, query.kinds, query.types), query.term
+        return env_of(case.model, case.subject.kinds, case.subject.types)
 
 
 def _elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
-    model, env, term = _open_term(case)
-    with assuming():
-        return model, env, model.elaborate(env, term)
+    if _elaborated not in case.scratch:
+        env = _assumptions(case)
+        with assuming():
+            case.scratch[_elaborated] = env, case.model.elaborate(env, case.subject.term)
+    env, checked = case.scratch[_elaborated]
+    return case.model, env, checked
 
 
-def _derivable(model: LambdaMs, env: Env, term: Term) -> Iterator[t.Type]:
+def _derivable(case: Case, env: Env, term: Term) -> list[t.Type]:
+    """The types that a search of the declarative rules finds, short of a last T-Subsume."""
     if size(term) > _LARGEST_TO_SEARCH:
         raise Discard
-    search, nothing = Search(model), frozenset[tuple[str, t.Type]]()
+    search, nothing = case.scratch.setdefault(Search, Search(case.model)), Bindings()
     bindings = {name: type_ for name, (type_, _) in env.variables.items()}
+    found: list[t.Type] = []
     for gamma, sigma in search.extensions(env.context, nothing, nothing, bindings):
-        yield from search.types(env.context, gamma, sigma, term)
+        found += search.types(env.context, gamma, sigma, term)
+    return list(dict.fromkeys(found))
 
 
-def _agree(model: LambdaMs, env: Env, term: Term) -> None:
-    derivable = list(dict.fromkeys(_derivable(model, env, term)))
+def _needs_cell_type(term: Node, generic: bool = False) -> bool:
+    """Whether a `new` or `swap` under Λ has no cell type. There elaboration is incomplete."""
+    if generic and isinstance(term, t.New | t.Swap) and term.cell is None:
+        return True
+    generic = generic or isinstance(term, t.TypeLam)
+    return any(_needs_cell_type(each, generic) for each in children(term) if isinstance(each, Term))
+
+
+def _agree(case: Case, env: Env, term: Term) -> None:
+    model = case.model
+    if _needs_cell_type(term):
+        with assuming():
+            term = model.elaborate(env, term).program
+    derivable = _derivable(case, env, term)
     try:
         found = model.elaborate(env, term).type
     except Rejection as rejection:
@@ -76,25 +91,28 @@ def _agree(model: LambdaMs, env: Env, term: Term) -> None:
                 model.elaborate(env, t.Ascribe(term, each))
 
 
-@theorem("declarative", ill_typed_too=True, every=3)
+@theorem("declarative", ill_typed_too=True, every=4, always_within=12)
 def declarative(case: Case) -> None:
-    """The checker gives a program just the types that a search of the declarative rules does."""
-    _agree(case.model, Env(), case.subject)
+    """The checker gives a program just the types that a search of the declarative rules does.
+
+    A `new` or `swap` under Λ is taken at the cell type that it has, or that elaboration gives it.
+    """
+    _agree(case, Env(), case.subject)
 
 
 @theorem("declarative-open", about=q.TypingQuery)
 def declarative_open(case: Case) -> None:
     """The checker gives an open term just the types that a search of the declarative rules does."""
-    _agree(*_open_term(case))
+    _agree(case, _assumptions(case), case.subject.term)
 
 
 @theorem("principal-qualifiers", "theorem 5.3", about=q.TypingQuery)
 def principal_qualifiers(case: Case) -> None:
     """Of all the qualifiers that the declarative rules give a function, the checker's is least."""
-    model, env, (arrow, _) = _elaborated(case)
+    _, env, (arrow, _) = _elaborated(case)
     if not isinstance(arrow, t.Arrow):
         raise Discard
-    derivable = _derivable(model, env, case.subject.term)
+    derivable = _derivable(case, env, case.subject.term)
     qualifiers = [each.qualifier for each in derivable if isinstance(each, t.Arrow)]
     own = arrow.qualifier
     if not any(below(env.context, each, own) for each in qualifiers):

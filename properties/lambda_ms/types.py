@@ -12,7 +12,7 @@ from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO
 from calculi.shared.binding import free_names, fresh, rename
-from calculi.shared.nodes import N, Node, map_children
+from calculi.shared.nodes import N, Node, map_children, updated
 from calculi.shared.rules import Failed
 from generators.lambda_ms.bookkeeping import arity, fits, is_affine, valuations
 from properties.lambda_ms.contexts import assuming, claiming, context_of
@@ -140,9 +140,10 @@ def monotonicity(case: Case) -> None:
 def preorder(case: Case) -> None:
     """Subtyping is reflexive, up to the names of bound variables, and transitive."""
     model, context, types = _triple(case)
-    variant = _respelt(_distinct, tuple(context.kinds), types[0])
-    with claiming("reflexivity", "{} is no subtype of itself", types[0]):
-        model.subtype(context, types[0], variant, CO)
+    first = case.subject.first
+    variant = _respelt(_distinct, tuple(context.kinds), first)
+    with claiming("reflexivity", "{} is no subtype of {}", first, variant):
+        model.subtype(context, types[0], model.normalise(context, variant), CO)
     for low, middle, high in permutations(types):
         if _is_subtype(model, context, low, middle) and _is_subtype(model, context, middle, high):
             with claiming("transitivity", "{} <: {} <: {}, but not in one step", low, middle, high):
@@ -181,21 +182,26 @@ def declarative_subtyping(case: Case) -> None:
 
 @theorem("variance", about=q.VarianceQuery)
 def variance(case: Case) -> None:
-    """An operator of variance v takes v-related arguments to subtypes: TSub-App agrees with β."""
+    """An operator that passes for v-variant takes v-related arguments to subtypes.
+
+    So TSub-App, on a variable that the operator may instantiate, agrees with β.
+    """
     query = case.subject
     model, context, arguments = _normal_forms(case, query.first, query.second)
     with assuming():
-        claimed = model.operator_kind(context, query.operator).variance
+        kind = model.operator_kind(context, query.operator)
         results = [model.annotation(context, t.Applied(query.operator, each)) for each in arguments]
-    orders = [
-        (one, other)
+    claims = [
+        (claimed, one, other)
+        for claimed in t.Variance
+        if model.attempt(model.subkind, context, kind, updated(kind, variance=claimed))
         for one, other in ((0, 1), (1, 0))
         if model.attempt(model.subtype, context, arguments[one], arguments[other], claimed)
     ]
-    if not orders:
+    if not claims:
         raise Discard
-    for one, other in orders:
-        message = "the operator has variance {}, but {} is no subtype of {}"
+    for claimed, one, other in claims:
+        message = "the operator passes for variance {}, but {} is no subtype of {}"
         with claiming("variance", message, claimed, results[one], results[other]):
             model.subtype(context, results[one], results[other], CO)
 
