@@ -19,6 +19,9 @@ def simpler(part: Any) -> Iterator[Node]:
             yield from (t.U, t.A)
         case t.Type():
             yield from (t.UNIT, _REF, *_ARROWS, t.Operator("a", t.UNIT))
+        case t.Case(subject, left_name, _, right_name):
+            # The branches must agree, so neither can be cut alone.
+            yield from (*_TERMS, t.Case(subject, left_name, t.Unit(), right_name, t.Unit()))
         case Term():
             yield from _TERMS
     match part:

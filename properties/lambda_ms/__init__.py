@@ -15,7 +15,7 @@ from calculi.shared.variants import variants_in
 from generators.lambda_ms.programs import program
 from generators.lambda_ms.queries import QUERIES
 from generators.lambda_ms.small import GRAMMAR, simpler
-from properties.lambda_ms import terms, types
+from properties.lambda_ms import lemmas, theorems
 from properties.lambda_ms.contexts import context_of
 from properties.shared import standard
 from properties.shared.calculus import Calculus
@@ -46,25 +46,25 @@ CALCULUS = Calculus(
         standard.preservation.stated_in("lemma 5.8"),
         standard.soundness.stated_in("theorem 5.9"),
         replace(standard.unique_locations, every=3, always_within=12),
-        terms.kinding_finds_locations,
+        theorems.kinding_finds_locations,
         standard.determinism,
         replace(standard.erasure(erase), every=12),
-        terms.declarative,
+        theorems.declarative,
         replace(standard.round_trip, every=40),
-        terms.principal_qualifiers,
-        terms.regularity,
-        terms.declarative_open,
-        terms.substitution,
-        terms.type_substitution_typing,
-        types.monotonicity,
-        types.preorder,
-        types.joins,
-        types.declarative_subtyping,
-        types.variance,
-        types.unique_kinds,
-        types.kind_regularity,
-        types.type_substitution,
-        types.entailment,
+        theorems.principal_qualifiers,
+        theorems.regularity,
+        theorems.declarative_open,
+        theorems.substitution,
+        theorems.type_substitution_typing,
+        lemmas.monotonicity,
+        lemmas.preorder,
+        lemmas.joins,
+        lemmas.declarative_subtyping,
+        lemmas.variance,
+        lemmas.unique_kinds,
+        lemmas.kind_regularity,
+        lemmas.type_substitution,
+        lemmas.entailment,
     ),
     errata=variants_in(errata),
     mutants=variants_in(mutants),

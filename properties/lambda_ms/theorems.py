@@ -11,7 +11,7 @@ from calculi.shared.rules import Rejection
 from generators.lambda_ms.bookkeeping import below, fits
 from properties.lambda_ms.contexts import assuming, claiming, env_of
 from properties.lambda_ms.declarative import Bindings, Search
-from properties.lambda_ms.types import Instance
+from properties.lambda_ms.lemmas import Instance
 from properties.shared.property import Case, Discard, Violation, theorem
 
 _LARGEST_TO_SEARCH = 40
