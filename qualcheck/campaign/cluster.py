@@ -42,6 +42,7 @@ class ClusterPool:
         self._campaign = secrets.token_hex(8)
         self._futures: set[Any] = set()  # Dask cancels a task whose future is dropped
         self._threads, self._counted_at = 1, -inf
+        self._closed = False
         self._client = _connect(address, timeout)
         try:
             self._check_workers(address)
@@ -73,7 +74,8 @@ class ClusterPool:
 
     def submit(self, task: Task, deliver: Callable[[Outcome], None]) -> None:
         def fail(error: BaseException) -> None:
-            deliver(lost(task, f"Dask lost a task: {type(error).__name__}", str(error)))
+            if not self._closed:  # closing cancels what is out
+                deliver(lost(task, f"Dask lost a task: {type(error).__name__}", str(error)))
 
         def collect(future: Any) -> None:
             try:
@@ -91,6 +93,7 @@ class ClusterPool:
             future.add_done_callback(collect)
 
     def close(self) -> None:
+        self._closed = True
         # Workers that cannot be told leave by themselves, once they have been idle for a while.
         with suppress(Exception):
             if self._client.status == "running":

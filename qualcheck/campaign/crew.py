@@ -37,7 +37,7 @@ class Pool(Protocol):
         """How many tasks should be out at once."""
 
     def submit(self, task: Task, deliver: Callable[[Outcome], None]) -> None:
-        """`deliver` is called once, from any thread, whatever becomes of the task."""
+        """`deliver` is called once, from any thread, unless the pool is closed first."""
 
     def close(self) -> None:
         """Stop now, and drop the tasks that are still out."""

@@ -162,8 +162,11 @@ class Campaign:
         if self._overdue > LONGEST_START + 2 * self.plan.timeout:
             for job in list(self._out):
                 self._receive(job, lost(job.task, "a task never came back from its worker"))
-        waiting = any(self._next_shrink(lane) for lane in self.lanes)
-        return waiting or any(map(self._needed, self._out))
+        return any(map(self._needed, self._out)) or any(map(self._has_work, self.lanes))
+
+    def _has_work(self, lane: Lane) -> bool:
+        revisiting = lane.revisits and not self.stopped
+        return bool(revisiting or self._next_shrink(lane) or self._searching(lane))
 
     def _submit(self, job: _Job) -> None:
         self._out.add(job)

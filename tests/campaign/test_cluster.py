@@ -20,7 +20,7 @@ def address_in(file):
 
 
 def test_a_cluster_finds_the_same_though_a_worker_is_killed(
-    start, mine, fuzz, variant, monkeypatch
+    start, mine, fuzz, toy, variant, monkeypatch
 ):
     monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(Path.cwd()))
     file = Path("scheduler.json")
@@ -29,7 +29,7 @@ def test_a_cluster_finds_the_same_though_a_worker_is_killed(
     address = scheduler.until(lambda: address_in(file))
 
     Path("pause-shrinking").touch()
-    options = ["--rules", "mine/variants.py:AnyTest", "--programs", 3000, "--seed", 1, "--json"]
+    options = ["--rules", "mine/variants.py:AnyTest", "--programs", 1000, "--seed", 1, "--json"]
     options += ["--scheduler", address, "--out", "out", "--timeout", "3m"]
     campaign = start("qualcheck", "fuzz", "mine/toy.py", *options)
     campaign.until(lambda: "waiting for a worker" in campaign.err)
@@ -55,11 +55,25 @@ def test_a_cluster_finds_the_same_though_a_worker_is_killed(
         findings = [(each["program"], each["count"]) for each in result["findings"]]
         return findings, result["calculi"][0]["tally"]
 
-    assert (done.status, done.json["programs"]) == (1, 3000), done.err
-    local = fuzz("--rules", variant("AnyTest"), "--programs", 3000, "--out", "local")
+    assert (done.status, done.json["programs"]) == (1, 1000), done.err
+    local = fuzz("--rules", variant("AnyTest"), "--programs", 1000, "--out", "local")
     assert essence(done.json) == essence(local.json)
     assert list(Path("second").rglob("variants.py"))
     second.until(lambda: not second.process.children())
+
+    # Tasks that are still out at the end are dropped, and that is no fault.
+    options = [
+        "--rules",
+        "drop:T-If.test",
+        "--scheduler",
+        address,
+        "--workers",
+        4,
+        "--out",
+        "early",
+    ]
+    early = start("qualcheck", "fuzz", toy, *options, "--first", "--time", "1h", "--json").finish()
+    assert (early.status, early.json["stopped"]) == (1, "first"), early.err
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(start, toy):

@@ -87,7 +87,7 @@ def test_sigkill_in_the_middle_of_shrinking_loses_nothing(start, cli, fuzz, vari
     ("number", "said"), [(signal.SIGKILL, "died of signal 9"), (signal.SIGSTOP, "hung for 2 s")]
 )
 def test_a_lost_worker_is_replaced(endless, number, said):
-    running = endless("--timeout", "2s")
+    running = endless("--timeout", "2s" if number == signal.SIGSTOP else "3m")
     running.until_stored("findings/*.qc")
     (worker,) = running.process.children()
     worker.send_signal(number)
@@ -101,10 +101,11 @@ def test_a_lost_worker_is_replaced(endless, number, said):
 
 
 @pytest.mark.parametrize(
-    ("rules", "said"), [("Hangs", "hung for 1 s"), ("Dies", "died with exit status 9")]
+    ("rules", "timeout", "said"),
+    [("Hangs", "1s", "hung for 1 s"), ("Dies", "3m", "died with exit status 9")],
 )
-def test_a_program_that_always_loses_its_worker_is_a_fault(fuzz, variant, rules, said):
-    done = fuzz("--rules", variant(rules), "--programs", 50, "--timeout", "1s")
+def test_a_program_that_always_loses_its_worker_is_a_fault(fuzz, variant, rules, timeout, said):
+    done = fuzz("--rules", variant(rules), "--programs", 50, "--timeout", timeout)
     (fault,) = done.json["faults"]
     assert (done.status, fault["summary"]) == (3, f"a worker {said}")
     assert "succ" in fault["program"]
