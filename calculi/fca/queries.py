@@ -26,6 +26,8 @@ class Binding(Node):
 class OpenTerm(Query):
     """Γ ⊢ e, in either language."""
 
+    per_turn = 4
+
     scope: tuple[TypeBinding, ...]
     context: tuple[Binding, ...]
     term: CTerm | ATerm
@@ -34,6 +36,8 @@ class OpenTerm(Query):
 @node
 class ValueSubstitution(Query):
     """{v/x}e"""
+
+    per_turn = 2
 
     subject: OpenTerm
     name: str
@@ -53,6 +57,8 @@ class TypeSubstitution(Query):
 class TypeInstance(Query):
     """{τ′/α}τ"""
 
+    per_turn = 3
+
     scope: tuple[TypeBinding, ...]
     type: CType | AType
     name: str
@@ -63,6 +69,8 @@ class TypeInstance(Query):
 class Conversion(Query):
     """A conventional type and two affine ones, to be translated."""
 
+    per_turn = 2
+
     scope: tuple[TypeBinding, ...]
     conventional: CType
     affine: AType
@@ -72,5 +80,7 @@ class Conversion(Query):
 @node
 class Unchecked(Query):
     """A program to be run whether or not it has a type."""
+
+    per_turn = 2
 
     program: Program

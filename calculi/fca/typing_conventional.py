@@ -1,6 +1,6 @@
 """The conventional language's typing rules: System F with modules (figures 7.3 and 7.9).
 
-With Σ added they are the RCT rules of figure 7.15, but for the two in `typing_internal`.
+With Σ added they are the RCT rules of figure 7.15, but for the three in `typing_internal`.
 """
 
 from calculi.fca.qualifiers import U
@@ -84,9 +84,8 @@ class ConventionalTyping(Typing):
 
         Derived from CT-Abs and CT-App.
         """
-        subject, left = self.infer(env, term.subject)
-        body, right = self.infer(env.bind(term.name, subject), term.body)
-        return body, {**left, **right} if right else left
+        subject = self.infer(env, term.subject)[0]
+        return self.infer(env.bind(term.name, subject), term.body)
 
     def require_same(self, premise: str, found: CType, wanted: CType) -> None:
         holds = found is wanted or alpha_equal(found, wanted)

@@ -15,6 +15,7 @@ from calculi.fca.terms import (
     CApp,
     CBoundary,
     CLam,
+    CLet,
     Sealed,
     SealState,
     Wrapped,
@@ -153,6 +154,18 @@ class InternalTyping(ModuleTyping):
         argument, right = self.infer(env, term.argument)
         self.require_same("argument", argument, arrow.domain)
         return arrow.codomain, self.require_split("split", left, right)
+
+    @rule("RCT-Let", INTERNAL_CONVENTIONAL, on=CLet)
+    def worthy_let(self, env: Env, term: CLet) -> Typed:
+        """M; Σ; Γ ▷C e₁ : τ′   M; Σ; Γ, x:τ′ ▷C e₂ : τ   ⟨Σ|FL(e₂)⟩ = U
+        ⟹   M; Σ; Γ ▷C let x = e₁ in e₂ : τ
+
+        Derived from RCT-Abs and RCT-App.
+        """
+        subject, uses = self.infer(env, term.subject)
+        body, held = self.infer(env.bind(term.name, subject), term.body)
+        self.require("worthy", not held, "the body of a conventional let holds a bare location")
+        return body, uses
 
     @rule("RCT-Boundary", INTERNAL_CONVENTIONAL, on=CBoundary)
     def c_boundary(self, env: Env, term: CBoundary) -> Typed:

@@ -7,8 +7,8 @@ from calculi.fca.types import AType, CType
 from calculi.fca.typing import Env
 from calculi.fca.typing_affine import AffineTyping
 from calculi.fca.typing_conventional import ConventionalTyping
-from calculi.shared.derivation import Judgement
-from calculi.shared.rules import rule
+from calculi.shared.derivation import Judgement, Message
+from calculi.shared.rules import Rejection, rule
 
 OKAY = Judgement("module typing", "M ⊢ {1.name} okay")
 PROGRAM = Judgement("program typing", "⊢ let M in {0.main} : {result}")
@@ -49,8 +49,10 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
         """(∀m ∈ M) M ⊢ m okay   M; • ⊢C e : τ   ⟹   ⊢ let M in e : τ"""
         env = Env(program.modules)
         for each in program.declarations:
-            if env.modules[each.name] is not each:
-                self.reject("distinct", "two modules are named {}", each.name)
+            if (last := env.modules[each.name]) is not each:
+                twice = Rejection("Prog", "distinct", Message("{} is declared twice", (last.name,)))
+                twice.place = last.place
+                raise twice
             self._okay[type(each)](env, each)
         found: CType = self.infer(env, program.main)[0]
         return found

@@ -236,7 +236,11 @@ class Programs(Terms):
         recursive = self.choices.chance(0.015)
         if recursive:
             self.publish(name, own)
-        promised = self.perturbed(Scope(callee), own) if self.slips("signature", 0.05) else own
+        promised = (
+            self.perturbed(Scope(callee), own)
+            if self.slips("signature", 0.1 if callee.affine else 0.5)
+            else own
+        )
         value = self.value(Scope(callee), promised, size)
         if not recursive:
             self.publish(name, own)

@@ -52,13 +52,18 @@ def _term_scope(terms: Terms, scope: Scope) -> Scope:
 
 def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
     size = min(size, _LARGEST_TERM)
-    term = terms.create(scope, size)[0] if terms.choices.chance(0.4) else terms.block(scope, size)
+    if made := terms.misstep(scope):
+        term = made[0]
+    elif terms.choices.chance(0.4):
+        term = terms.create(scope, size)[0]
+    else:
+        term = terms.block(scope, size)
     context = tuple(Binding(each.name, scope.language.written(each.type)) for each in scope.locals)
     return respelt(terms.choices, OpenTerm(_type_bindings(scope), context, term))
 
 
 def open_term(choices: Choices, size: int) -> OpenTerm:
-    terms = Terms(choices, some_slips(choices, 0.5))
+    terms = Terms(choices, some_slips(choices, 0.7))
     return _open(terms, _term_scope(terms, _type_scope(choices)), size)
 
 

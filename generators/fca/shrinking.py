@@ -28,6 +28,7 @@ from calculi.fca.types import (
     Type,
 )
 from calculi.fca.typing import Env
+from calculi.shared.binding import free, fresh
 from calculi.shared.nodes import Node, updated, walk
 from calculi.shared.rules import Rejection
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language
@@ -62,6 +63,7 @@ def _simpler_programs(program: Program) -> Iterator[Program]:
         call = terms.CApp(CModule(module.name), unit_value(CONVENTIONAL))
         yield pruned(Program(program.declarations, call))
         yield pruned(Program(program.declarations, CModule(module.name)))
+    yield from _focused(program)
     yield from _fused(program)
     for type in dict.fromkeys(each for each in walk(program) if isinstance(each, AType)):
         for smaller in (*(each for each in walk(type) if isinstance(each, AType)), UNIT):
@@ -73,6 +75,24 @@ def _simpler_programs(program: Program) -> Iterator[Program]:
             yield pruned(replaced(program, own(module.name), module.value))
         elif isinstance(module, Interface):
             yield pruned(replaced(program, AModule(module.name), AModule(module.target)))
+
+
+def _focused(program: Program) -> Iterator[Program]:
+    """A new main expression: some conventional code, or a module at one of the types to hand."""
+    nodes = dict.fromkeys(walk(program))
+    for each in nodes:
+        if isinstance(each, CTerm) and not free(each):
+            yield pruned(Program(program.declarations, each))
+    types = (each for each in nodes if isinstance(each, AType | CType) and not free(each))
+    arguments = dict.fromkeys(
+        TYPES.to_conventional(t) if isinstance(t, AType) else t for t in types
+    )
+    simplest = AffineModule(fresh("f", program.modules), UNIT, unit_value(AFFINE))
+    declarations = (*program.declarations, simplest)
+    for module in declarations:
+        if isinstance(module, AffineModule) and isinstance(module.type, AForall):
+            for type in arguments:
+                yield pruned(Program(declarations, terms.CTypeApp(CModule(module.name), type)))
 
 
 def _fused(program: Program) -> Iterator[Program]:

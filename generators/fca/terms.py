@@ -141,6 +141,8 @@ class Terms:
             goal = varied(choices, goal, 0.3)
         elif self.slips("confusion", 0.04):
             goal = self.perturbed(scope, goal)
+        if size > 0 and (made := self.misstep(scope)):
+            return self.bind(scope, made, lambda inner: self.term(inner, goal, size - 4))
         if size <= 2:
             return self.leaf(scope, goal, size)
         abstraction = isinstance(goal, AArrow | AForall) and goal != UNIT
@@ -227,7 +229,7 @@ class Terms:
         return self.term(scope, goal, size)
 
     def value(self, scope: Scope, goal: AType, size: int) -> Any:
-        if self.slips("value", 0.03):
+        if self.slips("value", 0.15):
             return self.sequence(scope, goal, size)
         ready = self.fitting(scope, goal)
         if ready and (size <= 4 or not isinstance(goal, AArrow | AForall)):
@@ -255,7 +257,7 @@ class Terms:
     def block(self, scope: Scope, size: int) -> Any:
         """A few computations, each free to use the results of those before."""
         share = self.choices.between(size // 3, size) if size > 6 else size
-        made = self.produce(scope, share)
+        made = self.misstep(scope) or self.produce(scope, share)
         worth_using = size > 2 and made[1] != UNIT and self.choices.chance(0.8)
         if size - share < 2 and not worth_using:
             return made[0]
@@ -278,6 +280,42 @@ class Terms:
                 return self.leaf(scope, made, min(size, 4)), made
         made = self.inhabited_type(scope, size)
         return self.leaf(scope, made, size), made
+
+    def misstep(self, scope: Scope) -> Made | None:
+        """Perhaps a small computation that slips outright, since slips in passing are rare."""
+        if not self.possible or not scope.language.affine:
+            return None
+        held = [each for each in scope.locals if each.single and not each.spent]
+        if held and self.slips("reuse", 0.8):
+            return self.used_twice(scope, self.recent(held))
+        if self.slips("bound", 0.5 if held else 0.1):
+            variable = ATypeVar("a")
+            result = self.choices.pick((variable, Product(variable, variable)))
+            forall = AForall("a", U, AArrow(variable, U, result))
+            return self.take_apart(scope, self.value(scope, forall, 0), forall, 0)
+        if self.slips("value", 0.2):
+            halves = [self.create(scope, 0), (New(self.leaf(scope, UNIT, 0)), Ref(UNIT))]
+            (left, first), (right, second) = halves[:: self.choices.pick((1, -1))]
+            return Pair(left, right), Product(first, second)
+        if self.slips("scope", 0.2):
+            stray = ATypeVar(self.choices.pick(TYPE_NAMES))
+            identity = AArrow(stray, U, stray)
+            return self.leaf(scope, identity, 0), identity
+        return None
+
+    def used_twice(self, scope: Scope, local: Local) -> Made:
+        """The variable on both sides of some form that splits the context."""
+        choices, term = self.choices, self.use(local)
+        if choices.chance(0.25):
+            return Pair(term, term), Product(local.type, local.type)
+        first: Made = term, local.type
+        if choices.chance(0.4):
+            first = Pair(term, self.leaf(scope, UNIT, 0)), Product(local.type, UNIT)
+        elif choices.chance(0.5):
+            local.spent = False
+            holder = self.type_around(scope, local.type)
+            first = (self.leaf(scope, holder, 0), holder) if has_value_form(holder) else first
+        return self.bind(scope, first, lambda _: self.use(local)), local.type
 
     def eliminate(self, scope: Scope, local: Local, size: int) -> Made:
         return self.take_apart(scope, self.use(local), local.type, size - 1)
@@ -306,15 +344,17 @@ class Terms:
         return self.take_apart(scope, term, type, size // 2) if again else (term, type)
 
     def type_argument(self, scope: Scope, bound: Usage, size: int) -> AType:
-        if self.slips("scope", 0.1):
+        if self.slips("scope", 0.5):
             return scope.language.type_variable(self.choices.pick(TYPE_NAMES))
         to_hand = self.usable(scope)
+        if bound is U and scope.language.affine and self.slips("bound", 0.9):
+            return next((each.type for each in reversed(to_hand) if each.single), Ref(UNIT))
         if to_hand and not self.choices.chance(0.5):
             made = self.choices.pick(to_hand).type
         else:
             made = self.any_type(scope, self.choices.between(1, 2))
         allowed = bound is A or not scope.language.affine or not scope.is_affine(made)
-        return made if allowed or self.slips("bound", 0.8) else UNIT
+        return made if allowed else UNIT
 
     def bind(self, scope: Scope, made: Made, rest: Rest) -> Any:
         language, (subject, type) = scope.language, made
@@ -326,7 +366,7 @@ class Terms:
             if self.choices.chance(0.5):  # either half may be the one to be used next
                 inner = inner._replace(locals=(*inner.locals[:-2], *inner.locals[:-3:-1]))
             return LetPair(name, other, subject, rest(inner))
-        if self.choices.chance(0.7):
+        if self.choices.chance(0.65):
             return language.let(name, subject, rest(scope.bind(name, type)))
         if language.affine and self.choices.chance(0.4):
             other_type = varied(self.choices, type, 0.3)
@@ -341,7 +381,10 @@ def _is_same(left: AType, right: AType) -> bool:
 
 def some_slips(choices: Choices, rate: float) -> list[str]:
     """Mostly none. Otherwise several, since not every program has room for every slip."""
-    return [each for each in SLIPS if choices.chance(0.4)] if choices.chance(rate) else []
+    if not choices.chance(rate):
+        return []
+    # Using a resource twice is what the calculus exists to prevent, so it gets a share of its own.
+    return ["reuse"] if choices.chance(0.35) else [each for each in SLIPS if choices.chance(0.35)]
 
 
 def respelt(choices: Choices, tree: N) -> N:

@@ -68,6 +68,6 @@ CALCULUS = Calculus(
     refit=refit,
     grammar=GRAMMAR,
     entails=entails,
-    size=9,
+    size=8,
     fuel=60,
 )

@@ -71,7 +71,7 @@ def _owners(config: Config) -> Counter[str]:
     return owners
 
 
-@theorem("unique-references", every=4)
+@theorem("unique-references", every=2)
 def unique_references(case: Case) -> None:
     """No reference can be reached twice, except through copies of one seal."""
     for taken, config in enumerate(case.run.configs):

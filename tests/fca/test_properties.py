@@ -1,0 +1,117 @@
+"""Each property can fail; generated programs cross the boundary; counterexamples shrink."""
+
+from collections import Counter
+from itertools import islice
+
+import pytest
+
+from calculi.fca.mutants import calling
+from calculi.shared.binding import size
+from properties.fca import CALCULUS
+from properties.shared.minimise import minimise
+from properties.shared.search import search, subjects
+from properties.shared.tester import is_accepted
+from qualcheck.rulesets import make_tester
+
+WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
+CAUGHT = {
+    "progress": ("mutant:unpair-crosses", None),
+    "programs-to-configurations": ("mutant:abstraction-drops-context", None),
+    "preservation": ("mutant:swap-only-reads", None),
+    "soundness": ("mutant:swap-keeps-type", None),
+    "no-hidden-locations": ("mutant:closure-forgets-locations", None),
+    "determinism": ("mutant:wrap-overlaps-unseal", None),
+    "unique-references": ("mutant:reference-like-contents", None),
+    "one-shot": ("mutant:arrow-like-codomain", None),
+    "seals-open-once": ("mutant:seal-stays-blessed", None),
+    "blame-conventional": ("mutant:blame-positive-party", None),
+    "blame-justified": ("mutant:every-seal-checked", None),
+    "typing-equivalence": (
+        "mutant:abstraction-drops-context",
+        "?term conventional [a] x : a |- fun (y : a) => x",
+    ),
+    "type-substitution": ("printed", "?term affine [c, u:U] x : {c} |- (x, x) ?with c = {ref u}"),
+    "substitution": (
+        "mutant:substitution-ignores-shadowing",
+        "?term affine [a:U] x : a -> a |- fun (x : a) => x ?value x = fun (y : a) => y",
+    ),
+    "uniform-evaluation": ("printed", WITNESSES["wrapped-value-trusted"]),
+    "faulty-ill-typed": ("mutant:wrapped-value-trusted", None),
+    "substitution-qualifiers": ("printed", "?type affine [c, u:U] {c} ?with c = {ref u}"),
+    "substitution-hygiene": (
+        "mutant:type-substitution-captures",
+        "?type affine [a:U, b:U] forall b:U. a ?with a = b",
+    ),
+    "type-conversion": ("mutant:export-erases-opaque", None),
+    "least-qualifier": ("mutant:closure-always-unlimited", "?term affine [a:A] x : a, y : a |- x"),
+    "declarative-typing": ("drop:AT-Pair.split", "?term affine [a:A] x : a |- (x, x)"),
+}
+
+
+@pytest.mark.parametrize(
+    "wanted",
+    [each for each in CALCULUS.properties if each.name != "round-trip"],
+    ids=lambda each: each.name,
+)
+def test_each_property_catches_a_fault_on_its_own(wanted):
+    rules, text = CAUGHT[wanted.name]
+    subject = CALCULUS.syntax.parse(text or WITNESSES[rules.removeprefix("mutant:")])
+    wrong, right = make_tester("fca", rules), make_tester("fca")
+    assert wrong.retry(subject, wanted)
+    assert not right.retry(subject, wanted)
+    assert not wrong.faults and not right.faults
+
+
+def test_the_one_shot_monitor_lets_an_unlimited_function_be_lent_twice():
+    body = """let f = fun (x : unit) => x in let call = fun (g : unit -{A}> unit) => g u in
+              let y = call f in call f"""
+    tester = make_tester("fca")
+    assert tester.examine(CALCULUS.syntax.parse(calling(body)), thorough=True) is None
+    assert tester.tally.checked["one-shot"] == 1
+
+
+@pytest.fixture(scope="module")
+def runs():
+    tester = make_tester("fca", properties=("progress",))
+    cases = (CALCULUS.case(tester.model, each) for each in subjects(tester, 2) if each)
+    return [each.run for each in islice(filter(is_accepted, cases), 300)]
+
+
+def test_values_and_blame_are_both_common(runs):
+    outcomes = Counter(each.outcome for each in runs)
+    assert outcomes["value"] > len(runs) * 0.5
+    assert outcomes["blame"] > len(runs) * 0.1
+    assert outcomes["out-of-fuel"] < len(runs) * 0.1
+
+
+@pytest.mark.parametrize(
+    ("rules", "share"),
+    [
+        ({"C-Seal", "A-Wrap"}, 0.9),  # values cross in both directions
+        ({"A-Unseal"}, 0.25),  # and back again
+        ({"C-βv-A", "A-βv-C"}, 0.2),  # each language calls the other
+        ({"C-Bτ-A"}, 0.2),
+        ({"A-Bτ-C"}, 0.1),
+        ({"A-Mod-I"}, 0.08),
+        ({"A-Swap"}, 0.08),
+    ],
+    ids=lambda each: "+".join(sorted(each)) if isinstance(each, set) else None,
+)
+def test_programs_cross_the_boundary(runs, rules, share):
+    crossing = [run for run in runs if rules <= {step.rule for step in run.steps}]
+    assert len(crossing) > len(runs) * share
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("rules", "wanted", "nodes"),
+    [
+        ("erratum:unchecked-instantiation", "preservation", 5),
+        ("drop:AT-Pair.split", "declarative-typing", 3),
+        ("mutant:closure-always-unlimited", "least-qualifier", 1),
+    ],
+)
+def test_counterexamples_shrink_to_the_same_size(rules, wanted, nodes, seed):
+    tester = make_tester("fca", rules, properties=(wanted,))
+    failure = next(filter(None, islice(search(tester, seed), 5_000)))
+    assert size(minimise(tester, failure).case.subject) == nodes
