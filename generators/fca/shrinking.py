@@ -7,7 +7,7 @@ from typing import Any
 from calculi.fca import terms
 from calculi.fca.model import Fca
 from calculi.fca.qualifiers import U, solved
-from calculi.fca.queries import Unchecked
+from calculi.fca.queries import Binding, OpenTerm, Unchecked
 from calculi.fca.terms import (
     AffineModule,
     AModule,
@@ -49,6 +49,10 @@ def simpler(part: Any) -> Iterator[Node]:
         if isinstance(part, term_sort):
             yield unit_value(language)
     match part:
+        case OpenTerm(
+            scope, context, terms.CLam(name, domain, body) | terms.ALam(name, domain, body)
+        ):
+            yield OpenTerm(scope, (*context, Binding(name, domain)), body)
         case terms.CTypeApp(terms.CTypeLam(name, body), type) | terms.ATypeApp(
             terms.ATypeLam(name, _, body), type
         ):

@@ -60,15 +60,14 @@ def test_examples(name, expected):
     ("name", "other", "party"),
     [
         ("unchecked-instantiation", "lossy-instantiation", "main"),
-        ("lossy-instantiation", "unchecked-instantiation", "pass"),
+        ("lossy-instantiation", "unchecked-instantiation", "twice"),
     ],
 )
 def test_two_independent_witnesses_get_stuck_as_printed(name, other, party):
     program = read_program(EXAMPLES / f"errata/fca/{name}.qc").subject
     assert ending(program, "printed") == ending(program, f"erratum:{name}") == ("stuck", None)
-    assert ending(program) == ("blame", party)
-    if name == "unchecked-instantiation":
-        assert ending(program, f"erratum:{other}") == ("blame", party)
+    assert ending(program) == ending(program, f"erratum:{other}") == ("blame", party)
+    assert make_tester("fca", f"erratum:{other}").examine(program, thorough=True) is None
 
 
 def test_the_mends_change_no_typing_rule():
