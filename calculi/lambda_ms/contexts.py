@@ -27,7 +27,8 @@ class Context:
     @cached_property
     def exact(self) -> Context:
         """The same variables, each of the kind that names its own qualifier and not its bound."""
-        return Context({name: _own_kind(name, kind, ()) for name, kind in self.kinds.items()})
+        kinds = {name: _own_kind(name, kind, ()) for name, kind in self.kinds.items()}
+        return self if kinds == self.kinds else Context(kinds)
 
 
 EMPTY = Context({})
@@ -47,7 +48,7 @@ def _own_kind(name: str, kind: Kind, arguments: tuple[Qualifier, ...]) -> Kind:
     return Pi(parameter, kind.variance, _own_kind(name, kind.body, (*arguments, argument)))
 
 
-Resources = Mapping[str | Location, Type]
+Resources = dict[str | Location, Type]
 """Σ: variables that may be affine, and locations with the types of their contents."""
 
 

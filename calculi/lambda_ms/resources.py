@@ -64,7 +64,7 @@ class Contexts(Subtyping):
     def bound(self, context: Context, resources: Resources) -> t.Qualifier:
         if not resources:
             return self.bound_nothing(context, resources)
-        if isinstance(next(iter(resources)), Location):
+        if isinstance(next(reversed(resources)), Location):
             return self.bound_location(context, resources)
         return self.bound_variable(context, resources)
 
@@ -76,8 +76,9 @@ class Contexts(Subtyping):
     @rule("B-ConsX", BOUNDING)
     def bound_variable(self, context: Context, resources: Resources) -> t.Qualifier:
         """Γ ⊢ Σ ⪯ ξ₁   Γ ⊢ τ : ξ₂   ⟹   Γ ⊢ Σ, x:τ ⪯ ξ₁ ⊔ ξ₂"""
-        (_, type_), *others = resources.items()
-        return join(self.qualifier(context, type_), self.bound(context, dict(others)))
+        others = dict(resources)
+        _, type_ = others.popitem()
+        return join(self.bound(context, others), self.qualifier(context, type_))
 
     @rule("B-ConsL", BOUNDING)
     def bound_location(self, context: Context, resources: Resources) -> t.Qualifier:

@@ -92,11 +92,11 @@ class Typing(Contexts):
     def type_instantiation(self, env: Env, term: t.TypeApp) -> Typed:
         """Γ;Σ ▷ e : ∀α:κ.τ   Γ ⊢ τ′ : κ′   Γ ⊢ κ′ <: κ   ⟹   Γ;Σ ▷ e τ′ : {τ′/α}τ
 
-        The bound of α:⟨α⟩ admits every proper type.
+        The bound of α:⟨α⟩ admits every proper type. κ′ is exact, as it is in {τ′/α}.
         """
         function = self.infer(env, term.function)
         forall = self.expect(t.Forall, function.type, "a polymorphic value")
-        kind = self.kind(env.context, term.argument)
+        kind = self.exact_kind(env.context, term.argument)
         bound = t.A if forall.bound == t.QualifierOf(forall.name) else forall.bound
         fits = self.attempt(self.subkind, env.context, kind, bound)
         self.require("within-bound", fits, "{} has kind {}, not {}", term.argument, kind, bound)
@@ -220,7 +220,8 @@ class Typing(Contexts):
             if not unlimited:
                 if name not in typed.uses:
                     typed = self.weaken(env, body, typed, {name: type_})
-                typed = Typed(typed.type, {k: v for k, v in typed.uses.items() if k != name})
+                typed = Typed(typed.type, typed.uses.copy())
+                del typed.uses[name]
         return typed
 
     def share(self, left: Resources, right: Resources) -> Resources:

@@ -142,7 +142,7 @@ class Search:
                         if isinstance(each, t.Arrow) and has(argument, each.domain, second):
                             yield each.codomain
             case t.TypeApp(function, instance):
-                kind = model.kind(context, instance)
+                kind = model.exact_kind(context, instance)
                 for each in some(function):
                     if isinstance(each, t.Forall):
                         bound = t.A if each.bound == t.QualifierOf(each.name) else each.bound

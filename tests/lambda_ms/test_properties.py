@@ -1,0 +1,101 @@
+import pytest
+
+from calculi.lambda_ms.model import LambdaMs
+from calculi.lambda_ms.syntax import SYNTAX
+from properties.lambda_ms import CALCULUS
+from properties.shared.minimise import minimise
+from properties.shared.search import search
+from properties.shared.tester import Tester
+from qualcheck import alpha_equal
+from qualcheck.rulesets import make_tester
+
+WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
+
+# A mutant that each property catches on its own, by the mutant's witness unless another is given.
+CAUGHT = {
+    "progress": "fix-takes-one-shot",
+    "preservation": "swap-keeps-type",
+    "soundness": "unpair-crosses-over",
+    "unique-locations": "pair-shares-context",
+    "kinding-finds-locations": "closure-ignores-locations",
+    "determinism": "call-by-name",
+    "erasure": ("ascription-is-a-value", "let x = (new () : ref 1) in ()"),
+    "declarative": "covariant-domain",
+    "principal-qualifiers": "closure-rounds-up",
+    "regularity": (
+        "forall-kind-escapes",
+        "?typing ; x:forall a:<a>. a |- fun (u : 1) => x",
+    ),
+    "declarative-open": "type-variable-escapes",
+    "substitution": (
+        "substitution-ignores-shadowing",
+        "?substitution ; x:1 |- fun (x : ref 1) => x := ()",
+    ),
+    "type-substitution-typing": (
+        "unknown-is-unlimited",
+        "?term-instance a:<a>; x:a |- (x, x) := ref 1",
+    ),
+    "monotonicity": "incoherent-operator",
+    "preorder": "binders-not-aligned",
+    "joins": "join-for-meet",
+    "declarative-subtyping": ("promotion", "?subtyping |- 1 -{A}> 1, 1 -> 1, 1"),
+    "variance": "domain-varies-positively",
+    "unique-kinds": "type-capture",
+    "kind-regularity": "forall-kind-escapes",
+    "type-substitution": (
+        "instance-is-unlimited",
+        "?type-instance a:<a> |- a, a := ref 1",
+    ),
+    "entailment": "entailment-ignores-bounds",
+}
+
+
+@pytest.mark.parametrize(
+    "wanted",
+    [each for each in CALCULUS.properties if each.name != "round-trip"],  # it is about no rule
+    ids=lambda each: each.name,
+)
+def test_each_property_can_fail(wanted):
+    entry = CAUGHT[wanted.name]
+    mutant, text = (entry, WITNESSES[entry]) if isinstance(entry, str) else entry
+    for rules, fails in ((f"mutant:{mutant}", True), ("repaired", False)):
+        tester = make_tester(CALCULUS, rules)
+        assert bool(tester.retry(SYNTAX.parse(text), wanted)) == fails
+        assert not tester.faults
+
+
+class NoDereliction(LambdaMs):
+    def sub_arrow(self, context, left, right, variance):
+        self.same_kind(context, left.qualifier, right.qualifier)
+        super().sub_arrow(context, left, right, variance)
+
+
+def test_the_declarative_search_catches_a_checker_that_is_only_too_strict():
+    program = SYNTAX.parse("(fun (f : 1 -{A}> 1) => ()) (fun (x : 1) => x)")
+    failure = Tester(CALCULUS, NoDereliction).examine(program, thorough=True)
+    assert (failure.property.name, failure.violation.cause) == ("declarative", "refused")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "fun (x : 1 -> 1) => Fun (a : Pi b^+. <b>) => fun (y : 1) => let u = x in u",
+        "?typing a:Pi a^+. <a>; |- new (fun (x : 1) => x)",
+    ],
+)
+def test_the_declarative_search_keeps_to_the_qualifiers_of_the_rules_under_test(text):
+    tester = make_tester(CALCULUS, "printed")
+    assert tester.examine(SYNTAX.parse(text), thorough=True) is None
+    assert tester.tally.checked["declarative"] + tester.tally.checked["declarative-open"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_printed_rules_shrink_to_the_t_fix_counterexample(seed):
+    tester = make_tester(CALCULUS, "printed", properties=["progress"])
+    failure = next(
+        each for each in search(tester, seed) if each and each.violation.cause == "stuck at Unpair"
+    )
+    shrunk = minimise(tester, failure)
+    assert shrunk.erratum == "fix-at-any-type"
+    smallest = [f"let (a, b) = fix (fun (p : 1 * 1) => p) in {body}" for body in ("a", "b", "()")]
+    assert any(alpha_equal(shrunk.case.subject, SYNTAX.parse(each)) for each in smallest)
