@@ -150,7 +150,8 @@ class RefOperator(Type):
 
 
 CONSTANTS = (UnitType, SumOperator, ProductOperator, RefOperator)
-U, A = Unlimited(), Affine()
+U: Qualifier = Unlimited()
+A: Qualifier = Affine()
 UNIT, SUM, PRODUCT, REF = UnitType(), SumOperator(), ProductOperator(), RefOperator()
 
 

@@ -12,7 +12,7 @@ from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO
 from calculi.shared.binding import free_names, fresh, rename
-from calculi.shared.nodes import N, Node, map_children, updated
+from calculi.shared.nodes import N, map_children, updated
 from calculi.shared.rules import Failed
 from generators.lambda_ms.bookkeeping import arity, fits, is_affine, valuations
 from properties.lambda_ms.contexts import assuming, claiming, context_of
@@ -235,7 +235,7 @@ def type_substitution(case: Case) -> None:
         return model.normalise(after, instance(type_))
 
     for written, reduct in zip((query.first, query.second), normal, strict=True):
-        kind: Node = instance(model.kind(before, written))
+        kind = instance(model.kind(before, written))
         with claiming("kinding", "{} does not have the kind {}", instance(written), kind):
             model.subkind(after, model.kind(after, instance(written)), kind)
         message = "{} ≡ {}, but their instances are {} and {}"
