@@ -174,6 +174,21 @@ class BranchesDiffer(Ural):
 
 
 @mutant(
+    "either-forgets-right",
+    witness="""
+    let x = ()^A in
+    either[A (U (U 1 + U 1) -> A 1)](fun^A (y : U 1) => ()^A, fun^A (y : U 1) => x)
+    """,
+)
+class EitherForgetsRight(Ural):
+    """T-SumE takes its context from the left branch alone."""
+
+    def sum_elimination(self, env: Env, term: Either) -> Typed:
+        typed = super().sum_elimination(env, term)
+        return typed._replace(uses=typed.parts[0].uses)
+
+
+@mutant(
     "uncurry-any-qualifier",
     witness="""
     let f = uncurry[U (U (U 1 * U 1) -> U 1)] (fun^L (x : U 1) => fun^U (y : U 1) => x) in ()^U

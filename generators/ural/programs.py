@@ -1,11 +1,11 @@
 """Programs: a term is made, and then whatever its type allows is done with it."""
 
-import typing
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Self
 
-from calculi.shared.nodes import Term
+from calculi.shared.binding import size as nodes
+from calculi.shared.nodes import N, Term
 from calculi.ural.judgements import Effect
 from calculi.ural.terms import (
     CONSTANTS,
@@ -56,9 +56,8 @@ from generators.ural.values import ValueMaker, arrow_of
 Move = Callable[[Scope, int, Type | None], Made]
 """Makes a term of about the given size, and of the given type if it easily can."""
 
-T = typing.TypeVar("T")
-
 _ATTEMPTS = 8
+_SMALL = 20
 _RESOURCES = {False: (0, 0, 1, 2), True: (1, 1, 2, 2, 3)}
 _OF_RESOURCES = {
     *("copy", "drop", "closure", "container", "eliminator", "branch", "access", "swap"),
@@ -68,6 +67,9 @@ _OF_RESOURCES = {
 
 
 class ProgramMaker(ValueMaker):
+    smallest_of = 1
+    """How many near misses to choose from: the costly properties skip no small program."""
+
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
         term = cls.attempt(choices, size, cls.closed)
@@ -75,17 +77,20 @@ class ProgramMaker(ValueMaker):
         return respell(choices, term, {Var: "xy", TypeVar: "ab"}) if crowded else term
 
     @classmethod
-    def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], T]) -> T:
+    def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], N]) -> N:
         """What `make` gives. A near miss is tried until it does miss, and is mostly small."""
-        sloppy = cls.discipline(choices)
-        for left in reversed(range(_ATTEMPTS)):
+        sloppy, misses, others = cls.discipline(choices), list[N](), list[N]()
+        large = not sloppy or choices.chance(0.1)
+        for _ in range(_ATTEMPTS):
             maker = cls(choices, sloppy)
-            small = sloppy and not choices.chance(0.1)
             with suppress(Unbuildable):
-                made = make(maker, choices.between(3, 7) if small else size)
-                if maker.slipped or not sloppy or not left:
-                    return made
-        raise DeadEnd
+                made = make(maker, size if large else choices.between(3, 7))
+                (misses if maker.slipped or not sloppy else others).append(made)
+            if misses and (large or len(misses) >= cls.smallest_of or nodes(misses[-1]) <= _SMALL):
+                break
+        if not misses and not others:
+            raise DeadEnd
+        return min(misses, key=nodes) if misses else others[-1]
 
     def closed(self, size: int) -> Term:
         wanted = self.choices.pick(_RESOURCES[self.sloppy in _OF_RESOURCES])
@@ -95,13 +100,31 @@ class ProgramMaker(ValueMaker):
         """A program that starts by naming some resources, so that there is something to misuse."""
         if not count:
             return self.whole(scope, size)
+        if self.choices.chance(0.3 if self.sloppy else 0.06):
+            return self.with_abstract_resource(scope, count, size)
         qualifier = self.choices.pick((U, R, L) if self.sloppy == "access" else (L, A, R, A, U))
         pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
-        if self.choices.chance(0.15 * self.emphasis("cell")):
+        if self.choices.chance(0.4 if self.sloppy == "copy" else 0.15 * self.emphasis("cell")):
             pretype = Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
         first = self.construct(Scope({}, {}), 1, Qualified(qualifier, pretype))
         return self.let(
             scope, first, lambda inner: self.with_resources(inner, count - 1, size - 3), None
+        )
+
+    def with_abstract_resource(self, scope: Scope, count: int, size: int) -> Made:
+        """(Λα. λx. …) ι v, where the type of x mentions α."""
+        name, kind = self.parameter(scope)
+
+        def rest(inner: Scope) -> Made:
+            return self.with_resources(inner, count - 1, size - 4)
+
+        def function(inner: Scope) -> Made:
+            domain, urgent = self.mentioning(inner, name), self.choices.chance(0.5)
+            return self.around(self.expecting(inner, None), domain, Wanted(), rest, urgent)
+
+        made = self.type_abstraction(scope, name, kind, Wanted(), function)
+        return self.contain(
+            scope, self.eliminate(scope, self.eliminate(scope, made, 0, None), 1, None)
         )
 
     def whole(self, scope: Scope, size: int) -> Made:

@@ -1,10 +1,11 @@
 """Small terms: stand-ins for the shrinker, and the grammar that enumeration covers."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from calculi.shared.binding import substitute
-from calculi.shared.nodes import Node, Term
+from calculi.shared.nodes import Node, Term, walk
 from calculi.ural import terms as t
 from generators.shared.grammar import Grammar, Scope
 
@@ -19,6 +20,27 @@ def simpler(node: Node) -> Iterator[Node]:
     if isinstance(node, Term):
         yield from map(t.Unit, t.CONSTANTS)
         yield from _rewrites(node)
+    if isinstance(node, t.App | t.Let):
+        # A function's body, cut loose from whatever it takes to reach the call.
+        for each in islice((each for each in walk(node) if isinstance(each, t.Lam)), 4):
+            yield t.Let(each.name, _inhabitant(each.annotation), each.body)
+
+
+def _inhabitant(type_: Node) -> Term:
+    """A small term that has the type, if the type is simple enough."""
+    match type_:
+        case t.Qualified(qualifier, t.Ref(contents)):
+            return t.New(qualifier, _inhabitant(contents))
+        case t.Qualified(qualifier, t.Product(left, right)):
+            return t.Pair(qualifier, _inhabitant(left), _inhabitant(right))
+        case t.Qualified(_, t.Sum(left)):
+            return t.Inl(type_, _inhabitant(left))
+        case t.Qualified(qualifier, t.Arrow(domain, codomain)):
+            body = t.Var("x") if domain == codomain else _inhabitant(codomain)
+            return t.Lam(qualifier, "x", domain, body)
+        case t.Qualified(qualifier):
+            return t.Unit(qualifier)
+    return t.Unit(t.L)
 
 
 def _rewrites(term: Term) -> Iterator[Term]:

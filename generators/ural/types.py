@@ -42,8 +42,8 @@ class TypeMaker:
     """Makes one program. It may break one of `disciplines`, at one place or now and then more."""
 
     disciplines: Mapping[str, tuple[float, str]] = {
-        "copy": (1.5, "polymorphism"),
-        "drop": (2.5, "polymorphism"),
+        "copy": (3.5, "value pair use"),
+        "drop": (2.5, ""),
         "closure": (2.5, "value"),
         "container": (3.0, "value pair sum ignore"),
         "eliminator": (3.0, "value eliminator"),

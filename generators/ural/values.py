@@ -95,7 +95,7 @@ class ValueMaker(ResourceKeeper):
         if self.slips("value"):
             return self.expression(scope, size + 3)
         if (
-            self.sloppy == "container"
+            self.sloppy in ("container", "copy")
             and scope.variables
             and not scope.urgent
             and self.choices.chance(0.5)

@@ -9,6 +9,7 @@ from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
     CONSTANTS,
     QUAL,
+    TYPE,
     UNIT,
     Arrow,
     Lam,
@@ -46,11 +47,13 @@ class DelimitedMaker(ControlMaker):
         qualifier = cast(Qualifier, self.choices.pick(options))
         latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
         continuation = Qualified(qualifier, with_latent(Arrow(hole, result), latent))
+        nested = self.choices.chance(0.6 if self.sloppy == "operator" else 0.3)
+        self.forced = nested and self.sloppy == "operator" and size > 0
         name, body = self.binder(
-            scope if self.choices.chance(0.3) else scope._replace(effects=()),
+            scope if nested else scope._replace(effects=()),
             continuation,
-            lambda inner: self.expression(inner, size + 1, answer),
-            urgent=self.choices.chance(0.6),
+            lambda inner: self.expression(inner, size + (not self.sloppy), answer),
+            urgent=self.choices.chance(0.2 if self.sloppy in ("drop", "operator") else 0.6),
             any_type=answer is None,
         )
         body = self.completed(scope, body)
@@ -86,13 +89,19 @@ class AnswerMaker(DelimitedMaker):
         return effect.qualifiers if isinstance(effect, AnswerEffect) else ()
 
     def answer_type(self, scope: Scope) -> Type:
+        if self.slips("kind", 0.25):
+            return self.misplaced(scope, TYPE)
         if self.choices.chance(0.5):
             return self.type(scope._replace(variables={}), self.choices.chance(0.2))
         return scope.answer or UNIT
 
     def effect_with(self, scope: Scope, elements: Sequence[TypeLevel]) -> Effect:
         after = self.answer_type(scope)
-        before = self.answer_type(scope) if self.choices.chance(0.3) else after
+        before = (
+            self.answer_type(scope)
+            if self.choices.chance(0.9 if self.slipped or self.sloppy == "kind" else 0.3)
+            else after
+        )
         return _effect(elements, before, after)
 
     def sequence(self, *effects: Effect) -> Effect:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from calculi.ural.judgements import PURE
 from calculi.ural.terms import A, Qualifier, Type, TypeLevel
 from calculi.ural_control.terms import CTL, ExceptionName, Handle, Raise, items_of, listed
 from generators.ural.scope import Made, Scope, Unbuildable
@@ -35,10 +36,14 @@ class ExceptionMaker(ControlMaker):
             if not isinstance(each, ExceptionName):
                 raise Unbuildable
             made = self.handling(scope, made, each, size)
+        if made.effect is not PURE and not self.bears(scope, made.effect) and not self.slipped:
+            return self.delimit(scope, made, 1)
         return made
 
     def handling(self, scope: Scope, body: Made, exception: ExceptionName, size: int) -> Made:
-        rest = self.after(scope._replace(urgent=""), body._replace(effect=listed([])))
+        rest = self.after(scope._replace(urgent=""), body._replace(effect=PURE))
+        if self.choices.chance(0.15):  # it raises in turn, and gets a handler of its own
+            rest, size, self.forced = self.opened(rest), max(size, 1), True
         goal = self.altered(scope, body.type) if self.slips("operator", 0.2) else body.type
         handler = self.expression(self.within(rest, A, "operator"), size, goal)
         passed = listed(each for each in items_of(body.effect) if each != exception)

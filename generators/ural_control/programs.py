@@ -40,6 +40,7 @@ from generators.ural.programs import Move, ProgramMaker
 from generators.ural.resources import Body
 from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
 
+_OF_CONTROL = {"waiting-value", "waiting-term", "operator", "copy", "drop"}
 _OF_LATENT_EFFECTS = {"latent", "latent-type", "eliminator-effect"}
 
 
@@ -51,6 +52,8 @@ class ControlMaker(ProgramMaker):
         "waiting-value": (3.0, "delimiter waiting"),
         "waiting-term": (3.5, "delimiter waiting"),
         "access": (1.5, "use cell"),
+        "copy": (2.0, "use delimiter waiting"),
+        "drop": (2.0, "delimiter"),
         "latent": (2.0, "value"),
         "latent-type": (1.5, "value"),
         "eliminator-effect": (2.0, "value eliminator"),
@@ -58,6 +61,7 @@ class ControlMaker(ProgramMaker):
         "operator": (3.0, "delimiter"),
     }
     near_misses = 0.5
+    smallest_of = 3
     type_names = {**ProgramMaker.type_names, CTL: "ed"}
     forced = False
     """Whether the next expression is to be a control operator."""
@@ -88,7 +92,7 @@ class ControlMaker(ProgramMaker):
         """A random impure effect."""
         options = self.elements(scope)
         count = self.choices.pick((1, 1, 2, 2)) - len(first)
-        if self.slips("kind", 0.3):
+        if self.slips("kind", 0.2 if scope.kinds else 0.03):
             unfit = [each for each in map(TypeVar, [*scope.kinds, "c"]) if each not in options]
             first = (self.choices.pick(unfit), *first)
         return self.effect_with(
@@ -256,6 +260,9 @@ class ControlMaker(ProgramMaker):
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
+        if self.sloppy in _OF_CONTROL and self.choices.chance(0.6):
+            # With no delimiter it cannot run, but it is small, and its translation must be typed.
+            return self.open_body(scope, size, None)
         share = 0.7 if self.emphasis("delimiter") > 1 else 0.1 if self.sloppy else 0.35
         if self.choices.chance(share):
             return self.delimited(scope, size, None)
@@ -291,12 +298,14 @@ class ControlMaker(ProgramMaker):
         return self.eliminate(scope, first, size, goal)
 
     def delimited(self, scope: Scope, size: int, goal: Type | None) -> Made:
-        inner = self.opened(scope)
-        if self.sloppy.startswith("waiting") and self.choices.chance(0.5):
-            body = self.wait(inner, 2, None)
-        else:
-            body = self.expression(inner, max(size - 1, 4), self.delimited_type(scope, goal))
+        body = self.open_body(scope, size - 1, self.delimited_type(scope, goal))
         return self.delimit(scope, body, min(size // 3, 5))
+
+    def open_body(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        """An expression that may have any effect."""
+        if self.sloppy.startswith("waiting") and self.choices.chance(0.6):
+            return self.wait(self.opened(scope), 1, None)
+        return self.expression(self.opened(scope), max(size, 4), goal)
 
     def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
         """What to aim for just inside a delimiter."""

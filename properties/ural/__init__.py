@@ -40,6 +40,7 @@ CALCULUS = Calculus(
     properties=(
         progress.stated_in("lemma 8.10"),
         *OF_RUNS,
+        lemmas.contexts,
         *lemmas.with_open_terms(*OF_DERIVATIONS, splitting()),
         *OF_QUALIFIERS,
         replace(round_trip, every=64),

@@ -19,10 +19,15 @@ from properties.ural.order import PERMISSIONS, below_at
 
 Operation = Callable[[Qualifier, Qualifier], Qualifier | None]
 
+_CONTEXT_HINT = "; a context looks like 'a:qual, b:qual'"
+
 
 def entails(model: Any, context: str, lower: str, upper: str) -> bool | Failed:
     """Δ ⊢ ξ₁ ⪯ ξ₂, or Δ ⊢ τ ⪯ ξ if `lower` is a type."""
-    kinds = kinds_of(SYNTAX.parse(context, "kinds"))
+    try:
+        kinds = kinds_of(SYNTAX.parse(context, "kinds"))
+    except InputError as error:
+        raise InputError(error.message + _CONTEXT_HINT) from None
     first, second = SYNTAX.parse(lower, "type"), SYNTAX.parse(upper, "type")
     try:
         if model.kind_of(kinds, first) == TYPE:
@@ -30,7 +35,7 @@ def entails(model: Any, context: str, lower: str, upper: str) -> bool | Failed:
         for each in (first, second):
             model.require_kind("qualifier", kinds, each, QUAL)
     except Rejection as rejection:
-        hint = "; a context looks like 'a:qual, b:qual'" if rejection.premise == "bound" else ""
+        hint = _CONTEXT_HINT if rejection.premise == "bound" else ""
         raise InputError(rejection.message.text(SYNTAX.show) + hint) from None
     answer: bool | Failed = model.below(first, second)
     return answer or Failed(getattr(answer, "countermodel", {}))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, get_args
 
-from calculi.shared.binding import fresh
+from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import Node, Term, map_children, nodes_in
 from calculi.shared.rules import Rejection
 from calculi.ural.judgements import EMPTY, Effect, Env, Kinds, Typed, kinds_of
@@ -117,6 +117,15 @@ def regularity(case: Case) -> None:
                 raise Violation(
                     "{} is given {}, which is ill kinded", typed.term, part, cause=cause
                 )
+
+
+@theorem("contexts", every=2, always_within=24)
+def contexts(case: Case) -> None:
+    """In every judgement of a typing derivation, the context binds the term's free variables."""
+    for typed in derivation(case).walk():
+        if missing := free_names(typed.term, Var) - typed.uses.keys():
+            cause = f"{type(typed.term).__name__} loses a variable"
+            raise Violation("{} is typed without {}", typed.term, min(missing), cause=cause)
 
 
 _SORTS = {QUAL: Qualifier, PRE: Pretype, TYPE: Type}

@@ -22,7 +22,7 @@ from properties.shared.standard import progress, round_trip
 from properties.ural import OF_DERIVATIONS, OF_RUNS
 from properties.ural.declarative import splitting
 from properties.ural.lattice import entails
-from properties.ural.lemmas import with_open_terms
+from properties.ural.lemmas import contexts, with_open_terms
 from properties.ural.order import below
 from properties.ural_control import translation
 from properties.ural_control.conformance import CONFORMANCE
@@ -40,6 +40,7 @@ def _may_wait(model: Control, kinds: Kinds, typed: Typed, context: list[Qualifie
 _PROPERTIES = (
     progress,
     *OF_RUNS,
+    contexts,
     *with_open_terms(
         *OF_DERIVATIONS,
         translation.translation_typing,

@@ -101,6 +101,8 @@ def program_typing(case: Case) -> None:
     if not _is_program(case):
         raise Discard
     found = translated(case)
+    if not case.model.bounded(found.source.type, A):  # an open term that had to be closed
+        raise Discard
     whole = App(found.term, found.done)
     has_type(case.model.target, found.env, whole, found.answer, "the translated program")
 

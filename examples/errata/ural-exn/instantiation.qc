@@ -1,4 +1,4 @@
 #lang ural-exn
--- The translation gives f an affine continuation, since {e} is not empty. But e is then made
--- empty, and a pure function has a linear one: as printed, the translation is ill typed.
-(Fun^U (e : ctl) => fun^U (f : U (U 1 -{e}> U 1)) => f ()^U) [{}] (fun^U (x : U 1) => x)
+-- {e} is not empty, so it translates to A. With {} for e it is pure, which translates to L.
+-- The type of f is given, so as printed no typing of the translation exists.
+fun^U (f : U (forall e:ctl. U (U 1 -{e}> U 1))) => f [{}]
