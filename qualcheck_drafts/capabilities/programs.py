@@ -197,7 +197,7 @@ class Programs(Goals):
             return self.exhausted(scope, item)
         if move == "let":
             name = self.name()
-            first = self.value(scope, 1) if choices.chance(0.6) else self.body(scope, 0)
+            first = choices.pick((self.value(scope, 1), self.body(scope, 0), *useful[-2:]))
             rest = choices.pick((self.body, self.value))(scope.bind(name, first.type), 1)
             made = t.App(t.Lam(name, first.type, rest.term), first.term)
             return Item(made, rest.type, first.effect | rest.effect)

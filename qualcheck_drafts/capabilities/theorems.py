@@ -55,8 +55,10 @@ def preservation(case: Case) -> None:
 
 
 def _instance(model: Capabilities, redex: Node) -> Term | None:
-    """[V/x], [T/X] or [ε/φ]."""
+    """[V/x], [T/X] or [ε/φ]. A variable is as pure as a value, and likelier to be captured."""
     match redex:
+        case t.App(t.Lam(name, _, body), t.Var() as variable):
+            return model.substitute(body, {t.Var(name): variable})
         case t.App():
             return model.beta(redex, Config(redex))
         case t.TypeApp():

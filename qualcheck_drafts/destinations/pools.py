@@ -18,9 +18,12 @@ Modes = frozenset[Mode]
 GLOBAL: Modes = frozenset()
 
 SLIPS = {
-    "copy": ("let",),
-    "drop": ("let",),
+    "copy": ("let", "unopened"),
+    "drop": ("let", "unopened"),
     "type": (),
+    "side": ("construct",),
+    "unfinished": ("unopened",),
+    "branch": ("let", "constant"),
     "value": ("construct",),
     "arrow": ("function", "pass"),
     "argument": ("function", "pass"),
@@ -68,9 +71,9 @@ class Bookkeeper:
         self.choices = choices
         self.types = Unknowns(choices)
         self.lax = ""
-        if choices.chance(0.5):
+        if choices.chance(0.8):
             self.lax = choices.weighted([(choices.emphasis(("lax", each)), each) for each in slips])
-        self.slips_left = choices.pick([1, 1, 2, 4])
+        self.slips_left = choices.pick([1, 1, 1, 3])
 
     def choose(self, weights: dict[str, float]) -> str:
         favoured = SLIPS.get(self.lax, ())
@@ -103,16 +106,14 @@ class Bookkeeper:
     def take(self, block: Block, item: Item) -> Item:
         if not self.slips("copy", self.stake(item)):
             block.pool.remove(item)
-        type_ = self.types.head(item.type)
-        if isinstance(type_, t.Arrow) and self.slips("arrow"):
-            other = self.choices.pick([mode for mode in Mode if mode is not type_.mode])
-            return item._replace(type=updated(type_, mode=other))
         return item._replace(type=self.mistaken(item.type)) if self.slips("type", 0.25) else item
 
     def stake(self, item: Item) -> float:
         """How likely it is that copying or dropping the item would be accepted, yet do harm."""
         holds_names = isinstance(self.types.head(item.type), t.Ampar | t.Dest)
-        return (0.6 if holds_names else 0.1) if item.term.shape.is_variable else 0.03
+        if not (holds_names and item.term.shape.is_variable):
+            return 0.02
+        return 0.25 if item.modes else 0.9  # global ones are the rarer
 
     def mistaken(self, type_: t.Type) -> t.Type:
         """The type with one part of it wrong."""

@@ -95,7 +95,9 @@ def _other(subject: Any) -> Form:
         case t.Cell(label, contents):
             return Form(ATOM, f"{label} = ", contents)
         case t.Command(cells, term):
-            return Form(_BINDER, "store ", _listed(cells), BREAK, "in ", term)
+            return Form(
+                _BINDER, "store", *((" ", _listed(cells)) if cells else ()), BREAK, "in ", term
+            )
         case t.Binding(name, mode, type_):
             return Form(ATOM, f"{_moded(name, mode)} : ", type_)
         case t.Signed(sign, name, type_):

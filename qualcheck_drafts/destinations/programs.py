@@ -5,7 +5,7 @@ A step takes a term from the pool, uses it as its type allows, and puts the resu
 
 from functools import partial
 
-from qualcheck import Choices, Node, Term, children
+from qualcheck import Choices, Node, Term, children, updated
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.pools import (
     GLOBAL,
@@ -104,6 +104,11 @@ class Builder(Bookkeeper):
         item = self.take(block, item)
         if self.slips("drop", self.stake(item)):
             return
+        arrow = self.types.head(item.type)
+        if isinstance(arrow, t.Arrow) and self.slips("arrow", 0.9):
+            other = self.choices.pick([mode for mode in Mode if mode is not arrow.mode])
+            block.pool.append(self.passed(block, item._replace(type=updated(arrow, mode=other))))
+            return
         made = self.combine(block, item)
         if made is None:
             is_function = isinstance(self.types.head(item.type), t.Arrow)
@@ -129,13 +134,15 @@ class Builder(Bookkeeper):
                 stash = t.MapL(F, name, t.To(t.UNIT), t.PatUnit(unit.term, item.term))
                 return self.map_left(block, Item(stash, t.Ampar(item.type, t.ONE), item.modes))
             case "pass":
-                mode = self.mode_above(item.modes, "argument")
-                return self.give(self.function(block, mode, item.type), item)
+                return self.passed(block, item)
             case "let":
                 return self.named(block, item)
             case "construct" if isinstance(item.term, t.VALUE_FORMS) or self.slips("value"):
                 other = self.types.fresh()
                 left, right = t.Sum(item.type, other), t.Sum(other, item.type)
+                if self.slips("side"):
+                    self.types.settle(other, 1)
+                    left, right = right, left
                 options = [
                     (t.Inl(left, item.term), left),
                     (t.Inr(right, item.term), right),
@@ -144,6 +151,10 @@ class Builder(Bookkeeper):
                 ]
                 return Item(*self.choices.pick(options), item.modes)
         return _to(item)
+
+    def passed(self, block: Block, item: Item) -> Item:
+        mode = self.mode_above(item.modes, "argument")
+        return self.give(self.function(block, mode, item.type), item)
 
     def named(self, block: Block, item: Item) -> Item:
         """Bind the item with a let, if the λ that this stands for may capture the pool."""
@@ -210,6 +221,8 @@ class Builder(Bookkeeper):
             case t.Dest(content):
                 return self.fill(block, item, content)
             case t.Ampar(left, right):
+                if not self.types.fits(left, t.ONE) and self.slips("unfinished", 0.4):
+                    return Item(t.From(item.term), right, item.modes)
                 if (block.steps and self.choices.chance(0.5)) or not self.types.unify(left, t.ONE):
                     return self.map_left(block, item)
                 return Item(t.From(item.term), right, item.modes)
@@ -236,17 +249,27 @@ class Builder(Bookkeeper):
         first, one = self.variable(shared, left, mode)
         second, other = self.variable(shared, right, mode)
         then = self.inner(block, [*shared, one], goal)
-        otherwise = self.block([*shared, other], 0, goal)
+        used = [*shared, other]
+        if self.slips("branch", 0.9):
+            if shared and self.choices.chance(0.7):
+                used.remove(self.choices.pick(used))
+            else:
+                goal = self.types.settle(self.types.fresh(), 1)
+        otherwise = self.block(used, 0, goal)
         term = t.PatSum(mode, item.term, first, then, second, otherwise)
         return Item(term, goal, modes_of([item, *shared]))
 
     def fill(self, block: Block, item: Item, content: t.Type) -> Item:
         if block.steps and self.choices.chance(0.1):
             return self.give(item, _alloc(content))
-        match self.types.settle(content, 0.9 if block.steps else 0.3):
-            case t.One():
-                return Item(t.FillUnit(item.term), t.ONE, item.modes)
+        settled = self.types.settle(content, 0.9 if block.steps else 0.3)
+        if settled == t.ONE or self.slips("unfinished", 0.2):
+            return Item(t.FillUnit(item.term), t.ONE, item.modes)
+        match settled:
             case t.Sum(left, right):
+                if self.slips("side"):
+                    self.types.settle(self.choices.pick((left, right)), 1)
+                    left, right = right, left
                 form, side = self.choices.pick([(t.FillInl, left), (t.FillInr, right)])
                 return Item(form(item.term), t.Dest(side), item.modes)
             case t.Product(left, right):

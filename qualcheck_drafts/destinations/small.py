@@ -29,8 +29,10 @@ def simpler(part: Any) -> Iterator[Node]:
             yield substitute(body, {t.Var(name): t.UNIT})
 
 
-def _simpler_commands(command: t.Command) -> Iterator[t.Command]:
+def _simpler_commands(command: t.Command) -> Iterator[Node]:
     """A closed subterm alone, or a cell replaced by a term that makes one like it."""
+    if not command.cells:
+        yield command.term
     for each in walk(command):
         if isinstance(each, Term) and not free_names(each, t.Var, Location, t.Hole, t.Destination):
             yield t.Command((), each)

@@ -268,6 +268,8 @@ class Signed(Node):
 class Substitution(Query):
     """t[x := v], given the types of the variables and labels in t and v."""
 
+    per_turn = 3
+
     variables: tuple[Binding, ...]
     labels: tuple[Signed, ...]
     term: Term

@@ -19,5 +19,5 @@ CALCULUS = Calculus(
     mutants=variants_in(mutants),
     simpler=simpler,
     grammar=GRAMMAR,
-    size=14,
+    size=13,
 )

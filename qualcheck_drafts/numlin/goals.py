@@ -10,7 +10,17 @@ from qualcheck_drafts.numlin.primitives import PRIMITIVES
 OWNED, NUMBER, TRUTH = t.Matrix(t.WHOLE), t.Bang(t.INT), t.Bang(t.BOOL)
 BASES = (t.UNIT, t.BOOL, t.INT, t.ELT)
 
-_CARELESS_PROGRAMS, _SLIP = 0.4, 0.06
+_CARELESS_PROGRAMS = 0.55
+SLIPS = {
+    **dict.fromkeys(("reuse", "drop", "type", "bound"), (2, "")),
+    **dict.fromkeys(("scope", "sequence", "pattern"), (1, "")),
+    **dict.fromkeys(("value", "shared"), (1, "many")),
+    **dict.fromkeys(("condition", "guard", "branch type"), (0.7, "conditional")),
+    "branch": (3, "conditional"),
+    "recursive": (2, "recursive"),
+    **dict.fromkeys(("result", "parameter"), (1, "recursive")),
+}
+"""Each discipline that a near miss may break: its weight, and the move that gives it the chance."""
 
 
 class Item(NamedTuple):
@@ -61,31 +71,32 @@ class Goals:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
         self.numbers = count()
-        self.careless = choices.chance(_CARELESS_PROGRAMS)
+        self.lax = self.favoured = ""
+        if choices.chance(_CARELESS_PROGRAMS):
+            self.lax = choices.weighted([(weight, each) for each, (weight, _) in SLIPS.items()])
+            self.favoured = SLIPS[self.lax][1]
         # Matrices that are mostly square and alike let `gemm` succeed.
         self.side = choices.between(1, 2)
 
-    def slip(self, discipline: str, weight: float = 1) -> bool:
+    def slip(self, discipline: str, probability: float = 0.7) -> bool:
         """Whether to break a discipline here. Once is enough: two would seldom both get by."""
-        if self.careless and self.choices.chance(
-            weight * _SLIP * self.choices.emphasis(discipline)
-        ):
-            self.careless = False
-            return True
-        return False
+        slips = discipline == self.lax and self.choices.chance(probability)
+        if slips:
+            self.lax = self.favoured = ""
+        return slips
 
     def name(self) -> str:
         return f"v{next(self.numbers)}"
 
     def take(self, pool: Pool, index: int) -> Item:
         item = pool[index]
-        if not (isinstance(item.term, t.Var) and self.slip("reuse")):
+        if not (isinstance(item.term, t.Var) and self.slip("reuse", 0.3)):
             del pool[index]
         return item
 
     def permission(self, scope: Scope) -> t.Permission:
         choices = self.choices
-        if self.slip("scope"):
+        if self.slip("scope", 0.3):
             return t.PermissionVar("a")
         bound = scope.permissions and choices.chance(0.8)
         base = choices.pick(scope.permissions) if bound else t.WHOLE
@@ -140,7 +151,7 @@ class Goals:
     def produce(self, scope: Scope, pool: Pool, goal: t.Type) -> Term | None:
         """A small term of a type, from the pool where that has one. Failure takes nothing."""
         choices = self.choices
-        if self.slip("type", 0.5):
+        if self.slip("type", 0.12):
             if pool and choices.chance(0.6):
                 return self.take(pool, choices.below(len(pool))).term
             goal = self.similar(scope, goal)
@@ -185,7 +196,7 @@ class Goals:
                 return term
             case t.Bang():
                 return t.LetMany(one, term, t.Unit())
-            case t.Matrix(held) if held == t.WHOLE or self.slip("type"):
+            case t.Matrix(held) if held == t.WHOLE or self.slip("type", 0.3):
                 return t.App(t.Primitive("free"), term)
             case t.Tensor(t.Matrix(t.Half(whole)) as left, right) if left == right:
                 joined = t.applied(t.Primitive("unshare"), whole, t.Var(one), t.Var(other))
@@ -204,7 +215,7 @@ class Goals:
 
     def convert(self, scope: Scope, item: Item, goal: t.Type) -> Term | None:
         """A term of a type that uses up an item."""
-        if alpha_equal(item.type, goal) or self.slip("result", 6):
+        if alpha_equal(item.type, goal):
             return item.term
         spent = self.dispose(scope, item)
         if spent is None or goal == t.UNIT:

@@ -22,7 +22,7 @@ from qualcheck_drafts.numlin.goals import (
     primitive,
 )
 
-_SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "aaab"}
+_SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "ab"}
 
 Move = Callable[[Scope, Pool, int], Item]
 
@@ -59,14 +59,18 @@ class _Moves(Goals):
 
     def stocked(self, scope: Scope, pool: Pool, budget: int) -> Item:
         """A block, which may start with some matrices at hand, whole or in halves."""
-        if len(pool) > 2 or not self.choices.chance(0.45):
+        if len(pool) > 2 or not self.choices.chance(0.9 if self.lax and not pool else 0.4):
             return self.block(scope, pool, budget + len(pool))
-        name, other, half = self.name(), self.name(), t.Matrix(t.Half(t.WHOLE))
-        if not self.choices.chance(0.7 if half in [item.type for item in pool] else 0.35):
+        name, other, types = self.name(), self.name(), [item.type for item in pool]
+        if not self.choices.chance(0.7 if t.Matrix(t.Half(t.WHOLE)) in types else 0.35):
             body = self.stocked(scope, [*pool, Item(t.Var(name), OWNED)], budget)
             return Item(t.Let(name, self.matrix(), body.term), body.type)
-        shared = t.applied(t.Primitive("share"), t.WHOLE, self.matrix())
-        halves = [Item(t.Var(name), half), Item(t.Var(other), half)]
+        whole, held = self.matrix(), _held(pool)
+        permission: t.Permission = t.WHOLE
+        if held and len(held) == len(pool) and self.choices.chance(0.35):
+            pool, whole, permission = pool[:-1], pool[-1].term, held[-1]
+        shared = t.applied(t.Primitive("share"), permission, whole)
+        halves = [Item(t.Var(each), t.Matrix(t.Half(permission))) for each in (name, other)]
         body = self.stocked(scope, pool + halves, budget)
         return Item(t.LetPair(name, other, shared, body.term), body.type)
 
@@ -75,7 +79,7 @@ class _Moves(Goals):
         while budget > 0:
             before, move = _nodes(pool), self.move(scope, pool, budget)
             made = move(scope, pool, budget)
-            pool.append(Item(self.preceded(scope, pool, made.term, 0.15), made.type))
+            pool.append(Item(self.preceded(scope, pool, made.term, "sequence", 0.15), made.type))
             grown = max(1, _nodes(pool) - before)
             # A new matrix takes seven nodes. At that price, few programs could afford three.
             budget -= min(grown, 3) if move == self.call_primitive else grown
@@ -92,13 +96,16 @@ class _Moves(Goals):
             (0.5, self.constant),
             (1.2 * roomy, self.function),
             (3 if scope.permissions and held else 1.5 * roomy, self.generalised),
-            (2 if scope.unrestricted else 1, self.many),
+            (6 if _callable(scope.unrestricted) else 1.2, self.many),
             (1.5 if held else 0.7 * roomy, self.conditional),
-            (1 * roomy, self.recursive),
+            (1.5 * roomy, self.recursive),
             (0.7 * (len(pool) > 1), self.pair),
         ]
-        emphasis = self.choices.emphasis
-        return self.choices.weighted([(w * emphasis(move.__name__), move) for w, move in moves])
+        return self.choices.weighted([(w * self.emphasis(m.__name__, held), m) for w, m in moves])
+
+    def emphasis(self, move: str, held: bool) -> float:
+        """A slip does harm mostly where there is a matrix to lose or to copy."""
+        return 12 if held and move == self.favoured else self.choices.emphasis(move)
 
     def finish(self, scope: Scope, pool: Pool) -> Item:
         if not pool:
@@ -107,20 +114,23 @@ class _Moves(Goals):
         if not pool:
             return first
         rest = self.finish(scope, pool)
-        if self.slip("drop"):
+        if self.slip("drop", 0.2):
             return rest
         spent = self.dispose(scope, first) if self.choices.chance(0.4) else None
         return Item(t.LetUnit(spent, rest.term), rest.type) if spent else _paired(first, rest)
 
-    def preceded(self, scope: Scope, pool: Pool, term: Term, probability: float) -> Term:
+    def preceded(
+        self, scope: Scope, pool: Pool, term: Term, discipline: str, probability: float
+    ) -> Term:
         """Perhaps `let () = … in term`, where the first part uses up an item of the pool."""
-        if not pool or not self.choices.chance(probability):
+        if not pool or not self.choices.chance(0.6 if self.lax == discipline else probability):
             return term
-        index = self.choices.below(len(pool))
+        weights = [5 if item.type == OWNED else 1 for item in pool]
+        index = self.choices.weighted([(weight, at) for at, weight in enumerate(weights)])
         spent = self.dispose(scope, pool[index])
         if spent is None:
             return term
-        if not self.slip("spend twice", 6):
+        if not (pool[index].type == OWNED and self.slip(discipline)):
             del pool[index]
         return t.LetUnit(spent, term)
 
@@ -129,12 +139,13 @@ class _Moves(Goals):
         indices = [index for index in range(len(pool)) if self.choices.chance(probability)]
         return [self.take(pool, index) for index in reversed(indices)][::-1]
 
-    def nothing(self, pool: Pool) -> Pool:
+    def nothing(self, pool: Pool, discipline: str) -> Pool:
         """What a term that is typed with Γ empty may take."""
-        return self.some(pool, 0.8) if pool and self.slip("hold", 4) else []
+        return self.some(pool, 0.8) if pool and self.slip(discipline) else []
 
     def parameter(self, name: str, bound: t.Type) -> Pool:
-        return [] if self.slip("drop") else [Item(t.Var(name), bound)]
+        harmless = isinstance(bound, t.Base | t.Bang)
+        return [] if self.slip("drop", 0.1 if harmless else 0.4) else [Item(t.Var(name), bound)]
 
     def portion(self, budget: int) -> int:
         return self.choices.below(max(1, budget // 2))
@@ -143,11 +154,13 @@ class _Moves(Goals):
         """Name an item or take it apart. Mostly, the rest of the block goes in its scope."""
         choices, name, other = self.choices, self.name(), self.name()
         bound, found = self.take(pool, choices.below(len(pool)) if choices.chance(0.2) else -1)
+        if isinstance(found, t.Tensor | t.Bang):
+            bound = self.preceded(scope, pool, bound, "bound", 0.03)
         if choices.chance(0.3):
             inside, budget = self.some(pool), self.portion(budget)
         else:
             inside, budget = self.some(pool, 1), budget - 2
-        if self.slip("pattern"):
+        if self.slip("pattern", 0.4):
             found = choices.pick((t.UNIT, t.Bang(found), self.similar(scope, found)))
         match None if choices.chance(0.15) else found:
             case t.Base("unit"):
@@ -252,8 +265,8 @@ class _Moves(Goals):
         return Item(t.Gen(name, body.term), t.Forall(name, body.type))
 
     def many(self, scope: Scope, pool: Pool, budget: int) -> Item:
-        held = self.nothing(pool)
-        if held or self.slip("value", 2):
+        held = self.nothing(pool, "shared")
+        if held or self.slip("value"):
             body = self.block(scope, held, 0 if held else self.choices.between(1, 3))
         else:
             body = self.value(scope, budget)
@@ -261,7 +274,7 @@ class _Moves(Goals):
 
     def value(self, scope: Scope, budget: int) -> Item:
         choices = self.choices
-        if scope.unrestricted and choices.chance(0.4):
+        if scope.unrestricted and choices.chance(0.6):
             return choices.pick(scope.unrestricted)
         match choices.below(9 if budget > 2 else 2):
             case 2 | 3:
@@ -281,15 +294,18 @@ class _Moves(Goals):
         return self.constant(scope, [], 0)
 
     def conditional(self, scope: Scope, pool: Pool, budget: int) -> Item:
-        condition = self.preceded(scope, pool, self.produce(scope, pool, TRUTH) or t.Unit(), 0.3)
+        wanted = self.similar(scope, TRUTH) if self.slip("condition") else TRUTH
+        condition = self.produce(scope, pool, wanted) or t.Unit()
+        condition = self.preceded(scope, pool, condition, "guard", 0.3)
         held = self.some(pool, 0.7)
         one = self.block(scope, list(held), self.portion(budget // 2))
-        if (pool or held) and self.slip("branch", 8):
+        if (pool or held) and self.slip("branch"):
             other = self.produce(scope, self.some(held), one.type) if held else None
-            other = other or self.preceded(scope, pool, one.term, 1)
+            other = other or self.preceded(scope, pool, one.term, "branch", 1)
         else:
             result = self.block(scope, held, self.portion(budget // 2))
-            other = self.convert(scope, result, one.type)
+            is_wrong = result.type != one.type and self.slip("branch type", 1)
+            other = result.term if is_wrong else self.convert(scope, result, one.type)
         first, second = one.term, other or one.term
         if self.choices.chance(0.5):
             first, second = second, first
@@ -297,16 +313,18 @@ class _Moves(Goals):
 
     def recursive(self, scope: Scope, pool: Pool, budget: int) -> Item:
         choices, function, name = self.choices, self.name(), self.name()
-        held = self.nothing(pool)
+        held = self.nothing(pool, "recursive")
         domain = TRUTH if choices.chance(0.3) else self.domain(scope, pool)
+        domain = OWNED if self.lax == "parameter" else domain
         codomain = choices.pick((t.UNIT, domain, self.type(scope, 1)))
         itself = Item(t.Var(function), t.Arrow(domain, codomain))
         # A body that may call itself anywhere seldom stops, so many have only a guarded call.
         inner = scope.sharing(itself) if choices.chance(0.5) else scope
         guarded = domain == TRUTH and choices.chance(0.7)
-        inside = held + ([] if guarded else self.parameter(name, domain))
+        unused = guarded or self.slip("parameter")
+        inside = held + ([] if unused else self.parameter(name, domain))
         result = self.block(inner, inside, self.portion(budget))
-        body = self.convert(inner, result, codomain)
+        body = result.term if self.slip("result") else self.convert(inner, result, codomain)
         if body is None and inner is scope:
             body, codomain = result.term, result.type
         if body is None:

@@ -25,6 +25,9 @@ def simpler(node: Node) -> Iterator[Node]:
             yield t.Integer(1)
         case t.Let(name, bound, body) | t.LetMany(name, bound, body):
             yield from (_without(body, name), updated(node, body=t.Var(name)), t.Pair(bound, body))
+            yield substitute(body, {t.Var(name): bound})
+        case t.LetPair(left, right, t.Pair(first, second), body):
+            yield substitute(body, {t.Var(left): first, t.Var(right): second})
         case t.LetPair(left, right, bound, body):
             yield _without(body, left, right)
             yield t.Let(left, _NEW_MATRIX, _without(body, right))
@@ -38,6 +41,7 @@ def simpler(node: Node) -> Iterator[Node]:
                 yield t.Fix(function, name, t.UNIT, OWNED, t.LetUnit(t.Var(name), t.Var(held)))
     if isinstance(node, Term):
         yield from (t.Unit(), t.Many(t.Unit()), t.Many(t.TrueLiteral()), _ONE, _NEW_MATRIX)
+        yield from (t.App(t.Primitive("free"), _NEW_MATRIX), t.LetUnit(t.Unit(), t.Unit()))
 
 
 def _palette(scope: tuple[tuple[type, str], ...]) -> dict[Any, list[Any]]:
