@@ -87,7 +87,7 @@ class SwapKeepsType(Fca):
 
 @mutant(
     "type-abstraction-shadows",
-    witness=PRELUDE + "main (Fun a => fun (x : a) => Fun a => x) [one] id [one -> one] id id",
+    witness=PRELUDE + "main (Fun a => fun (x : a) => Fun a => x) [one] id",
 )
 class TypeAbstractionShadows(Fca):
     """The rules for Λ do not keep its variable apart from those that the context mentions."""

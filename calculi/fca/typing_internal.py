@@ -91,11 +91,15 @@ class InternalTyping(ModuleTyping):
         return cast(CType, found)
 
     def _still_settled(self, config: Config) -> Settled:
-        """The last configuration's typings, unless its modules or a seal that it read differ."""
-        last = _store_type(self._last)
-        same_seals = last.settled.seals.items() <= config.store.cells.items()
-        fresh = self._last.modules is not config.definitions or not same_seals
-        return Settled() if fresh else last.settled
+        """The last configuration's typings, unless its modules or a seal that it read differ.
+
+        A seal may go defunct, since RCT-Defunct asks less than RCT-Blessed (lemma B.15).
+        """
+        last, cells = _store_type(self._last).settled, config.store.cells
+        valid = self._last.modules is config.definitions and all(
+            cells.get(name) in (state, DEFUNCT) for name, state in last.seals.items()
+        )
+        return last if valid else Settled()
 
     def seal_state(self, env: Env, seal: Location) -> object:
         """ℓ:𝔹 or ℓ:𝔻 (RS-LocC, RCT-BlessedVal and RCT-DefunctVal)."""

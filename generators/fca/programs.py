@@ -164,15 +164,14 @@ class Programs(Terms):
         """Mostly one that hands an argument back, whole, in part or in company."""
         choices = self.choices
         given = choices.pick(domains)
-        made = choices.weighted(
-            [
-                (2, lambda: given),
-                (1, lambda: choices.pick(list(parts(given)))),
-                (5, lambda: self.type_around(scope, given)),
-                (0.3 * choices.emphasis("copy"), lambda: Product(choices.pick(domains), given)),
-                (2, lambda: self.any_type(scope, 1 + choices.below(2))),
-            ]
-        )()
+        options: list[tuple[float, Callable[[], AType]]] = [
+            (2, lambda: given),
+            (1, lambda: choices.pick(list(parts(given)))),
+            (5, lambda: self.type_around(scope, given)),
+            (0.3 * choices.emphasis("copy"), lambda: Product(choices.pick(domains), given)),
+            (2, lambda: self.any_type(scope, 1 + choices.below(2))),
+        ]
+        made = choices.weighted(options)()
         made = made if scope.language.affine else plain(made)
         return made if can_make(made, domains) else UNIT
 

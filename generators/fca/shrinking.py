@@ -49,10 +49,6 @@ def simpler(part: Any) -> Iterator[Node]:
         if isinstance(part, term_sort):
             yield unit_value(language)
     match part:
-        case OpenTerm(
-            scope, context, terms.CLam(name, domain, body) | terms.ALam(name, domain, body)
-        ):
-            yield OpenTerm(scope, (*context, Binding(name, domain)), body)
         case terms.CTypeApp(terms.CTypeLam(name, body), type) | terms.ATypeApp(
             terms.ATypeLam(name, _, body), type
         ):
@@ -169,7 +165,15 @@ _LENIENT = _Lenient()
 
 
 def refit(subject: Node) -> Node:
-    """Drop the modules that are no longer used, and give the others their bodies' types."""
+    """Drop the modules that are no longer used, and give the others their bodies' types.
+
+    An open term that is a function gives way to its body.
+    """
+    if isinstance(subject, OpenTerm) and isinstance(subject.term, terms.CLam | terms.ALam):
+        function = subject.term
+        others = (each for each in subject.context if each.name != function.name)
+        context = (*others, Binding(function.name, function.domain))
+        return OpenTerm(subject.scope, context, function.body)
     if isinstance(subject, Unchecked):
         return Unchecked(pruned(subject.program))
     if not isinstance(subject, Program):
