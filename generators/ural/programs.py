@@ -149,6 +149,7 @@ class ProgramMaker(ValueMaker):
                 lambda scope, size, goal: self.expression(scope, size - 1, goal),
             ),
             (0.2 * emphasis("ascribe"), self.ascribe),
+            (0.5 * emphasis("shadowing") if scope.variables else 0.0, self.alias),
         ]
 
     def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made:
@@ -202,6 +203,18 @@ class ProgramMaker(ValueMaker):
         whole = self.blurred(scope, made.type, 0.8)
         return made._replace(term=Ascribe(made.term, whole), type=whole)
 
+    def alias(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        """`let x = y in let y = … in …x…`, where substituting for x could capture."""
+        hidden = self.some_name(scope)
+        old, new = scope.variable(hidden), self.value(Scope({}, scope.kinds), 1)
+
+        def rebound(outer: Scope) -> Made:
+            return self.let(
+                outer, new, lambda inner: self.expression(inner, size - 2, goal), goal, hide=hidden
+            )
+
+        return self.let(self.after(scope, old), old, rebound, goal, urgent=True)
+
     def consume(
         self, scope: Scope, made: Made, size: int, goal: Type | None, eager: bool = False
     ) -> Made:
@@ -230,9 +243,17 @@ class ProgramMaker(ValueMaker):
         )
 
     def let(
-        self, scope: Scope, made: Made, rest: Body, goal: Type | None, urgent: bool = False
+        self,
+        scope: Scope,
+        made: Made,
+        rest: Body,
+        goal: Type | None,
+        urgent: bool = False,
+        hide: str = "",
     ) -> Made:
-        name, body = self.binder(scope, made.type, rest, urgent=urgent, any_type=goal is None)
+        name, body = self.binder(
+            scope, made.type, rest, urgent=urgent, any_type=goal is None, hide=hide
+        )
         effect = self.sequence(made.effect, body.effect)
         return Made(Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect)
 

@@ -86,13 +86,15 @@ class ResourceKeeper(TypeMaker, ABC):
         return self.choices.weighted(options)
 
     def binder(
-        self, scope: Scope, type_: Type, body: Body, *, urgent: bool, any_type: bool
+        self, scope: Scope, type_: Type, body: Body, *, urgent: bool, any_type: bool, hide: str = ""
     ) -> tuple[str, Made]:
         """A variable of this type, and a body that does with it what its qualifier asks."""
         name = self.choices.pick(_NAMES)
         shadows = self.choices.chance(0.15 * self.choices.emphasis("shadowing"))
         if shadows and scope.variables:
             name = self.choices.pick(list(scope.variables))
+        if hide:
+            name, shadows = hide, True
         if name == scope.urgent or (name in scope.variables and not shadows):
             name = next((each for each in _NAMES if each not in scope.variables), f"{name}'")
         variables = {**scope.variables, name: type_}

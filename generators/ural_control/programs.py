@@ -8,6 +8,7 @@ from calculi.shared.binding import free_names
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import (
     CONSTANTS,
+    ONE,
     QUAL,
     UNIT,
     A,
@@ -17,6 +18,7 @@ from calculi.ural.terms import (
     Lam,
     Let,
     Pretype,
+    Product,
     Qualified,
     Qualifier,
     R,
@@ -280,8 +282,11 @@ class ControlMaker(ProgramMaker):
         ]
 
     def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
-        """An application or a swap with a control operator on one side, so that the other waits."""
+        """An application, a swap or an `uncurry` in which one side waits for the other's effect."""
         qualifier = self.choices.pick((L, A, R) if self.sloppy == "waiting-value" else CONSTANTS)
+        if self.sloppy != "waiting-term" and self.choices.chance(0.25):
+            pair = Product(UNIT, Qualified(qualifier, ONE))
+            return self.uncurry(scope, size + 2, Qualified(L, pair), pair, Wanted())
         passed = self.type(scope, 0, A if below(qualifier, A) else L)
         pretype = self.choices.pick((Arrow(passed, passed), Ref(passed)))
         early = self.sloppy == "waiting-term" or (

@@ -54,5 +54,5 @@ CALCULUS = Calculus(
     simpler=small.simpler,
     grammar=small.GRAMMAR,
     entails=lattice.entails,
-    size=17,
+    size=16,
 )
