@@ -18,8 +18,9 @@ from qualcheck_drafts.capabilities.shapes import Item, Scope, plain_scope, varia
 N = TypeVar("N", bound=Node)
 
 _SPELLINGS: dict[type, str] = {t.Var: "xxxxyyfg", t.TypeVar: "aaab", t.EffectVar: "eeec"}
-_AT_AN_IMPORT = ("selection", "selection", "capability", "outer variable")
 _IN_A_BODY = ("declaration", "argument", "form")
+_WITH_CAPABILITIES = ("selection", "selection", "capability", "outer variable", *_IN_A_BODY)
+_WITHOUT_CAPABILITIES = ("authority", "ambient authority")
 _NEAR_MISSES, _TRIAL_DEPTH, _TRIAL_SIZE = 0.5, 2, 10
 
 
@@ -114,13 +115,12 @@ class Programs(Goals):
     def imported(self, scope: Scope, depth: int) -> Item:
         choices = self.choices
         outer = scope._replace(erasable=not choices.chance(0.05))
-        count = choices.weighted([(1, 0), (5, 1), (1, 2)])
+        count = choices.weighted([(2.5, 0), (5, 1), (1, 2)])
         values = [self.value(outer, choices.below(depth + 1)) for _ in range(count)]
         selected = self.effect(scope, 0.15)
         for each in values:
             selected |= _mentioned(each.type)
-        others = (*_AT_AN_IMPORT, *_IN_A_BODY) if values else ()
-        self.plan(depth, "authority", "authority", "ambient authority", *others)
+        self.plan(depth, *(_WITH_CAPABILITIES if values else _WITHOUT_CAPABILITIES))
         if self.slip("selection"):
             selected = self.similar(scope, selected, up=False)
         inner, names = plain_scope(selected), [self.name() for _ in values]

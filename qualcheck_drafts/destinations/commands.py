@@ -17,7 +17,7 @@ def program(choices: Choices, size: int) -> Node:
 
 class _Commands(Builder):
     def __init__(self, choices: Choices) -> None:
-        super().__init__(choices, (*SLIPS, *_STORE_SLIPS, *_STORE_SLIPS))
+        super().__init__(choices, (*SLIPS, *5 * _STORE_SLIPS))
         self.holes = 0
         self.outside = Block([], 0)
         """The labels and destinations that the term is to use."""
@@ -27,7 +27,7 @@ class _Commands(Builder):
         return self.types.finish(t.Command(cells, self.whole(self.outside.pool, size // 2)))
 
     def cell(self, label: str) -> t.Cell:
-        if self.holes and self.slips("hole-name"):
+        if self.holes and self.slips("hole-name", 0.9):
             self.holes = self.choices.below(self.holes)
         destinations: list[Item] = []
         right = self.extended_value(destinations, 2)

@@ -260,6 +260,8 @@ class Builder(Bookkeeper):
         return Item(term, goal, modes_of([item, *shared]))
 
     def fill(self, block: Block, item: Item, content: t.Type) -> Item:
+        if self.slips("unfinished", 0.3):
+            return self.give(item, _alloc(content))._replace(type=t.ONE)
         if block.steps and self.choices.chance(0.1):
             return self.give(item, _alloc(content))
         settled = self.types.settle(content, 0.9 if block.steps else 0.3)

@@ -7,7 +7,7 @@ from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.pools import Item
 from qualcheck_drafts.destinations.programs import Builder
 
-_MODE_SLIPS = ("argument", "capture", "binder", "left-side", "left-side", "shift", "fill")
+_MODE_SLIPS = ("argument", "capture", "binder", *2 * ["left-side"], "shift", "fill")
 """Substitution takes a variable's mode away, so it is the rules about modes that it may upset."""
 
 
