@@ -25,7 +25,7 @@ _ONE_SHOT = PRELUDE + (
     "main let f = once id in let x = f id in f id"
 )
 _LYING_INTERFACE = calling(
-    "lie (fun (x : unit) => x)",
+    "let r = new u in lie (fun (x : unit) => let s = r in x)",
     """
 conventional twice : (one -> one) -> one = fun (f : one -> one) => f (f id);
 interface lie :> (unit -{A}> unit) -> unit = twice;""",

@@ -88,7 +88,9 @@ class Programs(Terms):
         else:
             term, type = self.call(scope, [local], None, size)
         # Conventional code owes nothing to affinity, and may do the same thing twice.
-        copying = 0.1 if local.type == UNIT else min(0.8, 0.55 * self.choices.emphasis("copy"))
+        copying = (
+            0.1 if local.type == UNIT else min(0.85, 0.4 + 0.3 * self.choices.emphasis("copy"))
+        )
         return CLet("_", term, term) if self.choices.chance(copying) else term, type
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
