@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 from calculi.lambda_ms import terms as t
@@ -41,13 +41,18 @@ class Variable:
     affine: bool
 
 
+@lru_cache(maxsize=8192)
+def _usage(context: Context, type_: t.Type) -> tuple[t.Qualifier, bool]:
+    qualifier = kind_of(context, type_)
+    return qualifier, not below(context, qualifier, t.U)
+
+
 class Scope(NamedTuple):
     context: Context = EMPTY
     variables: tuple[Variable, ...] = ()
 
     def bind(self, name: str, type_: t.Type) -> Scope:
-        qualifier = kind_of(self.context, type_)
-        new = Variable(name, type_, qualifier, not below(self.context, qualifier, t.U))
+        new = Variable(name, type_, *_usage(self.context, type_))
         return Scope(self.context, (*[each for each in self.variables if each.name != name], new))
 
     def under(self, name: str, bound: t.Kind) -> Scope:
@@ -210,7 +215,11 @@ class Programs(Types):
     def closure(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
         """What a function of this qualifier may close over."""
         context, variables = scope
-        allowed = tuple(each for each in variables if below(context, each.qualifier, qualifier))
+        allowed = tuple(
+            each
+            for each in variables
+            if not each.affine or below(context, each.qualifier, qualifier)
+        )
         return (
             scope if allowed == variables or self.slips("capture", 1) else Scope(context, allowed)
         )
@@ -397,5 +406,7 @@ def _can_be_used(type_: t.Type) -> bool:
 def program(choices: Choices, size: int) -> Term:
     programs = Programs(choices)
     plant = not programs.pending_slip and choices.chance(0.12)
-    term, _ = programs.computation(Scope(), None, size * 2 // 3 if plant else size)
+    size = size // 2 if plant else size * 3 // 4  # what follows adds the rest
+    made = programs.computation(Scope(), None, size)
+    term, _ = programs.eliminate(Scope(), made, None, 2)  # the result is put to use, too
     return planted(choices, term) if plant else term

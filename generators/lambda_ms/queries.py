@@ -145,6 +145,8 @@ def type_instance(choices: Choices, size: int) -> Query:
         variable = types.abstract(context, next(iter(context.kinds)))
         first = t.Applied(_operator(types, context, size), variable)
     second = _neighbour(types, context, first)
+    if choices.chance(0.15):
+        second = t.Arrow(t.UNIT, t.QualifierOf(next(iter(context.kinds))), t.UNIT)  # at any arity
     return q.TypeInstanceQuery(_listed(context), first, second, _instance(types, context))
 
 

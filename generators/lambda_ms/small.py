@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.queries import SubtypingQuery
 from calculi.shared.binding import substitute
 from calculi.shared.nodes import Node, Term
 from generators.shared.grammar import Grammar, Scope
@@ -25,6 +26,10 @@ def simpler(part: Any) -> Iterator[Node]:
         case Term():
             yield from _TERMS
     match part:
+        case SubtypingQuery(kinds, first, second, third):
+            # Related types have one shape, so all must lose a layer at once.
+            for side in (0, -1):
+                yield SubtypingQuery(kinds, *(_side(each, side) for each in (first, second, third)))
         case t.App(t.Lam(name, _, body), subject):
             yield t.Let(name, subject, body)
         case t.App(t.Fix(t.Lam(_, _, function)), argument):
@@ -40,6 +45,12 @@ def simpler(part: Any) -> Iterator[Node]:
         ):
             for qualifier in (t.U, t.A):
                 yield substitute(inner, {t.TypeVar(name): type_, t.QualifierOf(name): qualifier})
+
+
+def _side(type_: t.Type, side: int) -> t.Type:
+    if isinstance(type_, t.Arrow):
+        return (type_.domain, type_.codomain)[side]
+    return (t.spine(type_)[1] or (type_,))[side]
 
 
 def _palette(scope: Scope) -> dict[Any, list[Any]]:

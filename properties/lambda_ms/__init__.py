@@ -71,6 +71,6 @@ CALCULUS = Calculus(
     simpler=simpler,
     grammar=GRAMMAR,
     entails=entails,
-    size=22,
-    fuel=40,
+    size=26,
+    fuel=32,
 )
