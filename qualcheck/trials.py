@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -46,15 +47,19 @@ def run_trial(trial: Trial) -> Result:
     return Result(trial, finding, *counts, tuple(tester.faults))
 
 
+def _keep_quiet() -> None:
+    """Ctrl-C is the parent's to report, and standard output is the parent's too."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.stdout = sys.stderr
+
+
 def run_trials(trials: Sequence[Trial], workers: int | None) -> Iterator[Result]:
     """Results in the order of the trials."""
     workers = min(workers or cores(), len(trials))
     if workers <= 1:
         yield from map(run_trial, trials)
         return
-    # Ctrl-C ends the workers silently; it is the parent's to report.
-    quiet = (signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, quiet)
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), _keep_quiet)
     try:
         yield from pool.map(run_trial, trials)
     finally:

@@ -2,6 +2,8 @@
 
 import codecs
 import io
+import os
+import subprocess
 import sys
 
 import pytest
@@ -161,6 +163,26 @@ def test_a_crash_in_the_rules_is_a_harness_fault(on, tmp_path):
     )
     result = on("verify", "()", "--rules", "crashing.py:Crashing", "--json")
     assert result.status == 3 and result.json["verdict"] == "fault"
+
+
+def test_what_users_rules_print_stays_out_of_the_result(on, tmp_path):
+    (tmp_path / "chatty.py").write_text(
+        "import qualcheck\n"
+        "print('loading')\n"
+        "class Chatty(qualcheck.load_calculus('lambda-ms').model): pass\n"
+    )
+    result = on("check", "()", "--rules", "chatty.py:Chatty", "--json")
+    assert result.json["type"] == "1" and "loading" in result.err
+
+
+def test_a_closed_pipe_keeps_the_exit_status():
+    read, write = os.pipe()
+    os.close(read)
+    command = [sys.executable, "-m", "qualcheck", "entails", "lambda-ms"]
+    for qualifiers, status in [("UA", 0), ("AU", 1)]:
+        ended = subprocess.run([*command, *qualifiers], stdout=write, stderr=subprocess.PIPE)
+        assert (ended.returncode, ended.stderr) == (status, b"")
+    os.close(write)
 
 
 def test_entails(cli):

@@ -1,7 +1,6 @@
 """The `qualcheck` command."""
 
 import io
-import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -12,7 +11,7 @@ import typer
 from calculi.shared.errors import InputError
 from calculi.shared.limits import allow_deep_terms
 from qualcheck.cli import calculus, campaigns, power, programs, reports
-from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json
+from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json, results_only
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -33,7 +32,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "enumerate": power.enumerate_programs,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(command)
+    app.command(name)(results_only(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -61,8 +60,6 @@ def main(arguments: list[str] | None = None) -> None:
     allow_deep_terms()
     try:
         app(arguments, prog_name="qualcheck")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except RecursionError:
         _refuse(InputError("a term or a type is nested too deeply to work on"), arguments)
     except InputError as error:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 import traceback
 from collections import Counter
-from contextlib import closing, redirect_stdout
+from contextlib import closing
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -81,14 +80,13 @@ def fuzz(
 
     seconds = inf if programs and time is None else duration(DEFAULT_TIME if time is None else time)
     plan = Plan(seed_or_fresh(seed), seconds, programs, size, first, _patience(timeout))
-    with redirect_stdout(sys.stderr):  # users' rules may print
-        testers = _targets(calculi or [], rules, properties or [])
-        with (
-            closing(_pool(scheduler, workers, plan.timeout)) as pool,
-            open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
-        ):
-            campaign = Campaign(plan, testers, folder, pool)
-            summary = _conduct(campaign, rules)
+    testers = _targets(calculi or [], rules, properties or [])
+    with (
+        closing(_pool(scheduler, workers, plan.timeout)) as pool,
+        open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
+    ):
+        campaign = Campaign(plan, testers, folder, pool)
+        summary = _conduct(campaign, rules)
     status = BAD_INPUT if summary.error else NEGATIVE if summary.failed else SUCCESS
     finish(as_json, summary.to_json(), summary.lines(), status, folder.contents.faults)
 
@@ -171,10 +169,9 @@ def replay(
 
     contents = open_contents(directory)
     again = Replay(directory, rules or "", calculus or "", trust, _patience(timeout))
-    with redirect_stdout(sys.stderr):
-        if calculus:
-            load_calculus(calculus)
-        results = list(again.run(contents.record().entries))
+    if calculus:
+        load_calculus(calculus)
+    results = list(again.run(contents.record().entries))
     counts = Counter(each.status for each in results)
     if rules and results and counts[SKIPPED] == len(results):
         raise InputError(f"--rules suits no finding in {directory}: {results[0].detail}")

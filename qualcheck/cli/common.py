@@ -1,11 +1,15 @@
 """The options, exit statuses and output that commands share."""
 
 import json
+import os
 import re
 import secrets
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, NoReturn
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
+from contextvars import ContextVar
+from functools import wraps
+from typing import Annotated, Any, NoReturn, TextIO
 
 import typer
 
@@ -59,8 +63,36 @@ def seed_or_fresh(seed: int | None) -> int:
     return secrets.randbelow(10**9) if seed is None else seed
 
 
+_results: ContextVar[TextIO] = ContextVar("results")
+
+
+def results_only(command: Callable[..., None]) -> Callable[..., None]:
+    """Keep standard output for `emit`: what users' rules print goes to standard error."""
+
+    @wraps(command)
+    def guarded(**options: Any) -> None:
+        token = _results.set(sys.stdout)
+        try:
+            with redirect_stdout(sys.stderr):
+                command(**options)
+        finally:
+            _results.reset(token)
+
+    return guarded
+
+
+def emit(lines: Iterable[str], end: str = "\n") -> None:
+    """Print results. A reader that leaves early, such as `head`, changes no exit status."""
+    stream = _results.get(sys.stdout)
+    try:
+        stream.writelines(line + end for line in lines)
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def print_json(result: Mapping[str, object]) -> None:
-    print(json.dumps(result, ensure_ascii=False, indent=2))
+    emit([json.dumps(result, ensure_ascii=False, indent=2)])
 
 
 def finish(
@@ -74,8 +106,7 @@ def finish(
     if as_json:
         print_json({**result, "faults": [vars(each) for each in faults]} if faults else result)
     else:
-        for line in lines:
-            print(line)
+        emit(lines)
     for fault in faults:
         print(fault_text(fault), file=sys.stderr)
     raise typer.Exit(HARNESS_FAULT if faults else status)

@@ -1,6 +1,5 @@
 """Commands that set things out for reading: report and rules."""
 
-import sys
 from collections.abc import Container
 from dataclasses import replace
 from enum import StrEnum, auto
@@ -9,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from qualcheck.cli.common import CalculusArgument, JsonOption, RulesOption
+from qualcheck.cli.common import CalculusArgument, JsonOption, RulesOption, emit
 from qualcheck.registry import load_calculus, unknown
 from qualcheck.rulesets import load_rules
 
@@ -42,7 +41,7 @@ def _format_of(output: Path | None, offered: Container[str], otherwise: str) -> 
 
 def _emit(text: str, output: Path | None) -> None:
     if output is None or str(output) == "-":
-        sys.stdout.write(text)
+        emit([text], end="")
     else:
         # Not by renaming, since the file may be a link, a pipe or a device.
         output.parent.mkdir(parents=True, exist_ok=True)
@@ -78,7 +77,7 @@ def report(
             raise unknown("finding", key, entries, str(directory))
         record = replace(record, entries=[entries[key]], coverage=[], faults=[])
     elif form is None and output is None:
-        print(write_reports(record, directory, trust))
+        emit([str(write_reports(record, directory, trust))])
         return
     _, render = REPORT_FORMATS[form or _format_of(output, REPORT_FORMATS, "html")]
     _emit(render(report_of(record, directory, trust)), output)
