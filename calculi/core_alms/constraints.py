@@ -88,6 +88,8 @@ class State:
         self.level = 0
         self.rigid: set[str] = set()
         """The variables of annotations, for which nothing may be substituted."""
+        self.equated: set[str] = set()
+        """The variables that CT-Equate has replaced, whose types need no second look."""
         self.constraint: list[Atom] = []
         self.steps: list[Rewrite] = []
 

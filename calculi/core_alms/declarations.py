@@ -67,7 +67,7 @@ class Declarations(Inference):
                     top.values[name] = scheme
                     entries.append(Assume(name, *self.display(scheme.type)))
             except LimitExceeded as error:
-                error.place = declaration.place or result.place
+                error.place = declaration.place or result.place or program.place
                 raise
         signature = Signature(tuple(entries if shown else entries[:-1]), top.values[RESULT].type)
         return Inferred(signature, bindings, self.state)

@@ -15,6 +15,7 @@ from calculi.core_alms.declarations import Declarations
 from calculi.core_alms.evidence import Binding, Inferred, Typed
 from calculi.core_alms.ground import Ground
 from calculi.core_alms.occurrence import MANY, occurrences, occurrences_after
+from calculi.core_alms.reduction import erase
 from calculi.core_alms.terms import (
     Annotated,
     App,
@@ -171,7 +172,7 @@ class Declarative(Declarations):
         C ∧ ⋀ ⟨αᵢ⟩ ⊑ qᵢ ⊩ ⟨τ′⟩ ⊑ ⟨occₓ(e₂)⟩   ᾱ ∉ FTV(C) ∪ FTV(Γ)
         ⟹   C; Γ ⊢ let x = e₁ in e₂ : τ
 
-        In `let rec`, e₁ may also use x at an unlimited supertype of τ′.
+        In `let rec`, e₁ is a function, and may also use x at an unlimited supertype of τ′.
         """
         claimed, (rest,) = self.expect(Binding, claim.binding, "a binding"), claim.parts
         binding = self.derive_binding(context, claimed, partial(occurrences, rest.term))
@@ -189,6 +190,8 @@ class Declarative(Declarations):
         for definition, part in zip(definitions_of(claim.declaration), parts, strict=True):
             for name, type in self._pattern_types(definition.pattern, part.type).items():
                 if name in assumed:
+                    is_function = isinstance(erase(definition.term), Function)
+                    self.demand("recursion", is_function, "{} is not a function", name)
                     self.demand_subtype("recursion", type, assumed[name])
                     self.demand_unlimited("recursion", assumed[name], inner.variables)
                 elif MANY in usage(name):

@@ -91,6 +91,17 @@ class FirstUpperBoundOnly(CoreAlms):
         return step and step._replace(after=step.after[:: max(len(uppers), 1)])
 
 
+@mutant("elimination-forgets-edges", witness="%eliminate 1 1 over two with two [0; 1]")
+class EliminationForgetsEdges(CoreAlms):
+    """Existential elimination removes a variable from the graph, and joins up nothing."""
+
+    def eliminate(
+        self, name: str, lowers: Sequence[Subtype], uppers: Sequence[Subtype]
+    ) -> Rewrite | None:
+        step = super().eliminate(name, lowers, uppers)
+        return step and step._replace(after=())
+
+
 @mutant("generalises-constrained", witness="fun x -> let f y = if true then x else y in f")
 class GeneralisesConstrained(CoreAlms):
     """Candidate selection overlooks the subtype constraints that tie a variable to Γ."""

@@ -17,6 +17,7 @@ from calculi.core_alms.types import (
     Scheme,
     Type,
     TypeVar,
+    written_name,
 )
 from calculi.shared.model import Location
 from calculi.shared.nodes import Term
@@ -36,11 +37,6 @@ def form(subject: Any) -> Form:
     if isinstance(subject, Term | t.Pattern):
         return _data(subject) or _term(subject)
     return _declaration(subject) or _query(subject) or _inference(subject)
-
-
-def _plain(name: str) -> str:
-    """Without the number that tells a type, or an annotation's variable, from its namesakes."""
-    return name.partition("/")[0]
 
 
 def _variable(name: str) -> str:
@@ -66,11 +62,11 @@ def _type(type: Type | Qualifier) -> Form:
         case Applied(name, arguments) if name == PRODUCT:
             return Form(1, separated([at(2, each) for each in arguments], " * "))
         case Applied(name, arguments):
-            return _applied(arguments, _plain(name))
+            return _applied(arguments, written_name(name))
         case Between(lowers, uppers):
             return Form(ATOM, "[", separated(lowers, ", "), " .. ", separated(uppers, ", "), "]")
         case TypeVar(name):
-            return Form(ATOM, _plain(name))
+            return Form(ATOM, written_name(name))
     raise TypeError(f"not a type: {type!r}")
 
 
@@ -235,7 +231,9 @@ def _inference(part: object) -> Form:
         case Subqualifier():
             return Form(OPEN, part.lower, " ⊑ ", part.upper)
         case Scheme(variables, type):
-            return Form(OPEN, f"∀{' '.join(map(_plain, variables))}. " if variables else "", type)
+            return Form(
+                OPEN, f"∀{' '.join(map(written_name, variables))}. " if variables else "", type
+            )
         case Binding(_, schemes):
             return separated([_entry(*each) for each in schemes.items()] or ["_"], ", ")
         case Rewrite(rule, before, after, substitution):

@@ -45,6 +45,8 @@ class QualifierBelow(Conjunct):
 class Solving(Query):
     """gen(C, Γ, τ), where Γ is one type, and the `rigid` variables are those of annotations."""
 
+    per_turn = 2
+
     generalisee: Type
     environment: Type
     rigid: tuple[TypeVar, ...]

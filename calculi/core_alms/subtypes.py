@@ -25,6 +25,7 @@ from calculi.core_alms.types import (
     TypeVar,
     U,
     compose,
+    written_name,
 )
 from calculi.shared.binding import weight
 from calculi.shared.rules import rule
@@ -69,16 +70,41 @@ class SubtypeSolving(Rewriting):
             return self.cycle([atom], [lower.name])
         if isinstance(lower, TypeVar) and lower.name not in state.rigid:
             if not isinstance(upper, TypeVar) or upper.name in state.rigid:
-                return self.expand(problem, atom, lower.name, upper)
+                return self._instantiation(problem, atom, lower.name, upper)
             problem.add_edge(lower, upper, atom.origin)
             if atom.both:
                 problem.add_edge(upper, lower, atom.origin)
             return None
         if isinstance(upper, TypeVar) and upper.name not in state.rigid:
-            return self.expand(problem, atom, upper.name, lower)
+            return self._instantiation(problem, atom, upper.name, lower)
         if isinstance(lower, Arrow) and isinstance(upper, Arrow):
             return self.decompose_arrows(atom, lower, upper)
         return self.decompose_constructors(atom)
+
+    def _instantiation(self, problem: Problem, atom: Subtype, name: str, other: Type) -> Rewrite:
+        if self._is_alone_in_shape(other):
+            return self.equate(atom, name, other)
+        return self.expand(problem, atom, name, other)
+
+    def _is_alone_in_shape(self, type: Type) -> bool:
+        state = self.state
+        if isinstance(type, TypeVar) and type.name in state.equated:
+            return True
+        type = state.head(type)
+        return (
+            isinstance(type, Applied)
+            and all(state.kind(type).variances)
+            and all(map(self._is_alone_in_shape, type.arguments))
+        )
+
+    @rule("CT-Equate", REWRITING)
+    def equate(self, atom: Subtype, name: str, other: Type) -> Rewrite:
+        """τ has no variable, arrow or omnivariant parameter   ⟹   α ≤^v τ ⟼{τ/α} ⊤
+
+        Not in the paper: CT-Expand and CT-Decompose end the same way, after copying all of τ.
+        """
+        self.state.equated.add(name)
+        return self.rewrite([atom], (), {name: other})
 
     @rule("CT-Decompose", REWRITING)
     def decompose_constructors(self, atom: Subtype) -> Rewrite:
@@ -89,7 +115,7 @@ class SubtypeSolving(Rewriting):
             and isinstance(upper, Applied)
             and (lower.name, len(lower.arguments)) == (upper.name, len(upper.arguments))
         ):
-            self.refute(atom.origin, "{} is not {}", lower, upper)
+            self.refute(atom.origin, _mismatch(lower, upper), lower, upper)
         parts = zip(lower.arguments, self.state.kind(lower).variances, upper.arguments, strict=True)
         return self.rewrite([atom], [each for part in parts for each in _related(atom, *part)])
 
@@ -256,6 +282,12 @@ class SubtypeSolving(Rewriting):
         if not all(map(self.state.is_local, names)):
             return None
         return self.rewrite(problem.edges_among(names), (), _coalescing(names))
+
+
+def _mismatch(lower: Type, upper: Type) -> str:
+    names = [each.name for each in (lower, upper) if isinstance(each, Applied)]
+    namesakes = len(set(names)) == 2 and len(set(map(written_name, names))) == 1
+    return "{} and {} come from different definitions" if namesakes else "{} is not {}"
 
 
 def _related(atom: Subtype, left: Type, variance: int, right: Type) -> list[Atom]:

@@ -93,6 +93,11 @@ def is_unlimited(name: str) -> bool:
     return name[0] == "'"
 
 
+def written_name(name: str) -> str:
+    """Without the number that tells a type, or an annotation's variable, from its namesakes."""
+    return name.partition("/")[0]
+
+
 class Scheme(NamedTuple):
     """σ = ∀ᾱ:q̄. τ"""
 

@@ -29,7 +29,8 @@ def type_group(choices: Choices) -> DefineTypes:
     def definition(name: str) -> TypeDefinition:
         form = choices.weighted([(4, "data"), (1, "abstract"), (1, "abbreviation")])
         declares = form == "abstract" or (form == "data" and choices.chance(0.3))
-        marks = [choices.below(4) if declares and choices.chance(0.4) else None for _ in _VARIABLES]
+        marked = choices.chance(0.25)
+        marks = [choices.below(4) if marked and choices.chance(0.6) else None for _ in _VARIABLES]
         parameters = tuple(map(Parameter, _VARIABLES, marks))
         kind = choices.pick((U, A, join_of(_VARIABLES[:1]), join_of(_VARIABLES)))
         letters = "KLM"[: choices.between(1, 3)] if form == "data" else ""

@@ -23,7 +23,7 @@ from calculi.core_alms.types import (
     U,
     product,
 )
-from calculi.shared.binding import free, substitute
+from calculi.shared.binding import free, free_names, rename, substitute
 from calculi.shared.nodes import Term
 from generators.core_alms.definitions import type_group
 from generators.core_alms.sorts import Sorts, cell
@@ -32,7 +32,6 @@ from generators.core_alms.untyped import untyped
 from generators.shared.choices import Choices
 
 _NAMES = ("x", "y", "z", "f", "g", "h", "r", "s", "p", "q", "k", "w")
-_PRIMITIVES = ("aref", "aref", "delete", "swap")
 _ROOM_TO_RUN = 10
 """A smaller program takes few steps, so it might as well only exercise the solver."""
 
@@ -104,7 +103,7 @@ class _Builder:
         """A new variable. Now and then it shadows another, though none of an opaque type."""
         shadows = self.choices.chance(0.1)
         taken = {each.name for each in scope if not shadows or isinstance(each.type, TypeVar)}
-        names = [each for each in (*_NAMES, *shadows * _PRIMITIVES) if each not in taken]
+        names = [each for each in _NAMES if each not in taken]
         name = self.choices.pick(names or [f"x{len(scope)}"])
         return _Entry(name, type, self.sorts.may_be_affine(type), variables)
 
@@ -216,7 +215,16 @@ class _Builder:
             return bound
         pattern, entries = self.pattern(scope, type, 0.8)
         case = t.case(pattern, self.term(_within(scope, entries), goal, size))
+        if entries and self.choices.chance(0.3):
+            case = self.shadowing_primitive(case, entries[0].name)
         return t.App(t.Function(case), bound) if self.choices.chance(0.2) else t.Let(bound, case)
+
+    def shadowing_primitive(self, case: t.Case, name: str) -> t.Case:
+        """Values mention primitives, so only these names put substitution at risk of capture."""
+        new = self.choices.pick(("aref", "aref", "delete", "swap"))
+        if new in free_names(case.body):
+            return case
+        return t.case(rename(case.pattern, name, new, t.Bind), rename(case.body, name, new, t.Var))
 
     def let(self, scope: Scope, goal: Type, size: int) -> Term:
         type, (first, rest) = (

@@ -13,7 +13,9 @@ from calculi.shared.rules import Rejection
 from properties.core_alms.theorems import inferred
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
 
-LOSSY = {"CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU", "CQ-BoundRigid"}
+_GUESSES = {"CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU"}
+_LOSSY = {*_GUESSES, "CQ-BoundRigid"}
+"""The last loses something only against a variable of Γ, and `subsumes` has none."""
 
 
 class ByEquality(CoreAlms):
@@ -39,7 +41,7 @@ _referee = cache(CoreAlms)
 
 
 def lossy_rules(state: State) -> str:
-    return ", ".join(sorted(LOSSY.intersection(each.rule for each in state.steps)))
+    return ", ".join(sorted(_LOSSY.intersection(each.rule for each in state.steps)))
 
 
 def subsumes(kinds: Mapping[str, TypeConstructor], general: Scheme, specific: Scheme) -> bool:
@@ -49,8 +51,8 @@ def subsumes(kinds: Mapping[str, TypeConstructor], general: Scheme, specific: Sc
     try:
         referee.check_against(Env(TopLevel({"it": general})), Var("it"), specific.type)
     except Rejection:
-        if lossy_rules(referee.state):
-            raise Discard from None
+        if any(each.rule in _GUESSES for each in referee.state.steps):
+            raise Discard from None  # the referee may have missed a solution
         return False
     return True
 
@@ -84,6 +86,6 @@ def _after_a_lossy_rule(case: Case, failed: Property, violation: Violation) -> b
 
 LOSSY_BOUNDS = Known(
     "worse-than-equality",
-    "A lossy rule of §6.4 can make a variable unlimited where ML would leave it ungeneralised.",
+    "A lossy rule of §6.4 can demand U where inference by equality allows A.",
     _after_a_lossy_rule,
 )
