@@ -43,7 +43,7 @@ def test_the_tutorial_finds_the_fault_and_then_passes(root, cli, tmp_path, fault
     assert found.status == 1 and found.json["findings"][0]["size"] <= 14
     (tmp_path / "linear.py").write_text(mended, encoding="utf-8")
     assert cli(*after[0], "--workers", 1).status == 0
-    needed = cli(*after[1], "--json", "--workers", 1, "--time", "5m").json["premises"]
+    needed = cli(*after[1], "--json", "--workers", 1, "--time", "40s").json["premises"]
     assert {each["premise"]: each["needed"] for each in needed} == {
         "T-Abs.used": True,
         "T-App.argument": True,

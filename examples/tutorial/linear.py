@@ -143,7 +143,8 @@ def term(choices: q.Choices, env: Env, goal: Type, size: int) -> q.Term:
     if size > 2 and (not isinstance(goal, Arrow) or choices.chance(0.1)):
         domain, share = choices.pick([UNIT, FILE, Arrow(UNIT, UNIT)]), choices.below(size // 2)
         function = term(choices, env, Arrow(domain, goal), size - share - 1)
-        return App(function, term(choices, env, domain, share))
+        given = choices.pick([UNIT, FILE]) if choices.chance(0.05) else domain  # a near miss
+        return App(function, term(choices, env, given, share))
     ready: list[q.Term] = [Constant(name) for name in CONSTANTS if CONSTANTS[name] == goal]
     ready += [Var(name) for name in env if env[name] == goal] * 3
     if isinstance(goal, Arrow) and (size > 2 or not ready):
