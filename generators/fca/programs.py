@@ -68,6 +68,12 @@ class Programs(Terms):
 
         return [(1.5 * self.choices.emphasis("call"), call)]
 
+    def misstep(self, scope: Scope) -> Made | None:
+        if scope.language.affine and not self.declarations and self.slips("signature"):
+            # A call that needs an interface, which `declare` is then likely to get wrong.
+            return self.call(scope, self.arguments(scope), None, 2, CONVENTIONAL)
+        return super().misstep(scope)
+
     def produce(self, scope: Scope, size: int) -> Made:
         choices, known = self.choices, self.modules[scope.language.affine]
         if known and choices.chance(0.1):
