@@ -62,7 +62,7 @@ class CovariantDomain(CoreAlms):
         )
 
 
-@mutant("naive-occurs-check", witness="fun x -> x x")
+@mutant("naive-occurs-check", witness="fun f -> f (aref f)")
 class NaiveOccursCheck(CoreAlms):
     """The occurs check looks for the variable itself, and not for others of its size."""
 

@@ -30,7 +30,7 @@ class SubqualifierSolving(Rewriting):
             return
         # From the rules that lose least to those that lose most.
         phases = (
-            (self.force_unlimited,),
+            (self.force_unlimited, self.substitute_equal),
             (self.substitute_positive, self.substitute_negative, self.substitute_top),
             (self.substitute_invariant,),
             (self.filter_affine, self.filter_variable),
@@ -120,6 +120,18 @@ class SubqualifierSolving(Rewriting):
             return None
         problem.reasons[name] = clause.origin
         return self.rewrite([clause], (), {name: carrier(U)})
+
+    @rule("CQ-Cycle", REWRITING)
+    def substitute_equal(self, problem: Problem, name: str) -> Rewrite | None:
+        """β is flexible   ⟹   ⟨α⟩ ⊑ ⟨β⟩ ∧ ⟨β⟩ ⊑ ⟨α⟩ ⟼{⟨α⟩/β} ⊤
+
+        Not in the paper. CT-Between leaves such a pair once its bounds are coalesced.
+        """
+        for above in problem.upper_bounds[name] if self.is_flexible(problem, name) else ():
+            below = Subqualifier(above.upper, above.lower, above.origin)
+            if below in problem.clauses:
+                return self.rewrite((below, above), (), {name: carrier(above.upper)})
+        return None
 
     def _varies_within(self, problem: Problem, name: str, variance: int) -> bool:
         """β is flexible, and var_β(τ) ⊑ v."""

@@ -16,8 +16,6 @@ from calculi.core_alms.types import (
     Qualifier,
     Type,
     TypeVar,
-    U,
-    join_of,
     product,
 )
 from calculi.shared.binding import free_names, fresh
@@ -186,8 +184,8 @@ def _qualifier(*words: str) -> Qualifier:
             raise InputError(f"found {word!r}, but a qualifier is U, A or a type variable")
     if "A" in words:
         return A
-    names = {word if word[0] in "'`" else f"`{word}" for word in words if word != "U"}
-    return join_of(names) if names else U
+    names = [word if word[0] in "'`" else f"`{word}" for word in words if word != "U"]
+    return Qualifier(tuple(map(TypeVar, dict.fromkeys(names))))
 
 
 def _type_definition(

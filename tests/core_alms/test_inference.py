@@ -23,11 +23,17 @@ def test_inferred_type(signature, text):
     assert signature(text) == [TYPES[text]]
 
 
+def test_a_wrapper_keeps_the_type_of_what_it_wraps(signature):
+    found = signature("let h (p : `a -`a> `b) = p\nfun f -> h f")
+    assert found[1] == "- : (`a -`a> `b) -> `a -> `b"
+
+
 def test_the_sat_phase_does_not_count_on_a_type_being_affine(alms):
-    text = "let h (p : `a -`a \\/ `b> `b) = p\nfun f y -> h f"
+    text = "val h : `a -> (unit -`a \\/ `p \\/ `q> unit) -> unit\n"
+    text += "fun x -> h x (let r = aref 0 in fun _ -> delete r)"
     inferred = alms.infer_program(SYNTAX.parse(text))
     assert "CQ-Sat" in {step.rule for step in inferred.state.steps}
-    assert len(alms.certify(inferred)) == 2
+    assert SYNTAX.show(inferred.signature.entries[-1]) == "- : `a -> unit"
 
 
 @pytest.mark.parametrize(

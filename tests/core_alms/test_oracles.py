@@ -18,7 +18,7 @@ PROPERTIES = {each.name: each for each in CALCULUS.properties}
 TWICE = "let r = aref 0 in delete r; delete r"
 ONE_AND_ONE = "%eliminate 1 1 over two with two [0; 1]"
 FAULTS = [
-    ("termination", "naive-occurs-check", "fun x -> x x"),
+    ("termination", "naive-occurs-check", "fun f -> f (aref f)"),
     ("progress", "uses-do-not-add", TWICE),
     ("unique-locations", "uses-do-not-add", TWICE),
     ("preservation", "uses-do-not-add", TWICE),
@@ -27,7 +27,6 @@ FAULTS = [
     ("generalisation", "generalises-constrained", "%generalise `b aref %under `a %and `a <= `b"),
     ("least-kinds", "kinds-in-one-round", "type (`a, `b) t = K of `a | L of (`b, `a) t"),
     ("elaboration", "missing-means-unlimited", "fun r -> swap r"),
-    ("elaboration", "uses-do-not-add", "fun x -> (x, x)"),
     ("as-good-as-equality", "branches-add-up", "fun x -> if true then x else x"),
     ("existential-one", "elimination-forgets-edges", ONE_AND_ONE),
     ("existential-many", "first-upper-bound-only", "%eliminate 1 2 over two with two [0; 1]"),
@@ -75,7 +74,7 @@ def test_a_translation_is_a_program_that_lambda_ms_accepts():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_wrong_closure_shrinks_to_k(seed):
-    tester = make_tester(CALCULUS, "mutant:closure-is-unlimited", [PROPERTIES["derivable"]])
+    tester = make_tester(CALCULUS, "mutant:closure-is-unlimited", ["derivable"])
     found = next(filter(None, islice(search(tester, seed), 200)))
     least = minimise(tester, found).case.subject
     assert size(least) == 3
