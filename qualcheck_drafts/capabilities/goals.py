@@ -56,7 +56,8 @@ class Goals(Shapes):
     def declaration(self, scope: Scope, found: t.Type) -> t.Type:
         """A type for a variable that is bound to a term of the type `found`."""
         if self.slip("declaration"):
-            return self.similar(scope, found, up=False)
+            wrong: t.Type = self.similar(scope, found, up=False)
+            return wrong
         return found if scope.plain else self.varied(scope, found, up=True)
 
     def introduction(self, scope: Scope, goal: t.Type, budget: t.Effect, room: int) -> Term:

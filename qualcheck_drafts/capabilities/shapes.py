@@ -210,8 +210,8 @@ class Shapes:
             case t.TypeVar() if upper := bound_of(scope.bounds, original):
                 return upper if up else self.similar(scope, upper, up=False)
             case t.Arrow() | t.ForallType() | t.ForallEffect():
-                names = [name for _, name, _ in original.shape.parts if name != "effect"]
-                parts = [(0.3 + 0.7 * _sets_in(getattr(original, name)), name) for name in names]
+                fields = [name for _, name, _ in original.shape.parts if name != "effect"]
+                parts = [(0.3 + 0.7 * _sets_in(getattr(original, name)), name) for name in fields]
                 has_effect = not scope.plain and bool(up or original.effect.atoms)
                 part = choices.weighted([*parts, (1.5 * has_effect, "effect")])
                 if not isinstance(original, t.Arrow) and part != "bound":

@@ -22,7 +22,7 @@ from qualcheck_drafts.numlin.goals import (
     primitive,
 )
 
-_SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "ab"}
+_SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "aab"}
 
 Move = Callable[[Scope, Pool, int], Item]
 
@@ -95,7 +95,7 @@ class _Moves(Goals):
             (4 * bool(_callable(scope.unrestricted)), self.call_unrestricted),
             (0.5, self.constant),
             (1.2 * roomy, self.function),
-            (3 if scope.permissions and held else 1.5 * roomy, self.generalised),
+            (10 if scope.permissions and held else 2.5 * roomy, self.generalised),
             (6 if _callable(scope.unrestricted) else 1.2, self.many),
             (1.5 if held else 0.7 * roomy, self.conditional),
             (1.5 * roomy, self.recursive),
@@ -249,7 +249,8 @@ class _Moves(Goals):
     def function(self, scope: Scope, pool: Pool, budget: int) -> Item:
         name, held = self.name(), self.some(pool)
         domain = self.domain(scope, pool)
-        body = self.block(scope, held + self.parameter(name, domain), self.portion(budget + 2))
+        room = self.portion(budget + 2) + bool(scope.permissions)
+        body = self.block(scope, held + self.parameter(name, domain), room)
         return Item(t.Lam(name, domain, body.term), t.Arrow(domain, body.type))
 
     def generalised(self, scope: Scope, pool: Pool, budget: int) -> Item:
@@ -260,6 +261,8 @@ class _Moves(Goals):
                 body = self.generalised(inner, pool, budget - 3)
             case 3:
                 body = self.block(inner, self.some(pool, 0.7), self.portion(budget))
+            case 1 if scope.permissions and pool:
+                body = self.take(pool, -1)
             case _:
                 body = self.function(inner, pool, budget)
         return Item(t.Gen(name, body.term), t.Forall(name, body.type))

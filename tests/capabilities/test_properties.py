@@ -61,7 +61,7 @@ def test_the_known_erratum_hides_no_other_fault_of_an_import(mutant):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_counterexample_shrinks_to_one_call_in_an_import(seed):
-    tester = make_tester("capabilities", "mutant:ambient-authority")
+    tester = make_tester("capabilities", "mutant:ambient-authority", ["preservation"])
     found = next(each for each in search(tester, seed) if each and not each.known)
     text = CALCULUS.syntax.show(minimise(tester, found).case.subject)
     assert text in [f"import {{}} in {r}.{op}" for r in ("File", "Net") for op in ("read", "write")]
