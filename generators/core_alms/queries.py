@@ -59,7 +59,7 @@ def solving(choices: Choices, size: int) -> Solving:
         lower, upper = choices.pick(variables), choices.pick(variables)
         weights = {
             "edge": 3,
-            "block": 1.5,
+            "block": 3,
             "types": 1.5,
             "join": 4,
             "affine": 1.5,
@@ -81,7 +81,10 @@ def solving(choices: Choices, size: int) -> Solving:
         return [TypeBelow(lower, upper)]
 
     def mentioning(share: float) -> Type:
-        parts = [around(each, choices.pick((0, 1, 2, 2, 3, 4, 4))) for each in variables]
+        forms = [choices.pick((0, 0, 1, 2, 2, 3, 4, 4)) for _ in variables]
+        if choices.chance(0.5):  # siblings vary alike
+            forms[1::2] = forms[:-1:2]
+        parts = list(map(around, variables, forms))
         kept = [each for each in parts if choices.chance(share)]
         return kept[0] if len(kept) == 1 else tuple_of(kept)
 

@@ -35,12 +35,12 @@ Scope = tuple[_Name, ...]
 
 
 def tangle(choices: Choices, size: int, *, runs: bool = True) -> list[t.Declaration]:
-    """A definition, perhaps after one that it uses. That may be a `val` if nothing `runs`."""
+    """A definition, perhaps after one that it uses. A `val` would stop a run, so it is rare."""
     tangler = _Tangler(choices)
     earlier: list[tuple[_Name, t.Declaration]] = []
     if choices.chance(0.35 * choices.emphasis("helper") ** 0.4):
         earlier.append(tangler.helper())
-    elif not runs and choices.chance(0.2):
+    elif choices.chance(0.08 if runs else 0.2):
         earlier.append(tangler.assumption())
     _, definition = tangler.definition(tuple(name for name, _ in earlier), size)
     return [*(each for _, each in earlier), definition]

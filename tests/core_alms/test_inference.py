@@ -28,12 +28,12 @@ def test_a_wrapper_keeps_the_type_of_what_it_wraps(signature):
     assert found[1] == "- : (`a -`a> `b) -> `a -> `b"
 
 
-def test_the_sat_phase_does_not_count_on_a_type_being_affine(alms):
-    text = "val h : `a -> (unit -`a \\/ `p \\/ `q> unit) -> unit\n"
+def test_the_sat_phase_settles_a_disjunction(alms):
+    text = "val h : `a -> (unit -`a \\/ `p \\/ `q> unit) -> unit -`p \\/ `q> unit\n"
     text += "fun x -> h x (let r = aref 0 in fun _ -> delete r)"
     inferred = alms.infer_program(SYNTAX.parse(text))
     assert "CQ-Sat" in {step.rule for step in inferred.state.steps}
-    assert SYNTAX.show(inferred.signature.entries[-1]) == "- : `a -> unit"
+    assert SYNTAX.show(inferred.signature.entries[-1]) == "- : `a -> unit -A> unit"
 
 
 @pytest.mark.parametrize(
