@@ -99,7 +99,11 @@ class Typed(NamedTuple):
             pending += current.parts
 
 
+def subterm_fields(term: Any) -> tuple[str, ...]:
+    """The fields of a term that `Typed.parts` stand for, in order."""
+    return _subterm_fields(term.__class__)
+
+
 @cache
-def subterm_fields(form: Any) -> tuple[str, ...]:
-    """The fields of a class of term that `Typed.parts` stand for, in order."""
+def _subterm_fields(form: Any) -> tuple[str, ...]:
     return tuple(name for name, hint in get_type_hints(form).items() if hint is Term)

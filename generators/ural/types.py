@@ -203,7 +203,7 @@ class TypeMaker:
     def parameter(self, scope: Scope) -> tuple[str, str]:
         """A type variable to bind; often of a kind already in scope, so that names clash."""
         if scope.kinds and self.choices.chance(0.6):
-            latest, kind = next(reversed(scope.kinds.items()))
+            latest, kind = [*scope.kinds.items()][-1]
             if self.sloppy == "shadow":
                 return latest, kind
             return next(name for name in self.type_names[kind] if name != latest), kind

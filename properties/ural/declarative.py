@@ -52,7 +52,7 @@ def splitting(may_wait: MayWait = lambda *_: True) -> Property:
         if _STRUCTURAL.intersection(premise for _, premise in model.dropped):
             raise Discard  # the rules differ from the figures on purpose
         try:
-            typed = _lenient(type(model)).derivation(subject)
+            typed = _lenient(model.__class__).derivation(subject)
         except Rejection:
             raise Discard from None
         search = _Search(lambda *arguments: may_wait(model, *arguments))
@@ -86,7 +86,7 @@ class _Search:
         inner = (*kinds, (term.name, term.kind)) if isinstance(term, TypeLam) else kinds
         parts = [
             self._part(inner, typed, field, part, names)
-            for field, part in zip(subterm_fields(type(term)), typed.parts, strict=True)
+            for field, part in zip(subterm_fields(term), typed.parts, strict=True)
         ]
         needed = {names[name] for name in typed.uses}
 

@@ -42,7 +42,7 @@ class _Subject:
                 yield first, second, both
 
     def inclusions(self) -> list[tuple[Effect, Effect]]:
-        return [pair for pair in product(self.effects, repeat=2) if self.within(*pair)]
+        return [pair for pair in product(self.effects, self.effects) if self.within(*pair)]
 
     def answers(self, effect: Effect, base: Type | None = None) -> tuple[Type, Type]:
         return self.model.answer_types(base or self.model.image(self.type), effect)
