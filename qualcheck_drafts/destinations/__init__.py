@@ -17,6 +17,7 @@ CALCULUS = Calculus(
     properties=(
         progress.stated_in(theorems.NOTES),
         preservation.stated_in(theorems.NOTES),
+        theorems.termination,
         theorems.write_once,
         theorems.no_leaks,
         theorems.no_escape,

@@ -12,6 +12,7 @@ from qualcheck import (
     Store,
     Violation,
     map_children,
+    size,
     theorem,
     updated,
     walk,
@@ -22,6 +23,19 @@ from qualcheck_drafts.destinations.reduction import is_value
 from qualcheck_drafts.destinations.runs import evaluations, names_held, unowned_holes
 
 NOTES = "the author's notes on type safety"
+
+
+@theorem("termination")
+def termination(case: Case) -> None:
+    """Evaluation ends, and applies no more rules than the command has term nodes.
+
+    Every variable is linear, so no node is evaluated twice.
+    """
+    nodes = size(case.subject)
+    if case.run.length > nodes:
+        raise Violation("the run applies more than {} rules", nodes, cause="too long")
+    if case.run.outcome == "out-of-fuel":
+        raise Discard
 
 
 @theorem("write-once")

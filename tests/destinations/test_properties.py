@@ -37,6 +37,11 @@ def under(rules):
             "mapL d = alloc[1 * 1] in let^F (a, b) = d <| (,) in a <| (); b",
         ),
         ("write-once", "drop:TyTerm_PatUnit.disjoint", "mapL d = alloc[1] in d <| (); d <| ()"),
+        (
+            "termination",
+            "mutant:global-contraction",
+            "let f = fun (x : 1) => x; (); (); () in f (); f ()",
+        ),
         ("no-leaks", "mutant:from-keeps-cell", "from (to ())"),
         ("no-leaks", "mutant:global-weakening", "let x = to () in to ()"),
         ("no-escape", "drop:TyTerm_MapAmpar.used", "mapL d = alloc[1] in ()"),
