@@ -24,6 +24,7 @@ from calculi.shared.errors import Place
 
 if TYPE_CHECKING:
     from networkx import DiGraph
+    from networkx.utils import UnionFind
 
 REWRITING = Judgement("constraint rewriting", "{result}", partial=True)
 
@@ -151,7 +152,7 @@ class Problem:
         """The size of θ when the problem was posed."""
         self.pending = list(reversed(atoms))
         self.graph: DiGraph[str] = networkx.DiGraph()
-        self.same_size = networkx.utils.UnionFind()
+        self.same_size: UnionFind[str] = networkx.utils.UnionFind()
         self.depths: dict[str, int] = {}
         """How many expansions in a row led to a variable."""
         self.rewrites = 0

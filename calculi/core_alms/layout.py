@@ -15,7 +15,8 @@ _PREFIX_WORDS = {"fun", "function", "λ", "if", "match", "rec", "begin", *_DECLA
 
 def without_comments(text: str) -> str:
     """The text with blanks for its comments, so that nothing else moves."""
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     while opening := _COMMENT_MARK.search(text, done):
         end, depth = opening.end(), int(opening[0] == "(*")
         while depth:
@@ -38,7 +39,8 @@ def with_separators(text: str) -> str:
     tokens = list(_TOKEN.finditer(text))
     if not tokens or tokens[0][0] not in _DECLARATIONS:
         return text
-    pieces, done, depth = [], 0, 0
+    pieces: list[str] = []
+    done, depth = 0, 0
     for previous, token in pairwise(tokens):
         depth += (previous[0] in ("(", "[", "begin")) - (previous[0] in (")", "]", "end"))
         in_first_column = text[token.start() - 1] == "\n"

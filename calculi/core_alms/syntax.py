@@ -221,7 +221,7 @@ def _elimination(lowers: str, uppers: str, qualifiers: str, *shapes: q.Shape) ->
     return q.Elimination(_integer(lowers), _integer(uppers), qualifiers, shapes)
 
 
-BUILD: dict[str, Callable[..., Any]] = {
+BUILD: dict[str, Any] = {
     "file": _file,
     "items": lambda *items: items,
     "elimination": _elimination,

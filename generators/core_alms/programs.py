@@ -170,7 +170,7 @@ class _Builder:
             )
             if contents is not None and name == t.CONS:
                 return t.Construct(name, self.introduce(scope, contents, size - 1))
-            return t.Construct(name, contents and self.term(scope, contents, size - 1))
+            return t.Construct(name, self.term(scope, contents, size - 1) if contents else None)
         parts = goal.arguments
         return t.Tuple(tuple([self.term(scope, each, (size - 1) // len(parts)) for each in parts]))
 

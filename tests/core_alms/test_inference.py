@@ -29,11 +29,15 @@ def test_a_wrapper_keeps_the_type_of_what_it_wraps(signature):
 
 
 def test_the_sat_phase_settles_a_disjunction(alms):
-    text = "val h : `a -> (unit -`a \\/ `p \\/ `q> unit) -> unit -`p \\/ `q> unit\n"
+    text = "val h : `a -> (unit -`a \\/ `p \\/ `q> unit) ->"
+    text += "((unit -`p> unit) * (unit -`q> unit)) aref\n"
     text += "fun x -> h x (let r = aref 0 in fun _ -> delete r)"
     inferred = alms.infer_program(SYNTAX.parse(text))
     assert "CQ-Sat" in {step.rule for step in inferred.state.steps}
-    assert SYNTAX.show(inferred.signature.entries[-1]) == "- : `a -> unit -A> unit"
+    assert (
+        SYNTAX.show(inferred.signature.entries[-1])
+        == "- : `a -> ((unit -> unit) * (unit -A> unit)) aref"
+    )
 
 
 @pytest.mark.parametrize(
