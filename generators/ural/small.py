@@ -21,9 +21,10 @@ def simpler(node: Node) -> Iterator[Node]:
         yield from map(t.Unit, t.CONSTANTS)
         yield from _rewrites(node)
     if isinstance(node, t.App | t.Let):
-        # A function's body, cut loose from whatever it takes to reach the call.
+        # A function called at once, without whatever it took to reach the call.
         for each in islice((each for each in walk(node) if isinstance(each, t.Lam)), 4):
-            yield t.Let(each.name, _inhabitant(each.annotation), each.body)
+            argument = _inhabitant(each.annotation)
+            yield from (t.Let(each.name, argument, each.body), t.App(each, argument))
 
 
 def _inhabitant(type_: Node) -> Term:
