@@ -186,7 +186,20 @@ class ProgramMaker(ValueMaker):
 
     def instance(self, scope: Scope, size: int, goal: Type | None) -> Made:
         """A type abstraction applied at once. Under another, it may capture its argument."""
-        return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
+        if not scope.kinds or self.choices.chance(0.6):
+            return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
+        # (Λα. Λβ. λx. …) β, where the type of x mentions α.
+        outer, kind = [*scope.kinds.items()][-1]
+        name = next(each for each in self.type_names[kind] if each != outer)
+
+        def function(inner: Scope) -> Made:
+            return self.any_function(inner, size - 1, self.mentioning(inner, name))
+
+        def rebinding(inner: Scope) -> Made:
+            return self.type_abstraction(inner, outer, kind, Wanted(), function)
+
+        made = self.type_abstraction(scope, name, kind, Wanted(), rebinding)
+        return self.eliminate(scope, made, 1, goal)
 
     def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
         contents = self.expression(scope, self.choices.between(1, size - 1))
