@@ -65,6 +65,8 @@ class Builder(Bookkeeper):
                 return t.MapL(F, name, t.Alloc(right), self.block([target], 0, left))
             case t.Sum(left, right):
                 form, side = self.choices.pick([(t.Inl, left), (t.Inr, right)])
+                if self.slips("side"):
+                    side = self.types.settle(self.types.fresh(), 0.7)
                 value: Term = form(goal, self.inhabitant(side))
             case t.Product(left, right):
                 value = t.Pair(self.inhabitant(left), self.inhabitant(right))
@@ -122,9 +124,14 @@ class Builder(Bookkeeper):
     def pass_on(self, block: Block, item: Item) -> Item:
         """The uses that suit any type."""
         nest = 5 if item.modes else 1
-        match self.choose(
-            {"let": 2, "nest": nest, "stash": 1.5, "to": 1, "pass": 1, "construct": 1}
-        ):
+        moves = {"let": 2, "nest": nest, "stash": 1.5, "to": 1, "pass": 1, "construct": 1}
+        match self.choose({**moves, "case": 4 if self.lax == "branch" else 0.3}):
+            case "case":
+                block.pool.append(item)
+                left = self.types.fresh()
+                right = t.Ampar(t.ONE, t.ONE) if self.choices.chance(0.4) else self.types.fresh()
+                made = Item(self.inhabitant(t.Sum(left, right)), t.Sum(left, right))
+                return self.case(block, made, left, right)
             case "nest":
                 block.pool.append(self.movable(block, item))
                 return self.map_left(block, _alloc(self.types.fresh()))
@@ -251,8 +258,8 @@ class Builder(Bookkeeper):
         then = self.inner(block, [*shared, one], goal)
         used = [*shared, other]
         if self.slips("branch", 0.9):
-            if shared and self.choices.chance(0.7):
-                used.remove(self.choices.pick(used))
+            if self.choices.chance(0.7):
+                used.remove(self.choices.weighted([(self.stake(each), each) for each in used]))
             else:
                 goal = self.types.settle(self.types.fresh(), 1)
         otherwise = self.block(used, 0, goal)

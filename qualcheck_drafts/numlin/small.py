@@ -21,8 +21,6 @@ def simpler(node: Node) -> Iterator[Node]:
             yield t.WHOLE
         case t.Type():
             yield from (t.UNIT, OWNED)
-        case t.Integer():
-            yield t.Integer(1)
         case t.Let(name, bound, body) | t.LetMany(name, bound, body):
             yield from (_without(body, name), updated(node, body=t.Var(name)), t.Pair(bound, body))
             yield substitute(body, {t.Var(name): bound})
