@@ -54,5 +54,5 @@ CALCULUS = Calculus(
     simpler=small.simpler,
     grammar=small.GRAMMAR,
     entails=lattice.entails,
-    size=16,
+    size=17,
 )
