@@ -17,6 +17,7 @@ from calculi.fca.terms import (
 from calculi.fca.translation import Bounds
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, Ref
 from calculi.shared.binding import free, fresh, substitute
+from calculi.shared.binding import size as nodes_of
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Local, Scope
 from generators.fca.terms import Made, Terms, respelt, some_slips
 from generators.fca.types import (
@@ -30,9 +31,10 @@ from generators.fca.types import (
     varied,
     yields,
 )
-from generators.shared.choices import Choices
+from generators.shared.choices import Choices, DeadEnd
 
 _NEAR_MISSES = 0.3
+_LONGEST_PASSAGE = 60
 _PLACEHOLDER = ATypeVar("?")
 
 Quantifiers = list[tuple[str, Usage, AType]]
@@ -48,13 +50,28 @@ class Programs(Terms):
         """What conventional and what affine code may invoke."""
 
     def program(self, size: int) -> Program:
+        main = self.passage(size)
+        return Program(tuple(self.declarations), main)
+
+    def long_program(self, nodes: int) -> Program:
+        """Passages in sequence, the later ones free to call the modules of the earlier."""
+        main = self.leaf(Scope(CONVENTIONAL), UNIT, 2)
+        for _ in range(nodes):
+            if nodes_of(main) + sum(map(nodes_of, self.declarations)) >= nodes:
+                break
+            before = [*self.declarations], {key: [*each] for key, each in self.modules.items()}
+            try:
+                main = CLet("_", self.passage(budget(_LONGEST_PASSAGE)), main)
+            except DeadEnd:
+                self.declarations, self.modules = before
+        return Program(tuple(self.declarations), main)
+
+    def passage(self, size: int) -> Any:
         scope = Scope(CONVENTIONAL)
         if self.choices.chance(min(0.7, 0.45 * self.choices.emphasis(AFFINE))):
             # Affine code leads, and conventional code is its library.
-            main = self.leader(scope, size)
-        else:
-            main = self.block(scope, size)
-        return Program(tuple(self.declarations), main)
+            return self.leader(scope, size)
+        return self.block(scope, size)
 
     def leader(self, scope: Scope, size: int) -> Any:
         """A call of an affine module that gets all of the size, and a trivial argument."""
@@ -272,6 +289,12 @@ class Programs(Terms):
         return name
 
 
+def budget(nodes: int) -> int:
+    """The size to ask a term for, given that the modules it calls come on top."""
+    return max(3, round(nodes * 4 / 13))
+
+
 def generate(choices: Choices, size: int) -> Program:
-    program = Programs(choices, some_slips(choices, _NEAR_MISSES)).program(size)
+    maker = Programs(choices, some_slips(choices, _NEAR_MISSES))
+    program = maker.long_program(size) if size > _LONGEST_PASSAGE else maker.program(budget(size))
     return respelt(choices, program) if choices.chance(0.07) else program

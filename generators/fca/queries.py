@@ -15,7 +15,7 @@ from calculi.fca.queries import (
 )
 from calculi.fca.terms import AffineModule, ALam, CApp, CModule, Program
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CType, ForeignVar
-from generators.fca.programs import Programs
+from generators.fca.programs import Programs, budget
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Scope
 from generators.fca.terms import Terms, respelt, some_slips
 from generators.fca.types import TYPE_NAMES, TYPES, some_qualifier, some_type, varied
@@ -51,7 +51,7 @@ def _term_scope(terms: Terms, scope: Scope) -> Scope:
 
 
 def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
-    size = min(size, _LARGEST_TERM)
+    size = min(budget(size), _LARGEST_TERM)
     if made := terms.misstep(scope):
         term = made[0]
     elif terms.choices.chance(0.4):
@@ -133,4 +133,4 @@ def unchecked(choices: Choices, size: int) -> Unchecked:
     programs = _Confused(choices, some_slips(choices, 0.2))
     if choices.chance(0.75):
         return Unchecked(programs.mismatch())
-    return Unchecked(programs.program(min(size, _LARGEST_TERM)))
+    return Unchecked(programs.program(min(budget(size), _LARGEST_TERM)))

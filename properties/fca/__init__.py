@@ -68,6 +68,6 @@ CALCULUS = Calculus(
     refit=refit,
     grammar=GRAMMAR,
     entails=entails,
-    size=8,
+    size=26,
     fuel=60,
 )
