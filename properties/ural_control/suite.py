@@ -79,5 +79,5 @@ def control_calculus(
         grammar=grammar,
         entails=entails,
         translate=translation.translated_file,
-        size=14,
+        size=15,
     )
