@@ -7,7 +7,7 @@ demo: .venv/.product  ## Set up, and run a short campaign
 	$(BIN)/qualcheck fuzz --time 20s
 
 test: .venv/.tools  ## Set up, and run the tests and the properties
-	$(BIN)/pytest -n auto tests
+	$(BIN)/pytest --dist worksteal tests
 	$(BIN)/pytest properties
 
 lint: .venv/.tools  ## ruff, the import order, and mypy

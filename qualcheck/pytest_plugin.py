@@ -62,7 +62,7 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
         return
     rules_name = terminalreporter.config.getoption("rules")
     rows, notes, coverage = [], [], []
-    for calculus, tests in results.items():
+    for calculus, tests in sorted(results.items()):
         tally = Tally()
         for each in tests:
             tally.add(Tally.from_json(each.get("tally", {})))

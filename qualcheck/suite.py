@@ -106,4 +106,7 @@ def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest)
     profile = request.config.getoption("hypothesis_profile", None) or "quick"
     # The quick profile repeats itself, unless it is given another seed.
     seed = request.config.getoption("hypothesis_seed", None) or (0 if profile == "quick" else None)
-    return _Group(tester, falsify(tester, list(together), profile, seed, OUTPUT / "hypothesis"))
+    failures = falsify(tester, list(together), profile, seed, OUTPUT / "hypothesis")
+    # The group lasts as long as the session, and what its model remembers would slow the exit.
+    tester.model = type(tester.model)()
+    return _Group(tester, failures)

@@ -33,6 +33,9 @@ class _Name:
 
 Scope = tuple[_Name, ...]
 
+_LARGEST = 24
+"""Calls multiply the size asked for, so past this a tangle would grow exponentially."""
+
 
 def tangle(choices: Choices, size: int, *, runs: bool = True) -> list[t.Declaration]:
     """A definition, perhaps after one that it uses. A `val` would stop a run, so it is rare."""
@@ -42,7 +45,7 @@ def tangle(choices: Choices, size: int, *, runs: bool = True) -> list[t.Declarat
         earlier.append(tangler.helper())
     elif choices.chance(0.08 if runs else 0.2):
         earlier.append(tangler.assumption())
-    _, definition = tangler.definition(tuple(name for name, _ in earlier), size)
+    _, definition = tangler.definition(tuple(name for name, _ in earlier), min(size, _LARGEST))
     return [*(each for _, each in earlier), definition]
 
 
