@@ -32,6 +32,7 @@ from calculi.shared.syntax import Syntax
 from calculi.shared.variants import erratum, mutant, variants_in
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.grammar import Grammar
+from generators.shared.slips import Slips
 from generators.shared.spelling import respell
 from properties.shared.calculus import Calculus
 from properties.shared.finding import Finding
@@ -84,6 +85,7 @@ __all__ = [
     "Rejection",
     "Rules",
     "Run",
+    "Slips",
     "SmallStep",
     "Store",
     "Syntax",

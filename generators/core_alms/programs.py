@@ -66,13 +66,13 @@ class _Builder:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
         self.sorts = Sorts(choices, data=choices.chance(0.6))
-        self.slips = choices.pick((0, 0, 0, 1, 2))
+        self.slips_left = choices.pick((0, 0, 0, 1, 2))
         self.type_variables = 0
 
-    def slip(self, probability: float) -> bool:
+    def slips(self, probability: float) -> bool:
         """Whether to break a discipline here."""
-        slipping = self.slips > 0 and self.choices.chance(probability)
-        self.slips -= slipping
+        slipping = self.slips_left > 0 and self.choices.chance(probability)
+        self.slips_left -= slipping
         return slipping
 
     def program(self, size: int) -> Term:
@@ -118,10 +118,10 @@ class _Builder:
 
     def term(self, scope: Scope, goal: Type, size: int) -> Term:
         choices = self.choices
-        if self.slip(0.01):
+        if self.slips(0.01):
             goal = self.sorts.type(1, _opaque(scope))
         spent = [each for each in scope if each.affine and each.uses]
-        if spent and self.slip(0.3):
+        if spent and self.slips(0.3):
             again = choices.pick(spent)
             return t.Let(self.spend(again), t.case(t.Wildcard(), self.term(scope, goal, size - 2)))
         ready = [each for each in self.usable(scope) if each.type == goal and not each.variables]
@@ -177,7 +177,7 @@ class _Builder:
     def capturable(self, scope: Scope, qualifier: Qualifier) -> Scope:
         """What a function of this qualifier may close over."""
         concrete = Qualifier(tuple(p for p in qualifier.parts if not free(p)), qualifier.affine)
-        if self.sorts.may_be_affine(concrete) or self.slip(0.3):
+        if self.sorts.may_be_affine(concrete) or self.slips(0.3):
             return scope
         return tuple(each for each in scope if not each.affine or isinstance(each.type, TypeVar))
 
@@ -256,7 +256,7 @@ class _Builder:
         return terms
 
     def conditional(self, scope: Scope, goal: Type, size: int) -> Term:
-        condition = self.term(scope, INT if self.slip(0.2) else BOOL, size // 5)
+        condition = self.term(scope, INT if self.slips(0.2) else BOOL, size // 5)
         return t.If(condition, *self.branches(scope, ((), ()), goal, size - size // 5 - 1))
 
     def match(self, scope: Scope, subject: Term, type: Type, goal: Type, size: int) -> Term:
@@ -276,7 +276,7 @@ class _Builder:
         for variable in entry.variables:
             type = self.sorts.type(self.choices.below(2), _opaque(scope))
             fits = self.sorts.may_be_affine(variable) or not self.sorts.may_be_affine(type)
-            types[variable] = type if fits or self.slip(0.6) else Arrow(INT, U, INT)
+            types[variable] = type if fits or self.slips(0.6) else Arrow(INT, U, INT)
         return substitute(entry.type, types)
 
     def use_variable(self, scope: Scope, goal: Type, size: int) -> Term:
@@ -286,7 +286,7 @@ class _Builder:
             return self.let(scope, goal, size)
         entry = choices.pick(usable)
         term, type = self.spend(entry), self.instance(scope, entry)
-        if self.slip(0.02):
+        if self.slips(0.02):
             return self.bind(scope, t.App(term, term), type, goal, size - 3)
         if isinstance(type, Arrow):
             while isinstance(type, Arrow) and (isinstance(term, t.Var) or choices.chance(0.85)):

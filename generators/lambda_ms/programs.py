@@ -18,6 +18,7 @@ from generators.lambda_ms.bookkeeping import apart, below, fits, instance, kind_
 from generators.lambda_ms.near_misses import planted
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices
+from generators.shared.slips import Slips
 
 _NAMES = ("x", "y", "z", "u", "v", "w", "f", "g")
 _MOST_TYPE_VARIABLES = 4
@@ -72,10 +73,10 @@ class Programs(Types):
     def __init__(self, choices: Choices, sloppiness: float = 0.25) -> None:
         super().__init__(choices)
         self.spent: list[Variable] = []
-        self.pending_slip = ""
+        self.slips = Slips(choices)
         if choices.chance(sloppiness):
             slips = [(weight * choices.emphasis(name), name) for weight, name in _SLIPS]
-            self.pending_slip = choices.weighted(slips)
+            self.slips.pending = choices.weighted(slips)
         self.computations = self._emphasised(
             (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription),
             (0.7, self.branching),
@@ -89,12 +90,6 @@ class Programs(Types):
     def _emphasised(self, *moves: tuple[float, Move]) -> list[tuple[float, Move]]:
         return [(weight * self.choices.emphasis(move.__name__), move) for weight, move in moves]
 
-    def slips(self, discipline: str, probability: float = 0.5) -> bool:
-        if self.pending_slip != discipline or not self.choices.chance(probability):
-            return False
-        self.pending_slip = ""
-        return True
-
     # Any term
 
     def term(self, scope: Scope, goal: Goal, size: int) -> Made:
@@ -105,9 +100,9 @@ class Programs(Types):
         return self.construction(scope, goal, size, self.anything)
 
     def computation(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if self.pending_slip in ("fix", "bound") and self.choices.chance(0.5):
+        if self.slips.pending in ("fix", "bound") and self.choices.chance(0.5):
             # These show only when the faulty value is taken apart.
-            make = self.recursion if self.pending_slip == "fix" else self.generic
+            make = self.recursion if self.slips.pending == "fix" else self.generic
             return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
         return self.choices.weighted(self.computations)(scope, goal, size)
 
@@ -147,7 +142,7 @@ class Programs(Types):
         return [
             each
             for each in scope.variables
-            if (each not in self.spent or self.pending_slip == "reuse")
+            if (each not in self.spent or self.slips.pending == "reuse")
             and (goal is None or fits(scope.context, each.type, goal))
         ]
 
@@ -247,7 +242,7 @@ class Programs(Types):
         return term, goal or t.Forall(name, bound, type_)
 
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if goal is None and self.pending_slip == "fix":
+        if goal is None and self.slips.pending == "fix":
             self.slips("fix", 1)
             goal = self.some_type(scope, 2)
             goal = self.some_type(scope, 3) if isinstance(goal, t.Arrow) else goal
@@ -405,7 +400,7 @@ def _can_be_used(type_: t.Type) -> bool:
 
 def program(choices: Choices, size: int) -> Term:
     programs = Programs(choices)
-    plant = not programs.pending_slip and choices.chance(0.12)
+    plant = not programs.slips.pending and choices.chance(0.12)
     size = size // 2 if plant else size * 3 // 4  # what follows adds the rest
     made = programs.computation(Scope(), None, size)
     term, _ = programs.eliminate(Scope(), made, None, 2)  # the result is put to use, too

@@ -85,7 +85,7 @@ class ProgramMaker(ValueMaker):
             maker = cls(choices, sloppy)
             with suppress(Unbuildable):
                 made = make(maker, size if large else choices.between(3, 7))
-                (misses if maker.slipped or not sloppy else others).append(made)
+                (misses if maker.slips.made or not sloppy else others).append(made)
             if misses and (large or len(misses) >= cls.smallest_of or nodes(misses[-1]) <= _SMALL):
                 break
         if not misses and not others:
@@ -93,18 +93,24 @@ class ProgramMaker(ValueMaker):
         return min(misses, key=nodes) if misses else others[-1]
 
     def closed(self, size: int) -> Term:
-        wanted = self.choices.pick(_RESOURCES[self.sloppy in _OF_RESOURCES])
-        return self.with_resources(Scope({}, {}), wanted, size + wanted * bool(self.sloppy)).term
+        wanted = self.choices.pick(_RESOURCES[self.slips.pending in _OF_RESOURCES])
+        return self.with_resources(
+            Scope({}, {}), wanted, size + wanted * bool(self.slips.pending)
+        ).term
 
     def with_resources(self, scope: Scope, count: int, size: int) -> Made:
         """A program that starts by naming some resources, so that there is something to misuse."""
         if not count:
             return self.whole(scope, size)
-        if self.choices.chance(0.3 if self.sloppy else 0.06):
+        if self.choices.chance(0.3 if self.slips.pending else 0.06):
             return self.with_abstract_resource(scope, count, size)
-        qualifier = self.choices.pick((U, R, L) if self.sloppy == "access" else (L, A, R, A, U))
+        qualifier = self.choices.pick(
+            (U, R, L) if self.slips.pending == "access" else (L, A, R, A, U)
+        )
         pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
-        if self.choices.chance(0.4 if self.sloppy == "copy" else 0.15 * self.emphasis("cell")):
+        if self.choices.chance(
+            0.4 if self.slips.pending == "copy" else 0.15 * self.emphasis("cell")
+        ):
             pretype = Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
         first = self.construct(Scope({}, {}), 1, Qualified(qualifier, pretype))
         return self.let(
@@ -246,7 +252,7 @@ class ProgramMaker(ValueMaker):
     ) -> Made:
         """`let x = made in …`, or a function applied to `made`."""
         rest = self.after(scope, made)
-        if take_apart or self.choices.chance(0.8 if "type" in self.sloppy else 0.35):
+        if take_apart or self.choices.chance(0.8 if "type" in self.slips.pending else 0.35):
             wanted = Wanted(goal, ceiling=self.ceiling(made))
             domain = self.blurred(scope, made.type)
             return self.apply(self.function(rest, size - 1, domain, wanted, take_apart), made)
@@ -323,7 +329,7 @@ class ProgramMaker(ValueMaker):
         telling = qualifier is L or (isinstance(reference.term, Var) and qualifier is not A)
         if 1 in faults.values() and self.slips("access", 0.9 if telling else 0.1):
             forms = [form for form in faults if faults[form] == 1]
-        elif size > 0 and (not forms or self.sloppy == "swap" or self.choices.chance(0.5)):
+        elif size > 0 and (not forms or self.slips.pending == "swap" or self.choices.chance(0.5)):
             return self.swap(scope, reference, contents, size)
         if not forms:
             raise Unbuildable

@@ -103,7 +103,7 @@ class ResourceKeeper(TypeMaker, ABC):
         if name not in made.uses:
             if qualifier_of(type_) is not U:
                 made = self._settle_debt(inner, name, made, any_type)
-        elif copyable(type_) and self.choices.chance(0.7 if self.slipped else 0.05):
+        elif copyable(type_) and self.choices.chance(0.7 if self.slips.made else 0.05):
             # What a near miss has wrongly made shareable does harm only if it is shared.
             with suppress(Unbuildable):
                 if below(qualifier_of(type_), self.tolerance(made.effect)):

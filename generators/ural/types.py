@@ -29,6 +29,7 @@ from calculi.ural.terms import (
     U,
 )
 from generators.shared.choices import Choices
+from generators.shared.slips import Slips
 from generators.ural.scope import Scope, below, least_above, qualifier_of
 
 _KINDS_OF_FIELDS = {
@@ -73,23 +74,17 @@ class TypeMaker:
 
     def __init__(self, choices: Choices, sloppy: str = "") -> None:
         self.choices = choices
-        self.sloppy = sloppy
-        self.slipped = False
+        self.slips = Slips(choices, sloppy, probability=0.6, again=0.1)
         self._favoured = self.disciplines[sloppy][1].split() if sloppy else []
         self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
 
-    def slips(self, discipline: str, probability: float = 0.6) -> bool:
-        """Whether to break the discipline here. Ask only where doing so makes a difference."""
-        if self.sloppy != discipline or not self.choices.chance(probability):
-            return False
-        if not self.choices.chance(0.1):
-            self.sloppy = ""
-        self.slipped = True
-        return True
-
     def emphasis(self, feature: str) -> float:
         """A feature's swarm weight; a high one while a near miss waits for the chance it gives."""
-        return 12.0 if self.sloppy and feature in self._favoured else self.choices.emphasis(feature)
+        return (
+            12.0
+            if self.slips.pending and feature in self._favoured
+            else self.choices.emphasis(feature)
+        )
 
     def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
         return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]
@@ -110,7 +105,7 @@ class TypeMaker:
         if self.slips("kind", 0.03):
             return self.misplaced(scope, QUAL)
         least = least_above(*held)
-        if least is not U and self.sloppy == discipline:
+        if least is not U and self.slips.pending == discipline:
             options = (*CONSTANTS, *self.variables(scope, QUAL))
             failed = [sum(not below(qualifier_of(each), q) for each in held) for q in options]
             if self.slips(discipline, 0.1 if 1 not in failed else 0.9 if len(held) > 1 else 0.4):
@@ -118,7 +113,7 @@ class TypeMaker:
                 return self.choices.pick(
                     [q for q, n in zip(options, failed, strict=True) if n == fewest]
                 )
-        raised = self.choices.chance(0.1 if self.sloppy == "eliminator" else 0.55)
+        raised = self.choices.chance(0.1 if self.slips.pending == "eliminator" else 0.55)
         return self.qualifier(scope, least, most) if raised else least
 
     def type(self, scope: Scope, depth: int = 1, most: Qualifier = L) -> Type:
@@ -204,7 +199,7 @@ class TypeMaker:
         """A type variable to bind; often of a kind already in scope, so that names clash."""
         if scope.kinds and self.choices.chance(0.6):
             latest, kind = [*scope.kinds.items()][-1]
-            if self.sloppy == "shadow":
+            if self.slips.pending == "shadow":
                 return latest, kind
             return next(name for name in self.type_names[kind] if name != latest), kind
         kind = self.choices.weighted(

@@ -95,7 +95,7 @@ class ValueMaker(ResourceKeeper):
         if self.slips("value"):
             return self.expression(scope, size + 3)
         if (
-            self.sloppy in ("container", "copy")
+            self.slips.pending in ("container", "copy")
             and scope.variables
             and not scope.urgent
             and self.choices.chance(0.5)
@@ -113,7 +113,7 @@ class ValueMaker(ResourceKeeper):
     def gathers(self, scope: Scope, if_sloppy: float) -> bool:
         """Whether an abstraction is to close over several variables and do no more."""
         return bool(scope.variables) and self.choices.chance(
-            if_sloppy if self.sloppy == "closure" else 0.02
+            if_sloppy if self.slips.pending == "closure" else 0.02
         )
 
     def bundle(self, scope: Scope, most: int) -> Made:
@@ -159,7 +159,7 @@ class ValueMaker(ResourceKeeper):
 
     def eliminator(self, scope: Scope, size: int) -> Made:
         qualifier = self.qualifier(scope)
-        form = Sum if self.sloppy == "branch" else self.choices.pick((Sum, Product))
+        form = Sum if self.slips.pending == "branch" else self.choices.pick((Sum, Product))
         pretype = form(self.type(scope, 1, qualifier), self.type(scope, 1, qualifier))
         scope = self.expecting(scope, None)
         return self.function(scope, size + 2, Qualified(qualifier, pretype), Wanted(), True)
@@ -201,7 +201,7 @@ class ValueMaker(ResourceKeeper):
         def body(inner: Scope) -> Made:
             if wanted.codomain is None and self.gathers(scope, 0.7):
                 return self.bundle(inner, 3)
-            if wanted.codomain is None and self.sloppy == "shadow" and inner.kinds:
+            if wanted.codomain is None and self.slips.pending == "shadow" and inner.kinds:
                 return self.polymorphic(inner, 1)
             return self.expression(inner, size - 1, wanted.codomain)
 
@@ -235,11 +235,11 @@ class ValueMaker(ResourceKeeper):
             scope = self.within(scope, wanted.qualifier, "eliminator")
         # Both branches must use the same undroppable variables: here, one or none.
         needed = [name for name, type_ in scope.variables.items() if not droppable(type_)]
-        sharing = {"eliminator": 0.1, "branch": 1.0}.get(self.sloppy, 0.7)
+        sharing = {"eliminator": 0.1, "branch": 1.0}.get(self.slips.pending, 0.7)
         shared = scope.urgent or (needed[-1] if needed and self.choices.chance(sharing) else "")
         scope = scope.without([name for name in needed if name != shared])._replace(urgent=shared)
         scopes = [scope, scope]
-        if self.sloppy == "eliminator" and scope.variables and not shared:
+        if self.slips.pending == "eliminator" and scope.variables and not shared:
             scopes = [scope.with_variables({}, "")] * 2
             scopes[self.choices.below(2)] = scope._replace(urgent=self.some_name(scope))
         if shared and self.slips("branch", 0.9):

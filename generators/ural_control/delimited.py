@@ -47,13 +47,13 @@ class DelimitedMaker(ControlMaker):
         qualifier = cast(Qualifier, self.choices.pick(options))
         latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
         continuation = Qualified(qualifier, with_latent(Arrow(hole, result), latent))
-        nested = self.choices.chance(0.6 if self.sloppy == "operator" else 0.3)
-        self.forced = nested and self.sloppy == "operator" and size > 0
+        nested = self.choices.chance(0.6 if self.slips.pending == "operator" else 0.3)
+        self.forced = nested and self.slips.pending == "operator" and size > 0
         name, body = self.binder(
             scope if nested else scope._replace(effects=()),
             continuation,
-            lambda inner: self.expression(inner, size + (not self.sloppy), answer),
-            urgent=self.choices.chance(0.2 if self.sloppy in ("drop", "operator") else 0.6),
+            lambda inner: self.expression(inner, size + (not self.slips.pending), answer),
+            urgent=self.choices.chance(0.2 if self.slips.pending in ("drop", "operator") else 0.6),
             any_type=answer is None,
         )
         body = self.completed(scope, body)
@@ -99,7 +99,7 @@ class AnswerMaker(DelimitedMaker):
         after = self.answer_type(scope)
         before = (
             self.answer_type(scope)
-            if self.choices.chance(0.9 if self.slipped or self.sloppy == "kind" else 0.3)
+            if self.choices.chance(0.9 if self.slips.made or self.slips.pending == "kind" else 0.3)
             else after
         )
         return _effect(elements, before, after)

@@ -36,7 +36,7 @@ class ExceptionMaker(ControlMaker):
             if not isinstance(each, ExceptionName):
                 raise Unbuildable
             made = self.handling(scope, made, each, size)
-        if made.effect is not PURE and not self.bears(scope, made.effect) and not self.slipped:
+        if made.effect is not PURE and not self.bears(scope, made.effect) and not self.slips.made:
             return self.delimit(scope, made, 1)
         return made
 

@@ -161,14 +161,14 @@ class ControlMaker(ProgramMaker):
         return super().branch(scope, size, domain, wanted)
 
     def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
-        if self.sloppy in _OF_LATENT_EFFECTS and self.choices.chance(0.7):
+        if self.slips.pending in _OF_LATENT_EFFECTS and self.choices.chance(0.7):
             self.forced, size = True, max(size, 2)
         return super().abstraction(scope, size, domain, wanted)
 
     def blurred(
         self, scope: Scope, type_: Type, probability: float = 0.2, discipline: str = "type"
     ) -> Type:
-        if self.sloppy == "latent-type":
+        if self.slips.pending == "latent-type":
             other = self._other_latent(scope, type_)
             if other != type_ and self.slips("latent-type", 0.9):
                 return other
@@ -183,7 +183,7 @@ class ControlMaker(ProgramMaker):
         return type_
 
     def polymorphic(self, scope: Scope, size: int) -> Made:
-        if self.sloppy == "escape":
+        if self.slips.pending == "escape":
             name, kind = self.parameter(scope)
             inner, variable = self.enter(scope, name, kind), TypeVar(name)
             latent = self.effect(inner, *[variable] * (variable in self.elements(inner)))
@@ -262,10 +262,10 @@ class ControlMaker(ProgramMaker):
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
-        if self.sloppy in _OF_CONTROL and self.choices.chance(0.6):
+        if self.slips.pending in _OF_CONTROL and self.choices.chance(0.6):
             # With no delimiter it cannot run, but it is small, and its translation must be typed.
             return self.open_body(scope, size, None)
-        share = 0.7 if self.emphasis("delimiter") > 1 else 0.1 if self.sloppy else 0.35
+        share = 0.7 if self.emphasis("delimiter") > 1 else 0.1 if self.slips.pending else 0.35
         if self.choices.chance(share):
             return self.delimited(scope, size, None)
         return super().whole(scope, size)
@@ -283,14 +283,16 @@ class ControlMaker(ProgramMaker):
 
     def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
         """An application, a swap or an `uncurry` in which one side waits for the other's effect."""
-        qualifier = self.choices.pick((L, A, R) if self.sloppy == "waiting-value" else CONSTANTS)
-        if self.sloppy != "waiting-term" and self.choices.chance(0.25):
+        qualifier = self.choices.pick(
+            (L, A, R) if self.slips.pending == "waiting-value" else CONSTANTS
+        )
+        if self.slips.pending != "waiting-term" and self.choices.chance(0.25):
             pair = Product(UNIT, Qualified(qualifier, ONE))
             return self.uncurry(scope, size + 2, Qualified(L, pair), pair, Wanted())
         passed = self.type(scope, 0, A if below(qualifier, A) else L)
         pretype = self.choices.pick((Arrow(passed, passed), Ref(passed)))
-        early = self.sloppy == "waiting-term" or (
-            self.sloppy != "waiting-value" and self.choices.chance(0.5)
+        early = self.slips.pending == "waiting-term" or (
+            self.slips.pending != "waiting-value" and self.choices.chance(0.5)
         )
         first = (self.operator if early else self.construct)(
             scope, 2, Qualified(qualifier, pretype)
@@ -308,7 +310,7 @@ class ControlMaker(ProgramMaker):
 
     def open_body(self, scope: Scope, size: int, goal: Type | None) -> Made:
         """An expression that may have any effect."""
-        if self.sloppy.startswith("waiting") and self.choices.chance(0.6):
+        if self.slips.pending.startswith("waiting") and self.choices.chance(0.6):
             return self.wait(self.opened(scope), 1, None)
         return self.expression(self.opened(scope), max(size, 4), goal)
 

@@ -55,7 +55,7 @@ class Goals(Shapes):
 
     def declaration(self, scope: Scope, found: t.Type) -> t.Type:
         """A type for a variable that is bound to a term of the type `found`."""
-        if self.slip("declaration"):
+        if self.slips("declaration"):
             wrong: t.Type = self.similar(scope, found, up=False)
             return wrong
         return found if scope.plain else self.varied(scope, found, up=True)
@@ -81,7 +81,7 @@ class Goals(Shapes):
         raise DeadEnd
 
     def may_name_resources(self, scope: Scope) -> bool:
-        return not scope.plain or self.slip("ambient authority", 2)
+        return not scope.plain or self.slips("ambient authority", 2)
 
     def action(self, scope: Scope, budget: t.Effect) -> Term:
         """A small term of type Unit that spends some of the budget if it can."""
@@ -118,12 +118,12 @@ class Goals(Shapes):
         made = self.used(scope, item, budget, room)
         if made is None or scope.plain or is_within(scope.bounds, made.effect, budget):
             return made
-        return made if self.slip("budget", 2) else None
+        return made if self.slips("budget", 2) else None
 
     def used(self, scope: Scope, item: Item, budget: t.Effect, room: int) -> Item | None:
         """Call, apply or instantiate an item, if an argument can be had within the budget."""
         found = item.type if scope.plain else exposed(scope.bounds, item.type)
-        if self.slip("form", 0.15):
+        if self.slips("form", 0.15):
             found = self.choices.pick([t.ResourceSet(()), t.Arrow(t.UNIT, t.PURE, t.UNIT)])
         made: Term
         match found:
@@ -132,7 +132,7 @@ class Goals(Shapes):
                 made = t.Call(item.term, operation)
                 result = t.Typed(t.UNIT, t.operations_on(names, (operation,)))
             case t.Arrow(domain, effect, codomain):
-                wanted = self.similar(scope, domain, up=True) if self.slip("argument") else domain
+                wanted = self.similar(scope, domain, up=True) if self.slips("argument") else domain
                 try:
                     given = self.term(scope, wanted, budget, room)
                 except DeadEnd:
@@ -155,7 +155,7 @@ class Goals(Shapes):
 
     def below(self, scope: Scope, bound: t.Type | t.Effect) -> Any:
         """An argument for a quantifier."""
-        if self.slip("bound", 2):
+        if self.slips("bound", 2):
             return self.similar(scope, bound, up=True)
         if isinstance(bound, t.Effect):
             return self.subeffect(scope, bound)
@@ -171,7 +171,7 @@ class Goals(Shapes):
         for _ in range(choices.weighted([(1, 0), (5, 1), (3, 2)])):
             declared = self.crossing(scope, selected, choices.below(4), imported=True)
             wanted = (
-                self.similar(scope, declared, up=True) if self.slip("argument", 2) else declared
+                self.similar(scope, declared, up=True) if self.slips("argument", 2) else declared
             )
             with suppress(DeadEnd):
                 capabilities.append(
@@ -179,7 +179,7 @@ class Goals(Shapes):
                 )
                 names.append(self.name())
                 inner = inner.bind(names[-1], with_effects(declared, t.PURE))
-        if self.slip("authority", 2):
+        if self.slips("authority", 2):
             inner = inner._replace(resources=t.RESOURCES)
         goal = self.type(inner, choices.below(3)) if choices.chance(0.6) else t.UNIT
         try:

@@ -121,21 +121,21 @@ class Programs(Goals):
         for each in values:
             selected |= _mentioned(each.type)
         self.plan(depth, *(_WITH_CAPABILITIES if values else _WITHOUT_CAPABILITIES))
-        if self.slip("selection"):
+        if self.slips("selection"):
             selected = self.similar(scope, selected, up=False)
         inner, names = plain_scope(selected), [self.name() for _ in values]
         capabilities = []
         for name, each in zip(names, values, strict=True):
-            wrong = self.slip("capability")
+            wrong = self.slips("capability")
             declared = self.similar(outer, each.type, up=False) if wrong else each.type
             capabilities.append(t.Capability(declared, each.term))
             inner = inner.bind(name, with_effects(declared, t.PURE))
-        if self.slip("authority"):
+        if self.slips("authority"):
             body = self.value(inner._replace(resources=t.RESOURCES), depth)
         else:
             body = self.body(inner, depth - 1)
         made: Term = t.Import(selected, tuple(names), tuple(capabilities), body.term)
-        if values and self.slip("outer variable"):
+        if values and self.slips("outer variable"):
             made = t.Import(t.PURE, tuple(names[:-1]), tuple(capabilities[:-1]), body.term)
             made = t.App(t.Lam(names[-1], values[-1].type, made), values[-1].term)
         return self.exhausted(scope, Item(made, with_effects(body.type, selected), selected))

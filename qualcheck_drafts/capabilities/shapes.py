@@ -85,7 +85,7 @@ class Shapes:
         self.planned = ""
         """A discipline to break at the next chance."""
 
-    def slip(self, discipline: str, weight: float = 1) -> bool:
+    def slips(self, discipline: str, weight: float = 1) -> bool:
         """Whether to break a discipline here. Once is enough: two would seldom both get by."""
         slips = discipline == self.planned or (
             self.careless
@@ -106,7 +106,7 @@ class Shapes:
     def effect(self, scope: Scope, density: float = 0.3) -> t.Effect:
         if scope.plain:
             return t.PURE
-        if self.slip("scope", 0.1):
+        if self.slips("scope", 0.1):
             return t.Effect((t.EffectVar("e"),))
         return self.subset([*t.EVERYTHING.atoms, *scope.named(t.EffectVar)], density)
 
@@ -126,9 +126,9 @@ class Shapes:
         if variables and choices.chance(0.5):
             variable: t.Type = choices.pick(variables)
             return variable
-        if self.slip("scope", 0.1):
+        if self.slips("scope", 0.1):
             return t.TypeVar("a")
-        resources = t.RESOURCES if scope.plain and self.slip("authority") else scope.resources
+        resources = t.RESOURCES if scope.plain and self.slips("authority") else scope.resources
         if not resources or not choices.chance(0.5):
             return t.UNIT
         return t.ResourceSet(resources if choices.chance(0.3) else (choices.pick(resources),))
@@ -232,4 +232,4 @@ class Shapes:
         outer = Scope(effects, resources=t.RESOURCES if self.choices.chance(0.3) else ())
         erased = self.compound(plain, depth) if depth > 1 else self.type(plain, depth)
         made = self.varied(outer, with_effects(erased, selected), up=not imported)
-        return self.similar(outer, made, up=imported) if self.slip("crossing", 4) else made
+        return self.similar(outer, made, up=imported) if self.slips("crossing", 4) else made

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qualcheck import Choices, Term, free_names, fresh, map_children, updated
+from qualcheck import Choices, Slips, Term, free_names, fresh, map_children, updated
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.terms import F, G, L, Mode
 from qualcheck_drafts.destinations.unknowns import Unknowns
@@ -70,27 +70,20 @@ class Bookkeeper:
     def __init__(self, choices: Choices, slips: Iterable[str] = SLIPS) -> None:
         self.choices = choices
         self.types = Unknowns(choices)
-        self.lax = ""
+        self.slips = Slips(choices, probability=0.6, again=0.3)
         if choices.chance(0.8):
-            self.lax = choices.weighted([(choices.emphasis(("lax", each)), each) for each in slips])
-        self.slips_left = choices.pick([1, 1, 1, 3])
+            self.slips.pending = choices.weighted(
+                [(choices.emphasis(("lax", each)), each) for each in slips]
+            )
 
     def choose(self, weights: dict[str, float]) -> str:
-        favoured = SLIPS.get(self.lax, ())
+        favoured = SLIPS.get(self.slips.pending, ())
         return self.choices.weighted(
             [
                 (weight * (4 if move in favoured else self.choices.emphasis(move)), move)
                 for move, weight in weights.items()
             ]
         )
-
-    def slips(self, discipline: str, probability: float = 0.6) -> bool:
-        """Whether to break a discipline here."""
-        if self.lax != discipline or not self.choices.chance(probability):
-            return False
-        self.slips_left -= 1
-        self.lax = discipline if self.slips_left else ""
-        return True
 
     def variable(self, around: list[Item], type_: t.Type, mode: Mode) -> tuple[str, Item]:
         """A new variable. It may shadow any that the items around it do not need."""

@@ -87,7 +87,9 @@ class Builder(Bookkeeper):
             case "function":
                 mode = self.mode_above(GLOBAL, "")
                 if (around := modes_of(block.pool)) and self.choices.chance(0.7):
-                    mode = min(({L, F} - around or around) if self.lax == "capture" else around)
+                    mode = min(
+                        ({L, F} - around or around) if self.slips.pending == "capture" else around
+                    )
                 return self.function(block, mode, type_)
         self.types.settle(type_, 0.8)
         return Item(self.inhabitant(type_), type_)
@@ -125,7 +127,7 @@ class Builder(Bookkeeper):
         """The uses that suit any type."""
         nest = 5 if item.modes else 1
         moves = {"let": 2, "nest": nest, "stash": 1.5, "to": 1, "pass": 1, "construct": 1}
-        match self.choose({**moves, "case": 4 if self.lax == "branch" else 0.3}):
+        match self.choose({**moves, "case": 4 if self.slips.pending == "branch" else 0.3}):
             case "case":
                 block.pool.append(item)
                 left = self.types.fresh()
@@ -189,11 +191,13 @@ class Builder(Bookkeeper):
     def accepts(self, taker: Item, given: Item) -> bool:
         match self.types.head(taker.type):
             case t.Arrow(mode, domain, _):
-                allowed = given.modes <= only(mode) or self.lax == "argument"
+                allowed = given.modes <= only(mode) or self.slips.pending == "argument"
                 return allowed and self.types.fits(domain, given.type)
             case t.Dest(content):
                 allowed = given.modes <= (GLOBAL if F in taker.modes else only(F))
-                return (allowed or self.lax == "fill") and self.types.fits(content, given.type)
+                return (allowed or self.slips.pending == "fill") and self.types.fits(
+                    content, given.type
+                )
         return False
 
     def give(self, taker: Item, given: Item) -> Item:

@@ -3,7 +3,7 @@
 from itertools import count
 from typing import NamedTuple
 
-from qualcheck import Choices, Term, alpha_equal, substitute, updated
+from qualcheck import Choices, Slips, Term, alpha_equal, substitute, updated
 from qualcheck_drafts.numlin import terms as t
 from qualcheck_drafts.numlin.primitives import PRIMITIVES
 
@@ -71,32 +71,26 @@ class Goals:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
         self.numbers = count()
-        self.lax = self.favoured = ""
+        self.slips = Slips(choices, probability=0.7)
         if choices.chance(_CARELESS_PROGRAMS):
-            self.lax = choices.weighted([(weight, each) for each, (weight, _) in SLIPS.items()])
-            self.favoured = SLIPS[self.lax][1]
+            self.slips.pending = choices.weighted(
+                [(weight, each) for each, (weight, _) in SLIPS.items()]
+            )
         # Matrices that are mostly square and alike let `gemm` succeed.
         self.side = choices.between(1, 2)
-
-    def slip(self, discipline: str, probability: float = 0.7) -> bool:
-        """Whether to break a discipline here. Once is enough: two would seldom both get by."""
-        slips = discipline == self.lax and self.choices.chance(probability)
-        if slips:
-            self.lax = self.favoured = ""
-        return slips
 
     def name(self) -> str:
         return f"v{next(self.numbers)}"
 
     def take(self, pool: Pool, index: int) -> Item:
         item = pool[index]
-        if not (isinstance(item.term, t.Var) and self.slip("reuse", 0.3)):
+        if not (isinstance(item.term, t.Var) and self.slips("reuse", 0.3)):
             del pool[index]
         return item
 
     def permission(self, scope: Scope) -> t.Permission:
         choices = self.choices
-        if self.slip("scope", 0.3):
+        if self.slips("scope", 0.3):
             return t.PermissionVar("a")
         bound = scope.permissions and choices.chance(0.8)
         base = choices.pick(scope.permissions) if bound else t.WHOLE
@@ -151,7 +145,7 @@ class Goals:
     def produce(self, scope: Scope, pool: Pool, goal: t.Type) -> Term | None:
         """A small term of a type, from the pool where that has one. Failure takes nothing."""
         choices = self.choices
-        if self.slip("type", 0.12):
+        if self.slips("type", 0.12):
             if pool and choices.chance(0.6):
                 return self.take(pool, choices.below(len(pool))).term
             goal = self.similar(scope, goal)
@@ -196,7 +190,7 @@ class Goals:
                 return term
             case t.Bang():
                 return t.LetMany(one, term, t.Unit())
-            case t.Matrix(held) if held == t.WHOLE or self.slip("type", 0.3):
+            case t.Matrix(held) if held == t.WHOLE or self.slips("type", 0.3):
                 return t.App(t.Primitive("free"), term)
             case t.Tensor(t.Matrix(t.Half(whole)) as left, right) if left == right:
                 joined = t.applied(t.Primitive("unshare"), whole, t.Var(one), t.Var(other))

@@ -13,6 +13,7 @@ from qualcheck_drafts.numlin.goals import (
     BASES,
     NUMBER,
     OWNED,
+    SLIPS,
     TRUTH,
     Goals,
     Item,
@@ -59,7 +60,9 @@ class _Moves(Goals):
 
     def stocked(self, scope: Scope, pool: Pool, budget: int) -> Item:
         """A block, which may start with some matrices at hand, whole or in halves."""
-        if len(pool) > 2 or not self.choices.chance(0.9 if self.lax and not pool else 0.4):
+        if len(pool) > 2 or not self.choices.chance(
+            0.9 if self.slips.pending and not pool else 0.4
+        ):
             return self.block(scope, pool, budget + len(pool))
         name, other, types = self.name(), self.name(), [item.type for item in pool]
         if not self.choices.chance(0.7 if t.Matrix(t.Half(t.WHOLE)) in types else 0.35):
@@ -105,7 +108,8 @@ class _Moves(Goals):
 
     def emphasis(self, move: str, held: bool) -> float:
         """A slip does harm mostly where there is a matrix to lose or to copy."""
-        return 12 if held and move == self.favoured else self.choices.emphasis(move)
+        favoured = self.slips.pending and move == SLIPS[self.slips.pending][1]
+        return 12 if held and favoured else self.choices.emphasis(move)
 
     def finish(self, scope: Scope, pool: Pool) -> Item:
         if not pool:
@@ -114,7 +118,7 @@ class _Moves(Goals):
         if not pool:
             return first
         rest = self.finish(scope, pool)
-        if self.slip("drop", 0.2):
+        if self.slips("drop", 0.2):
             return rest
         spent = self.dispose(scope, first) if self.choices.chance(0.4) else None
         return Item(t.LetUnit(spent, rest.term), rest.type) if spent else _paired(first, rest)
@@ -123,14 +127,16 @@ class _Moves(Goals):
         self, scope: Scope, pool: Pool, term: Term, discipline: str, probability: float
     ) -> Term:
         """Perhaps `let () = … in term`, where the first part uses up an item of the pool."""
-        if not pool or not self.choices.chance(0.6 if self.lax == discipline else probability):
+        if not pool or not self.choices.chance(
+            0.6 if self.slips.pending == discipline else probability
+        ):
             return term
         weights = [5 if item.type == OWNED else 1 for item in pool]
         index = self.choices.weighted([(weight, at) for at, weight in enumerate(weights)])
         spent = self.dispose(scope, pool[index])
         if spent is None:
             return term
-        if not (pool[index].type == OWNED and self.slip(discipline)):
+        if not (pool[index].type == OWNED and self.slips(discipline)):
             del pool[index]
         return t.LetUnit(spent, term)
 
@@ -141,11 +147,11 @@ class _Moves(Goals):
 
     def nothing(self, pool: Pool, discipline: str) -> Pool:
         """What a term that is typed with Γ empty may take."""
-        return self.some(pool, 0.8) if pool and self.slip(discipline) else []
+        return self.some(pool, 0.8) if pool and self.slips(discipline) else []
 
     def parameter(self, name: str, bound: t.Type) -> Pool:
         harmless = isinstance(bound, t.Base | t.Bang)
-        return [] if self.slip("drop", 0.1 if harmless else 0.4) else [Item(t.Var(name), bound)]
+        return [] if self.slips("drop", 0.1 if harmless else 0.4) else [Item(t.Var(name), bound)]
 
     def portion(self, budget: int) -> int:
         return self.choices.below(max(1, budget // 2))
@@ -160,7 +166,7 @@ class _Moves(Goals):
             inside, budget = self.some(pool), self.portion(budget)
         else:
             inside, budget = self.some(pool, 1), budget - 2
-        if self.slip("pattern", 0.4):
+        if self.slips("pattern", 0.4):
             found = choices.pick((t.UNIT, t.Bang(found), self.similar(scope, found)))
         match None if choices.chance(0.15) else found:
             case t.Base("unit"):
@@ -269,7 +275,7 @@ class _Moves(Goals):
 
     def many(self, scope: Scope, pool: Pool, budget: int) -> Item:
         held = self.nothing(pool, "shared")
-        if held or self.slip("value"):
+        if held or self.slips("value"):
             body = self.block(scope, held, 0 if held else self.choices.between(1, 3))
         else:
             body = self.value(scope, budget)
@@ -297,17 +303,17 @@ class _Moves(Goals):
         return self.constant(scope, [], 0)
 
     def conditional(self, scope: Scope, pool: Pool, budget: int) -> Item:
-        wanted = self.similar(scope, TRUTH) if self.slip("condition") else TRUTH
+        wanted = self.similar(scope, TRUTH) if self.slips("condition") else TRUTH
         condition = self.produce(scope, pool, wanted) or t.Unit()
         condition = self.preceded(scope, pool, condition, "guard", 0.3)
         held = self.some(pool, 0.7)
         one = self.block(scope, list(held), self.portion(budget // 2))
-        if (pool or held) and self.slip("branch"):
+        if (pool or held) and self.slips("branch"):
             other = self.produce(scope, self.some(held), one.type) if held else None
             other = other or self.preceded(scope, pool, one.term, "branch", 1)
         else:
             result = self.block(scope, held, self.portion(budget // 2))
-            is_wrong = result.type != one.type and self.slip("branch type", 1)
+            is_wrong = result.type != one.type and self.slips("branch type", 1)
             other = result.term if is_wrong else self.convert(scope, result, one.type)
         first, second = one.term, other or one.term
         if self.choices.chance(0.5):
@@ -318,16 +324,16 @@ class _Moves(Goals):
         choices, function, name = self.choices, self.name(), self.name()
         held = self.nothing(pool, "recursive")
         domain = TRUTH if choices.chance(0.3) else self.domain(scope, pool)
-        domain = OWNED if self.lax == "parameter" else domain
+        domain = OWNED if self.slips.pending == "parameter" else domain
         codomain = choices.pick((t.UNIT, domain, self.type(scope, 1)))
         itself = Item(t.Var(function), t.Arrow(domain, codomain))
         # A body that may call itself anywhere seldom stops, so many have only a guarded call.
         inner = scope.sharing(itself) if choices.chance(0.5) else scope
         guarded = domain == TRUTH and choices.chance(0.7)
-        unused = guarded or self.slip("parameter")
+        unused = guarded or self.slips("parameter")
         inside = held + ([] if unused else self.parameter(name, domain))
         result = self.block(inner, inside, self.portion(budget))
-        body = result.term if self.slip("result") else self.convert(inner, result, codomain)
+        body = result.term if self.slips("result") else self.convert(inner, result, codomain)
         if body is None and inner is scope:
             body, codomain = result.term, result.type
         if body is None:
