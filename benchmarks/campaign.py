@@ -10,14 +10,14 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
 from time import monotonic, sleep
 from typing import IO, Any
 
 import psutil
 
 from calculi.shared.errors import InputError
-from qualcheck.cli.common import NEGATIVE, duration
+from qualcheck.cli.common import HARNESS_FAULT, NEGATIVE, SUCCESS, duration
 from reports.excerpts import timespan
 from reports.tables import table
 
@@ -27,14 +27,15 @@ STRETCHES = 10
 
 @contextmanager
 def _campaign(*options: object) -> Iterator[tuple[subprocess.Popen[bytes], IO[bytes]]]:
-    with TemporaryDirectory() as folder, TemporaryFile() as output:
-        command = ["-m", "qualcheck", "fuzz", "--seed", 1, "--json", "--out", folder, *options]
+    """Its folder stays in qualcheck-out/, since a long run may find something."""
+    with TemporaryFile() as output:
+        command = ["-m", "qualcheck", "fuzz", "--seed", 1, "--json", *options]
         with subprocess.Popen([sys.executable, *map(str, command)], stdout=output) as process:
             yield process, output
 
 
 def _result(process: subprocess.Popen[bytes], output: IO[bytes]) -> Any:
-    if process.wait() not in (0, NEGATIVE):
+    if process.wait() not in (SUCCESS, NEGATIVE, HARNESS_FAULT):
         sys.exit(f"the campaign ended with status {process.returncode}")
     output.seek(0)
     return json.load(output)
@@ -66,7 +67,7 @@ def memory(seconds: float) -> list[str]:
                     row = peaks.setdefault(each.pid, {})
                     row[stretch] = max(megabytes, row.get(stretch, 0))
             sleep(0.2)
-        programs = _result(process, output)["programs"]
+        result = _result(process, output)
     ends = [timespan(seconds * (each + 1) / STRETCHES) for each in range(STRETCHES)]
     rows = [
         (f"worker {number}" if number else "campaign", *map(row.get, range(STRETCHES)))
@@ -74,7 +75,8 @@ def memory(seconds: float) -> list[str]:
     ]
     most = max(max(row.values()) for row in list(peaks.values())[1:])
     lines = table(("peak MB, up to", *ends), rows, "<" + ">" * STRETCHES)
-    return [*lines, "", f"{programs:,} programs; no worker passed {most} MB."]
+    checked = f"{result['programs']:,} programs and {result['queries']:,} lemma cases"
+    return [*lines, "", f"{checked}: {result['verdict']}. No worker passed {most} MB."]
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """What must be true of every calculus: its examples, witnesses, and the reach of its generators."""
 
-from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -49,7 +48,6 @@ def found_by_search(calculus, rules):
     return failure
 
 
-@cache
 def seeded_run(name):
     tester = make_tester(name)
     for failure in search(tester, seed=0, size=tester.calculus.size):
@@ -114,16 +112,12 @@ def test_search_finds_each_erratum_and_kills_each_mutant(name):
 
 
 @each_calculus
-def test_a_seeded_run_reaches_every_rule_and_applies_every_property(name):
+def test_a_seeded_run_is_lively_and_reaches_every_rule_and_property(name):
     tester = seeded_run(name)
     rules = catalogue(tester.calculus.model)
     assert [each.name for each in rules if not tester.tally.rules[each.name]] == []
     assert [each.name for each in tester.properties if not tester.tally.checked[each.name]] == []
-
-
-@each_calculus
-def test_generated_programs_are_lively_and_some_are_near_misses(name):
-    tally = seeded_run(name).tally
+    tally = tester.tally
     assert tally.mean_size >= 25
     assert tally.share_taking(3) >= 0.8
     assert tally.programs > tally.rejected > tally.programs / 50
