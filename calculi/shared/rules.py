@@ -17,7 +17,7 @@ from calculi.shared.nodes import Node
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-_MEMO_ENTRIES = 20_000
+_MEMO_ENTRIES = 5_000  # a worker holds a model of every calculus, and an entry can keep 3 kB alive
 
 
 class Rejection(Exception):
