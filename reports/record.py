@@ -34,10 +34,10 @@ class Entry:
     found_at: str
     """When the group was first seen, in ISO 8601."""
     seconds: float = 0.0
-    """The search time spent by then, over all of the folder's sessions."""
+    """The search time spent by then, over all of the folder's runs."""
     count: int = 1
     new: bool = True
-    """First seen in the latest session, and explained by no known erratum."""
+    """First seen in the latest run, and explained by no known erratum."""
     sources: str = ""
     """Names the folder's copy of the user's Python files, if any were used."""
     shrunk: bool = True

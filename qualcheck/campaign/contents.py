@@ -38,14 +38,14 @@ class Contents:
     directory: Path
     heading: Record = field(default_factory=lambda: Record("fuzz"))
     """The record without its lists."""
-    session: int = 0
+    run_number: int = 0
     """How many runs have written here."""
     coverage: dict[tuple[str, str], Coverage] = field(default_factory=dict)
     """By calculus and rule set."""
     entries: dict[Group, Entry] = field(default_factory=dict)
-    first_sessions: dict[Group, int] = field(default_factory=dict)
+    first_runs: dict[Group, int] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
-    """Those of the latest session."""
+    """Those of the latest run."""
     damaged: dict[Path, str] = field(default_factory=dict)
 
     @classmethod
@@ -64,7 +64,7 @@ class Contents:
 
     @property
     def ours(self) -> bool:
-        return bool(self.session or self.entries) or (self.directory / LOCK).exists()
+        return bool(self.run_number or self.entries) or (self.directory / LOCK).exists()
 
     def warn_of_damage(self) -> None:
         for path, reason in self.damaged.items():
@@ -72,7 +72,7 @@ class Contents:
 
     def record(self) -> Record:
         entries = [
-            replace(each, new=self.first_sessions[group] == self.session and not each.finding.known)
+            replace(each, new=self.first_runs[group] == self.run_number and not each.finding.known)
             for group, each in sorted(self.entries.items())
         ]
         coverage = list(self.coverage.values())
@@ -92,7 +92,7 @@ class Contents:
             flat(Coverage, each, tally=_tally(storage.field(each, "tally", dict)))
             for each in storage.field(stored, "coverage", list)
         ]
-        self.heading, self.session = heading, storage.field(stored, "session", int)
+        self.heading, self.run_number = heading, storage.field(stored, "run", int)
         self.coverage = {(each.calculus, each.rules): each for each in coverage}
 
     def _take_finding(self, key: str, stored: dict[str, Any]) -> None:
@@ -101,13 +101,13 @@ class Contents:
         finding = flat(Finding, stored.get("finding"))
         entry = flat(Entry, stored, key=key, finding=finding, new=False)
         _check_date(entry.found_at)
-        first_session = storage.field(stored, "first_session", int)
+        first_run = storage.field(stored, "first_run", int)
         self.entries[group_of(finding)] = entry
-        self.first_sessions[group_of(finding)] = first_session
-        self.session = max(self.session, first_session)  # the manifest may be lost
+        self.first_runs[group_of(finding)] = first_run
+        self.run_number = max(self.run_number, first_run)  # the manifest may be lost
 
     def _take_fault(self, _: str, stored: dict[str, Any]) -> None:
-        if storage.field(stored, "session", int) == self.session:
+        if storage.field(stored, "run", int) == self.run_number:
             self.faults.append(flat(Fault, stored))
 
 

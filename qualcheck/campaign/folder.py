@@ -36,7 +36,7 @@ from qualcheck.campaign.target import Target
 from qualcheck.suite import OUTPUT
 from reports.record import Coverage, Entry, Record
 
-_MOST_FAULTS = 20  # for each calculus in a session
+_MOST_FAULTS = 20  # for each calculus in a run
 
 
 def read_record(directory: Path) -> Record:
@@ -85,7 +85,7 @@ def fresh_directory(origin: str) -> Path:
 
 @contextmanager
 def open_folder(directory: Path, origin: str, seed: int | None = None) -> Iterator[Folder]:
-    """Begin a session. The system frees the lock when its process ends, however that happens."""
+    """Begin a run. The system frees the lock when its process ends, however that happens."""
     from filelock import FileLock, Timeout
 
     if directory.exists() and not directory.is_dir():
@@ -119,15 +119,15 @@ def _rank(finding: Finding) -> tuple[int, int, str]:
 
 
 class Folder:
-    """One session's writing. Changes are held in memory until `save`, and kept if that fails."""
+    """One run's writing. Changes are held in memory until `save`, and kept if that fails."""
 
     def __init__(self, contents: Contents, origin: str, seed: int | None) -> None:
         self.contents = contents
         self.directory = contents.directory
         self.found: dict[Group, int] = {}
-        """The failures of each group in this session."""
+        """The failures of each group in this run."""
         self.mended: set[Group] = set()
-        """The groups whose stored program was checked again in this session, and passed."""
+        """The groups whose stored program was checked again in this run, and passed."""
         self.urgent = False
         """Whether more than counts is waiting to be saved."""
         self._started, self._earlier_seconds = monotonic(), contents.heading.seconds
@@ -143,7 +143,7 @@ class Folder:
         self._superseded: dict[Group, Entry] = {}
         self._held: dict[Group, Entry] = {}
         self._pending = set((self.directory / PENDING).glob("*.json"))
-        contents.session += 1
+        contents.run_number += 1
         contents.faults = []
         started_at = contents.heading.started_at or _now()
         contents.heading = Record(origin, started_at, self._earlier_seconds, seed)
@@ -182,12 +182,12 @@ class Folder:
     ) -> Group:
         """Count failures, and keep the finding if it is the least of its group.
 
-        It also displaces an earlier session's, unless that is known to fail still.
+        It also displaces an earlier run's, unless that is known to fail still.
         """
         group, entries = group_of(finding), self.contents.entries
         new = self._entry(target, finding, 0, shrunk)
         old = entries.setdefault(group, new)
-        self.contents.first_sessions.setdefault(group, self.contents.session)
+        self.contents.first_runs.setdefault(group, self.contents.run_number)
         displaces = group not in self._confirmed and (shrunk or group in self.mended)
         if displaces or _rank(finding) <= _rank(old.finding):
             entries[group] = replace(
@@ -199,7 +199,7 @@ class Folder:
         return group
 
     def confirm(self, target: Target, stored: Entry, now: Finding) -> None:
-        """An earlier session's finding still fails. Shrinking may have changed its group."""
+        """An earlier run's finding still fails. Shrinking may have changed its group."""
         group = group_of(stored.finding)
         moved = group != group_of(now) and not stored.shrunk and group not in self.found
         if moved:
@@ -229,7 +229,7 @@ class Folder:
         )
 
     def add_faults(self, faults: Sequence[Fault]) -> None:
-        """Keep those that this session has not met."""
+        """Keep those that this run has not met."""
         kept = self.contents.faults
         for fault in faults:
             summaries = [each.summary for each in kept if each.calculus == fault.calculus]
@@ -241,13 +241,13 @@ class Folder:
         return self.directory / FINDINGS / f"{entry.key}.qc"
 
     def save(self, seconds: float = 0.0) -> None:
-        """Write what has changed, the most precious first. `seconds` is the session's length."""
+        """Write what has changed, the most precious first. `seconds` is the run's length."""
         contents, self.urgent = self.contents, False
         for digest, sources in self._sources.items():
             if not (path := self.directory / SOURCES / f"{digest}.json").exists():
                 write_json(path, "sources", {"files": dict(sources.files)})
         for group in sorted(self._unsaved):
-            self._save_finding(contents.entries[group], contents.first_sessions[group])
+            self._save_finding(contents.entries[group], contents.first_runs[group])
             self._unsaved.remove(group)
         self._save_pending()
         while self._superseded:
@@ -256,7 +256,7 @@ class Folder:
                 self.program_path(entry).with_suffix(suffix).unlink(missing_ok=True)
         for fault in contents.faults[self._saved_faults :]:
             key = _key(fault.calculus, fault.summary, unique=(fault.calculus, fault.summary))
-            stored = {"session": contents.session, **vars(fault)}
+            stored = {"run": contents.run_number, **vars(fault)}
             write_json(self.directory / FAULTS / f"{key}.json", "fault", stored)
             self._saved_faults += 1
         heading = contents.heading = replace(
@@ -267,7 +267,7 @@ class Folder:
             "started_at": heading.started_at,
             "seconds": heading.seconds,
             "seed": heading.seed,
-            "session": contents.session,
+            "run": contents.run_number,
             "coverage": [
                 {**vars(each), "tally": each.tally.to_json()} for each in contents.coverage.values()
             ],
@@ -279,15 +279,15 @@ class Folder:
             self.directory / PENDING / f"{each.key}.json": each for each in self._held.values()
         }
         for path in wanted.keys() - self._pending:
-            _write_entry(path, wanted[path], self.contents.session)
+            _write_entry(path, wanted[path], self.contents.run_number)
             self._pending.add(path)
         for path in self._pending - wanted.keys():
             path.unlink(missing_ok=True)
             self._pending.remove(path)
 
-    def _save_finding(self, entry: Entry, first_session: int) -> None:
+    def _save_finding(self, entry: Entry, first_run: int) -> None:
         finding, path = entry.finding, self.program_path(entry)
-        _write_entry(path.with_suffix(".json"), entry, first_session)
+        _write_entry(path.with_suffix(".json"), entry, first_run)
         lines = f"{finding.property} fails under {finding.rules}:\n{finding.message}".splitlines()
         text = "".join(f"-- {line}\n" for line in lines) + finding.program
         write_atomically(path, text.encode(errors="backslashreplace"))
@@ -298,9 +298,9 @@ class Folder:
         return digest
 
 
-def _write_entry(path: Path, entry: Entry, first_session: int) -> None:
+def _write_entry(path: Path, entry: Entry, first_run: int) -> None:
     stored = {name: value for name, value in vars(entry).items() if name not in ("key", "new")}
-    stored |= {"finding": vars(entry.finding), "first_session": first_session}
+    stored |= {"finding": vars(entry.finding), "first_run": first_run}
     write_json(path, "finding", stored)
 
 

@@ -24,7 +24,7 @@ def clock(seconds: float) -> str:
 
 
 def _standing(campaign: Campaign) -> list[str]:
-    """The calculus of each finding of this session that no known erratum explains."""
+    """The calculus of each finding of this run that no known erratum explains."""
     findings = (campaign.folder.contents.entries[group].finding for group in campaign.folder.found)
     return [each.calculus for each in findings if not each.known]
 
@@ -76,7 +76,7 @@ class Progress:
         for group in sorted(folder.found.keys() - self.announced):
             self.announced.add(group)
             entry = folder.contents.entries[group]
-            new = folder.contents.first_sessions[group] == folder.contents.session
+            new = folder.contents.first_runs[group] == folder.contents.run_number
             kind = "known" if entry.finding.known else "found" if new else "found before"
             self.say(f"{kind}: {entry.finding.property} fails, {folder.program_path(entry)}")
         for fault in folder.contents.faults[self.faults :]:

@@ -1,4 +1,4 @@
-"""One session of a campaign: which task goes out next, and what becomes of those that return."""
+"""One run of a campaign: which task goes out next, and what becomes of those that return."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Plan:
 
 @dataclass(eq=False)
 class Lane:
-    """One calculus's part in a session."""
+    """One calculus's part in a run."""
 
     target: Target
     tester: Tester

@@ -1,4 +1,4 @@
-"""What a session came to, as text and as JSON."""
+"""What a run came to, as text and as JSON."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -33,7 +33,7 @@ class Summary:
         cut_short = campaign.stopped and any(lane.cases for lane in campaign.lanes)
         lanes = [] if cut_short else campaign.lanes
         self.gaps = [gap for lane in lanes for gap in _gaps(lane)]
-        """The ways in which the session checked nothing. Any of them fails it."""
+        """The ways in which the run checked nothing. Any of them fails it."""
 
     @property
     def failed(self) -> bool:
@@ -94,9 +94,9 @@ class Summary:
         ending = _ENDINGS.get(self.stopped, "")
         yield f"Checked {effort} with seed {campaign.plan.seed}{ending}."
         yield self._verdict()
-        if self.folder.contents.session > 1:
+        if (runs := self.folder.contents.run_number) > 1:
             total = counted(self._total_programs(), "program")
-            yield f"The folder's {self.folder.contents.session:,} runs have checked {total} in all."
+            yield f"The folder's {runs:,} runs have checked {total} in all."
         mended = sum(group_of(each.finding) in self.folder.mended for each in self.earlier)
         if mended:
             yield f"Stored, but no longer failing: {counted(mended, 'finding')}."

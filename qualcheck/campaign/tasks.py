@@ -150,7 +150,7 @@ class Shrink:
 
 @dataclass(frozen=True)
 class Revisit:
-    """See whether an earlier session's finding still fails, and shrink it if that was not done."""
+    """See whether an earlier run's finding still fails, and shrink it if that was not done."""
 
     target: Target
     entry: Entry

@@ -36,7 +36,7 @@ def fields_in(stored):
 
 def test_every_stored_field_is_read():
     record, (manifest,) = read_record(FROZEN), stored("qualcheck.json").values()
-    assert vars(record).items() >= without(manifest, "format", "version", "session", "coverage")
+    assert vars(record).items() >= without(manifest, "format", "version", "run", "coverage")
     for read, written in zip(record.coverage, manifest["coverage"], strict=True):
         assert vars(read).items() >= without(written, "tally")
         assert read.tally.to_json().items() >= written["tally"].items()
@@ -45,12 +45,10 @@ def test_every_stored_field_is_read():
     for entry in record.entries:
         written = findings[entry.key]
         assert vars(entry.finding).items() >= written["finding"].items()
-        assert vars(entry).items() >= without(
-            written, "format", "version", "finding", "first_session"
-        )
+        assert vars(entry).items() >= without(written, "format", "version", "finding", "first_run")
     assert [each.new for each in record.entries] == [False, False, False, True]
     (fault,), (written,) = record.faults, stored("faults/*.json").values()
-    assert vars(fault).items() >= without(written, "format", "version", "session")
+    assert vars(fault).items() >= without(written, "format", "version", "run")
 
 
 def test_it_is_replayed_and_reported_from_its_own_copies(start):
