@@ -8,6 +8,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, mean, median
@@ -25,6 +26,7 @@ from reports.tables import table
 
 _DRIVER = Path(__file__).parent / "redex" / "driver.rkt"
 _DIRECTORIES = {"stlc": "stlc+lists", "poly-stlc": "poly-stlc", "stlc-sub": "stlc-subst"}
+_ROUNDS, _TURN_SECONDS = 5, 4
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,8 @@ def _heats(seeds: int, cap: float) -> list[Heat]:
         sizes = [size(each.failure.case.subject) for each in hunts if each.failure]
         seconds = sum(each.seconds for each in hunts) / len(sizes) if sizes else None
         slowest = max(each.seconds + each.shrink_seconds for each in hunts)
-        directory = _DIRECTORIES[calculus.name]
-        stem = directory if calculus.name != "stlc-sub" else calculus.name
-        raced = _racket("hunt", directory, f"{stem}-{bug.name}", seeds, cap)
+        file = f"{calculus.name}-{bug.name}"
+        raced = _racket("hunt", _DIRECTORIES[calculus.name], file, seeds, cap)
         scores = [_redex_score(*each) for each in raced["generators"].items()]
         heats.append(
             Heat(
@@ -119,19 +120,20 @@ def _summary(heats: list[Heat]) -> list[str]:
 
 
 def _rates() -> list[str]:
-    redex = _racket("rate", 10)
-    rows: list[tuple[object, ...]] = [
-        ("Redex stlc", f"{redex['size']:.1f}", round(redex["rate"]), "")
+    """Medians of rounds in which every model takes a turn, since a machine's speed drifts."""
+    rounds: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for _ in range(_ROUNDS):
+        redex = _racket("rate", _TURN_SECONDS)
+        rounds["Redex stlc"].append((redex["rate"], redex["size"]))
+        rounds[STLC.name].append(rate(make_tester(STLC), round(redex["size"]), _TURN_SECONDS))
+        for name in CALCULI:
+            tester = make_tester(name, properties=EVERY_STEP)
+            rounds[name].append(rate(tester, tester.calculus.size, _TURN_SECONDS))
+    medians = {name: [*map(median, zip(*each, strict=True))] for name, each in rounds.items()}
+    rows = [
+        (name, f"{nodes:.1f}", round(programs), f"{programs / medians['Redex stlc'][0]:.1f}")
+        for name, (programs, nodes) in medians.items()
     ]
-    testers = [make_tester(STLC), *(make_tester(name, properties=EVERY_STEP) for name in CALCULI)]
-    for tester in testers:
-        calculus = tester.calculus
-        programs, nodes = rate(
-            tester, round(redex["size"]) if calculus is STLC else calculus.size, 10
-        )
-        rows.append(
-            (calculus.name, f"{nodes:.1f}", round(programs), f"{programs / redex['rate']:.1f}")
-        )
     return table(("model", "mean size", "programs/s", "times Redex"), rows, "<>>>")
 
 
@@ -174,12 +176,12 @@ def main(
         sys.exit("racket is not on PATH; on Debian, `apt-get install racket`")
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print(*_rates(), sep="\n", end="\n\n", flush=True)
     heats = _heats(seeds, cap)
     print(*_summary(heats), sep="\n")
     redex_startup = mean(each.redex_startup for each in heats)
     print(f"Start-up, not counted above: qualcheck {_startup():.2f} s, Redex {redex_startup:.2f} s")
     _plot(heats, cap, plot)
+    print("", *_rates(), sep="\n")
 
 
 if __name__ == "__main__":
