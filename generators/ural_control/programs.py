@@ -67,6 +67,8 @@ class ControlMaker(ProgramMaker):
     type_names = {**ProgramMaker.type_names, CTL: "ed"}
     forced = False
     """Whether the next expression is to be a control operator."""
+    astray: frozenset[str] = frozenset()
+    """The variables that a slip has put in an effect, or taken out of one."""
 
     @abstractmethod
     def elements(self, scope: Scope) -> Sequence[TypeLevel]:
@@ -96,7 +98,8 @@ class ControlMaker(ProgramMaker):
         count = self.choices.pick((1, 1, 2, 2)) - len(first)
         if self.slips("kind", 0.2 if scope.kinds else 0.03):
             unfit = [each for each in map(TypeVar, [*scope.kinds, "c"]) if each not in options]
-            first = (self.choices.pick(unfit), *first)
+            stray = self.choices.pick(unfit)
+            first, self.astray = (stray, *first), self.astray | {stray.name}
         return self.effect_with(
             scope, [*first, *(self.choices.pick(options) for _ in range(count))]
         )
@@ -225,7 +228,15 @@ class ControlMaker(ProgramMaker):
         return self.type(scope) if kind == CTL else super().mentioning(scope, name)
 
     def instantiate(self, forall: Forall, argument: TypeLevel) -> Type:
-        return flattened(super().instantiate(forall, argument))
+        # The grammar has no way to write an effect in a type's place, or a type in an effect's.
+        written = TypeVar("c") if forall.name in self.astray else argument
+        return flattened(super().instantiate(forall, written))
+
+    def misplaced(self, scope: Scope, kind: str) -> TypeVar:
+        found = super().misplaced(scope, kind)
+        if isinstance(found, TypeVar) and scope.kinds.get(found.name) == CTL:
+            self.astray |= {found.name}
+        return found
 
     def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
         made = super().close(scope, term, body, latent)

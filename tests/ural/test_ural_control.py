@@ -2,6 +2,12 @@ from pathlib import Path
 
 import pytest
 
+from calculi.ural.judgements import PURE
+from calculi.ural.terms import Forall, Lam, TypeVar, U, Var
+from generators.shared.choices import seeded
+from generators.ural.scope import Scope
+from generators.ural_control.delimited import AnswerMaker
+from generators.ural_control.exceptions import ExceptionMaker
 from qualcheck import Config, InputError, Rejection, load_calculus, verify
 from qualcheck.files import parse_program, read_program
 
@@ -189,3 +195,14 @@ def test_the_printed_rule_for_uncurry_refutes_theorem_8_11():
 def test_what_each_erratum_refutes(witness, refuted):
     text = (EXAMPLES / f"errata/{witness}.qc").read_text(encoding="utf-8")
     assert verify(text, f"erratum:{witness.split('/')[1]}", properties=[refuted])
+
+
+@pytest.mark.parametrize(("name", "maker"), [("exn", ExceptionMaker), ("answer", AnswerMaker)])
+def test_instantiating_a_misplaced_variable_stays_within_the_grammar(name, maker):
+    making = maker(seeded(1), "kind")
+    scope = Scope({}, {"e": "ctl", "p": "pre"})
+    while (found := making.misplaced(scope, "type")) != TypeVar("e"):
+        pass
+    instance = making.instantiate(Forall("e", "ctl", found), PURE)
+    syntax, term = load_calculus(f"ural-{name}").syntax, Lam(U, "x", instance, Var("x"))
+    assert syntax.parse(syntax.show(term)) == term
