@@ -1,5 +1,6 @@
 """Programs checked in a second, and how checking and stepping grow with a program's size."""
 
+import pickle
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -47,14 +48,14 @@ def _cost(prepare: Callable[[], Callable[[], object]]) -> tuple[float, float]:
 
 def _costs(calculus: Calculus, program: Any) -> list[float]:
     """Per node, on a fresh copy and a fresh model, so that nothing is remembered."""
-    text = calculus.syntax.show(program)
+    stored = pickle.dumps(program)  # its fields alone, without the cached hashes and free names
 
     def checking() -> Callable[[], object]:
-        return partial(calculus.model().check, calculus.syntax.parse(text))
+        return partial(calculus.model().check, pickle.loads(stored))
 
     def stepping() -> Callable[[], object]:
         model = calculus.model()
-        return partial(model.run, model.start(model.check(calculus.syntax.parse(text))), 1)
+        return partial(model.run, model.start(model.check(pickle.loads(stored))), 1)
 
     checking()()  # Z3's start-up is not checking
     return [each / size(program) for each in (*_cost(checking), *_cost(stepping))]
@@ -65,7 +66,7 @@ def growth(name: str, factor: int) -> list[object]:
     tester = make_tester(calculus, properties=EVERY_STEP)
     target = calculus.size * factor
     made = (each for each in subjects(tester, 1, target) if each and size(each) > target / 2)
-    programs = list(islice((p for p in made if is_accepted(calculus.case(tester.model, p))), 9))
+    programs = list(islice((p for p in made if is_accepted(calculus.case(tester.model, p))), 7))
     columns = zip(*(_costs(calculus, each) for each in programs), strict=True)
     return [name, round(median(map(size, programs))), *(f"{median(c):.1f}" for c in columns)]
 
