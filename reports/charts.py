@@ -22,6 +22,11 @@ class Histogram:
     median: int = 0
     greatest: int = 0
 
+    @property
+    def brief(self) -> str:
+        """The median and the greatest, for a table's cell."""
+        return f"{self.median:,} / {self.greatest:,}" if self.bars else ""
+
     def __str__(self) -> str:
         return f"mean {self.mean:g}, median {self.median:,}, at most {self.greatest:,}"
 

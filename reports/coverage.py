@@ -1,5 +1,6 @@
 """What a search covered, property by property and rule by rule."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,8 @@ class PropertyRow:
     statement: str
     checked: int
     discarded: int
+    sizes: Histogram
+    steps: Histogram
     findings: tuple[str, ...]
     """Their keys."""
     result: str
@@ -99,7 +102,12 @@ def covered(coverage: Coverage, findings: Sequence[Explanation], loader: Loader)
         else:
             result = against[0].status if against else "held" if checked else "not checked"
         keys = tuple(each.entry.key for each in against)
-        return PropertyRow(name, *stated.get(name, ("", "")), checked, discarded, keys, result)
+        source, statement = stated.get(name, ("", ""))
+        sizes, steps = (
+            histogram(each.get(name, Counter()))
+            for each in (tally.property_sizes, tally.property_steps)
+        )
+        return PropertyRow(name, source, statement, checked, discarded, sizes, steps, keys, result)
 
     failed = (each.entry.finding.property for each in own)
     return Covered(

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
+
+_BY_PROPERTY = ("property_sizes", "property_steps")
+
+
+def _distributions() -> dict[str, Counter[int]]:
+    return defaultdict(Counter)
 
 
 @dataclass
@@ -23,10 +29,17 @@ class Tally:
     outcomes: Counter[str] = field(default_factory=Counter)
     rules: Counter[str] = field(default_factory=Counter)
     """For each rule, the accepted programs and the queries that used it."""
+    property_sizes: dict[str, Counter[int]] = field(default_factory=_distributions)
+    property_steps: dict[str, Counter[int]] = field(default_factory=_distributions)
+    """For each property, the sizes and the runs of the cases that met its hypothesis."""
 
     def add(self, other: Tally) -> None:
         for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
+            if name in _BY_PROPERTY:
+                for each, counts in value.items():
+                    getattr(self, name)[each] += counts
+            else:
+                setattr(self, name, getattr(self, name) + value)
 
     @property
     def mean_size(self) -> float:
@@ -38,20 +51,29 @@ class Tally:
         return lively / max(self.steps.total(), 1)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            name: {str(key): count for key, count in sorted(value.items())}
-            if isinstance(value, Counter)
-            else value
-            for name, value in vars(self).items()
-        }
+        return {name: _written(value) for name, value in vars(self).items()}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Tally:
         tally = cls()
         for name, blank in vars(cls()).items():
             value = stored.get(name, blank)
-            if isinstance(blank, Counter):
-                key = int if name in ("sizes", "steps") else str
-                value = Counter({key(each): count for each, count in value.items()})
+            if name in _BY_PROPERTY:
+                blank.update({each: _distribution(counts) for each, counts in value.items()})
+                value = blank
+            elif name in ("sizes", "steps"):
+                value = _distribution(value)
+            elif isinstance(blank, Counter):
+                value = Counter(dict(value.items()))
             setattr(tally, name, value)
         return tally
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _written(each) for key, each in sorted(value.items())}
+    return value
+
+
+def _distribution(stored: dict[str, int]) -> Counter[int]:
+    return Counter({int(each): count for each, count in stored.items()})

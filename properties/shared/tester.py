@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calculi.shared.binding import size
+from calculi.shared.binding import size, weight
 from calculi.shared.errors import LimitExceeded
 from calculi.shared.limits import allow_deep_terms
 from calculi.shared.model import Model
@@ -122,7 +122,11 @@ class Tester:
         due = self._applicable(case, accepted)
         if not thorough:
             due = [each for each in due if self._takes_its_turn(each, subject)]
+        before = [tally.checked[each.name] for each in due]
         failure = self.judge(case, due, tally)
+        for each, count in zip(due, before, strict=True):
+            if tally.checked[each.name] > count:
+                _measure(tally, each.name, case)
         if not accepted:
             tally.rejected += 1
             return failure
@@ -161,6 +165,14 @@ class Tester:
             return "" if subject is None else self.calculus.file_text(subject)
         except Exception:  # the printer may be what crashed
             return repr(subject)
+
+
+def _measure(tally: Tally, name: str, case: Case) -> None:
+    # A lemma about types has no term nodes.
+    nodes = weight if isinstance(case.subject, Query) else size
+    tally.property_sizes[name][nodes(case.subject)] += 1
+    if "run" in vars(case):
+        tally.property_steps[name][case.run.length] += 1
 
 
 def is_accepted(case: Case) -> bool:

@@ -115,6 +115,8 @@ def test_a_clean_campaign_says_what_it_covered(cli, linear):
     assert (report["headline"], report["seed"]) == ("No counterexample", 0)
     assert covered["properties"][0]["checked"] == covered["programs"] >= 20
     assert sum(each["count"] for each in covered["sizes"]["bars"]) == covered["programs"]
+    sizes = covered["properties"][0]["sizes"]
+    assert sum(each["count"] for each in sizes["bars"]) == covered["properties"][0]["checked"]
     assert "Beta" in covered["unreached"]
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert f"That leaves {len(covered['unreached'])} rules unreached" in page

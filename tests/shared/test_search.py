@@ -8,11 +8,12 @@ import pytest
 from benchmarks.redex.definitions import STLC
 from benchmarks.redex.models import Stlc
 from benchmarks.redex.terms import App, Number
+from calculi.shared.binding import size
 from properties.shared.minimise import minimise
 from properties.shared.search import search, subjects
 from properties.shared.tally import Tally
 from properties.shared.tester import Tester
-from qualcheck import REDUCTION, determinism, erasure, map_children, round_trip, rule
+from qualcheck import REDUCTION, Discard, determinism, erasure, map_children, round_trip, rule
 from qualcheck.rulesets import make_tester
 
 
@@ -80,10 +81,26 @@ def test_erasing_something_that_steers_a_step_is_caught():
 
 
 def test_a_tally_survives_json_and_adds_up():
-    tester = Tester(STLC, properties=[determinism])
+    tester = Tester(STLC, properties=[replace(determinism, every=1)])
     list(islice(search(tester, 0), 40))
     total = Tally.from_json(tester.tally.to_json())
     assert total == tester.tally
     total.add(tester.tally)
     assert total.programs == 2 * tester.tally.programs > 0
     assert total.mean_size == tester.tally.mean_size
+    assert total.property_sizes["determinism"] == total.sizes
+    assert total.property_steps["determinism"] == total.steps
+
+
+def test_a_property_is_measured_by_the_cases_that_it_checked():
+    def only_large(case):
+        if size(case.subject) < 10:
+            raise Discard
+
+    tester = Tester(
+        STLC, properties=[replace(determinism, name="large", check=only_large, every=1)]
+    )
+    list(islice(search(tester, 0), 60))
+    tally = tester.tally
+    assert tally.discarded["large"] and tally.checked["large"]
+    assert tally.property_sizes["large"] == {n: c for n, c in tally.sizes.items() if n >= 10}
