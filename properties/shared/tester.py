@@ -54,7 +54,7 @@ class Tester:
     ) -> None:
         allow_deep_terms()
         # Trees have no cycles, and at its default pace the collector takes a third of a search.
-        gc.set_threshold(50_000, 20, 100)
+        gc.set_threshold(50_000, 20, 5)
         self.calculus = calculus
         self.model = (model or calculus.model)()
         self.rules = rules
