@@ -39,6 +39,7 @@ from calculi.ural.terms import (
     Var,
 )
 from generators.shared.choices import Choices, DeadEnd
+from generators.shared.sites import sites
 from generators.shared.spelling import respell
 from generators.ural.resources import Body
 from generators.ural.scope import (
@@ -93,10 +94,28 @@ class ProgramMaker(ValueMaker):
         return min(misses, key=nodes) if misses else others[-1]
 
     def closed(self, size: int) -> Term:
+        if self.slips("annotation", 1.0):
+            self.constants = [(1.0, U)]  # or a misplaced qualifier would fail a bound as well
+            return self.misannotated(self.value(Scope({}, {}), self.choices.between(1, 4)).term)
         wanted = self.choices.pick(_RESOURCES[self.slips.pending in _OF_RESOURCES])
         return self.with_resources(
             Scope({}, {}), wanted, size + wanted * bool(self.slips.pending)
         ).term
+
+    def misannotated(self, value: Term) -> Term:
+        """The value with one annotation of the wrong kind, whichever form it is on.
+
+        Nothing takes the value apart, so no other rule meets the annotation.
+        """
+        options = [
+            (site, kind)
+            for site in sites(value)
+            for sort, kind in ((Qualifier, QUAL), (Type, TYPE))
+            if site.sorts == (sort,) and site.parent and isinstance(site.parent.value, Term)
+        ]
+        site, kind = self.choices.pick(options)
+        spoilt: Term = site.put(self.misplaced(Scope({}, {}), kind))
+        return spoilt
 
     def with_resources(self, scope: Scope, count: int, size: int) -> Made:
         """A program that starts by naming some resources, so that there is something to misuse."""

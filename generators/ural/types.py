@@ -54,6 +54,7 @@ class TypeMaker:
         "type": (2.5, "sum ascribe"),
         "eliminator-type": (2.5, "value eliminator"),
         "kind": (4.0, "value sum"),
+        "annotation": (1.0, "pair sum"),
         "argument-kind": (1.0, "polymorphism instance"),
         "value": (1.0, "value pair sum ignore eliminator"),
         "branch": (1.5, "value eliminator"),
