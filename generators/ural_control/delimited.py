@@ -56,11 +56,12 @@ class DelimitedMaker(ControlMaker):
             urgent=self.choices.chance(0.2 if self.slips.pending in ("drop", "operator") else 0.6),
             any_type=answer is None,
         )
-        body = self.completed(scope, body)
+        body = self.completed(scope, body, answer or UNIT)
         return qualifier, body, Made(Shift(name, continuation, body.term), hole, body.uses)
 
-    def completed(self, scope: Scope, body: Made) -> Made:
-        return self.converted(scope, body, UNIT)
+    def completed(self, scope: Scope, body: Made, answer: Type = UNIT) -> Made:
+        """The body, at the type that its delimiter is to get from it."""
+        return self.converted(scope, body, answer)
 
 
 class ShiftMaker(DelimitedMaker):
@@ -168,7 +169,7 @@ class AnswerMaker(DelimitedMaker):
         effect = self.sequence(body.effect, AnswerEffect((qualifier,), latent.before, reached))
         return body._replace(term=term, effect=effect)
 
-    def completed(self, scope: Scope, body: Made) -> Made:
+    def completed(self, scope: Scope, body: Made, answer: Type = UNIT) -> Made:
         effect = body.effect
         return (
             self.converted(scope, body, effect.before) if isinstance(effect, AnswerEffect) else body
