@@ -60,6 +60,7 @@ class ControlMaker(ProgramMaker):
         "latent-type": (1.5, "value"),
         "eliminator-effect": (2.0, "value eliminator"),
         "escape": (0.8, "value polymorphism"),
+        "effect-kind": (0.8, "value polymorphism"),
         "operator": (3.0, "delimiter"),
     }
     near_misses = 0.5
@@ -96,9 +97,9 @@ class ControlMaker(ProgramMaker):
         """A random impure effect."""
         options = self.elements(scope)
         count = self.choices.pick((1, 1, 2, 2)) - len(first)
-        if self.slips("kind", 0.2 if scope.kinds else 0.03):
-            unfit = [each for each in map(TypeVar, [*scope.kinds, "c"]) if each not in options]
-            stray = self.choices.pick(unfit)
+        unfit = [each for each in map(TypeVar, scope.kinds) if each not in options]
+        if self.slips("kind", 0.05) or (unfit and self.slips("effect-kind", 0.9)):
+            stray = self.choices.pick(unfit or [TypeVar("c")])
             first, self.astray = (stray, *first), self.astray | {stray.name}
         return self.effect_with(
             scope, [*first, *(self.choices.pick(options) for _ in range(count))]

@@ -14,7 +14,7 @@ def effect_triple(form: type[ControlMaker], choices: Choices, size: int) -> Effe
 
     The third is sometimes an enlargement of the first instead.
     """
-    maker = form(choices, "kind" if choices.chance(0.3) else "")
+    maker = form(choices, choices.pick(("kind", "effect-kind")) if choices.chance(0.3) else "")
     outer = scope = kind_context(maker, 4)
     effects: list[Effect] = []
     for _ in range(3):

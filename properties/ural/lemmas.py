@@ -144,8 +144,12 @@ def well_sorted(kinds: Kinds, subject: Node, sort: Any) -> bool:
         value: Any = getattr(subject, field)
         inner = (*kinds, *[(subject.name, subject.kind) for _ in binders])
         wanted = get_args(hint)[0] if isinstance(value, tuple) else hint
-        if not all(well_sorted(inner, each, wanted) for each in nodes_in(value)):
-            return False
+        for each in nodes_in(value):
+            if not well_sorted(inner, each, wanted):
+                return False
+            in_effect = wanted is TypeLevel and isinstance(subject, Effect)
+            if in_effect and any(well_sorted(inner, each, sort) for sort in (Type, Pretype)):
+                return False
     return True
 
 
