@@ -53,7 +53,12 @@ _SPELLINGS: dict[type, Sequence[str]] = {
     ATypeVar: TYPE_NAMES[:2],
     CTypeVar: TYPE_NAMES[:2],
 }
-_HOPELESS = -8
+_HOPELESS = -16
+
+
+def _half(size: int) -> int:
+    """An overdrawn size is not halved, or a search might never reach `_HOPELESS` and end."""
+    return min(size, size // 2)
 
 
 class Terms:
@@ -177,8 +182,8 @@ class Terms:
         if isinstance(goal, Ref) and scope.language.affine:
             return New(self.term(scope, goal.contents, size - 1))
         if isinstance(goal, Product) and scope.language.affine:
-            left = self.term(scope, goal.left, size // 2)
-            return self.pair(scope, left, self.term(scope, goal.right, size // 2))
+            left = self.term(scope, goal.left, _half(size))
+            return self.pair(scope, left, self.term(scope, goal.right, _half(size)))
         return self.use(self.recent(ready)) if ready else self.obtain(scope, goal, min(size, 2))
 
     def fitting(self, scope: Scope, goal: AType) -> list[Local]:
@@ -237,8 +242,8 @@ class Terms:
         if isinstance(goal, AArrow | AForall):
             return self.abstraction(scope, goal, size)
         if isinstance(goal, Product) and scope.language.affine:
-            left = self.value(scope, goal.left, size // 2)
-            return Pair(left, self.value(scope, goal.right, size // 2))
+            left = self.value(scope, goal.left, _half(size))
+            return Pair(left, self.value(scope, goal.right, _half(size)))
         raise DeadEnd
 
     def pair(self, scope: Scope, left: Any, right: Any) -> Any:
@@ -329,11 +334,11 @@ class Terms:
             type = TYPES.instantiate(type, argument)
             again = not self.choices.chance(0.2)
         elif isinstance(type, AArrow) and self.can_make(scope, type.domain):
-            term = language.application(term, self.term(scope, type.domain, size // 2))
+            term = language.application(term, self.term(scope, type.domain, _half(size)))
             type, again = type.codomain, size > 2 and self.choices.chance(0.5)
         elif isinstance(type, Ref) and language.affine:
             stored = self.inhabited_type(scope, size // 2)
-            term = Swap(self.pair(scope, term, self.term(scope, stored, size // 2)))
+            term = Swap(self.pair(scope, term, self.term(scope, stored, _half(size))))
             kept = type.contents if self.slips("update") else stored
             return term, Product(Ref(kept), stored if self.slips("update") else type.contents)
         elif isinstance(type, Product) and isinstance(type.left, Ref) and self.choices.chance(0.5):
@@ -341,7 +346,7 @@ class Terms:
             return (Swap(term), swapped) if language.affine else (term, type)
         else:
             again = False
-        return self.take_apart(scope, term, type, size // 2) if again else (term, type)
+        return self.take_apart(scope, term, type, _half(size)) if again else (term, type)
 
     def type_argument(self, scope: Scope, bound: Usage, size: int) -> AType:
         if self.slips("scope", 0.5):

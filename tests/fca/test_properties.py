@@ -6,7 +6,12 @@ from itertools import islice
 import pytest
 
 from calculi.fca.mutants import calling
+from calculi.fca.qualifiers import U
+from calculi.fca.types import UNIT, AArrow, ATypeVar
 from calculi.shared.binding import size
+from generators.fca.scopes import AFFINE, Scope
+from generators.fca.terms import Terms
+from generators.shared.choices import Choices, DeadEnd
 from properties.fca import CALCULUS
 from properties.shared.minimise import minimise
 from properties.shared.search import search, subjects
@@ -115,3 +120,21 @@ def test_counterexamples_shrink_to_the_same_size(rules, wanted, nodes, seed):
     tester = make_tester("fca", rules, properties=(wanted,))
     failure = next(filter(None, islice(search(tester, seed), 5_000)))
     assert size(minimise(tester, failure).case.subject) == nodes
+
+
+def test_the_generator_gives_up_on_a_goal_that_leads_back_to_itself():
+    """With f : (b -> 1 -> b) -> b, if the unit parameter always hides the one of type b."""
+
+    class Shadowing(Terms):
+        names = 0
+
+        def name(self, scope):
+            self.names += 1
+            assert self.names < 100
+            return "x"
+
+    b = ATypeVar("b")
+    function = AArrow(AArrow(b, U, AArrow(UNIT, U, b)), U, b)
+    scope = Scope(AFFINE).bind_type(b, U).bind("f", function)
+    with pytest.raises(DeadEnd):
+        Shadowing(Choices(lambda: 0.0), ()).term(scope, b, 2)
