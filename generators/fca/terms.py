@@ -273,7 +273,11 @@ class Terms:
         local = self.recent(options) if options else None
         if local and not self.choices.chance(0.8 if local.type == UNIT else 0.35):
             return self.eliminate(scope, local, size)
-        return self.create(scope, size)
+        term, type = self.create(scope, size)
+        # A cell left for later is seldom swapped, and swap alone updates one.
+        if isinstance(type, Ref) and self.choices.chance(0.4):
+            return self.take_apart(scope, term, type, 0)
+        return term, type
 
     def create(self, scope: Scope, size: int) -> Made:
         options = self.usable(scope)

@@ -79,7 +79,7 @@ def test_the_one_shot_monitor_lets_an_unlimited_function_be_lent_twice():
 def runs():
     tester = make_tester("fca", properties=("progress",))
     cases = (CALCULUS.case(tester.model, each) for each in subjects(tester, 2) if each)
-    return [each.run for each in islice(filter(is_accepted, cases), 300)]
+    return [each.run for each in islice(filter(is_accepted, cases), 1_000)]
 
 
 def test_values_and_blame_are_both_common(runs):
