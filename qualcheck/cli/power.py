@@ -126,7 +126,8 @@ def mutants(
     if kills:
         times, sizes = zip(*kills, strict=True)
         summary += f"; median {median(times):.2f} s, slowest {max(times):.2f} s"
-        summary += f"; median witness {median(sizes):g} nodes"
+        if terms := [each for each in sizes if each]:  # a lemma case with no term has size 0
+            summary += f"; median witness {median(terms):g} nodes"
     status = SUCCESS if len(kills) == len(results) else NEGATIVE
     outcome: dict[str, object] = {"seed": seed, "mutants": rows}
     if out is not None:
