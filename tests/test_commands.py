@@ -218,6 +218,14 @@ def test_mutants_reports_a_kill_and_a_survivor(cli, root, monkeypatch):
     assert survived.status == 1 and "SURVIVED" in survived.out
 
 
+def test_the_median_witness_leaves_out_lemma_cases_with_no_term(cli):
+    chosen = ("--only", "promotion", "--only", "unpair-crosses-over")
+    command = ("mutants", "lambda-ms", *chosen, "--seed", 86107833, "--time", "5m")
+    no_term, term = sorted(each["size"] for each in cli(*command, "--json").json["mutants"])
+    assert no_term == 0 < term
+    assert f"median witness {term} nodes" in cli(*command).out
+
+
 def test_premises_shows_why_one_is_there(cli):
     result = cli(
         "premises", "lambda-ms", "--only", "T-Fix.function-type", "--seed", 1, "--time", "5m"
