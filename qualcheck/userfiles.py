@@ -5,9 +5,12 @@ import sys
 import traceback
 from functools import cache
 from pathlib import Path
+from threading import RLock
 from types import ModuleType
 
 from calculi.shared.errors import InputError
+
+_LOADING = RLock()  # or one thread would take another's half-run module
 
 
 def split_path(spec: str) -> tuple[Path, str] | None:
@@ -25,7 +28,8 @@ def load_module(path: Path) -> ModuleType:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     resolved = path.resolve()
     try:
-        return _execute(resolved, source)
+        with _LOADING:
+            return _execute(resolved, source)
     except SyntaxError as error:
         raise InputError(f"{path}:{error.lineno}: {error.msg}") from None
     except Exception as error:

@@ -3,12 +3,17 @@
 A calculus encodes its lattice in Booleans: one for a two-point lattice, two for four points.
 """
 
+import traceback
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from threading import Lock
 from typing import Any, TypeAlias
 
 Formula: TypeAlias = "bool | str | tuple[str, tuple[Formula, ...]]"
 """A constant, a variable's name, or a connective with its operands."""
+
+_TURN = Lock()
+"""A Z3 context serves one thread at a time."""
 
 
 class SolverUnknown(Exception):
@@ -55,6 +60,16 @@ def _canonical(formula: Formula, numbers: dict[str, int]) -> str:
 
 @lru_cache(maxsize=50_000)
 def _solve(text: str, count: int) -> tuple[bool, ...] | None:
+    with _TURN:
+        try:
+            return _ask(text, count)
+        except BaseException as error:
+            # Freeing a Z3 object also uses the context, so none may outlive the lock.
+            traceback.clear_frames(error.__traceback__)
+            raise
+
+
+def _ask(text: str, count: int) -> tuple[bool, ...] | None:
     import z3
 
     solver = _solver()
@@ -62,7 +77,7 @@ def _solve(text: str, count: int) -> tuple[bool, ...] | None:
     declared = {f"v{number}": each for number, each in enumerate(variables)}
     solver.push()
     try:
-        solver.add(z3.parse_smt2_string(f"(assert {text})", decls=declared))
+        solver.add(z3.parse_smt2_string(f"(assert {text})", decls=declared, ctx=solver.ctx))
         answer = solver.check()
         if answer == z3.unsat:
             return None
@@ -78,7 +93,7 @@ def _solve(text: str, count: int) -> tuple[bool, ...] | None:
 def _solver() -> Any:
     import z3
 
-    solver = z3.SimpleSolver()
+    solver = z3.SimpleSolver(ctx=z3.Context())  # the default context is the user's
     solver.set(ctrl_c=False)  # or Z3 would swallow the interrupt and answer `unknown`
     return solver
 
@@ -87,4 +102,4 @@ def _solver() -> Any:
 def _variable(number: int) -> Any:
     import z3
 
-    return z3.Bool(f"v{number}")
+    return z3.Bool(f"v{number}", _solver().ctx)

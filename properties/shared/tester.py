@@ -7,6 +7,7 @@ import traceback
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from threading import RLock
 
 from calculi.shared.binding import size, weight
 from calculi.shared.errors import LimitExceeded
@@ -17,6 +18,9 @@ from calculi.shared.rules import Rejection
 from properties.shared.calculus import Calculus
 from properties.shared.property import Case, Discard, Property, Violation
 from properties.shared.tally import Tally
+
+_ONE_AT_A_TIME = RLock()
+"""A property may keep a model of its own as an oracle, and no model can serve two threads."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ class Tester:
         explained = None
         for each in properties:
             try:
-                each.check(case)
+                with _ONE_AT_A_TIME:
+                    each.check(case)
             except Discard:
                 tally.discarded[each.name] += 1
                 continue
