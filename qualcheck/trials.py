@@ -6,7 +6,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
+from threading import Thread
 
 from properties.shared.finding import Finding
 from properties.shared.hunt import hunt
@@ -47,10 +48,18 @@ def run_trial(trial: Trial) -> Result:
     return Result(trial, finding, *counts, tuple(tester.faults))
 
 
-def _keep_quiet() -> None:
+def _begin_work() -> None:
     """Ctrl-C is the parent's to report, and standard output is the parent's too."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.stdout = sys.stderr
+    Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot shut its pool down."""
+    if parent := parent_process():
+        parent.join()
+        os._exit(0)
 
 
 def run_trials(trials: Sequence[Trial], workers: int | None) -> Iterator[Result]:
@@ -59,7 +68,7 @@ def run_trials(trials: Sequence[Trial], workers: int | None) -> Iterator[Result]
     if workers <= 1:
         yield from map(run_trial, trials)
         return
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), _keep_quiet)
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), _begin_work)
     try:
         yield from pool.map(run_trial, trials)
     finally:

@@ -152,3 +152,22 @@ def test_a_second_campaign_on_one_folder_is_refused(endless, cli, fuzz):
     assert cli("replay", "out").status == 1  # reading is allowed
     running.process.terminate()
     assert running.finish().json["total_programs"] == running.json["programs"]
+
+
+def test_the_workers_of_a_hunt_end_with_it(start, mine):
+    (mine / "hunted.py").write_text(
+        "import os, pathlib, time, dataclasses, toy\n"
+        "def generate(choices, size):\n"
+        "    pathlib.Path(f'busy-{os.getpid()}').touch()\n"
+        "    time.sleep(600)\n"
+        "CALCULUS = dataclasses.replace(toy.CALCULUS, generate=generate)\n"
+    )
+    hunt = start("qualcheck", "premises", mine / "hunted.py", "--workers", 2)
+    hunt.until(lambda: len(list(Path().glob("busy-*"))) == 2)
+    workers = hunt.process.children()
+    hunt.process.terminate()
+    try:
+        hunt.until(lambda: all(map(ended, workers)), alive=False)
+    finally:
+        for each in [each for each in workers if not ended(each)]:
+            each.kill()
