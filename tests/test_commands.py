@@ -136,6 +136,11 @@ def test_nesting_500_deep_works(on, command, layer):
     assert on(command, program, *(["--fuel", 20] if command == "verify" else [])).status == 0
 
 
+def test_nesting_works_up_to_the_stated_limit(on):
+    """Hashing and comparing recurse through C, which Python 3.12 and 3.13 limit separately."""
+    assert on("verify", "((), " * 2490 + "()" + ")" * 2490, "--fuel", 3).status == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -1,6 +1,7 @@
 """How large and how deep a program may be."""
 
 import sys
+import threading
 
 MAX_FILE_BYTES = 1_000_000
 MAX_NESTING = 2_500
@@ -10,14 +11,18 @@ MAX_NODES = 500_000
 _STACK_BYTES = 120 * 1024 * 1024
 _FRAMES_WITH_LARGE_STACK = 60_000
 _FRAMES_OTHERWISE = 12_000
+_C_CALLS_WITH_LARGE_STACK = 100_000
+# The first releases of 3.12 allow 1,500, where later ones find room for 10,000 on the same stack.
+_C_CALLS_OTHERWISE = 8_500 if sys.version_info < (3, 12, 3) and sys.platform != "win32" else 0
+
+_this_thread = threading.local()
 
 
 def allow_deep_terms() -> None:
     """Let Python recurse as deep as `MAX_NESTING` needs, where the stack can be made to hold it."""
-    frames = _FRAMES_OTHERWISE
+    frames, c_calls = _FRAMES_OTHERWISE, _C_CALLS_OTHERWISE
     if sys.platform == "linux":
         import resource
-        import threading
 
         soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
         if hard == resource.RLIM_INFINITY or hard >= _STACK_BYTES:
@@ -25,5 +30,22 @@ def allow_deep_terms() -> None:
                 resource.setrlimit(resource.RLIMIT_STACK, (_STACK_BYTES, hard))
             # Only the main thread's stack grows with the limit.
             if threading.current_thread() is threading.main_thread():
-                frames = _FRAMES_WITH_LARGE_STACK
+                frames, c_calls = _FRAMES_WITH_LARGE_STACK, _C_CALLS_WITH_LARGE_STACK
     sys.setrecursionlimit(max(frames, sys.getrecursionlimit()))
+    _allow_c_calls(c_calls)
+
+
+def _allow_c_calls(more: int) -> None:
+    """Raise this thread's allowance of nested calls through C, such as `hash`, `==` and `map`.
+
+    CPython 3.12 and 3.13 count those against a fixed number, which `setrecursionlimit` does not
+    move. Each `Py_LeaveRecursiveCall` hands one back. Later versions measure the stack instead.
+    """
+    counted = sys.implementation.name == "cpython" and sys.version_info[:2] in ((3, 12), (3, 13))
+    if counted and more and not hasattr(_this_thread, "allowed"):
+        import ctypes
+
+        _this_thread.allowed = True
+        hand_back = ctypes.PYFUNCTYPE(None)(("Py_LeaveRecursiveCall", ctypes.pythonapi))
+        for _ in range(more):
+            hand_back()
