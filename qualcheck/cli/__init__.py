@@ -13,7 +13,13 @@ from calculi.shared.limits import allow_deep_terms
 from qualcheck.cli import calculus, campaigns, power, programs, reports
 from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json, results_only
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Typer's rich help shows each flag as if it took a `<bool>`
+    context_settings={"max_content_width": 100},
+)
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "list": calculus.list_calculi,
@@ -32,7 +38,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "enumerate": power.enumerate_programs,
 }
 for name, command in _COMMANDS.items():
-    app.command(name)(results_only(command))
+    # Given outright, or the list of commands would cut each summary to one line.
+    app.command(name, short_help=(command.__doc__ or "").split("\n\n")[0])(results_only(command))
 
 
 def _print_version(wanted: bool) -> None:
