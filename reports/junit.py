@@ -42,6 +42,7 @@ def junit(report: Report) -> str:
     for group in (root, *suites.values()):
         for attribute, tag in _COUNTS.items():
             group.set(attribute, str(len(list(group.iter(tag)))))
+    del root.attrib["skipped"]  # Jenkins's schema allows it on a suite alone
     root.set("time", f"{report.record.seconds:.3f}")
     indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{tostring(root, "unicode")}\n'
