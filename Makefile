@@ -1,7 +1,8 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
+LOWEST ?= tests/test_plugin.py tests/test_dependencies.py tests/shared/test_solver.py
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: .venv/.product  ## Set up, and run a short campaign
 	$(BIN)/qualcheck fuzz --time 20s
@@ -16,9 +17,19 @@ lint: .venv/.tools  ## ruff, the import order, and mypy
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
+lowest: build/lowest/.ready  ## A few tests of each dependency, at the lowest version declared
+	build/lowest/bin/python -m pytest $(LOWEST)
+
+build/lowest/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear build/lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml >build/lowest/pins.txt
+	build/lowest/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		-c build/lowest/pins.txt -e .
+	touch $@
+
 .venv/.product: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[parallel]'
 	touch $@
 
 .venv/.tools: .venv/.product

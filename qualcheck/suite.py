@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from calculi.shared.catalogue import catalogue
+from calculi.shared.errors import InputError
 from properties.shared.calculus import Calculus
 from properties.shared.finding import Finding
 from properties.shared.property import Property
 from properties.shared.tester import Failure, Tester
 from qualcheck.registry import load_calculus, spec_of
-from qualcheck.rulesets import NotApplicable, make_tester
+from qualcheck.rulesets import NotApplicable, load_rules, make_tester
 from reports.terminal import failure_text, fault_text
 
 if TYPE_CHECKING:
     import pytest
 
-RESULT_KEY = "qualcheck"
-"""The user property under which a test hands its figures and findings to the plugin."""
-
 OUTPUT = Path("qualcheck-out")
+DATABASE = OUTPUT / "hypothesis"
 
 
 def property_suite(*calculi: Calculus | str) -> Callable[..., None]:
@@ -47,13 +46,20 @@ def property_suite(*calculi: Calculus | str) -> Callable[..., None]:
     return test
 
 
-def selected_cases(items: list[pytest.Item]) -> list[tuple[Calculus, Property]]:
-    given = (getattr(getattr(item, "callspec", None), "params", {}) for item in items)
-    return [
-        (each["qualcheck_calculus"], each["qualcheck_property"])
-        for each in given
-        if "qualcheck_calculus" in each
-    ]
+def refuse_unsuited_rules(calculi: Iterable[Calculus], rules: str) -> None:
+    """Refuse a rule set that suits none of the calculi, or every test would be skipped."""
+    import pytest
+
+    distinct, refusals = dict.fromkeys(calculi), []
+    for calculus in distinct:
+        try:
+            load_rules(calculus, rules)
+        except NotApplicable as refusal:
+            refusals.append(refusal.message)
+        except InputError as error:
+            raise pytest.UsageError(f"--rules: {error}") from None
+    if len(refusals) == len(distinct):
+        raise pytest.UsageError(f"--rules: {refusals[0]}")
 
 
 @dataclass
@@ -67,13 +73,15 @@ class _Group:
 def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) -> None:
     import pytest
 
+    from qualcheck_pytest import RESULT_KEY, rules_option
+
     groups: dict[object, _Group] = vars(request.session).setdefault("qualcheck_groups", {})
     result: dict[str, Any] = {"calculus": calculus.name, "spec": spec_of(calculus)}
     problems: list[str] = []
     group = groups.get((calculus, wanted.about))
     if group is None:
         try:
-            tester = make_tester(calculus, request.config.getoption("rules"))
+            tester = make_tester(calculus, rules_option(request.config))
         except NotApplicable as refusal:
             pytest.skip(refusal.message)
         start = perf_counter()
@@ -90,6 +98,7 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
         problems.append(
             f"No generated case met the hypothesis of {wanted.name}: nothing was checked."
         )
+    result["failed"] = bool(problems)
     request.node.user_properties.append((RESULT_KEY, json.dumps(result)))
     if problems:
         pytest.fail("\n\n".join(problems), pytrace=False)
@@ -97,6 +106,8 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
 
 def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest) -> _Group:
     from properties.shared.profiles import falsify
+    from qualcheck_pytest import selected_cases
+    from qualcheck_pytest.profiles import register_profile
 
     together = dict.fromkeys(
         each
@@ -104,9 +115,10 @@ def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest)
         if calculus is tester.calculus and each.about is wanted.about
     )
     profile = request.config.getoption("hypothesis_profile", None) or "quick"
+    register_profile(profile)
     # The quick profile repeats itself, unless it is given another seed.
     seed = request.config.getoption("hypothesis_seed", None) or (0 if profile == "quick" else None)
-    failures = falsify(tester, list(together), profile, seed, OUTPUT / "hypothesis")
+    failures = falsify(tester, list(together), profile, seed, DATABASE)
     # The group lasts as long as the session, and what its model remembers would slow the exit.
     tester.model = type(tester.model)()
     return _Group(tester, failures)

@@ -31,7 +31,7 @@ jobs:
         with:
           path: |
             qualcheck-out/nightly
-            .hypothesis
+            qualcheck-out/hypothesis
           key: nightly-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: nightly-
 
@@ -47,7 +47,7 @@ jobs:
         with:
           path: |
             qualcheck-out/nightly
-            .hypothesis
+            qualcheck-out/hypothesis
           key: nightly-${{ github.run_id }}-${{ github.run_attempt }}
 
       # Rewritten first, since a campaign that was killed leaves the previous night's.
@@ -63,3 +63,13 @@ jobs:
         with:
           name: nightly-${{ github.run_attempt }}
           path: qualcheck-out
+
+  lowest:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - name: Test with the lowest versions that we declare
+        run: make lowest

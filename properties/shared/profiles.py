@@ -1,4 +1,4 @@
-"""Runs a calculus's properties under Hypothesis, with a quick profile and a nightly one."""
+"""Runs a calculus's properties under a Hypothesis profile."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,7 +7,6 @@ from pathlib import Path
 import hypothesis
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis.database import DirectoryBasedExampleDatabase
-from hypothesis.errors import InvalidArgument
 
 from calculi.shared.nodes import Node
 from generators.shared.strategies import strategy
@@ -15,21 +14,8 @@ from properties.shared.minimise import minimise
 from properties.shared.property import Property
 from properties.shared.tester import Failure, Tester
 
-PROFILES = {"quick": 300, "nightly": 20_000}
-"""Programs for each calculus. Each kind of query gets a quarter as many, or more if it is cheap."""
-
 _QUERY_SHARE = 1 / 4
 _CHECKS_BEFORE_TAKING_TURNS = 5
-
-
-def register_profiles() -> None:
-    """Add the two profiles, unless the user has some by those names."""
-    for name, examples in PROFILES.items():
-        try:
-            settings.get_profile(name)
-        except InvalidArgument:
-            # Said outright, or `CI` in the environment would make every night the same.
-            settings.register_profile(name, max_examples=examples, derandomize=False, deadline=None)
 
 
 class _Found(Exception):
@@ -43,7 +29,6 @@ def falsify(
 
     When one fails the others are tried again without it, so each gets its own verdict.
     """
-    register_profiles()
     failures: dict[str, Failure] = {}
     while remaining := [each for each in properties if each.name not in failures]:
         tester.properties = remaining

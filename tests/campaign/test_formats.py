@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from qualcheck.campaign.folder import read_record
+from qualcheck.suite import DATABASE
 
 FROZEN = Path(__file__).parent / "version-1"
 FINDINGS = {
@@ -90,6 +91,6 @@ def test_the_workflow_carries_the_folder_that_tox_writes(root):
     restore, save = using["actions/cache/restore"], using["actions/cache/save"]
     assert restore["with"]["path"] == save["with"]["path"]
     assert save["with"]["key"].startswith(restore["with"]["restore-keys"])
-    assert folder in save["with"]["path"].split()
+    assert save["with"]["path"].split() == [folder, DATABASE.as_posix()]
     # A night with a finding fails, and that is the night to keep.
     assert save["if"] == using["actions/upload-artifact"]["if"] == "always()"

@@ -1,0 +1,86 @@
+"""The pytest plugin: the `--rules` option, the two profiles, and a closing table.
+
+pytest loads it in every project in the environment. So it stands outside `qualcheck`, and each
+hook imports the harness only once it has seen that the run holds a test of ours.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+from qualcheck_pytest.profiles import PROFILES, register_profile
+
+RESULT_KEY = "qualcheck"
+"""The user property under which a test hands its figures and findings to the plugin."""
+
+
+def rules_option(config: pytest.Config) -> str:
+    """The rule set that this run tests."""
+    return str(config.getoption("qualcheck_rules", None) or "repaired")
+
+
+def selected_cases(items: list[pytest.Item]) -> list[tuple[Any, Any]]:
+    """The calculus and the property of each test that `property_suite` made."""
+    given = (getattr(getattr(item, "callspec", None), "params", {}) for item in items)
+    return [
+        (each["qualcheck_calculus"], each["qualcheck_property"])
+        for each in given
+        if "qualcheck_calculus" in each
+    ]
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.getgroup("qualcheck").addoption(
+        "--qualcheck-rules",
+        metavar="RULES",
+        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE or FILE.py:Name. "
+        "--rules is short for this, unless the project has such an option of its own.",
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_load_initial_conftests(parser: pytest.Parser, args: list[str]) -> Generator[None]:
+    """Take `--rules` only if it was given, and no plugin or conftest has claimed it."""
+    yield
+    if any(each.startswith(("--rules", "@")) for each in args):  # @ names a file of arguments
+        known, unknown = parser.parse_known_and_unknown_args(args)
+        # An unknown `--rules=a b` passes for a path, because of its space.
+        if any(each.partition("=")[0] == "--rules" for each in (*unknown, *known.file_or_dir)):
+            parser.getgroup("qualcheck").addoption(
+                "--rules", dest="qualcheck_rules", metavar="RULES", help="As --qualcheck-rules."
+            )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config: pytest.Config) -> None:
+    # Hypothesis looks the name up before anything is collected.
+    if (profile := config.getoption("hypothesis_profile", None)) in PROFILES:
+        register_profile(profile)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    if cases := selected_cases(items):
+        from qualcheck.suite import refuse_unsuited_rules
+
+        refuse_unsuited_rules([calculus for calculus, _ in cases], rules_option(config))
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    # Under xdist this process collects nothing, so the reports are the only sign of our tests.
+    results = [
+        value
+        for outcome in ("passed", "failed")
+        for report in terminalreporter.stats.get(outcome, ())
+        for key, value in getattr(report, "user_properties", ())
+        if key == RESULT_KEY
+    ]
+    if results:
+        from qualcheck.suite_summary import summary_lines
+
+        terminalreporter.section(f"qualcheck: {rules_option(config)} rules")
+        for line in summary_lines(results, rules_option(config)):
+            terminalreporter.line(line)
