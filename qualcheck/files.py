@@ -9,9 +9,10 @@ from pathlib import Path
 
 from calculi.shared.errors import InputError, LimitExceeded, Place
 from calculi.shared.limits import MAX_FILE_BYTES
+from calculi.shared.model import Elsewhere
 from calculi.shared.nodes import Node
 from properties.shared.calculus import Calculus
-from qualcheck.registry import calculus_names, load_calculus, unknown
+from qualcheck.registry import SUFFIXES, calculus_names, load_calculus, unknown
 from reports.terminal import located
 
 _MARKS = (
@@ -42,24 +43,48 @@ class FileError(InputError):
         self.name, self.text = name, text
 
     def __str__(self) -> str:
-        return located(self.message, self.place, self.name, self.text)
+        return pointing(self.message, self.place, self.name, self.text)
+
+
+def pointing(message: str, place: Place | None, name: str, text: str) -> str:
+    """The message over the line that it is about, which may be in a file that this one loads."""
+    if isinstance(place, Elsewhere):
+        name, text = place.name, place.text
+    return located(message, place, name, text)
 
 
 def read_program(path: str | Path, calculus: Calculus | None = None) -> Program:
     """Read and parse a file; `-` is standard input."""
     name = "<stdin>" if path == "-" else str(path)
     try:
-        if path == "-":
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-        else:
-            with Path(path).open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
-        text = decode(data)
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
+        text = decode(_read_bytes(path, name))
+    except _Unreadable:
+        raise
     except InputError as error:
         raise FileError(error, name) from None
     return parse_program(text, calculus, name)
+
+
+class _Unreadable(InputError):
+    """Its message names the file already."""
+
+
+def _read_bytes(path: str | Path, name: str) -> bytes:
+    try:
+        if path == "-":
+            return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        with Path(path).open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise _Unreadable(f"cannot read {name}: {error.strerror}") from None
+
+
+def _read_loaded(path: str) -> str:
+    return _normalised(decode(_read_bytes(Path(path), path)))
+
+
+def _normalised(text: str) -> str:
+    return unicodedata.normalize("NFC", re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text))
 
 
 def decode(data: bytes) -> str:
@@ -80,9 +105,12 @@ def decode(data: bytes) -> str:
 
 def parse_program(text: str, calculus: Calculus | None = None, name: str = "<text>") -> Program:
     """Parse a whole file. `calculus` is needed only for one that is not installed."""
-    text = unicodedata.normalize("NFC", re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text))
+    text = _normalised(text)
+    implied = SUFFIXES.get(Path(name).suffix.lower(), "")
+    if calculus is not None and calculus.name in SUFFIXES.values():
+        implied = calculus.name
     try:
-        language, place, body = _split_header(text)
+        language, place, body = _split_header(text, implied)
         if calculus is None:
             # Only names: a program file must not be able to make us run a Python file.
             if language not in calculus_names():
@@ -91,21 +119,28 @@ def parse_program(text: str, calculus: Calculus | None = None, name: str = "<tex
             calculus = load_calculus(language)
         elif calculus.name != language:
             raise InputError(f"the file is in {language}, not in {calculus.name}", place)
-        return Program(calculus, calculus.syntax.parse(body), text, name)
+        subject = calculus.syntax.parse(body)
+        if calculus.link is not None:
+            subject = calculus.link(subject, name, _read_loaded)
+        return Program(calculus, subject, text, name)
     except InputError as error:
         raise FileError(error, name, text) from None
 
 
-def _split_header(text: str) -> tuple[str, Place, str]:
+def _split_header(text: str, implied: str) -> tuple[str, Place, str]:
     """The language, where it is named, and the text with that line blanked."""
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         words = re.sub(f"[{_INVISIBLE}]", " ", line.partition("--")[0]).split()
         if not words:
             continue
+        if implied and words[0] != "#lang":
+            break
         if words[0] != "#lang" or len(words) != 2:
             place = Place(number, line.index(words[0]) + 1)
             raise InputError("expected the line '#lang NAME', such as '#lang lambda-ms'", place)
         lines[number - 1] = ""
         return words[1], Place(number, line.index(words[1]) + 1), "\n".join(lines)
+    if implied:
+        return implied, Place(1, 1), text
     raise InputError("the file is empty; expected the line '#lang NAME'", Place(1, 1))

@@ -22,6 +22,9 @@ _BUILT_IN = {
     "core-alms": "properties.core_alms:CALCULUS",
 }
 
+SUFFIXES: dict[str, str] = {}
+"""The calculus of a file that has one of these endings and no `#lang` line."""
+
 
 @cache
 def _installed() -> dict[str, str]:

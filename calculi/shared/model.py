@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TextIO
 
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Message
+from calculi.shared.errors import Place
 from calculi.shared.nodes import Node, Term, Variable, node
 from calculi.shared.rules import Rules
 
@@ -94,6 +95,9 @@ class Halt:
 
     outcome: str
     result: str = ""
+    reason: str = ""
+    failed: bool = False
+    """Whether `qualcheck run` counts it as a negative verdict, as it does a deadlock."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +113,8 @@ class Run:
     """If set, the last step is the one that halted, and it leaves the state as it was."""
     stuck_at: Node | None = None
     stuck_because: Message | None = None
+    output: str | None = None
+    """What the program printed, in a calculus whose programs can."""
 
     @property
     def end(self) -> Config:
@@ -126,8 +132,34 @@ class Checked(NamedTuple):
     program: Any
 
 
+@dataclass(frozen=True, slots=True)
+class Elsewhere(Place):
+    """A position in a file that the program loads."""
+
+    name: str
+    text: str = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class World:
+    """What a run can reach outside itself. By default that is nothing."""
+
+    seed: int = 0
+    """For a scheduler."""
+    arguments: tuple[str, ...] = ()
+    read_line: Callable[[], str] = str
+    """The next line of standard input with its ending, or "" after the last."""
+    echo: Callable[[str], object] = len
+    """Is given the program's output as it appears."""
+    warn: Callable[[str], object] = len
+    open: Callable[[str, str], TextIO] | None = None
+
+
 class Model(Rules, ABC):
     """A calculus's rules, static and dynamic. `SmallStep` and `BigStep` supply `run`."""
+
+    world = World()
+    """Only `qualcheck run` gives a model another, so no generated program touches a file."""
 
     @abstractmethod
     def check(self, program: Any) -> Checked:

@@ -14,6 +14,9 @@ from generators.shared.grammar import Grammar
 from properties.shared.property import Case, Known, Property
 from properties.shared.standard import preservation, progress, round_trip
 
+Reader = Callable[[str], str]
+"""Gives the text of the file at a path, or raises `InputError`."""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Calculus:
@@ -46,6 +49,10 @@ class Calculus:
     """The size that generators are asked for by default."""
     fuel: int = 60
     """The steps that a generated program may take."""
+    run_fuel: int = 10_000
+    """The steps that `qualcheck run` allows by default."""
+    link: Callable[[Any, str, Reader], Node] | None = None
+    """Takes a parsed program and its file's path, and adds the files that it loads."""
 
     def file_text(self, subject: Node) -> str:
         return f"#lang {self.name}\n{self.syntax.layout(subject)}\n"

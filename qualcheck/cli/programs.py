@@ -1,5 +1,6 @@
 """Commands on one program file: check, run, verify and translate."""
 
+import sys
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
@@ -7,8 +8,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from calculi.shared.errors import InputError
-from calculi.shared.model import STUCK, VALUE, Model
+from calculi.shared.derivation import Recorder
+from calculi.shared.errors import InputError, Place
+from calculi.shared.model import STUCK, VALUE, Elsewhere, Model
 from calculi.shared.nodes import Query
 from calculi.shared.reduction import BigStep
 from calculi.shared.rules import Rejection
@@ -24,13 +26,13 @@ from qualcheck.cli.common import (
     RulesOption,
     finish,
 )
-from qualcheck.files import Program, read_program
+from qualcheck.cli.terminal import real_world
+from qualcheck.files import Program, pointing, read_program
 from qualcheck.registry import load_calculus
 from qualcheck.rulesets import load_rules, make_tester
 from reports.terminal import (
     derivation_lines,
     failure_text,
-    located,
     rejection_text,
     store_text,
     trace_lines,
@@ -66,9 +68,17 @@ def _ill_typed(
         "column": place.column if place else 1,
         "countermodel": None if rejection.countermodel is None else dict(rejection.countermodel),
     }
+    if isinstance(place, Elsewhere):
+        result["file"] = place.name
     shown = list(derivation)
-    heading = located(f"ill-typed: {first}", place, program.name, program.text)
-    lines = [*shown, heading, *rest.splitlines()]
+    heading = pointing(f"ill-typed: {first}", place, program.name, program.text)
+    mentioned = [each for each in rejection.message.values if isinstance(each, Place)]
+    others = [
+        pointing("and here", each, program.name, program.text)
+        for each in mentioned
+        if each != place
+    ]
+    lines = [*shown, heading, *others, *rest.splitlines()]
     finish(as_json, result | ({"derivation": shown} if shown else {}), lines, NEGATIVE)
 
 
@@ -97,8 +107,15 @@ def check(
 
 def run(
     file: FileArgument,
+    arguments: Annotated[
+        list[str] | None, typer.Argument(help="For a program that asks for its arguments.")
+    ] = None,
     trace: Annotated[bool, typer.Option("--trace", help="Show every step.")] = False,
-    fuel: FuelOption = 10_000,
+    fuel: Annotated[
+        int | None,
+        typer.Option("--fuel", min=0, help="The most steps to take; each calculus has a default."),
+    ] = None,
+    seed: Annotated[int, typer.Option("--seed", help="Chooses the schedule of threads.")] = 0,
     unchecked: Annotated[bool, typer.Option("--unchecked", help="Skip type checking.")] = False,
     rules: RulesOption = "repaired",
     calculus: CalculusOption = None,
@@ -112,10 +129,16 @@ def run(
         start = model.load(subject) if unchecked else model.start(model.check(subject))
     except Rejection as rejection:
         _ill_typed(program, rejection, as_json)
+    fuel = program.calculus.run_fuel if fuel is None else fuel
+    if arguments and program.calculus.link is None:
+        raise InputError(f"`run` takes one file, and {program.calculus.name} has no use for more")
+    model.world = real_world(seed, (program.name, *(arguments or ())), silent=as_json)
+    # Recorded as it goes, since a program that reads or writes cannot be run twice.
+    recorder = model.recorder = Recorder() if trace and isinstance(model, BigStep) else None
     ran = model.run(start, fuel)
     shown: Iterable[str] = trace_lines(ran, syntax) if trace else ()
-    if trace and isinstance(model, BigStep):
-        shown = derivation_lines(model.trace(start, fuel), syntax)
+    if recorder is not None:
+        shown = derivation_lines(recorder.finish(failed=True), syntax)
     text = ""
     if ran.halt is not None:
         text = ran.halt.result
@@ -132,9 +155,18 @@ def run(
     if ran.outcome == VALUE and ran.end.store.cells:
         result["store"] = store_text(ran.end, syntax)
         lines.append(f"store: {result['store']}")
+    if ran.halt is not None and ran.halt.reason:
+        result["reason"] = ran.halt.reason
+        lines.append(ran.halt.reason)
+    if ran.output is not None:
+        result["output"] = ran.output
+    if ran.output and not as_json:  # standard output is the program's
+        print(*lines, sep="\n", file=sys.stderr)
+        lines = []
     if trace and as_json:
         result["trace"] = list(shown)
-    finish(as_json, result, chain(shown, lines), NEGATIVE if ran.outcome == STUCK else SUCCESS)
+    failed = ran.outcome == STUCK or (ran.halt is not None and ran.halt.failed)
+    finish(as_json, result, chain(shown, lines), NEGATIVE if failed else SUCCESS)
 
 
 def verify(
