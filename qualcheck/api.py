@@ -22,11 +22,13 @@ def verify(
     """Check every property that applies to one whole program file, given as text.
 
     Gives None if all of them hold, or if the rules reject the program. `calculus` is needed only
-    for one that is not installed.
+    for one that is not installed. That a variant of yours differs from the reference rules is a
+    finding only if `properties` names the property.
     """
     program = parse_program(
         text, load_calculus(calculus) if isinstance(calculus, str) else calculus
     )
     tester = make_tester(program.calculus, rules, properties)
+    tester.named = set(properties)
     failure = tester.verify(program.calculus.case(tester.model, program.subject, fuel))
-    return None if failure is None else Finding.of(tester, failure)
+    return None if failure is None or failure.informational else Finding.of(tester, failure)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -84,6 +85,7 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
             tester = make_tester(calculus, rules_option(request.config))
         except NotApplicable as refusal:
             pytest.skip(refusal.message)
+        tester.named = _named(calculus, request.config)
         start = perf_counter()
         group = groups[calculus, wanted.about] = _run_group(tester, wanted, request)
         result["seconds"] = perf_counter() - start
@@ -93,7 +95,7 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
         problems += map(fault_text, tester.faults)
     if failure := group.failures.get(wanted.name):
         result["finding"] = vars(Finding.of(group.tester, failure))
-        problems.append(failure_text(group.tester, failure))
+        problems += [] if failure.informational else [failure_text(group.tester, failure)]
     elif not group.tester.tally.checked[wanted.name]:
         problems.append(
             f"No generated case met the hypothesis of {wanted.name}: nothing was checked."
@@ -102,6 +104,16 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
     request.node.user_properties.append((RESULT_KEY, json.dumps(result)))
     if problems:
         pytest.fail("\n\n".join(problems), pytrace=False)
+    if failure:
+        pytest.xfail(failure_text(group.tester, failure))
+
+
+def _named(calculus: Calculus, config: pytest.Config) -> set[str]:
+    """The properties that `-k` or a test's id spells out."""
+    ids = re.findall(r"\[(.*?)\]", " ".join(config.args))
+    words = {*re.findall(r"[^\s()]+", config.getoption("keyword")), *ids}
+    names = (each.name for each in calculus.properties)
+    return {name for name in names if words & {name, f"{calculus.name}-{name}"}}
 
 
 def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest) -> _Group:

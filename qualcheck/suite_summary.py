@@ -35,17 +35,22 @@ def summary_lines(handed: Iterable[str], rules_name: str) -> Iterator[str]:
     yield from table(("calculus", *headings), rows, "<>>>>>>")
     yield from notes
     tests = [each for tests in results.values() for each in tests]
-    if any(each["failed"] or "finding" in each for each in tests):
-        yield _publish(tests, coverage)
+    findings = [(each["spec"], Finding(**each["finding"])) for each in tests if "finding" in each]
+    for _, found in sorted(findings, key=lambda each: each[1].rank):
+        remark = " (for information)" if found.informational else ""
+        yield f"[{found.kind}] {found.property} fails in {found.calculus}{remark}"
+    if findings or any(each["failed"] for each in tests):
+        faults = [Fault(**fault) for each in tests for fault in each.get("faults", ())]
+        yield _publish(findings, coverage, faults)
 
 
-def _publish(tests: list[dict[str, Any]], coverage: list[Coverage]) -> str:
+def _publish(
+    findings: list[tuple[str, Finding]], coverage: list[Coverage], faults: list[Fault]
+) -> str:
     """Write a report, and say where. A folder that cannot be written must not hide the failures."""
     from qualcheck.campaign.folder import fresh_directory
     from qualcheck.publish import publish
 
-    findings = [(each["spec"], Finding(**each["finding"])) for each in tests if "finding" in each]
-    faults = [Fault(**fault) for each in tests for fault in each.get("faults", ())]
     try:
         page = publish(fresh_directory("pytest"), "pytest", findings, coverage, faults)
     except (InputError, OSError) as error:

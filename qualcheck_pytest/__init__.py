@@ -73,7 +73,7 @@ def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> Non
     # Under xdist this process collects nothing, so the reports are the only sign of our tests.
     results = [
         value
-        for outcome in ("passed", "failed")
+        for outcome in ("passed", "failed", "xfailed")
         for report in terminalreporter.stats.get(outcome, ())
         for key, value in getattr(report, "user_properties", ())
         if key == RESULT_KEY

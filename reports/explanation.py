@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.calculus import Calculus
+from properties.shared.kinds import FOR_INFORMATION, MEANINGS
 from properties.shared.property import Property
 from properties.shared.standard import round_trip
 from properties.shared.tester import Tester, is_accepted
@@ -18,6 +19,7 @@ from reports.record import Coverage, Entry
 from reports.reproduction import command, pytest_case
 
 NEW, OLD, KNOWN, MENDED = "new", "seen before", "known erratum", "no longer fails"
+INFORMATION = "information"
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,16 @@ class Explanation:
         return f"{finding.property} fails in {finding.calculus}"
 
     @property
+    def kind(self) -> str:
+        return self.entry.finding.kind
+
+    @property
+    def meaning(self) -> str:
+        """What its kind says about the rules; nothing, once it no longer fails."""
+        meaning = "" if self.status == MENDED else MEANINGS[self.kind]
+        return f"{meaning} {FOR_INFORMATION}" if self.status == INFORMATION else meaning
+
+    @property
     def standing(self) -> bool:
         """Whether it should fail a build."""
         return self.status in (NEW, OLD)
@@ -56,10 +68,10 @@ class Explanation:
 
 def explain(entry: Entry, loader: Loader) -> Explanation:
     """One finding that cannot be explained must not cost a night's report, so this never raises."""
-    finding = entry.finding
+    finding, history = entry.finding, NEW if entry.new else OLD
     stored = Explanation(
         entry,
-        KNOWN if finding.known else NEW if entry.new else OLD,
+        KNOWN if finding.known else INFORMATION if finding.informational else history,
         abridged(finding.program.rstrip("\n"), 150, 50),
         clipped(finding.message, 600),
         command(finding, entry.spec),
@@ -87,6 +99,10 @@ def _with_theorem(stored: Explanation, tester: Tester) -> Explanation:
     finding, calculus = stored.entry.finding, tester.calculus
     wanted = _theorem(calculus, finding.property)
     differing = departures(calculus, finding.rules, type(tester.model), finding.erratum)
+    # A folder from an earlier release holds no kind, and one may have been guessed.
+    stored = replace(
+        stored, entry=replace(stored.entry, finding=replace(finding, kind=wanted.kind))
+    )
     return replace(stored, statement=wanted.statement, source=wanted.source, departures=differing)
 
 

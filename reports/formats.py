@@ -110,6 +110,7 @@ def _json(report: Report) -> str:
                 "seconds": each.seconds,
                 "programs": each.programs,
                 "killed": killer is not None,
+                "kind": killer and killer.kind,
                 "finding": killer and killer.entry.key,
             }
             for each, killer in report.kill_matrix

@@ -56,7 +56,8 @@ def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Elemen
 
 def _add_findings(test: Element, findings: list[Explanation], counts: str = "") -> None:
     if standing := [each for each in findings if each.standing]:
-        _add(test, "failure", _text(standing), message=standing[0].message, type="counterexample")
+        message = f"[{standing[0].kind}] {standing[0].message}"
+        _add(test, "failure", _text(standing), message=message, type="counterexample")
     excused = _text(each for each in findings if not each.standing)
     _add(test, "system-out", f"{counts}\n\n{excused}".strip())
 
@@ -75,7 +76,7 @@ def _text(findings: Iterable[Explanation]) -> str:
         part
         for each in findings
         for part in (
-            f"{each.title} ({each.status}). {each.statement} {each.note}".strip(),
+            f"[{each.kind}] {each.title} ({each.status}). {each.statement} {each.note}".strip(),
             each.program,
             f"What goes wrong: {each.message}",
             each.command,

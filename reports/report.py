@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from properties.shared.kinds import KINDS
 from reports.coverage import Covered, covered
 from reports.excerpts import counted, timespan
-from reports.explanation import KNOWN, MENDED, NEW, OLD, Explanation, Loader, explain
+from reports.explanation import INFORMATION, KNOWN, MENDED, NEW, OLD, Explanation, Loader, explain
 from reports.record import Record
 
-_ORDER = (NEW, OLD, KNOWN, MENDED)
+_ORDER = (NEW, OLD, KNOWN, INFORMATION, MENDED)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Report:
 
 def build_report(record: Record, loader: Loader) -> Report:
     explained = (explain(entry, loader) for entry in record.entries)
-    findings = tuple(sorted(explained, key=lambda each: _ORDER.index(each.status)))
+    findings = tuple(sorted(explained, key=_worst_first))
     coverage = tuple(covered(each, findings, loader) for each in record.coverage)
     summary, matrix = _summary(record, coverage), []
     if record.origin == "mutants" and coverage:
@@ -41,6 +42,11 @@ def build_report(record: Record, loader: Loader) -> Report:
         verdict = "fault"
         headline = f"{counted(len(record.faults), 'fault')} in the harness. {headline}"
     return Report(record, verdict, headline, summary, findings, coverage, matrix)
+
+
+def _worst_first(finding: Explanation) -> tuple[int, int, int]:
+    status = _ORDER.index(finding.status)
+    return 0 if finding.standing else status, KINDS.index(finding.kind), status
 
 
 def _kill_matrix(
@@ -61,6 +67,10 @@ def _verdict(findings: tuple[Explanation, ...], coverage: tuple[Covered, ...]) -
         new = f", {statuses[NEW] or 'none'} of them new" if statuses[OLD] else ""
         new = ", seen before" if new and standing == 1 else new
         return "failed", counted(standing, "counterexample") + new
+    if statuses[INFORMATION]:
+        beyond = " beyond the known errata" if statuses[KNOWN] else ""
+        differences = counted(statuses[INFORMATION], "difference")
+        return "ok", f"No counterexample{beyond}; {differences} from the reference rules"
     if statuses[KNOWN]:
         return "ok", "No counterexample beyond the known errata"
     if statuses[MENDED]:

@@ -10,6 +10,7 @@ from calculi.shared.nodes import updated
 from calculi.shared.printing import MARK_END, MARK_START
 from calculi.shared.rules import Rejection
 from calculi.shared.syntax import Syntax
+from properties.shared.kinds import FOR_INFORMATION, MEANINGS
 from properties.shared.tester import Failure, Fault, Tester
 
 _EXCERPT = 100
@@ -101,6 +102,7 @@ def failure_text(tester: Tester, failure: Failure) -> str:
     lines = [
         f"{calculus.name}, {tester.rules} rules: {theorem.name}{source} fails.",
         theorem.statement,
+        f"Kind: {theorem.kind}. {MEANINGS[theorem.kind]}",
         "",
         indent(calculus.file_text(failure.case.subject), "    "),
     ]
@@ -115,6 +117,8 @@ def failure_text(tester: Tester, failure: Failure) -> str:
     if failure.known or failure.erratum:
         kind = "known erratum, which has no small mend" if failure.known else "erratum"
         lines.append(f"This is the {kind}: {failure.known or failure.erratum}.")
+    if failure.informational:
+        lines.append(FOR_INFORMATION)
     return "\n".join(lines)
 
 

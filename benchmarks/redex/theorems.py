@@ -15,7 +15,7 @@ from qualcheck import (
 )
 
 
-@theorem("sound")
+@theorem("sound", kind="unsafe")
 def sound(case: Case) -> None:
     """A well-typed term is a value, or has one successor, which is an error or has its type."""
     following = _successors(case.model, case.subject)
@@ -27,7 +27,7 @@ def sound(case: Case) -> None:
         _keeps_type(case, following[0], "its successor", step=1)
 
 
-@theorem("subst")
+@theorem("subst", kind="lemma")
 def subst(case: Case) -> None:
     """Contracting every redex at once changes neither a term's type nor its observable result."""
     contracted = _contract(case.model, case.subject)

@@ -47,7 +47,7 @@ def _agree(left: ms.Qualifier, right: ms.Qualifier) -> bool:
     return all(_is_affine(left, each) == _is_affine(right, each) for each in table)
 
 
-@theorem("elaboration", every=4)
+@theorem("elaboration", every=4, kind="differs")
 def elaboration(case: Case) -> None:
     """Where λ_ms can express the inferred program, it accepts it with the same qualifiers."""
     checker = _checker()

@@ -57,7 +57,7 @@ def subsumes(kinds: Mapping[str, TypeConstructor], general: Scheme, specific: Sc
     return True
 
 
-@theorem("as-good-as-equality", "§6.2", ill_typed_too=True, every=6)
+@theorem("as-good-as-equality", "§6.2", ill_typed_too=True, every=6, kind="lemma")
 def as_good_as_equality(case: Case) -> None:
     """What inference by equality accepts, Core Alms accepts, at types as general or more."""
     try:

@@ -29,7 +29,7 @@ def derivation(case: Case) -> Sequence[Binding]:
     return cast(Sequence[Binding], case.scratch[derivation])
 
 
-@theorem("termination", "§6.3", ill_typed_too=True)
+@theorem("termination", "§6.3", ill_typed_too=True, kind="lemma")
 def termination(case: Case) -> None:
     """Inference ends on every program: it never expands a variable deeper than a solution goes."""
     try:
@@ -39,7 +39,7 @@ def termination(case: Case) -> None:
             raise Violation("inference does not terminate", rejection=rejection) from None
 
 
-@theorem("derivable", "§6.2.1")
+@theorem("derivable", "§6.2.1", kind="differs")
 def derivable(case: Case) -> None:
     """The type scheme inferred for each binding is derivable in figure 6.10."""
     try:
@@ -49,7 +49,7 @@ def derivable(case: Case) -> None:
         raise Violation(message, rejection=rejection) from None
 
 
-@theorem("sound-steps", "§6.2.1", every=8)
+@theorem("sound-steps", "§6.2.1", every=8, kind="lemma")
 def sound_steps(case: Case) -> None:
     """Each step C ⟼θ C′ of the constraint solver has C′ ⊩ θC, so θ(𝒞)[C′] ⊩ θ(𝒞[C])."""
     check_steps(inferred(case).state)

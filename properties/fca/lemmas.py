@@ -231,7 +231,7 @@ def least_qualifier(case: Case) -> None:
             raise Violation("{} is given the qualifier {}", function, found, cause=f"given {found}")
 
 
-@theorem("declarative-typing", about=OpenTerm)
+@theorem("declarative-typing", about=OpenTerm, kind="differs")
 def declarative_typing(case: Case) -> None:
     """The checker gives an affine term just the types that the declarative rules give it."""
     model, env, term = case.model, _environment(case.subject), case.subject.term

@@ -71,7 +71,7 @@ def _owners(config: Config) -> Counter[str]:
     return owners
 
 
-@theorem("unique-references", every=2)
+@theorem("unique-references", every=2, kind="unsafe")
 def unique_references(case: Case) -> None:
     """No reference can be reached twice, except through copies of one seal."""
     for taken, config in enumerate(case.run.configs):
@@ -80,7 +80,7 @@ def unique_references(case: Case) -> None:
                 raise Violation("{} can be reached in two ways", name, cause="alias", step=taken)
 
 
-@theorem("one-shot", every=4)
+@theorem("one-shot", every=4, kind="unsafe")
 def one_shot(case: Case) -> None:
     """A function that affine code takes at a one-shot type is called at most once from then on.
 
@@ -130,7 +130,7 @@ def _reopenings(case: Case) -> list[int]:
     return found
 
 
-@theorem("seals-open-once", every=2)
+@theorem("seals-open-once", every=2, kind="unsafe")
 def seals_open_once(case: Case) -> None:
     """Opening a sealed affine value for a second time ends in blame there and then."""
     run = case.run
@@ -155,7 +155,7 @@ def _conventional_parties(program: Program) -> set[str]:
     return parties
 
 
-@theorem("blame-conventional")
+@theorem("blame-conventional", kind="unsafe")
 def blame_conventional(case: Case) -> None:
     """Blame never falls on an affine module, nor on a party that has no dealings with one."""
     run = case.run
@@ -166,7 +166,7 @@ def blame_conventional(case: Case) -> None:
         raise Violation(message, party, cause=run.steps[-1].rule, step=step)
 
 
-@theorem("blame-justified")
+@theorem("blame-justified", kind="unsafe")
 def blame_justified(case: Case) -> None:
     """Only the party that was given a sealed affine value is blamed, if it is opened twice."""
     run = case.run

@@ -28,7 +28,7 @@ from properties.fca.monitor import bare_locations
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
-@theorem("programs-to-configurations", "corollary 7.2", every=4)
+@theorem("programs-to-configurations", "corollary 7.2", every=4, kind="lemma")
 def programs_to_configurations(case: Case) -> None:
     """A program's first configuration has the program's type in the internal type system."""
     try:
@@ -38,7 +38,7 @@ def programs_to_configurations(case: Case) -> None:
         raise Violation(message, case.checked.type, step=0, rejection=rejection) from None
 
 
-@theorem("no-hidden-locations", "lemma 7.6", every=2)
+@theorem("no-hidden-locations", "lemma 7.6", every=2, kind="lemma")
 def no_hidden_locations(case: Case) -> None:
     """A conventional value holds no bare location, nor does an affine value of unlimited type."""
     model = case.model

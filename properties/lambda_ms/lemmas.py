@@ -20,7 +20,7 @@ from properties.shared.property import Case, Discard, Violation, theorem
 from properties.shared.truth_table import agree_with_table
 
 
-@theorem("entailment", "definition 5.2", about=q.EntailmentQuery)
+@theorem("entailment", "definition 5.2", about=q.EntailmentQuery, kind="differs")
 def entailment(case: Case) -> None:
     """Z3 and a truth table agree on Γ ⊨ ξ₁ ⊑ ξ₂, and a countermodel does refute it."""
     model, query = case.model, case.subject
@@ -169,7 +169,7 @@ def joins(case: Case) -> None:
                 model.subtype(context, lower, upper, CO)
 
 
-@theorem("declarative-subtyping", about=q.SubtypingQuery)
+@theorem("declarative-subtyping", about=q.SubtypingQuery, kind="differs")
 def declarative_subtyping(case: Case) -> None:
     """Subtyping agrees with a second reading of figure 5.10, which uses truth tables."""
     model, context, types = _triple(case)

@@ -17,7 +17,7 @@ from properties.shared.property import Case, Discard, Violation, theorem
 _LARGEST_TO_SEARCH = 40
 
 
-@theorem("kinding-finds-locations", "lemma 5.5", every=3)
+@theorem("kinding-finds-locations", "lemma 5.5", every=3, kind="lemma")
 def kinding_finds_locations(case: Case) -> None:
     """A value that holds a location has an affine type."""
     model, run = case.model, case.run
@@ -91,7 +91,7 @@ def _agree(case: Case, env: Env, term: Term) -> None:
                 model.elaborate(env, t.Ascribe(term, each))
 
 
-@theorem("declarative", ill_typed_too=True, every=4, always_within=12)
+@theorem("declarative", ill_typed_too=True, every=4, always_within=12, kind="differs")
 def declarative(case: Case) -> None:
     """The checker gives a program just the types that a search of the declarative rules does.
 
@@ -100,7 +100,7 @@ def declarative(case: Case) -> None:
     _agree(case, Env(), case.subject)
 
 
-@theorem("declarative-open", about=q.TypingQuery)
+@theorem("declarative-open", about=q.TypingQuery, kind="differs")
 def declarative_open(case: Case) -> None:
     """The checker gives an open term just the types that a search of the declarative rules does."""
     _agree(case, _assumptions(case), case.subject.term)

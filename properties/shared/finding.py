@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import builtins
 from dataclasses import dataclass
 
 from calculi.shared.binding import size
+from properties.shared.kinds import KINDS, UNSAFE
 from properties.shared.tester import Failure, Tester
 
 
@@ -23,6 +25,20 @@ class Finding:
     erratum: str = ""
     fuel: int | None = None
     """The steps that the run was allowed; None for the calculus's own number."""
+    kind: str = UNSAFE
+    """Its property's: `unsafe`, `lemma` or `differs`."""
+    informational: bool = False
+    """A user's variant differs from the reference rules, and nobody asked whether it does."""
+
+    @builtins.property
+    def excused(self) -> bool:
+        """Whether it is shown but fails no run."""
+        return bool(self.known) or self.informational
+
+    @builtins.property
+    def rank(self) -> tuple[bool, int]:
+        """Sorts the worst first."""
+        return self.excused, KINDS.index(self.kind)
 
     @classmethod
     def of(cls, tester: Tester, failure: Failure) -> Finding:
@@ -38,4 +54,6 @@ class Finding:
             failure.known,
             failure.erratum,
             failure.case.fuel,
+            failure.property.kind,
+            failure.informational,
         )

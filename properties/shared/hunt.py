@@ -41,7 +41,7 @@ def hunt(
     start, tally = clock(), tester.tally
     for failure in search(tester, seed):
         elapsed = clock() - start
-        if failure is not None and not failure.known:
+        if failure is not None and not failure.excused:
             programs, queries = tally.programs, tally.queries
             best = _least(tester, minimise(tester, failure), seed, second_look)
             return Hunt(best, elapsed, programs, queries, clock() - start - elapsed)
@@ -55,7 +55,7 @@ def _least(tester: Tester, best: Failure, seed: int | str, cases: int) -> Failur
     narrowed.faults = tester.faults
     target = max(3, size(best.case.subject))
     stream = islice(search(narrowed, f"{seed}/again", target), cases)
-    for other in islice((each for each in stream if each and not each.known), 24):
+    for other in islice((each for each in stream if each and not each.excused), 24):
         if size(best.case.subject) <= _SMALL_ENOUGH:
             break
         shrunk = minimise(narrowed, other, effort=300)

@@ -13,6 +13,7 @@ from calculi.shared.model import Checked, Run
 from calculi.shared.nodes import Query
 from calculi.shared.rules import Rejection
 from calculi.shared.syntax import Syntax
+from properties.shared.kinds import KINDS, LEMMA, UNSAFE
 
 
 class Discard(Exception):
@@ -90,6 +91,17 @@ class Property:
     """A costly property is applied to one generated case in this many."""
     always_within: int = 0
     """A case of at most this many term nodes is cheap, so the property never skips it."""
+    kind: str = ""
+    """What a failure means: `unsafe`, `lemma` or `differs`.
+
+    By default, `unsafe` for a property of accepted programs, and otherwise `lemma`.
+    """
+
+    def __post_init__(self) -> None:
+        if not self.kind:
+            object.__setattr__(self, "kind", LEMMA if self.about or self.ill_typed_too else UNSAFE)
+        if self.kind not in KINDS:
+            raise ValueError(f"{self.name} has kind {self.kind!r}; choose from {', '.join(KINDS)}")
 
     def applies_to(self, subject: object) -> bool:
         return isinstance(subject, self.about) if self.about else not isinstance(subject, Query)
@@ -107,12 +119,15 @@ def theorem(
     ill_typed_too: bool = False,
     every: int = 1,
     always_within: int = 0,
+    kind: str = "",
 ) -> Callable[[Check], Property]:
     """Make a function a `Property`. Its docstring's first paragraph is the statement."""
 
     def make(check: Check) -> Property:
         statement = " ".join(cleandoc(check.__doc__ or name).split("\n\n")[0].split())
-        return Property(name, statement, check, source, about, ill_typed_too, every, always_within)
+        return Property(
+            name, statement, check, source, about, ill_typed_too, every, always_within, kind
+        )
 
     return make
 

@@ -12,7 +12,7 @@ from calculi.shared.rules import Rejection
 from properties.shared.property import Case, Discard, Property, Violation, theorem
 
 
-@theorem("progress")
+@theorem("progress", kind="unsafe")
 def progress(case: Case) -> None:
     """A well-typed program never reaches a state that is no result and can take no step."""
     run = case.run
@@ -25,14 +25,14 @@ def progress(case: Case) -> None:
     raise Violation("no rule applies to {}", stuck, cause=cause, step=len(run.steps))
 
 
-@theorem("preservation")
+@theorem("preservation", kind="unsafe")
 def preservation(case: Case) -> None:
     """Every state that a well-typed program reaches has the program's type, store included."""
     for taken in range(1, len(case.run.steps) + 1):
         _still_typed(case, taken)
 
 
-@theorem("soundness")
+@theorem("soundness", kind="unsafe")
 def soundness(case: Case) -> None:
     """A well-typed program that stops gives a result of its type."""
     if case.run.outcome == OUT_OF_FUEL:
@@ -63,7 +63,7 @@ def _still_typed(case: Case, taken: int) -> None:
     case.scratch[_still_typed, taken] = True
 
 
-@theorem("determinism", every=2)
+@theorem("determinism", every=2, kind="lemma")
 def determinism(case: Case) -> None:
     """In every state of a run, at most one rule applies, in at most one evaluation context."""
     for taken, config in enumerate(case.run.configs):
@@ -73,7 +73,7 @@ def determinism(case: Case) -> None:
             raise Violation("more than one step is possible: {}", both, cause=both, step=taken)
 
 
-@theorem("unique-locations")
+@theorem("unique-locations", kind="unsafe")
 def unique_locations(case: Case) -> None:
     """No location can be reached by two paths from the term, or be reached once it is freed."""
     for taken, config in enumerate(case.run.configs):
@@ -118,7 +118,7 @@ def held_locations(tree: Node, model: Any) -> list[str]:
     return list(count(tree).elements())
 
 
-@theorem("round-trip", ill_typed_too=True, every=16)
+@theorem("round-trip", ill_typed_too=True, every=16, kind="lemma")
 def round_trip(case: Case) -> None:
     """Printing a program and parsing the text gives the same program."""
     text = case.syntax.layout(case.subject)
@@ -133,7 +133,7 @@ def round_trip(case: Case) -> None:
 def erasure(erase: Callable[[Any], Node]) -> Property:
     """The property that annotations steer no step; `erase` strips them from a term or a cell."""
 
-    @theorem("erasure", every=4)
+    @theorem("erasure", every=4, kind="lemma")
     def commutes(case: Case) -> None:
         """Erasing annotations and then running takes the same steps as running and erasing."""
         run, start = case.run, case.run.start

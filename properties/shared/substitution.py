@@ -17,7 +17,7 @@ def substitution(instance: Callable[[Any, Any], Node | None]) -> Property:
     typing is its hypothesis.
     """
 
-    @theorem("substitution", every=3)
+    @theorem("substitution", every=3, kind="lemma")
     def keeps_types(case: Case) -> None:
         """Substituting for the variable of any redex, under any binders, keeps a program's type."""
         program = case.checked.program

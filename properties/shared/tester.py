@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import gc
 import traceback
 from collections import Counter
@@ -16,6 +17,7 @@ from calculi.shared.model import Model
 from calculi.shared.nodes import Node, Query
 from calculi.shared.rules import Rejection
 from properties.shared.calculus import Calculus
+from properties.shared.kinds import DIFFERS, KINDS, UNSAFE, is_users_variant
 from properties.shared.property import Case, Discard, Property, Violation
 from properties.shared.tally import Tally
 
@@ -32,6 +34,17 @@ class Failure:
     """The name of the `Known` erratum that explains it, if one does."""
     erratum: str = ""
     """Under the printed rules, once shrunk: the erratum that alone makes it fail."""
+    informational: bool = False
+    """A user's variant differs from the reference rules, and nobody asked whether it does."""
+
+    @builtins.property
+    def excused(self) -> bool:
+        """Whether it is shown but fails no run."""
+        return bool(self.known) or self.informational
+
+
+def _rank(failure: Failure) -> tuple[bool, int]:
+    return failure.excused, KINDS.index(failure.property.kind)
 
 
 @dataclass(frozen=True)
@@ -63,6 +76,9 @@ class Tester:
         self.model = (model or calculus.model)()
         self.rules = rules
         self.properties = calculus.properties if properties is None else properties
+        chosen = {each.name for each in self.properties}
+        self.named = chosen if len(self.properties) < len(calculus.properties) else set()
+        """The properties that were asked for by name. To choose some is to name them."""
         self.tally = Tally()
         self.faults: list[Fault] = []
         self.turns: Counter[str] = Counter()
@@ -70,10 +86,12 @@ class Tester:
     def judge(
         self, case: Case, properties: Sequence[Property], tally: Tally | None = None
     ) -> Failure | None:
-        """The first failure that no known erratum explains, or else the first that one does."""
+        """The worst failure that is not excused, or else the worst that is. Order breaks ties."""
         tally = tally or Tally()
-        explained = None
+        worst = None
         for each in properties:
+            if worst and _rank(worst) <= (False, KINDS.index(each.kind)):
+                continue
             try:
                 with _ONE_AT_A_TIME:
                     each.check(case)
@@ -82,15 +100,19 @@ class Tester:
                 continue
             except Violation as violation:
                 tally.checked[each.name] += 1
-                for known in self.calculus.known:
-                    if known.explains(case, each, violation):
-                        explained = explained or Failure(case, each, violation, known.name)
-                        break
-                else:
-                    return Failure(case, each, violation)
+                failure = self._failure(case, each, violation)
+                worst = min(worst or failure, failure, key=_rank)
             else:
                 tally.checked[each.name] += 1
-        return explained
+        return worst
+
+    def _failure(self, case: Case, failed: Property, violation: Violation) -> Failure:
+        known = (
+            each.name for each in self.calculus.known if each.explains(case, failed, violation)
+        )
+        expected = failed.kind == DIFFERS and is_users_variant(self.rules)
+        informational = expected and failed.name not in self.named
+        return Failure(case, failed, violation, next(known, ""), informational=informational)
 
     def verify(self, case: Case) -> Failure | None:
         """Judge by every property that applies. A crash is the caller's to report."""
@@ -129,6 +151,13 @@ class Tester:
             due = [each for each in due if self._takes_its_turn(each, subject)]
         before = [tally.checked[each.name] for each in due]
         failure = self.judge(case, due, tally)
+        if failure and failure.property.kind != UNSAFE:
+            # A suspect program is worth the safety properties whose turn it is not.
+            applicable = self._applicable(case, accepted)
+            more = [each for each in applicable if each.kind == UNSAFE and each not in due]
+            before += [tally.checked[each.name] for each in more]
+            due += more
+            failure = min(failure, self.judge(case, more, tally) or failure, key=_rank)
         for each, count in zip(due, before, strict=True):
             if tally.checked[each.name] > count:
                 _measure(tally, each.name, case)

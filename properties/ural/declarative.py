@@ -45,7 +45,7 @@ def _lenient(model: Any) -> Any:
 
 
 def splitting(may_wait: MayWait = lambda *_: True) -> Property:
-    @theorem("splitting", "figure 8.6", ill_typed_too=True, every=16)
+    @theorem("splitting", "figure 8.6", ill_typed_too=True, every=16, kind="differs")
     def agrees(case: Case) -> None:
         """A term is accepted just when some choice of splits and weakenings gives it a type."""
         subject, model = case.subject, case.model

@@ -49,7 +49,7 @@ def _qualifiers(case: Case) -> tuple[Qualifier, Qualifier, Qualifier]:
     return three
 
 
-@theorem("entailment", "figure 8.5", about=QualifierTriple)
+@theorem("entailment", "figure 8.5", about=QualifierTriple, kind="differs")
 def entailment(case: Case) -> None:
     """Z3, the rules of figure 8.5 and the truth table agree on qualifier subsumption."""
     for lower, upper in permutations(_qualifiers(case), 2):

@@ -69,7 +69,7 @@ def with_open_terms(*properties: Property) -> list[Property]:
     return [*properties, *opened]
 
 
-@theorem("value-strengthening", "lemma 8.4")
+@theorem("value-strengthening", "lemma 8.4", kind="lemma")
 def value_strengthening(case: Case) -> None:
     """The qualifier of a value's type bounds the part of the context that the value needs."""
     for typed in derivation(case).walk():
@@ -81,7 +81,7 @@ def value_strengthening(case: Case) -> None:
                     raise Violation(message, typed.term, typed.type, {name: type_}, cause=cause)
 
 
-@theorem("dereliction", "lemma 8.3", every=16)
+@theorem("dereliction", "lemma 8.3", every=16, kind="lemma")
 def dereliction(case: Case) -> None:
     """If v is a function, then λx. v x can be given any higher qualifier."""
     for kinds, typed in judgements(case):
@@ -107,7 +107,7 @@ def has_type(model: Any, env: Env, term: Term, expected: Type, what: str, *value
         raise Violation(message, *values, typed.type, expected, cause="another type")
 
 
-@theorem("regularity", "lemma C.5", every=2, always_within=24)
+@theorem("regularity", "lemma C.5", every=2, always_within=24, kind="lemma")
 def regularity(case: Case) -> None:
     """Every type and effect in a typing derivation is well kinded."""
     for kinds, typed in judgements(case):
@@ -119,7 +119,7 @@ def regularity(case: Case) -> None:
                 )
 
 
-@theorem("contexts", every=2, always_within=24)
+@theorem("contexts", every=2, always_within=24, kind="lemma")
 def contexts(case: Case) -> None:
     """In every judgement of a typing derivation, the context binds the term's free variables."""
     for typed in derivation(case).walk():

@@ -49,7 +49,7 @@ class Token(Qualifier, Variable):
     name: str
 
 
-@theorem("resources")
+@theorem("resources", kind="unsafe")
 def resources(case: Case) -> None:
     """No affine or linear value is copied, and no relevant or linear value or cell is lost."""
     monitor = _Monitor(case.model)

@@ -87,7 +87,7 @@ def _is_program(case: Case) -> bool:
     return typed.effect is PURE and bool(case.model.bounded(typed.type, A))
 
 
-@theorem("translation-typing", "lemma 8.8", every=_EVERY, always_within=_SMALL)
+@theorem("translation-typing", "lemma 8.8", every=_EVERY, always_within=_SMALL, kind="lemma")
 def translation_typing(case: Case) -> None:
     """If D; G ⊢ e : t; c, then D*; G* ⊢ ⟦e⟧ : L(c*(t* ⊸ ⟨⟨t*, c⟩⟩⁻) ⊸ ⟨⟨t*, c⟩⟩⁺) in λ^URAL."""
     found, target = translated(case), case.model.target
@@ -95,7 +95,7 @@ def translation_typing(case: Case) -> None:
     has_type(target, found.env, found.term, found.expected, "the translation")
 
 
-@theorem("program-typing", "corollary 8.9", every=_EVERY, always_within=_SMALL)
+@theorem("program-typing", "corollary 8.9", every=_EVERY, always_within=_SMALL, kind="lemma")
 def program_typing(case: Case) -> None:
     """If D; G ⊢ e : t; ⊥ and t ⪯ A, then D*; G* ⊢ ⟦e⟧ done : ⟨⟨t*⟩⟩."""
     if not _is_program(case):
@@ -117,7 +117,9 @@ def translated_run(case: Case) -> Run:
     return run
 
 
-@theorem("translation-soundness", "theorem 8.11", every=_EVERY, always_within=_SMALL // 2)
+@theorem(
+    "translation-soundness", "theorem 8.11", every=_EVERY, always_within=_SMALL // 2, kind="unsafe"
+)
 def translation_soundness(case: Case) -> None:
     """If e is pure and its type is bounded by A, then ⟦e⟧ done does not get stuck."""
     if not _is_program(case):
@@ -128,7 +130,7 @@ def translation_soundness(case: Case) -> None:
         raise Violation(message, run.stuck_at, cause="stuck", step=run.length, run=run)
 
 
-@theorem("agreement", every=_EVERY, always_within=_SMALL // 2)
+@theorem("agreement", every=_EVERY, always_within=_SMALL // 2, kind="lemma")
 def agreement(case: Case) -> None:
     """A program and its translation bind the same variables and use the same cells, in the same
     order, and give the same result.

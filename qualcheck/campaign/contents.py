@@ -5,19 +5,24 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from calculi.shared.errors import InputError
+from properties.shared import standard
 from properties.shared.finding import Finding
+from properties.shared.kinds import DIFFERS, KINDS, LEMMA, UNSAFE, is_users_variant
+from properties.shared.property import Property
 from properties.shared.tally import Tally
 from properties.shared.tester import Fault
 from qualcheck.campaign import storage
 from qualcheck.campaign.sources import Sources
 from qualcheck.campaign.storage import Damaged, flat, read_json
 from qualcheck.campaign.target import Target
+from qualcheck.registry import calculus_names, load_calculus
 from qualcheck.userfiles import split_path
 from reports.record import Coverage, Entry, Record
 
@@ -99,6 +104,8 @@ class Contents:
         if not re.fullmatch("[a-z][a-z0-9_]*", key):
             raise Damaged("its name is not one that qualcheck gives")
         finding = flat(Finding, stored.get("finding"))
+        if stored["finding"].get("kind") not in KINDS:
+            finding = _with_kind(finding)
         entry = flat(Entry, stored, key=key, finding=finding, new=False)
         _check_date(entry.found_at)
         first_run = storage.field(stored, "first_run", int)
@@ -109,6 +116,18 @@ class Contents:
     def _take_fault(self, _: str, stored: dict[str, Any]) -> None:
         if storage.field(stored, "run", int) == self.run_number:
             self.faults.append(flat(Fault, stored))
+
+
+def _with_kind(finding: Finding) -> Finding:
+    """For a finding from a release that stored none. Reading must not run a user's Python."""
+    known = [each for each in vars(standard).values() if isinstance(each, Property)]
+    if finding.calculus in calculus_names():
+        with suppress(InputError):  # a calculus that does not load is for the report to tell of
+            known += load_calculus(finding.calculus).properties
+    kinds = {each.name: each.kind for each in known}
+    kind = kinds.get(finding.property, UNSAFE if finding.size else LEMMA)
+    informational = kind == DIFFERS and is_users_variant(finding.rules)
+    return replace(finding, kind=kind, informational=informational)
 
 
 def _check_date(text: str) -> None:

@@ -24,9 +24,9 @@ def clock(seconds: float) -> str:
 
 
 def _standing(campaign: Campaign) -> list[str]:
-    """The calculus of each finding of this run that no known erratum explains."""
+    """The calculus of each finding of this run that fails it."""
     findings = (campaign.folder.contents.entries[group].finding for group in campaign.folder.found)
-    return [each.calculus for each in findings if not each.known]
+    return [each.calculus for each in findings if not each.excused]
 
 
 def coverage_table(campaign: Campaign) -> list[str]:
@@ -77,8 +77,10 @@ class Progress:
             self.announced.add(group)
             entry = folder.contents.entries[group]
             new = folder.contents.first_runs[group] == folder.contents.run_number
-            kind = "known" if entry.finding.known else "found" if new else "found before"
-            self.say(f"{kind}: {entry.finding.property} fails, {folder.program_path(entry)}")
+            finding, news = entry.finding, "found" if new else "found before"
+            news = "known" if finding.known else "information" if finding.informational else news
+            what = f"{finding.property} fails ({finding.kind})"
+            self.say(f"{news}: {what}, {folder.program_path(entry)}")
         for fault in folder.contents.faults[self.faults :]:
             self.faults += 1
             self.say(f"fault: {fault.calculus}: {fault.summary}")

@@ -19,6 +19,7 @@ from qualcheck.rulesets import NotApplicable, load_rules
 from reports.record import Entry
 
 FAILS, KNOWN, PASSES, SKIPPED, UNCHECKED = "fails", "known", "passes", "skipped", "unchecked"
+INFORMATION = "information"
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,9 @@ class Replay:
         outcome = crew.perform(Recheck(target, entry.finding))
         result = replace(result, finding=outcome.finding, faults=tuple(outcome.faults))
         if finding := outcome.finding:
-            detail = f"{finding.property}: {finding.message}"
-            return replace(result, status=KNOWN if finding.known else FAILS, detail=detail)
+            detail = f"{finding.property} ({finding.kind}): {finding.message}"
+            status = KNOWN if finding.known else INFORMATION if finding.informational else FAILS
+            return replace(result, status=status, detail=detail)
         if entry.finding.property == round_trip.name and not outcome.faults:
             detail = "its text is what was wrong, so only a new search can tell"
             return replace(result, status=SKIPPED, detail=detail)

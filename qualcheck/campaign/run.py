@@ -262,7 +262,7 @@ class Campaign:
         self.folder.add_coverage(lane.target, outcome.tally, outcome.seconds, batch.number + 1)
         for sample in outcome.samples.values():
             lane.triage.take(batch, sample)
-            if self.plan.first and not sample.finding.known:
+            if self.plan.first and not sample.finding.excused:
                 self._stop("first", inf)
 
     def save(self) -> None:

@@ -23,9 +23,12 @@ class Summary:
         self.campaign, self.folder, self.stopped = campaign, campaign.folder, campaign.stopped
         self.report: Path | None = None
         self.record = self.folder.contents.record()
-        entries = sorted(self.record.entries, key=lambda each: each.finding.size)
+        entries = sorted(
+            self.record.entries, key=lambda each: (each.finding.rank, each.finding.size)
+        )
         seen = [each for each in entries if group_of(each.finding) in self.folder.found]
         self.findings = [each for each in seen if not each.finding.known]
+        self.failures = [each for each in self.findings if not each.finding.informational]
         self.known = [each for each in seen if each.finding.known]
         self.earlier = [each for each in entries if each not in seen]
         self.programs = sum(lane.tally.programs for lane in campaign.lanes)
@@ -37,7 +40,7 @@ class Summary:
 
     @property
     def failed(self) -> bool:
-        return bool(self.findings or self.gaps)
+        return bool(self.failures or self.gaps)
 
     @property
     def error(self) -> str:
@@ -46,7 +49,7 @@ class Summary:
 
     def to_json(self) -> dict[str, object]:
         campaign = self.campaign
-        verdict = "counterexample" if self.findings else "nothing-checked" if self.gaps else "ok"
+        verdict = "counterexample" if self.failures else "nothing-checked" if self.gaps else "ok"
         verdict = "fault" if self.folder.contents.faults else "error" if self.error else verdict
         return {
             "verdict": verdict,
@@ -83,7 +86,7 @@ class Summary:
 
     def lines(self) -> Iterator[str]:
         campaign = self.campaign
-        for entry in (*self.known, *self.findings):
+        for entry in (*self.findings, *self.known):
             yield from self._entry_lines(entry)
         yield from coverage_table(campaign)
         yield ""
@@ -106,9 +109,11 @@ class Summary:
 
     def _verdict(self) -> str:
         parts = ["No verdict" if self.gaps else "No counterexample"]
-        if self.findings:
-            new = sum(each.new for each in self.findings)
-            parts = [f"{counted(len(self.findings), 'finding')}, {new} new"]
+        if self.failures:
+            new = sum(each.new for each in self.failures)
+            parts = [f"{counted(len(self.failures), 'finding')}, {new} new"]
+        if others := len(self.findings) - len(self.failures):
+            parts.append(f"{counted(others, 'difference')} from the reference rules")
         parts += [f"{len(self.known):,} explained by known errata"] if self.known else []
         faults = self.folder.contents.faults
         parts += [f"{counted(len(faults), 'fault')} in the harness"] if faults else []
@@ -119,11 +124,12 @@ class Summary:
         facts = ["new" if entry.new else "found before", counted(finding.size, "node")]
         if finding.known:
             facts[0] = f"known erratum {finding.known}"
+        facts += ["for information"] if finding.informational else []
         facts += [f"erratum {finding.erratum}"] if finding.erratum else []
         facts += [] if entry.shrunk else ["not shrunk"]
         facts.append(f"seen {counted(entry.count, 'time')}")
         heading = f"{finding.calculus}, {finding.rules} rules: {finding.property} fails"
-        yield f"{heading} ({', '.join(facts)})"
+        yield f"{heading} ({', '.join(facts)}) [{finding.kind}]"
         yield indent(finding.program.rstrip("\n"), "    ")
         yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")
 

@@ -34,5 +34,5 @@ class Target:
         if not (sources.present() if self.follow_edits else sources.unchanged()):
             spec, rules = sources.copy_of(spec), sources.copy_of(rules)
         tester = make_tester(spec, rules, self.properties)
-        tester.rules = self.rules
+        tester.rules, tester.named = self.rules, set(self.properties)
         return tester

@@ -14,6 +14,7 @@ from calculi.shared.binding import size
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.finding import Finding
+from properties.shared.kinds import is_users_variant
 from properties.shared.minimise import erratum_behind, minimise
 from properties.shared.property import Property
 from properties.shared.search import subjects
@@ -104,7 +105,7 @@ class Batch:
             failure = None if subject is None else tester.examine(subject, thorough=by_name)
             if failure is not None:
                 _note(tester, failure, position, outcome)
-                if self.first and not failure.known:
+                if self.first and not failure.excused:
                     return
             if cases(tester, outcome.tally) > accepted:
                 accepted, fruitful_at = accepted + 1, position
@@ -166,7 +167,8 @@ class Revisit:
             if not tester.faults and stored.property != round_trip.name:
                 outcome.remark = "it no longer fails"
         elif self.entry.shrunk and failure.known == stored.known:
-            outcome.finding = stored
+            kind, informational = failure.property.kind, failure.informational
+            outcome.finding = replace(stored, kind=kind, informational=informational)
         else:
             outcome.finding = Finding.of(tester, minimise(tester, failure))
 
@@ -182,6 +184,9 @@ class Recheck:
         wanted = _property(tester, self.finding)
         subject = parse_program(self.finding.program, tester.calculus, "its program").subject
         tester.watch(subject)
+        # Under a variant, a difference was stored as a failure only if it was asked for.
+        asked = is_users_variant(self.finding.rules) and not self.finding.informational
+        tester.named = {wanted.name} if asked else set()
         case = tester.calculus.case(tester.model, subject, self.finding.fuel)
         accepted = is_accepted(case)
         due = [

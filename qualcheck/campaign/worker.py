@@ -30,6 +30,7 @@ def _tester(target: Target) -> WatchedTester:
         plain = target.tester()
         model = type(plain.model)
         _testers[target] = WatchedTester(plain.calculus, model, plain.rules, plain.properties)
+        _testers[target].named = plain.named
     return _testers[target]
 
 

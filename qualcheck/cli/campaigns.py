@@ -165,13 +165,22 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Check a folder's findings again, and say which still fail."""
-    from qualcheck.campaign.replay import FAILS, KNOWN, PASSES, SKIPPED, UNCHECKED, Replay
+    from qualcheck.campaign.replay import (
+        FAILS,
+        INFORMATION,
+        KNOWN,
+        PASSES,
+        SKIPPED,
+        UNCHECKED,
+        Replay,
+    )
 
     contents = open_contents(directory)
     again = Replay(directory, rules or "", calculus or "", trust, _patience(timeout))
     if calculus:
         load_calculus(calculus)
     results = list(again.run(contents.record().entries))
+    results.sort(key=lambda each: (each.status != FAILS, (each.finding or each.entry.finding).rank))
     counts = Counter(each.status for each in results)
     if rules and results and counts[SKIPPED] == len(results):
         raise InputError(f"--rules suits no finding in {directory}: {results[0].detail}")
@@ -187,7 +196,8 @@ def replay(
         for each in results
     ]
     lines = [f"{each.status:<9} {each.entry.key}\n{'':<9} {each.detail}" for each in results]
-    others = [f"{counts[each]} {each}" for each in (KNOWN, SKIPPED, UNCHECKED) if counts[each]]
+    rest = (KNOWN, INFORMATION, SKIPPED, UNCHECKED)
+    others = [f"{counts[each]} {each}" for each in rest if counts[each]]
     totals = [f"{counts[FAILS]} still failing", f"{counts[PASSES]} no longer", *others]
     lines.append(f"Of {len(results)} stored: {', '.join(totals)}.")
     # What could not be read or checked might still fail, so it is no success.

@@ -64,6 +64,7 @@ def _row(result: Result) -> dict[str, object]:
     return {
         "rules": result.trial.rules,
         "property": finding and finding.property,
+        "kind": finding and finding.kind,
         "seconds": round(result.seconds, 4),
         "programs": result.programs,
         "queries": result.queries,
@@ -115,12 +116,13 @@ def mutants(
     ]
     cells = [
         (
-            *(row["calculus"], row["name"], row["property"] or "SURVIVED"),
+            *(row["calculus"], row["name"], row["property"] or "SURVIVED", row["kind"]),
             *(f"{row['seconds']:.2f}", row["programs"], row["size"]),
         )
         for row in rows
     ]
-    lines = table(("calculus", kind, "caught by", "seconds", "programs", "size"), cells, "<<<>>>")
+    headings = ("calculus", kind, "caught by", "kind", "seconds", "programs", "size")
+    lines = table(headings, cells, "<<<<>>>")
     kills = [(each.seconds, each.finding.size) for each in results if each.finding]
     summary = f"\n{len(kills)} of {len(results)} killed, with seed {seed}"
     if kills:
@@ -166,7 +168,7 @@ def premises(
             effort = f"{result.programs:,} programs and {result.queries:,} lemma cases"
             lines.append(f"{name}: no counterexample in {effort} ({result.seconds:.1f} s)\n")
         else:
-            lines.append(f"{name}: without it, {finding.property} fails")
+            lines.append(f"{name}: without it, {finding.property} fails ({finding.kind})")
             lines.append(indent(f"{finding.program}-- {finding.message}\n", "    "))
     needed = sum(each.finding is not None for each in results)
     lines.append(f"{needed} of {len(results)} premises shown to be needed, with seed {seed}")
@@ -184,19 +186,22 @@ def enumerate_programs(
 ) -> None:
     """Check every program up to a size, smallest first, and say what that covered."""
     (tester,) = select([calculus], rules, properties or ()).values()
+    tester.named = set(properties or ())
     grammar = tester.calculus.grammar
     if grammar is None:
         raise InputError(f"{tester.calculus.name} has no grammar to enumerate")
     start, limit = perf_counter(), duration(time) if time else float("inf")
     made: Counter[int] = Counter()
     accepted: Counter[int] = Counter()
-    failure, complete, interrupted = None, 0, False
+    failure, difference, complete, interrupted = None, None, 0, False
     try:
         for nodes in range(1, size + 1):
             for program in exhaust(grammar, nodes):
                 before = tester.tally.programs
                 failure = tester.examine(program, thorough=True)
-                failure = None if failure and failure.known else failure
+                if failure and failure.informational:
+                    difference = difference or failure
+                failure = None if failure and failure.excused else failure
                 made[nodes] += 1
                 accepted[nodes] += tester.tally.programs - before
                 if failure or (interrupted := perf_counter() - start > limit):
@@ -206,7 +211,7 @@ def enumerate_programs(
             complete = nodes
     except KeyboardInterrupt:
         interrupted = True
-    failure = failure and minimise(tester, failure)
+    found = [minimise(tester, each) for each in (failure, difference) if each]
     sizes = [(nodes, made[nodes], accepted[nodes], nodes <= complete) for nodes in made]
     cells = [(*counts, "all" if whole else "some") for *counts, whole in sizes]
     checked = list(tester.tally.checked)
@@ -217,7 +222,8 @@ def enumerate_programs(
         f"Each run had {tester.calculus.fuel} steps of fuel.",
     ]
     lines += [f"Stopped early: size {size} was not reached."] if interrupted else []
-    lines.append(f"\n{failure_text(tester, failure)}" if failure else "No counterexample.")
+    lines += [] if failure else ["No counterexample."]
+    lines += [f"\n{failure_text(tester, each)}" for each in found]
     keys = ("size", "programs", "well_typed", "complete")
     result = {
         "calculus": tester.calculus.name,
@@ -228,7 +234,7 @@ def enumerate_programs(
         "programs": tester.tally.programs,
         "properties": checked,
         "seconds": round(perf_counter() - start, 3),
-        "findings": [vars(Finding.of(tester, failure))] if failure else [],
+        "findings": [vars(Finding.of(tester, each)) for each in found],
     }
     status = NEGATIVE if failure or not tester.tally.programs else SUCCESS
     finish(as_json, result, lines, status, tester.faults)

@@ -108,7 +108,7 @@ def inclusion_matches_sets(case: Case) -> None:
     agree_with_table(answer, [each.variable.name for each in query.bounds], [*_POINTS], refutes)
 
 
-@theorem("inclusion-is-derivable", about=t.Inclusion)
+@theorem("inclusion-is-derivable", about=t.Inclusion, kind="differs")
 def inclusion_matches_rules(case: Case) -> None:
     """Z3 accepts ε ⊆ ε′ just when S-FxSet, S-FxVar, S-Trans and S-FxUnion derive it."""
     query, accepted = case.subject, bool(_answer(case))

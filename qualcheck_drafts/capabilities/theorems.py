@@ -20,7 +20,7 @@ from qualcheck_drafts.capabilities.reduction import performed
 SOURCE = "the companion proofs"
 
 
-@theorem("effect-safety")
+@theorem("effect-safety", kind="unsafe")
 def effect_safety(case: Case) -> None:
     """A run performs only operations that are in the program's effect."""
     allowed = case.checked.type.effect
@@ -31,7 +31,7 @@ def effect_safety(case: Case) -> None:
                 raise Violation(message, operation, allowed, cause="unlisted operation", step=taken)
 
 
-@theorem("preservation", SOURCE)
+@theorem("preservation", SOURCE, kind="unsafe")
 def preservation(case: Case) -> None:
     """If E : T with ε and E ⟶ E′ | δ, then E′ : T′ with ε′, where T′ <: T and δ ∪ ε′ ⊆ ε."""
     model, typed = case.model, case.checked.type

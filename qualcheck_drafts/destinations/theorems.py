@@ -25,7 +25,7 @@ from qualcheck_drafts.destinations.runs import evaluations, names_held, unowned_
 NOTES = "the author's notes on type safety"
 
 
-@theorem("termination")
+@theorem("termination", kind="lemma")
 def termination(case: Case) -> None:
     """Evaluation ends, and applies no more rules than the command has term nodes.
 
@@ -38,7 +38,7 @@ def termination(case: Case) -> None:
         raise Discard
 
 
-@theorem("write-once")
+@theorem("write-once", kind="unsafe")
 def write_once(case: Case) -> None:
     """Each fill finds its hole exactly once in the store."""
     for step in evaluations(case):
@@ -54,7 +54,7 @@ def write_once(case: Case) -> None:
                 raise Violation("{} finds {} for {}", step.term, cause, target, cause=cause)
 
 
-@theorem("no-leaks")
+@theorem("no-leaks", kind="unsafe")
 def no_leaks(case: Case) -> None:
     """A source program ends with only the cells that its result holds: none, if that is data.
 
@@ -69,7 +69,7 @@ def no_leaks(case: Case) -> None:
         raise Violation("{} is left in the store", min(leaked), cause="leak", step=1)
 
 
-@theorem("no-escape")
+@theorem("no-escape", kind="unsafe")
 def no_escape(case: Case) -> None:
     """An ampar that a subterm gives holds, on its left, the destination for each of its holes."""
     for step in evaluations(case):
@@ -80,7 +80,7 @@ def no_escape(case: Case) -> None:
                 raise Violation(message, step.term, cell, min(holes), cause="escape")
 
 
-@theorem("open-ampars-persist", NOTES, every=2)
+@theorem("open-ampars-persist", NOTES, every=2, kind="lemma")
 def open_ampars_persist(case: Case) -> None:
     """A cell that is open before a subterm runs is open after it, with a right side of one type."""
 
@@ -106,7 +106,7 @@ def open_ampars_persist(case: Case) -> None:
                 raise Violation(message, step.term, label, old, new, cause="another type")
 
 
-@theorem("subterm-preservation", every=4)
+@theorem("subterm-preservation", every=4, kind="unsafe")
 def subterm_preservation(case: Case) -> None:
     """Each command in the derivation of a run has a typing, which its result has too."""
     for step in evaluations(case):
@@ -147,7 +147,7 @@ def substitution(case: Case) -> None:
         raise Violation(message, *values, cause="another typing")
 
 
-@theorem("determinism", every=4)
+@theorem("determinism", every=4, kind="lemma")
 def determinism(case: Case) -> None:
     """Other choices of fresh names give the same result, up to renaming."""
     run = case.run

@@ -47,7 +47,7 @@ safety = replace(
 )
 
 
-@theorem("progress")
+@theorem("progress", kind="unsafe")
 def typed_states_step(case: Case) -> None:
     """A well-typed state is a value, takes a step, or steps to err."""
     if case.run.stuck_at is not None:
@@ -58,7 +58,7 @@ def typed_states_step(case: Case) -> None:
         progress.check(case)
 
 
-@theorem("results-own-the-heap", SOURCE)
+@theorem("results-own-the-heap", SOURCE, kind="unsafe")
 def results_own_the_heap(case: Case) -> None:
     """A final value has the shape that its type dictates, and one alias for each heap entry."""
     if case.run.outcome != "value":
@@ -106,7 +106,7 @@ def _held(tree: Node) -> Counter[t.Alias]:
     return sum(map(_held, children(tree)), Counter[t.Alias]())
 
 
-@theorem("frame", SOURCE, every=3)
+@theorem("frame", SOURCE, every=3, kind="lemma")
 def frame(case: Case) -> None:
     """Entries for unrelated locations change no step of a run, and no step changes them."""
     alone = case.run

@@ -35,6 +35,7 @@ def test_the_summary_shows_the_finding_and_what_was_covered(cli, toy):
     lines = done.out.splitlines()
     (row,) = (line.split() for line in lines if line.startswith("toy  "))
     assert lines[0].startswith("toy, drop:T-If.test rules: progress fails (new, 4 nodes")
+    assert lines[0].endswith("[unsafe]")
     assert (row[1], row[-2:]) == ("50", ["4/4", "1"])
     assert lines[-2:] == ["1 finding, 1 new.", f"Report: {report}"]
     assert "found: progress fails" in done.err
