@@ -106,7 +106,7 @@ def declarative_open(case: Case) -> None:
     _agree(case, _assumptions(case), case.subject.term)
 
 
-@theorem("principal-qualifiers", "theorem 5.3", about=q.TypingQuery)
+@theorem("principal-qualifiers", "theorem 5.3", about=q.TypingQuery, kind="differs")
 def principal_qualifiers(case: Case) -> None:
     """Of all the qualifiers that the declarative rules give a function, the checker's is least."""
     _, env, (arrow, _) = _elaborated(case)
