@@ -50,6 +50,7 @@ from properties.shared.substitution import substitution
 from properties.shared.truth_table import agree_with_table
 from qualcheck.api import verify
 from qualcheck.registry import load_calculus
+from qualcheck.rule_files import load_rule_file
 from qualcheck.suite import property_suite
 
 __all__ = [
@@ -108,6 +109,7 @@ __all__ = [
     "graft",
     "implies",
     "load_calculus",
+    "load_rule_file",
     "map_children",
     "memoised",
     "mutant",

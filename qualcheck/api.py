@@ -26,7 +26,7 @@ def verify(
     finding only if `properties` names the property.
     """
     program = parse_program(
-        text, load_calculus(calculus) if isinstance(calculus, str) else calculus
+        text, load_calculus(calculus) if isinstance(calculus, str) else calculus, rules=rules
     )
     tester = make_tester(program.calculus, rules, properties)
     tester.named = set(properties)

@@ -1,28 +1,20 @@
-"""Reads program files, however an editor saved them."""
+"""Reads program files."""
 
-import codecs
+import os
 import re
-import sys
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from calculi.shared.errors import InputError, LimitExceeded, Place
-from calculi.shared.limits import MAX_FILE_BYTES
-from calculi.shared.model import Elsewhere
+from calculi.shared.errors import InputError, Place
 from calculi.shared.nodes import Node
 from properties.shared.calculus import Calculus
 from qualcheck.registry import SUFFIXES, calculus_names, load_calculus, unknown
-from reports.terminal import located
+from qualcheck.rule_files import is_rule_file, load_rule_file
+from qualcheck.rulesets import NotApplicable, under
+from qualcheck.texts import FileError, normalised, read_file, read_text
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _INVISIBLE = "\ufeff\u200b"
+_PATH = re.compile(r"""[\s\ufeff]*#lang\s+"?(\S.*?\.rules)"?\s*(--.*)?$""", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,96 +27,53 @@ class Program:
     name: str
 
 
-class FileError(InputError):
-    """An `InputError` that knows its file, and so can show the line."""
-
-    def __init__(self, error: InputError, name: str, text: str = "") -> None:
-        super().__init__(error.message, error.place)
-        self.name, self.text = name, text
-
-    def __str__(self) -> str:
-        return pointing(self.message, self.place, self.name, self.text)
-
-
-def pointing(message: str, place: Place | None, name: str, text: str) -> str:
-    """The message over the line that it is about, which may be in a file that this one loads."""
-    if isinstance(place, Elsewhere):
-        name, text = place.name, place.text
-    return located(message, place, name, text)
-
-
-def read_program(path: str | Path, calculus: Calculus | None = None) -> Program:
+def read_program(path: str | Path, calculus: Calculus | None = None, rules: str = "") -> Program:
     """Read and parse a file; `-` is standard input."""
     name = "<stdin>" if path == "-" else str(path)
-    try:
-        text = decode(_read_bytes(path, name))
-    except _Unreadable:
-        raise
-    except InputError as error:
-        raise FileError(error, name) from None
-    return parse_program(text, calculus, name)
+    return parse_program(read_text(path, name), calculus, name, rules)
 
 
-class _Unreadable(InputError):
-    """Its message names the file already."""
+def parse_program(
+    text: str, calculus: Calculus | None = None, name: str = "<text>", rules: str = ""
+) -> Program:
+    """Parse a whole file. `calculus` is needed only for one that is not installed.
 
-
-def _read_bytes(path: str | Path, name: str) -> bytes:
-    try:
-        if path == "-":
-            return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-        with Path(path).open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise _Unreadable(f"cannot read {name}: {error.strerror}") from None
-
-
-def _read_loaded(path: str) -> str:
-    return _normalised(decode(_read_bytes(Path(path), path)))
-
-
-def _normalised(text: str) -> str:
-    return unicodedata.normalize("NFC", re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text))
-
-
-def decode(data: bytes) -> str:
-    if len(data) > MAX_FILE_BYTES:
-        raise LimitExceeded(f"the file is larger than {MAX_FILE_BYTES:,} bytes")
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:  # a file starts with an ASCII character
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ("utf-8", "windows-1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text.rstrip("\0"):
-            return text.rstrip("\0\x1a")
-    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252")
-
-
-def parse_program(text: str, calculus: Calculus | None = None, name: str = "<text>") -> Program:
-    """Parse a whole file. `calculus` is needed only for one that is not installed."""
-    text = _normalised(text)
+    `rules` matters only if it is a rule file, which brings its own grammar.
+    """
+    text = normalised(text)
     implied = SUFFIXES.get(Path(name).suffix.lower(), "")
     if calculus is not None and calculus.name in SUFFIXES.values():
         implied = calculus.name
     try:
         language, place, body = _split_header(text, implied)
-        if calculus is None:
+        if calculus is None and is_rule_file(language):
+            calculus = _named_file(
+                os.path.join(os.path.dirname(name), os.path.expanduser(language)), place
+            )
+        elif calculus is None:
             # Only names: a program file must not be able to make us run a Python file.
             if language not in calculus_names():
                 problem = unknown("calculus", language, calculus_names()).message
                 raise InputError(f"{problem}, or give its file with --calculus", place)
             calculus = load_calculus(language)
-        elif calculus.name != language:
+        elif calculus.name != language and not (calculus.path and is_rule_file(language)):
             raise InputError(f"the file is in {language}, not in {calculus.name}", place)
+        calculus = under(calculus, rules)
         subject = calculus.syntax.parse(body)
         if calculus.link is not None:
-            subject = calculus.link(subject, name, _read_loaded)
+            subject = calculus.link(subject, name, read_file)
         return Program(calculus, subject, text, name)
+    except (FileError, NotApplicable):
+        raise
     except InputError as error:
         raise FileError(error, name, text) from None
+
+
+def _named_file(path: str, place: Place) -> Calculus:
+    try:
+        return load_rule_file(path)
+    except InputError as error:
+        raise error if error.place else InputError(error.message, place) from None
 
 
 def _split_header(text: str, implied: str) -> tuple[str, Place, str]:
@@ -134,6 +83,8 @@ def _split_header(text: str, implied: str) -> tuple[str, Place, str]:
         words = re.sub(f"[{_INVISIBLE}]", " ", line.partition("--")[0]).split()
         if not words:
             continue
+        if path := _PATH.match(line):
+            words = ["#lang", path[1]]
         if implied and words[0] != "#lang":
             break
         if words[0] != "#lang" or len(words) != 2:

@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 
 from calculi.shared.errors import InputError
 from properties.shared.calculus import Calculus
+from qualcheck.rule_files import is_rule_file, load_rule_file
 from qualcheck.userfiles import load_module, split_path
 
 ENTRY_POINT_GROUP = "qualcheck.calculi"
@@ -39,7 +40,9 @@ def calculus_names() -> list[str]:
 
 
 def load_calculus(spec: str) -> Calculus:
-    """The calculus that has this name, or that `path/to/file.py[:NAME]` defines."""
+    """The calculus that has this name, or that a rule file or `path/to/file.py[:NAME]` defines."""
+    if is_rule_file(spec):
+        return load_rule_file(spec)
     if in_file := split_path(spec):
         path, name = in_file
         members = vars(load_module(path))
@@ -76,6 +79,8 @@ def unknown(what: str, name: str, options: Iterable[str], owner: str = "") -> In
 
 def spec_of(calculus: Calculus) -> str:
     """What `load_calculus` takes to load this calculus again, in another process."""
+    if calculus.path:
+        return calculus.path
     if calculus.name in calculus_names() and load_calculus(calculus.name) is calculus:
         return calculus.name
     for module in list(sys.modules.values()):

@@ -11,9 +11,18 @@ from calculi.shared.variants import combine, without_premise
 from properties.shared.calculus import Calculus
 from properties.shared.tester import Tester
 from qualcheck.registry import calculus_names, load_calculus, unknown
+from qualcheck.rule_files import is_rule_file, load_rule_file
 from qualcheck.userfiles import load_module, split_path
 
-_FORMS = ("repaired", "printed", "erratum:NAME", "mutant:NAME", "drop:RULE.PREMISE", "FILE.py:Name")
+_FORMS = (
+    "repaired",
+    "printed",
+    "erratum:NAME",
+    "mutant:NAME",
+    "drop:RULE.PREMISE",
+    "FILE.py:Name",
+    "FILE.rules",
+)
 
 
 class NotApplicable(InputError):
@@ -25,9 +34,20 @@ def premises_of(calculus: Calculus) -> list[str]:
     return [f"{each.name}.{name}" for each in catalogue(calculus.model) for name in each.premises]
 
 
+def under(calculus: Calculus, rules: str) -> Calculus:
+    """The calculus itself; or, if the rule set is a rule file, that file's, grammar and all."""
+    if not is_rule_file(rules):
+        return calculus
+    variant = load_rule_file(rules)
+    if not calculus.path:
+        problem = f"{calculus.name} is written in Python, so a rule file cannot be a variant of it"
+        raise NotApplicable(f"{problem}; to test the file on its own, give it as the calculus")
+    return variant
+
+
 def load_rules(calculus: Calculus, rules: str) -> type[Model]:
-    base = calculus.model
-    if rules == "repaired":
+    base = under(calculus, rules).model
+    if rules == "repaired" or is_rule_file(rules):
         return base
     if rules == "printed":
         return combine(base, *(each.overrides for each in calculus.errata))
@@ -78,11 +98,18 @@ def make_tester(
 ) -> Tester:
     """A tester for those of the named properties that the calculus has, or else for all."""
     calculus = load_calculus(calculus) if isinstance(calculus, str) else calculus
+    calculus = under(calculus, rules)
+    if not calculus.properties:
+        raise NotApplicable(
+            f"{calculus.name} has nothing to test: no theorem, and no program that runs"
+        )
     chosen = [each for each in calculus.properties if not properties or each.name in properties]
     if not chosen:
         offered = [each.name for each in calculus.properties]
         _choose("property", ", ".join(properties), offered, calculus)
-    return Tester(calculus, load_rules(calculus, rules), rules, chosen)
+    tester = Tester(calculus, load_rules(calculus, rules), rules, chosen)
+    tester.named = set(properties)
+    return tester
 
 
 def select(specs: Sequence[str], rules: str, properties: Sequence[str] = ()) -> dict[str, Tester]:

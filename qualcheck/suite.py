@@ -85,9 +85,11 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
             tester = make_tester(calculus, rules_option(request.config))
         except NotApplicable as refusal:
             pytest.skip(refusal.message)
+        if all(each.name != wanted.name for each in tester.properties):
+            pytest.skip(f"{tester.rules} has no property {wanted.name}")
         tester.named = _named(calculus, request.config)
         start = perf_counter()
-        group = groups[calculus, wanted.about] = _run_group(tester, wanted, request)
+        group = groups[calculus, wanted.about] = _run_group(tester, calculus, wanted, request)
         result["seconds"] = perf_counter() - start
         result["tally"] = tester.tally.to_json()
         result["rule_names"] = [each.name for each in catalogue(type(tester.model))]
@@ -116,21 +118,29 @@ def _named(calculus: Calculus, config: pytest.Config) -> set[str]:
     return {name for name in names if words & {name, f"{calculus.name}-{name}"}}
 
 
-def _run_group(tester: Tester, wanted: Property, request: pytest.FixtureRequest) -> _Group:
+def _run_group(
+    tester: Tester, calculus: Calculus, wanted: Property, request: pytest.FixtureRequest
+) -> _Group:
     from properties.shared.profiles import falsify
     from qualcheck_pytest import selected_cases
     from qualcheck_pytest.profiles import register_profile
 
-    together = dict.fromkeys(
-        each
-        for calculus, each in selected_cases(request.session.items)
-        if calculus is tester.calculus and each.about is wanted.about
-    )
+    together = {
+        each.name
+        for owner, each in selected_cases(request.session.items)
+        if owner is calculus and each.about is wanted.about
+    }
     profile = request.config.getoption("hypothesis_profile", None) or "quick"
     register_profile(profile)
     # The quick profile repeats itself, unless it is given another seed.
     seed = request.config.getoption("hypothesis_seed", None) or (0 if profile == "quick" else None)
-    failures = falsify(tester, list(together), profile, seed, DATABASE)
+    failures = falsify(
+        tester,
+        [each for each in tester.properties if each.name in together],
+        profile,
+        seed,
+        DATABASE,
+    )
     # The group lasts as long as the session, and what its model remembers would slow the exit.
     tester.model = type(tester.model)()
     return _Group(tester, failures)

@@ -1,4 +1,4 @@
-"""The pytest plugin: the `--rules` option, the two profiles, and a closing table.
+"""The pytest plugin: the `--rules` option, two profiles, rule files as tests, and a closing table.
 
 pytest loads it in every project in the environment. So it stands outside `qualcheck`, and each
 hook imports the harness only once it has seen that the run holds a test of ours.
@@ -7,6 +7,7 @@ hook imports the harness only once it has seen that the run holds a test of ours
 from __future__ import annotations
 
 from collections.abc import Generator
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -36,7 +37,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.getgroup("qualcheck").addoption(
         "--qualcheck-rules",
         metavar="RULES",
-        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE or FILE.py:Name. "
+        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE, FILE.rules or "
+        "FILE.py:Name. "
         "--rules is short for this, unless the project has such an option of its own.",
     )
 
@@ -59,6 +61,27 @@ def pytest_configure(config: pytest.Config) -> None:
     # Hypothesis looks the name up before anything is collected.
     if (profile := config.getoption("hypothesis_profile", None)) in PROFILES:
         register_profile(profile)
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    """Other tools have `.rules` files too, so one counts only if it starts as ours do."""
+    if file_path.suffix != ".rules" or not (
+        parent.session.isinitpath(file_path) or _is_ours(file_path)
+    ):
+        return None
+    from qualcheck.collection import RuleFile
+
+    return RuleFile.from_parent(parent, path=file_path)
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(65_536).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    except OSError:
+        return False
+    code = (line.partition(b"%")[0].split() for line in start.splitlines())
+    return next(filter(None, code), [b""])[0] in (b"calculus", b"extends")
 
 
 @pytest.hookimpl(trylast=True)

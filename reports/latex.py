@@ -98,6 +98,8 @@ def rule(about: RuleText) -> Markup:
     lines = (line for each in about.above for line in wrap(each, _COLUMNS))
     above = [r"\qquad ".join(map(_notation, row)) for row in in_rows(lines, _RULE_COLUMNS)]
     below = [_notation(line) for line in wrap(about.below, _COLUMNS)]
+    if not about.name:
+        return Markup(r"\\ \hspace*{2em}".join(below))
     return Markup(_inference(prose(about.name), above, below))
 
 

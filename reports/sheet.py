@@ -7,7 +7,7 @@ from textwrap import fill
 
 from rich.cells import cell_len
 
-from calculi.shared.catalogue import RuleText, catalogue, differences
+from calculi.shared.catalogue import RuleText, Stated, catalogue, differences
 from calculi.shared.model import Model
 from calculi.shared.reduction import REDUCTION
 from properties.shared.calculus import Calculus
@@ -37,6 +37,10 @@ def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
         notes[name] = f"{notes.get(name, '')} The premise {premise} is dropped.".strip()
     grouped = {key: list(each) for key, each in groupby(listed, lambda each: each.judgement)}
     others = [name for name in changed if name not in names]
+    if issubclass(model, Stated):
+        defined = model.defined()
+        after = {key: defined.pop(key) for key in ("programs", "theorems") if key in defined}
+        grouped = defined | grouped | after
     return Sheet(calculus.name, calculus.title, rules, grouped, notes, others)
 
 
@@ -51,7 +55,9 @@ def in_rows(premises: Iterable[str], width: int) -> list[list[str]]:
 
 
 def rule_text(rule: RuleText) -> str:
-    """Premises over a bar, and the conclusion under it."""
+    """Premises over a bar, and the conclusion under it. What has no name is a plain line."""
+    if not rule.name:
+        return fill(rule.below, _WIDTH, subsequent_indent=_GAP, break_on_hyphens=False)
     rows = [_GAP.join(row) for row in in_rows(rule.above, _WIDTH - 20)]
     width = max(map(cell_len, [*rows, rule.below, _GAP]))
     lines = [*rows, "─" * width + f" {rule.name}", rule.below]

@@ -4,6 +4,7 @@ import ast
 import inspect
 import re
 import textwrap
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -33,9 +34,28 @@ class Difference:
     changed: str
 
 
+class Stated(ABC):
+    """A model whose rules are data, and so can say what they are."""
+
+    @classmethod
+    @abstractmethod
+    def stated(cls) -> tuple[RuleText, ...]: ...
+
+    @classmethod
+    @abstractmethod
+    def defined(cls) -> dict[str, list[RuleText]]:
+        """Its grammar, functions, theorems and the like, by heading."""
+
+    @classmethod
+    @abstractmethod
+    def differing(cls, other: Any) -> list[Difference]: ...
+
+
 @cache
 def catalogue(model: type[Rules]) -> tuple[RuleText, ...]:
     """One entry for each rule name, grouped by judgement."""
+    if issubclass(model, Stated):
+        return model.stated()
     entries: dict[str, RuleText] = {}
     for method, about in model.rules.items():
         premises = _premises(model, method, {method})
@@ -55,6 +75,8 @@ def catalogue(model: type[Rules]) -> tuple[RuleText, ...]:
 
 def differences(variant: type[Rules], repaired: type[Rules]) -> list[Difference]:
     """What `variant` changes, as the source of both versions."""
+    if issubclass(variant, Stated):
+        return variant.differing(repaired)
     found = [
         Difference(name, f"requires the premise {premise}", f"does without the premise {premise}")
         for name, premise in sorted(variant.dropped - repaired.dropped)

@@ -22,3 +22,7 @@ class InputError(Exception):
 
 class LimitExceeded(InputError):
     """The input is past a stated limit, so it gets no verdict either way."""
+
+
+class Undecided(LimitExceeded):
+    """A search of the rules ended with neither a yes nor a definite no."""

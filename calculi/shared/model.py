@@ -7,13 +7,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TextIO
 
-from calculi.shared.binding import free_names
+from calculi.shared.binding import free
 from calculi.shared.derivation import Message
 from calculi.shared.errors import Place
 from calculi.shared.nodes import Node, Term, Variable, node
 from calculi.shared.rules import Rules
 
 VALUE, BLAME, STUCK, OUT_OF_FUEL = "value", "blame", "stuck", "out-of-fuel"
+UNKNOWN = "unknown"
 
 
 @node
@@ -24,7 +25,7 @@ class Location(Term, Variable):
 
 
 def locations(tree: Node) -> set[str]:
-    return free_names(tree, Location)
+    return {name for sort, name in free(tree) if issubclass(sort, Location)}
 
 
 @dataclass(frozen=True, slots=True)

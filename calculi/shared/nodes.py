@@ -108,7 +108,7 @@ def node(cls: type[N]) -> type[N]:
         if each.type not in (str, int, bool, "str", "int", "bool") and "binds" not in each.metadata
     )
     made.shape = Shape(
-        names, _getter(names), binders, parts, issubclass(cls, Term), issubclass(cls, Variable)
+        names, getter(names), binders, parts, issubclass(cls, Term), issubclass(cls, Variable)
     )
     structural, salt = made.__hash__, hash(cls.__qualname__)
 
@@ -123,7 +123,7 @@ def node(cls: type[N]) -> type[N]:
     return result
 
 
-def _getter(names: tuple[str, ...]) -> Callable[[Node], tuple[Any, ...]]:
+def getter(names: tuple[str, ...]) -> Callable[[Node], tuple[Any, ...]]:
     if len(names) > 1:
         return attrgetter(*names)
     if names:

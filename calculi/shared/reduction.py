@@ -29,6 +29,11 @@ _NODES_PER_FUEL = 50
 _NODES_ALWAYS_ALLOWED = 2_000
 
 
+def room_for(fuel: int, start: Node) -> int:
+    """The nodes that a run's state may grow to."""
+    return _NODES_ALWAYS_ALLOWED + _NODES_PER_FUEL * fuel + weight(start)
+
+
 class SmallStep(Model):
     holes: ClassVar[Mapping[type, tuple[str, ...]]] = {}
     """The evaluation contexts: for each form, the fields that are evaluated, in order."""
@@ -112,7 +117,7 @@ class SmallStep(Model):
                 return Run(halt.outcome, start, tuple(steps), len(steps), halt)
             config = step.after
             if len(steps) % 4 == 0:
-                room = room or _NODES_ALWAYS_ALLOWED + _NODES_PER_FUEL * fuel + weight(start.term)
+                room = room or room_for(fuel, start.term)
                 if weight(config.term) > room:
                     break
         return Run(OUT_OF_FUEL, start, tuple(steps), len(steps))

@@ -15,7 +15,7 @@ class Choices:
     def __init__(self, draw: Callable[[], float]) -> None:
         self.draw = draw
         """A number in [0, 1)."""
-        self._emphases: dict[object, float] = {}
+        self._emphases: dict[object, Any] = {}
 
     def below(self, bound: int) -> int:
         return int(self.draw() * bound)
@@ -41,9 +41,16 @@ class Choices:
 
     def emphasis(self, feature: object) -> float:
         """A factor for a feature's weight that holds for a few programs on end (swarm testing)."""
-        known = self._emphases.get(feature)
+        known: float | None = self._emphases.get(feature)
         if known is None:
             known = self._emphases[feature] = _EMPHASES[int(self.draw() * len(_EMPHASES))]
+        return known
+
+    def for_swarm(self, key: object, make: Callable[[], T]) -> T:
+        """Something else that is chosen once for those few programs."""
+        known: T | None = self._emphases.get(key)
+        if known is None:
+            known = self._emphases[key] = make()
         return known
 
     def new_swarm(self) -> None:

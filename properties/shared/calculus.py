@@ -29,7 +29,7 @@ class Calculus:
     generate: Generator
     title: str = ""
     properties: Sequence[Property] = (progress, preservation, round_trip)
-    """The first to fail on a case is the one reported."""
+    """Of those that fail on a case, the first of the worst kind is reported."""
     queries: Mapping[type[Query], Generator] = field(default_factory=dict)
     """A generator for each class of query that some property is about."""
     errata: Sequence[Variant] = ()
@@ -54,11 +54,20 @@ class Calculus:
     link: Callable[[Any, str, Reader], Node] | None = None
     """Takes a parsed program and its file's path, and adds the files that it loads."""
 
+    derive: Callable[[type[Model], type[Query] | None], Generator] | None = None
+    """Where generators are made from the rules: the one for a rule set, and a class of query."""
+    path: str = ""
+    """Of its rule file, if it has one. That is then what `#lang` names."""
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The text of that file and of those that it extends, by path."""
+
     def file_text(self, subject: Node) -> str:
-        return f"#lang {self.name}\n{self.syntax.layout(subject)}\n"
+        return f"#lang {self.path or self.name}\n{self.syntax.layout(subject)}\n"
 
     def case(self, model: Model, subject: Node, fuel: int | None = None) -> Case:
         return Case(model, self.syntax, subject, self.fuel if fuel is None else fuel)
 
-    def generator(self, about: type[Query] | None) -> Generator:
+    def generator(self, about: type[Query] | None, model: Model | None = None) -> Generator:
+        if self.derive and model is not None:
+            return self.derive(type(model), about)
         return self.queries[about] if about else self.generate

@@ -57,7 +57,7 @@ def _first_failure(
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
     )
-    @hypothesis.given(strategy(calculus.generator(about), calculus.size))
+    @hypothesis.given(strategy(calculus.generator(about, tester.model), calculus.size))
     def holds(subject: Node) -> None:
         least = min(tester.tally.checked[each.name] for each in tester.properties)
         thorough = bool(found) or least < _CHECKS_BEFORE_TAKING_TURNS

@@ -21,13 +21,13 @@ def subjects(
     grow from turn to turn, so a caller that takes only a few varies `first_turn`.
     """
     calculus, choices = tester.calculus, seeded(seed)
-    kinds = dict.fromkeys(each.about for each in tester.properties)
+    kinds = {e.about: calculus.generator(e.about, tester.model) for e in tester.properties}
     sizes = [size or max(3, round(calculus.size * factor)) for factor in _SIZE_FACTORS]
     for turn in count(first_turn):
         choices.new_swarm()
-        swarm = [(calculus.generate, target) for target in sizes if None in kinds]
+        swarm = [(kinds[None], target) for target in sizes if None in kinds]
         swarm += [
-            (calculus.queries[kind], sizes[(turn + more) % len(sizes)])
+            (kinds[kind], sizes[(turn + more) % len(sizes)])
             for kind in filter(None, kinds)
             for more in range(kind.per_turn)
         ]

@@ -24,6 +24,8 @@ class Tally:
     checked: Counter[str] = field(default_factory=Counter)
     """For each property, the cases that met its hypothesis."""
     discarded: Counter[str] = field(default_factory=Counter)
+    unknown: Counter[str] = field(default_factory=Counter)
+    """For each property, the cases on which a search ended with neither a yes nor a no."""
     sizes: Counter[int] = field(default_factory=Counter)
     steps: Counter[int] = field(default_factory=Counter)
     outcomes: Counter[str] = field(default_factory=Counter)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from threading import RLock
 
 from calculi.shared.binding import size, weight
-from calculi.shared.errors import LimitExceeded
+from calculi.shared.errors import LimitExceeded, Undecided
 from calculi.shared.limits import allow_deep_terms
 from calculi.shared.model import Model
 from calculi.shared.nodes import Node, Query
@@ -20,6 +20,9 @@ from properties.shared.calculus import Calculus
 from properties.shared.kinds import DIFFERS, KINDS, UNSAFE, is_users_variant
 from properties.shared.property import Case, Discard, Property, Violation
 from properties.shared.tally import Tally
+
+TYPING = "typing"
+"""What is unknown when the rules neither accept nor reject a program."""
 
 _ONE_AT_A_TIME = RLock()
 """A property may keep a model of its own as an oracle, and no model can serve two threads."""
@@ -98,6 +101,8 @@ class Tester:
             except Discard:
                 tally.discarded[each.name] += 1
                 continue
+            except Undecided:
+                tally.unknown[each.name] += 1
             except Violation as violation:
                 tally.checked[each.name] += 1
                 failure = self._failure(case, each, violation)
@@ -135,6 +140,8 @@ class Tester:
         """Judge one generated case and count it. Costly properties take turns, unless thorough."""
         try:
             return self._examine(subject, thorough)
+        except Undecided:
+            self.tally.unknown[TYPING] += 1
         except LimitExceeded:
             self.tally.over_limit += 1
         except Exception as error:

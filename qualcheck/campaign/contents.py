@@ -23,6 +23,7 @@ from qualcheck.campaign.sources import Sources
 from qualcheck.campaign.storage import Damaged, flat, read_json
 from qualcheck.campaign.target import Target
 from qualcheck.registry import calculus_names, load_calculus
+from qualcheck.rule_files import is_rule_file
 from qualcheck.userfiles import split_path
 from reports.record import Coverage, Entry, Record
 
@@ -166,6 +167,11 @@ def stored_target(
     Refuses to involve Python that this user has never run, unless told to `trust` it.
     """
     about = item.finding if isinstance(item, Entry) else item
+    if is_rule_file(item.spec):
+        given = is_rule_file(rules) or is_rule_file(spec)
+        kept = Sources() if given else _read_sources(directory, item.sources, [item.spec])
+        rules = rules or ("repaired" if given and is_rule_file(about.rules) else about.rules)
+        return Target(about.calculus, spec or item.spec, rules, sources=kept)
     stored = [old for old, new in ((item.spec, spec), (about.rules, rules)) if not new]
     needed = [str(in_file[0]) for in_file in map(split_path, stored) if in_file]
     sources = _read_sources(directory, item.sources, needed) if needed else Sources()

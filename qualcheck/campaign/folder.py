@@ -33,6 +33,7 @@ from qualcheck.campaign.contents import (
 from qualcheck.campaign.sources import Sources
 from qualcheck.campaign.storage import write_atomically, write_json
 from qualcheck.campaign.target import Target
+from qualcheck.rule_files import is_rule_file
 from qualcheck.suite import OUTPUT
 from reports.record import Coverage, Entry, Record
 
@@ -206,6 +207,17 @@ class Folder:
             self._superseded[group] = self.contents.entries.pop(group)
             self._unsaved.discard(group)
         self.add_finding(target, now, stored.count if moved else int(group != group_of(now)))
+
+    def mend(self, target: Target, stored: Entry) -> None:
+        """An earlier run's finding no longer fails. A rule file's goes by its kept copy, so that
+        becomes the one that passes."""
+        self.mended.add(group := group_of(stored.finding))
+        if is_rule_file(target.spec):
+            entry = self.contents.entries[group]
+            self.contents.entries[group] = replace(
+                entry, spec=target.spec, sources=self._keep(target.sources)
+            )
+            self._unsaved.add(group)
 
     def add_count(self, group: Group, failures: int) -> None:
         entry = self.contents.entries[group]

@@ -12,14 +12,25 @@ from properties.shared.standard import round_trip
 from properties.shared.tester import Fault
 from qualcheck.campaign.contents import stored_target
 from qualcheck.campaign.crew import Crew
-from qualcheck.campaign.sources import absolute
+from qualcheck.campaign.sources import Sources, absolute
 from qualcheck.campaign.tasks import Recheck
 from qualcheck.registry import load_calculus
+from qualcheck.rule_files import is_rule_file
 from qualcheck.rulesets import NotApplicable, load_rules
+from qualcheck.texts import read_file
 from reports.record import Entry
 
 FAILS, KNOWN, PASSES, SKIPPED, UNCHECKED = "fails", "known", "passes", "skipped", "unchecked"
 INFORMATION = "information"
+
+_BY_THE_COPY = " (by the folder's copy of the rules; to use the edited file, give it as --calculus)"
+
+
+def _edited(sources: Sources) -> bool:
+    try:
+        return any(read_file(path) != text for path, text in sources.files)
+    except InputError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -51,7 +62,8 @@ class Replay:
     def _one(self, entry: Entry, crew: Crew) -> Replayed:
         rules, name = absolute(self.rules), entry.finding.calculus
         result = Replayed(entry, rules or entry.finding.rules, UNCHECKED, "")
-        given = self.calculus and load_calculus(self.calculus).name == name
+        both_files = is_rule_file(self.calculus) and is_rule_file(entry.spec)
+        given = both_files or (self.calculus and load_calculus(self.calculus).name == name)
         spec = absolute(self.calculus) if given else ""
         try:
             target = stored_target(self.directory, entry, self.trust, rules=rules, spec=spec)
@@ -65,6 +77,8 @@ class Replay:
         result = replace(result, finding=outcome.finding, faults=tuple(outcome.faults))
         if finding := outcome.finding:
             detail = f"{finding.property} ({finding.kind}): {finding.message}"
+            if is_rule_file(entry.spec) and _edited(target.sources):
+                detail += _BY_THE_COPY
             status = KNOWN if finding.known else INFORMATION if finding.informational else FAILS
             return replace(result, status=status, detail=detail)
         if entry.finding.property == round_trip.name and not outcome.faults:

@@ -10,9 +10,9 @@ from math import inf
 from queue import Empty, SimpleQueue
 from time import monotonic
 
+from calculi.shared.catalogue import Stated, catalogue
 from properties.shared.tally import Tally
 from properties.shared.tester import Fault, Tester
-from qualcheck.campaign.contents import group_of
 from qualcheck.campaign.crew import LONGEST_START, Pool, lost
 from qualcheck.campaign.folder import Folder
 from qualcheck.campaign.target import Target
@@ -63,7 +63,13 @@ class Lane:
 
     @property
     def rules(self) -> list[str]:
-        return list(dict.fromkeys(each.name for each in self.tester.model.rules.values()))
+        model = type(self.tester.model)
+        named = catalogue(model) if issubclass(model, Stated) else model.rules.values()
+        return list(dict.fromkeys(each.name for each in named))
+
+    @property
+    def unreached(self) -> list[str]:
+        return [each for each in self.rules if each not in self.tally.rules]
 
     @property
     def given_up(self) -> bool:
@@ -246,7 +252,7 @@ class Campaign:
             if outcome.finding:
                 self.folder.confirm(job.lane.target, job.task.entry, outcome.finding)
             elif outcome.remark:
-                self.folder.mended.add(group_of(job.task.entry.finding))
+                self.folder.mend(job.lane.target, job.task.entry)
         elif self.plan.programs is None:
             self._uncounted.remove(job)
             self._count(job)

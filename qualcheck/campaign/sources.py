@@ -1,7 +1,8 @@
-"""Users' own Python files, copied so that other machines and later days can load them.
+"""Users' own files, copied so that other machines and later days can load them.
 
 A folder of results may come from anybody, so the Python that it holds or names runs only if this
 user has run that very code before, or asks. A copy in the user's cache is the record of that.
+A rule file is only data, so it needs no such trust.
 """
 
 from __future__ import annotations
@@ -16,9 +17,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qualcheck.campaign.storage import write_atomically
+from qualcheck.rule_files import absolute_path, is_rule_file, load_rule_file
 from qualcheck.userfiles import split_path
 
-_OURS = {"calculi", "generators", "properties", "reports", "qualcheck", "qualcheck_drafts"}
+_OURS = {
+    "calculi",
+    "rulefiles",
+    "generators",
+    "properties",
+    "reports",
+    "qualcheck",
+    "qualcheck_drafts",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,10 @@ class Sources:
     @classmethod
     def of(cls, *specs: str) -> Sources:
         """The files that these specs name, now loaded, and the neighbours that they imported."""
+        if rule_files := [load_rule_file(each) for each in specs if is_rule_file(each)]:
+            return cls(
+                tuple(sorted({k: v for e in rule_files for k, v in e.files.items()}.items()))
+            )
         named = [in_file[0].resolve() for in_file in map(split_path, specs) if in_file]
         paths = {*named, *(each for path in named for each in _imported_from(path.parent))}
         return cls(tuple((str(path), _text(path)) for path in sorted(paths) if path.is_file()))
@@ -76,6 +90,8 @@ class Sources:
 
 def absolute(spec: str) -> str:
     """A calculus or a rule set, named so that it means the same in any directory."""
+    if is_rule_file(spec):
+        return absolute_path(spec)
     in_file = split_path(spec)
     return _joined(in_file[0].resolve(), in_file[1]) if in_file else spec
 

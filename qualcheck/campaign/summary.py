@@ -56,6 +56,7 @@ class Summary:
             **({"message": self.error} if self.error else {}),
             "programs": self.programs,
             "queries": sum(lane.tally.queries for lane in campaign.lanes),
+            "unknown": sum(lane.tally.unknown.total() for lane in campaign.lanes),
             "seconds": round(campaign.seconds, 3),
             "seed": campaign.plan.seed,
             "stopped": self.stopped or None,
@@ -68,6 +69,7 @@ class Summary:
                     "calculus": lane.target.calculus,
                     "rules": lane.target.rules,
                     "seconds": round(lane.seconds, 3),
+                    "unreached": lane.unreached,
                     "tally": lane.tally.to_json(),
                 }
                 for lane in campaign.lanes
@@ -139,7 +141,7 @@ def _gaps(lane: Lane) -> Iterator[str]:
     if not lane.batches and lane.unassigned == 0:  # fewer programs were asked for than calculi
         return
     if not lane.cases:
-        yield f"Nothing was checked for {name}: no generated program was accepted."
+        yield f"Nothing was checked for {name}: no generated program was accepted as well typed."
     elif idle := [each for each in _idle(lane) if each in lane.target.properties or not checked]:
         yield f"Nothing was checked for {name}: no case met the hypothesis of {', '.join(idle)}."
     elif lane.given_up:
@@ -158,10 +160,13 @@ def _some(names: Sequence[str]) -> str:
 
 def _notes(lane: Lane) -> Iterator[str]:
     name, tally = lane.target.calculus, lane.tally
+    if tally.unknown:
+        counts = ", ".join(f"{each} on {counted(n, 'case')}" for each, n in tally.unknown.items())
+        yield f"{name} gave unknown, since a search of the rules did not end: {counts}."
     if not tally.checked:
         return
-    if unreached := [each for each in lane.rules if each not in tally.rules]:
-        yield f"{name} did not reach {_some(unreached)}."
+    if lane.unreached:
+        yield f"{name} did not reach {_some(lane.unreached)}."
     if idle := _idle(lane):
         yield f"{name} had no case for {_some(idle)}."
     if tally.over_limit:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from properties.shared.calculus import Calculus
 from properties.shared.tester import Tester
 from qualcheck.campaign.sources import Sources, absolute
+from qualcheck.rule_files import is_rule_file, load_kept
 from qualcheck.rulesets import make_tester
 
 
@@ -20,19 +22,24 @@ class Target:
     properties: tuple[str, ...] = ()
     sources: Sources = field(default_factory=Sources)
     follow_edits: bool = False
-    """Whether a user's files are taken as they are now, if they still exist, or as they were."""
+    """Whether a user's Python is taken as it is now, if it still exists, or as it was."""
 
     @classmethod
     def of(cls, calculus: str, spec: str, rules: str, properties: Sequence[str] = ()) -> Target:
         """For a calculus and a rule set that the user named, and this process has loaded."""
         sources = Sources.of(spec, rules)
-        sources.trust()
+        if not is_rule_file(spec):
+            sources.trust()
         return cls(calculus, absolute(spec), absolute(rules), tuple(properties), sources)
 
     def tester(self) -> Tester:
         sources, spec, rules = self.sources, self.spec, self.rules
-        if not (sources.present() if self.follow_edits else sources.unchanged()):
-            spec, rules = sources.copy_of(spec), sources.copy_of(rules)
-        tester = make_tester(spec, rules, self.properties)
-        tester.rules, tester.named = self.rules, set(self.properties)
+        calculus: Calculus | str = spec
+        if is_rule_file(spec):
+            path, rules = (rules, "repaired") if is_rule_file(rules) else (spec, rules)
+            calculus = load_kept(path, dict(sources.files) or None)
+        elif not (sources.present() if self.follow_edits else sources.unchanged()):
+            calculus, rules = sources.copy_of(spec), sources.copy_of(rules)
+        tester = make_tester(calculus, rules, self.properties)
+        tester.rules = self.rules
         return tester

@@ -26,6 +26,7 @@ from qualcheck.files import parse_program
 from reports.record import Entry
 
 _BARREN_ATTEMPTS = 2_000  # in a row, after which a batch gives up
+_GRACE = 5.0  # seconds that a batch with no case yet may go on past its time
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ class Batch:
                 accepted, fruitful_at = accepted + 1, position
             if accepted >= self.quota or (accepted and perf_counter() > deadline):
                 return
-            if position - fruitful_at >= _BARREN_ATTEMPTS:
+            if position - fruitful_at >= _BARREN_ATTEMPTS or perf_counter() > deadline + _GRACE:
                 outcome.abandoned = True
                 return
             tester.watch(None)

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from calculi.shared.errors import InputError
+from calculi.shared.errors import InputError, Undecided
 from calculi.shared.limits import allow_deep_terms
+from calculi.shared.model import UNKNOWN
 from qualcheck.cli import calculus, campaigns, power, programs, reports
-from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, print_json, results_only
+from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, NEGATIVE, print_json, results_only
 
 app = typer.Typer(
     add_completion=False,
@@ -69,6 +70,12 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="qualcheck")
     except RecursionError:
         _refuse(InputError("a term or a type is nested too deeply to work on"), arguments)
+    except Undecided as error:
+        if "--json" in arguments:
+            print_json({"verdict": UNKNOWN, "message": error.message})
+        else:
+            print(f"{UNKNOWN}: {error.message}")
+        sys.exit(NEGATIVE)
     except InputError as error:
         _refuse(error, arguments)
     except OSError as error:
@@ -86,5 +93,8 @@ def _refuse(error: InputError, arguments: list[str]) -> None:
     print(f"error: {error}", file=sys.stderr)
     if "--json" in arguments:
         line, column = (error.place.line, error.place.column) if error.place else (None, None)
-        print_json({"verdict": "error", "message": error.message, "line": line, "column": column})
+        where: dict[str, object] = {"line": line, "column": column}
+        if file := getattr(error.place, "name", None) or getattr(error, "name", None):
+            where["file"] = file
+        print_json({"verdict": "error", "message": error.message, **where})
     sys.exit(BAD_INPUT)

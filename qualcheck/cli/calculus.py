@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from calculi.shared.catalogue import catalogue
-from calculi.shared.errors import InputError
+from calculi.shared.errors import InputError, Undecided
 from calculi.shared.rules import Failed, Rejection
 from generators.shared.choices import DeadEnd, seeded
 from properties.shared.tester import is_accepted
@@ -19,11 +19,15 @@ from qualcheck.cli.common import (
     seed_or_fresh,
 )
 from qualcheck.registry import calculus_names, load_calculus
-from qualcheck.rulesets import load_rules, premises_of
+from qualcheck.rulesets import load_rules, premises_of, under
 from reports.tables import table
 from reports.terminal import rejection_text, valuation
 
 _ATTEMPTS_FOR_A_SAMPLE = 1_000
+_PUBLISHED = {
+    "repaired": "The published rules with each erratum mended; the default.",
+    "printed": "The rules as published, errata included.",
+}
 
 
 def list_calculi(
@@ -39,8 +43,11 @@ def list_calculi(
     properties = [(each.name, each.source, each.statement) for each in found.properties]
     rules = catalogue(found.model)
     rule_sets = {
-        "repaired": "The published rules with each erratum mended; the default.",
-        "printed": "The rules as published, errata included.",
+        **(
+            {"repaired": "The rules as the file has them; the default."}
+            if found.path
+            else _PUBLISHED
+        ),
         **{f"erratum:{each.name}": each.sentence for each in found.errata},
         **{f"mutant:{each.name}": each.sentence for each in found.mutants},
     }
@@ -106,7 +113,7 @@ def sample(
     as_json: JsonOption = False,
 ) -> None:
     """Print generated programs that the checker accepts."""
-    found = load_calculus(calculus)
+    found = under(load_calculus(calculus), rules)
     model, seed = load_rules(found, rules)(), seed_or_fresh(seed)
     choices = seeded(seed)
 
@@ -114,12 +121,15 @@ def sample(
         for _ in range(_ATTEMPTS_FOR_A_SAMPLE):
             choices.new_swarm()
             try:
-                program = found.generate(choices, size or found.size)
-            except DeadEnd:
+                program = found.generator(None, model)(choices, size or found.size)
+                if is_accepted(found.case(model, program)) != near_misses:
+                    return found.file_text(program)
+            except (DeadEnd, Undecided):
                 continue
-            if is_accepted(found.case(model, program)) != near_misses:
-                return found.file_text(program)
-        raise InputError(f"none of {_ATTEMPTS_FOR_A_SAMPLE:,} programs was of the kind asked for")
+        wanted = "ill-typed" if near_misses else "well-typed"
+        raise InputError(
+            f"{_ATTEMPTS_FOR_A_SAMPLE:,} attempts gave no {wanted} program of {found.name}"
+        )
 
     programs = [another() for _ in range(count)]
     finish(as_json, {"seed": seed, "programs": programs}, ["\n".join(programs).rstrip("\n")])

@@ -19,7 +19,7 @@ from reports.terminal import fault_text
 
 SUCCESS, NEGATIVE, BAD_INPUT, HARNESS_FAULT = range(4)
 
-_CALCULUS_HELP = "A name from `qualcheck list`, or path/to/file.py."
+_CALCULUS_HELP = "A name from `qualcheck list`, a rule file, or a Python file."
 
 FileArgument = Annotated[str, typer.Argument(help="A .qc file, or - for standard input.")]
 CalculusArgument = Annotated[str, typer.Argument(help=_CALCULUS_HELP)]
@@ -27,13 +27,16 @@ CalculiArgument = Annotated[
     list[str] | None, typer.Argument(help=f"{_CALCULUS_HELP} With none, every calculus.")
 ]
 CalculusOption = Annotated[
-    str | None, typer.Option("--calculus", help="The Python file that defines the file's #lang.")
+    str | None,
+    typer.Option(
+        "--calculus", help="The rule file or Python file that defines the program's #lang."
+    ),
 ]
 RulesOption = Annotated[
     str,
     typer.Option(
         "--rules",
-        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE or FILE.py:Name.",
+        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE, FILE.rules or FILE.py:Name.",
     ),
 ]
 PropertyOption = Annotated[

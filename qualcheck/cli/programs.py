@@ -10,7 +10,7 @@ import typer
 
 from calculi.shared.derivation import Recorder
 from calculi.shared.errors import InputError, Place
-from calculi.shared.model import STUCK, VALUE, Elsewhere, Model
+from calculi.shared.model import STUCK, UNKNOWN, VALUE, Elsewhere, Model
 from calculi.shared.nodes import Query
 from calculi.shared.reduction import BigStep
 from calculi.shared.rules import Rejection
@@ -27,9 +27,10 @@ from qualcheck.cli.common import (
     finish,
 )
 from qualcheck.cli.terminal import real_world
-from qualcheck.files import Program, pointing, read_program
+from qualcheck.files import Program, read_program
 from qualcheck.registry import load_calculus
 from qualcheck.rulesets import load_rules, make_tester
+from qualcheck.texts import pointing
 from reports.terminal import (
     derivation_lines,
     failure_text,
@@ -41,12 +42,12 @@ from reports.terminal import (
 FuelOption = Annotated[int, typer.Option("--fuel", min=0, help="The most steps to take.")]
 
 
-def _read(file: str, calculus: str | None) -> Program:
-    return read_program(file, load_calculus(calculus) if calculus else None)
+def _read(file: str, calculus: str | None, rules: str) -> Program:
+    return read_program(file, load_calculus(calculus) if calculus else None, rules)
 
 
 def _open(file: str, calculus: str | None, rules: str) -> tuple[Program, Model]:
-    program = _read(file, calculus)
+    program = _read(file, calculus, rules)
     if isinstance(program.subject, Query):
         raise InputError(f"{program.name} holds a lemma's subject, not a program; use `verify`")
     return program, load_rules(program.calculus, rules)()
@@ -152,7 +153,7 @@ def run(
         reason = why.text(syntax.show) if why else f"no rule applies to {syntax.show(ran.stuck_at)}"
         result["reason"] = reason
         lines.append(reason)
-    if ran.outcome == VALUE and ran.end.store.cells:
+    if ran.outcome in (VALUE, STUCK) and ran.end.store.cells:
         result["store"] = store_text(ran.end, syntax)
         lines.append(f"store: {result['store']}")
     if ran.halt is not None and ran.halt.reason:
@@ -181,7 +182,7 @@ def verify(
     as_json: JsonOption = False,
 ) -> None:
     """Check every property that applies, on one program."""
-    program = _read(file, calculus)
+    program = _read(file, calculus, rules)
     tester = make_tester(program.calculus, rules, properties or ())
     case = program.calculus.case(tester.model, program.subject, fuel)
     failure = tester.verify(case)
@@ -189,9 +190,16 @@ def verify(
     if out is not None:
         from qualcheck.publish import publish_verdict
 
-        page = publish_verdict(out, calculus or program.calculus.name, program, tester, failure)
+        page = publish_verdict(
+            out,
+            program.calculus.path or calculus or program.calculus.name,
+            program,
+            tester,
+            failure,
+        )
     if failure is not None:
-        result = {"verdict": "counterexample", **vars(Finding.of(tester, failure))}
+        verdict = "ok" if failure.informational else "counterexample"
+        result = {"verdict": verdict, **vars(Finding.of(tester, failure))}
         lines = [failure_text(tester, failure)]
     else:
         try:
@@ -203,10 +211,18 @@ def verify(
         result = {"verdict": "ok", "properties": held, "discarded": idle}
         lines = [f"ok: {', '.join(held) or 'no property applies'}"]
         lines += [f"hypothesis not met: {', '.join(idle)}"] if idle else []
+        if unknown := list(tester.tally.unknown):
+            result |= {"verdict": "ok" if held else UNKNOWN, "unknown": unknown}
+            lines = [
+                *lines[not held :],
+                f"unknown, since a search did not end: {', '.join(unknown)}",
+            ]
     if page is not None:
         result["report"] = str(page)
         lines.append(f"report: {page}")
-    finish(as_json, result, lines, NEGATIVE if failure else SUCCESS, tester.faults)
+    finish(
+        as_json, result, lines, SUCCESS if result["verdict"] == "ok" else NEGATIVE, tester.faults
+    )
 
 
 def translate(

@@ -10,7 +10,7 @@ import typer
 
 from qualcheck.cli.common import CalculusArgument, JsonOption, RulesOption, emit
 from qualcheck.registry import load_calculus, unknown
-from qualcheck.rulesets import load_rules
+from qualcheck.rulesets import load_rules, under
 
 OutputOption = Annotated[
     Path | None, typer.Option("-o", "--output", help="Write to this file instead of printing.")
@@ -94,7 +94,7 @@ def rules(
     from reports.formats import SHEET_FORMATS
     from reports.sheet import rule_sheet
 
-    found = load_calculus(calculus)
+    found = under(load_calculus(calculus), rules)
     sheet = rule_sheet(found, rules, load_rules(found, rules))
     chosen = "json" if as_json else form or _format_of(output, SHEET_FORMATS, "text")
     _emit(SHEET_FORMATS[chosen](sheet), output)

@@ -1,0 +1,232 @@
+"""Values for what no rule determines, such as an annotation: from the grammar and what is at hand."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
+from typing import Any, TypeVar
+
+from calculi.shared.nodes import children
+from generators.derived.logic import Unifier, Unknown, is_known, made, resolved, shallow
+from generators.shared.choices import Choices
+from rulefiles.grammar import Grammar, classes_of
+from rulefiles.terms import HOLE
+from rulefiles.trees import Production, Sort, Tree
+
+T = TypeVar("T")
+
+_SIZES = (0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4)
+_NUMBERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, 7)
+_LABELS = 3
+_DEEPEST = -6
+
+
+class Menu(list[tuple[float, T]]):
+    """Options with their weights, which each swarm scales in its own way."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return id(self)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+
+class Inventor(Unifier):
+    def __init__(self, grammar: Grammar) -> None:
+        super().__init__()
+        self.grammar = grammar
+        self.reserved = {
+            word for each in grammar.productions for word in each.words if isinstance(word, str)
+        }
+        self.begin(Choices(float), runtime=False)
+        self._forms = cache(self._forms_of)
+
+    def begin(self, choices: Choices, runtime: bool) -> None:
+        self.choices, self.draw = choices, choices.draw
+        self.runtime = runtime
+        """Whether run-time forms may be used."""
+        self.scope: tuple[Any, ...] = ()
+        self.used_names = {}
+        self.trail.clear()
+        self._totals: dict[Menu[Any], list[float]] = choices.for_swarm(self, dict)
+
+    def choose(self, menu: Menu[T]) -> T:
+        totals = self._totals.get(menu)
+        if totals is None:
+            scaled = (weight * self.choices.emphasis(self.feature(each)) for weight, each in menu)
+            totals = self._totals[menu] = list(accumulate(scaled))
+        return menu[bisect(totals, self.draw() * totals[-1])][1]
+
+    def feature(self, option: Any) -> object:
+        """What a swarm favours or shuns, when it does so to this option."""
+        return option
+
+    def at_hand(self) -> Sequence[Any]:
+        """Terms that it would be useful to meet again."""
+        return ()
+
+    def ground(self, term: Any, size: int | None = None) -> Any:
+        """The term with a value for each unknown; None if one has none."""
+        term = resolved(term)
+        if is_known(term):
+            return term
+        return resolved(term) if self._fill(term, size) else None
+
+    def _fill(self, term: Any, size: int | None) -> bool:
+        term, outer = shallow(term), self.scope
+        if type(term) is Unknown:
+            under = tuple(each for each in map(shallow, term.under) if type(each) is not Unknown)
+            self.scope = outer + under
+            value = self.invent(term.domain.sort, size)
+            self.scope = self.scope if term.domain.sort.kind == "environment" else outer
+            return value is not None and self.unify(term, value)
+        if type(term) is not list:
+            return True
+        binds = term[0].production.binds if term[0] is not tuple else {}
+        for at in binds:
+            if type(name := shallow(term[at + 1])) is Unknown:
+                self.unify(name, self.fresh(name.domain.sort))
+        return all(self._fill(each, size) for each in term[1:])
+
+    def invent(self, sort: Sort, size: int | None = None) -> Any:
+        if (
+            size is None
+            and sort.kind == "syntax"
+            and self.draw() > 0.6
+            and (known := self.at_hand())
+        ):
+            part = self.choices.pick(known)
+            while self.draw() > 0.6 and not part.shape.binders and (inner := children(part)):
+                part = self.choices.pick(inner)
+            if type(part) in sort.classes:
+                return part
+        return self._member(sort, self.choices.pick(_SIZES) if size is None else size)
+
+    def _member(self, sort: Sort, size: int) -> Any:
+        if size < _DEEPEST:
+            return None
+        if sort.kind == "names":
+            return self._name(sort)
+        if sort.kind == "numbers":
+            return sort.cls(self.choices.pick(_NUMBERS))
+        if sort.kind == "environment":
+            return self._environment(sort, size)
+        if sort.parent:
+            small = [
+                each for each in sort.patterns if all(part.sort is not sort for part in each.walk())
+            ]
+            return self._instance(
+                self.choices.pick(small if size <= 0 and small else sort.patterns), size
+            )
+        variables = [each for each in self.scope if type(each) in sort.classes]
+        if variables and size <= 0 and self.draw() > 0.45:
+            return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
+        leaves, others = self._forms(sort, self.runtime)
+        for _ in range(4):
+            if menu := (leaves or others) if size <= 0 else (others or leaves):
+                cls = self.choose(menu)
+                form = getattr(cls, "production", None)
+                value = (
+                    self._built(form, size)
+                    if form
+                    else self._member(_sort_of(cls, self.grammar), 0)
+                )
+                if value is not None:
+                    return value
+            size += 1
+        return None
+
+    def _forms_of(self, sort: Sort, runtime: bool) -> tuple[Menu[Any], Menu[Any]]:
+        leaves, others = Menu[Any](), Menu[Any]()
+        for cls in classes_of(sort, source=not runtime):
+            form = getattr(cls, "production", None)
+            if form and "sugar" not in form.marks:
+                leaf = all(each.sort.base.kind in ("names", "numbers") for each in form.operands)
+                (leaves if leaf else others).append((1.0, cls))
+            elif not form and getattr(cls, "sort", None) not in self.grammar.binders:
+                leaves.append((1.0, cls))
+        return leaves, others
+
+    def _name(self, sort: Sort) -> Any:
+        if sort not in self.grammar.binders and (sort not in self.grammar.keys or not self.runtime):
+            return self.name(sort, self.choices.below(_LABELS))
+        names = [each for each in self.scope if type(each) is sort.cls]
+        return self.choices.pick(names) if names else None
+
+    def _environment(self, sort: Sort, size: int) -> Any:
+        """Its keys come into scope, unless it is a mere set of names."""
+        entries = []
+        for _ in range(self.choices.between(0, size + 1) if size >= 0 else 0):
+            form = self.choices.pick(sort.productions)
+            key = form.operands[form.key].sort
+            declares = key.kind == "names" and self.runtime and len(form.operands) > 1
+            name = self.fresh(key) if declares else self._member(key, 0)
+            if name and (
+                entry := self._built(form, self.choices.pick(_SIZES) + 1, {form.key: name})
+            ):
+                entries.append(entry)
+                self.scope += (name,) if declares else ()
+        return sort.cls(entries)
+
+    def _built(self, form: Production, size: int, given: dict[int, Any] | None = None) -> Any:
+        outer, parts, length = (
+            self.scope,
+            dict(given or {}),
+            self.choices.below(4) if _has_sequence(form) else 0,
+        )
+        for at in form.binds:
+            operand = form.operands[at]
+            names = [
+                self.fresh(operand.sort) for _ in range(1 if operand.separator is None else length)
+            ]
+            parts[at] = names[0] if operand.separator is None else tuple(names)
+        for at, operand in enumerate(form.operands):
+            if at in parts:
+                continue
+            bound = (parts[binder] for binder, over in form.binds.items() if at in over)
+            self.scope = outer + tuple(
+                n for each in bound for n in (each if type(each) is tuple else (each,))
+            )
+            count = 1 if operand.separator is None else length * (size >= 0)
+            items = [
+                self._member(operand.sort, self.choices.below(size) if size > 0 else size - 1)
+                for _ in range(count)
+            ]
+            self.scope = outer
+            if None in items:
+                return None
+            parts[at] = items[0] if operand.separator is None else tuple(items)
+        return made(form.cls, [parts[at] for at in range(len(parts))])
+
+    def _instance(self, pattern: Tree, size: int) -> Any:
+        """Of an alternative of a subset or a context."""
+        if pattern.kind == "meta":
+            return self._member(pattern.head.sort, size - 1)
+        if pattern.kind in ("hole", "number"):
+            return HOLE if pattern.kind == "hole" else self.grammar.number(pattern.head)
+        if pattern.kind not in ("con", "seq"):
+            return None
+        outer, binds = self.scope, pattern.head.binds if pattern.kind == "con" else {}
+        names = {
+            at: self.fresh(pattern.head.operands[at].sort)
+            for at in binds
+            if pattern.args[at].kind == "meta"
+        }
+        parts = []
+        for at, each in enumerate(pattern.args):
+            self.scope = outer + tuple(names[binder] for binder in names if at in binds[binder])
+            times = self.choices.below(3) if each.kind == "repeat" else 1
+            each = each.args[0] if each.kind == "repeat" else each
+            parts += [names.get(at) or self._instance(each, size) for _ in range(times)]
+        self.scope = outer
+        return None if None in parts else made(pattern.head.cls if pattern.head else tuple, parts)
+
+
+def _has_sequence(form: Production) -> bool:
+    return any(each.separator is not None for each in form.operands)
+
+
+def _sort_of(cls: Any, grammar: Grammar) -> Sort:
+    return next(each for each in grammar.sorts if each.cls is cls)

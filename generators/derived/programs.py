@@ -1,0 +1,56 @@
+"""A definition's generators, as the harness takes them."""
+
+from __future__ import annotations
+
+from threading import local
+from typing import Any
+
+from calculi.shared.nodes import Node, Term
+from generators.derived.strategy import Strategy
+from generators.shared.choices import Choices, DeadEnd
+from generators.shared.sites import sites
+from rulefiles.compiler import Compiler, Machine
+from rulefiles.trees import Relation
+
+_NEAR_MISSES = 0.04
+
+
+class Derived:
+    def __init__(self, compiler: Compiler) -> None:
+        self.compiler, self._own = compiler, local()
+
+    def _instance(
+        self, relation: Relation, choices: Choices, size: int, runtime: bool
+    ) -> list[Any]:
+        if not hasattr(self._own, "strategy"):
+            self._own.strategy = Strategy(Machine(self.compiler))
+        strategy: Strategy = self._own.strategy
+        strategy.start(choices, size, runtime)
+        found = strategy.instance(relation, size)
+        if found is None:
+            raise DeadEnd
+        return found
+
+    def program(self, choices: Choices, size: int) -> Node:
+        program = self.compiler.definition.program
+        if program is None:
+            raise DeadEnd
+        found: Node = self._instance(program.typed, choices, size, runtime=False)[0]
+        return _grafted(choices, found) if choices.chance(_NEAR_MISSES) else found
+
+    def query(self, cls: Any, choices: Choices, size: int) -> Node:
+        theorem = next(e for e in self.compiler.definition.theorems if e.name == cls.theorem)
+        made: Node = cls(*self._instance(theorem.assumed, choices, size, runtime=True))
+        return made
+
+
+def _grafted(choices: Choices, program: Node) -> Node:
+    """One part in place of another, whatever their types: the rules may allow more than we aim at."""
+    positions = [each for each in sites(program) if isinstance(each.value, Node)]
+    site = choices.pick(positions)
+    others = [
+        each.value for each in positions if each.value != site.value and site.admits(each.value)
+    ]
+    others = [each for each in others if isinstance(each, Term) == isinstance(site.value, Term)]
+    grafted: Node = site.put(choices.pick(others)) if others else program
+    return grafted

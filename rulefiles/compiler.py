@@ -1,0 +1,344 @@
+"""Compiles a definition's relations to Python functions, each once for each mode it is used in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import product
+from threading import RLock
+from types import CodeType
+from typing import Any
+
+from calculi.shared.binding import substitute
+from calculi.shared.errors import InputError, LimitExceeded
+from rulefiles import environments, terms
+from rulefiles.definition import Definition
+from rulefiles.environments import Pool
+from rulefiles.explanation import Attempt, Refusal, entailed
+from rulefiles.grammar import classes_of
+from rulefiles.lattices import Order
+from rulefiles.matching import Matcher, listed
+from rulefiles.modes import closes, must_remember, widens
+from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
+from rulefiles.search import Answers, Layout, Search
+from rulefiles.trees import Relation, Rule, Sort
+
+_MOST_MEMBERS = 32
+_MOST_REMEMBERED = 5_000
+_RUNTIME = {
+    **{name: getattr(terms, name) for name in ("Hole", "HOLE", "same", "in_use", "fresh_name")},
+    **{name: getattr(terms, name) for name in ("opened", "plug", "fill", "cuts", "columns")},
+    **{
+        name: getattr(environments, name)
+        for name in ("union", "shares", "segments", "meet", "join")
+    },
+    **{"Pool": Pool, "substitute": substitute, "Attempt": Attempt, "Refusal": Refusal},
+}
+_SPLITTER = """
+def {name}(x):
+ global {name}_last
+ if {name}_last[0] is not x: {name}_last = x, {name}_into(x, None, [])
+ return {name}_last[1]
+{name}_last = None, None
+def {name}_into(x, frames, found):"""
+
+
+class Compiler:
+    """The code for one definition. It holds no state of any search, so `Machine`s share it."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition, self.rules = definition, dict(definition.rules)
+        self.constants: dict[str, object] = {}
+        self.code: list[CodeType] = []
+        self.orders = {relation: Order(each) for relation, each in definition.lattices.items()}
+        self.natives: dict[str, Callable[[Machine], object]] = {}
+        """The functions that are written by hand, and so need their machine."""
+        self.lock = RLock()
+        self._names: dict[object, str] = {}
+        self._queue: list[Callable[[], None]] = []
+        self.members = cache(self._members)
+
+    def check(self, *relations: Relation) -> None:
+        """Compile these relations, or all, in their declared modes: mistakes show up now."""
+        for each in relations or self.definition.rules:
+            if each.kind != "lattice":
+                self.compiled(each, self.mode(each), explain=False)
+
+    def compiled(self, relation: Relation, mode: str, explain: bool) -> str:
+        with self.lock:
+            name = self.judgement(relation, mode, explain)
+            self.finish()
+            return name
+
+    def finish(self) -> None:
+        while self._queue:
+            self._queue.pop(0)()
+
+    def _once(self, key: object, write: Callable[[str], None]) -> str:
+        if key not in self._names:
+            self._names[key] = f"f{len(self._names)}"
+            self._queue.append(partial(write, self._names[key]))
+        return self._names[key]
+
+    def constant(self, value: object) -> str:
+        name = self._names.setdefault(id(value), f"k{len(self._names)}")
+        self.constants[name] = value
+        return name
+
+    def number(self) -> str:
+        return self.constant(self.definition.grammar.number)
+
+    def mode(self, relation: Relation) -> str:
+        def of(at: int, sort: Sort) -> str:
+            if at in relation.outs or relation.kind in ("function", "reduction", "lattice"):
+                return RESULT if at in relation.outs else GIVEN
+            if sort.kind != "environment" or sort.ordered:
+                return GIVEN
+            patterns = [each.conclusion.args[at] for each in self.rules[relation]]
+            if relation.kind != "judgement" and all(each.kind != "env" for each in patterns):
+                return GIVEN
+            split = any(
+                "+" in each.head[1]
+                or sum(p.kind != "con" for p in each.args) > 1
+                or any(p.kind == "repeat" for p in each.args)
+                for each in patterns
+                if each.kind == "env"
+            )
+            return POOL if split or any(self.definition.structures[sort].drop.values()) else GIVEN
+
+        return "".join(of(*each) for each in enumerate(relation.sorts))
+
+    def has_widening(self, relation: Relation) -> bool:
+        return any(map(widens, self.rules[relation]))
+
+    def _members(self, sort: Sort, above: tuple[Sort, ...] = ()) -> tuple[object, ...] | None:
+        """All of a sort, if it is small."""
+        if sort.base in above or sort.base.kind != "syntax":
+            return None
+        found: list[object] = []
+        for cls in classes_of(sort.base):
+            if (production := getattr(cls, "production", None)) is None:
+                return None
+            parts = [
+                self._members(each.sort, (*above, sort.base)) if each.separator is None else None
+                for each in production.operands
+            ]
+            if None in parts:
+                return None
+            found += [cls(*each) for each in product(*parts)]  # type: ignore[misc]
+        return tuple(found) if len(found) <= _MOST_MEMBERS else None
+
+    def function(self, relation: Relation) -> str:
+        """Empty for one that is built in."""
+        return (
+            self.judgement(relation, self.mode(relation), False) if relation in self.rules else ""
+        )
+
+    def judgement(self, relation: Relation, mode: str, explain: bool) -> str:
+        if relation.kind == "lattice":
+            return self._native(
+                (relation, explain), lambda m: partial(m.entails, relation, explain)
+            )
+        return self._once((relation, mode, explain), partial(self._write, relation, mode, explain))
+
+    def structural(self, environment: Sort) -> str:
+        return self._native(environment, lambda machine: machine.structural(environment))
+
+    def _native(self, key: object, make: Callable[[Machine], object]) -> str:
+        return self._once(key, lambda name: self.natives.__setitem__(name, make))
+
+    def tester(self, subset: Sort) -> str:
+        return self._once(subset, partial(self._write_sort, subset, "def {name}(x):", "False"))
+
+    def splitter(self, context: Sort) -> str:
+        return self._once(context, partial(self._write_sort, context, _SPLITTER, "found"))
+
+    def _write_sort(self, sort: Sort, heading: str, result: str, name: str) -> None:
+        writer = Matcher(self, set(), set())
+        for each in sort.patterns:
+            writer.define(sort, each)
+        self.add([heading.format(name=name), *writer.lines, f" return {result}"], sort)
+
+    def _write(self, relation: Relation, mode: str, explain: bool, name: str) -> None:
+        given = [f"a{at}" for at, each in enumerate(mode) if each != RESULT]
+        layout = self.constant(Layout(mode.count(RESULT), mode.count(POOL)))
+        writers = [RuleWriter(self, each, mode, explain) for each in self.rules[relation]]
+        for each in writers:
+            each.write()
+        heading, lines = f"({', '.join(given)}):", list[str]()
+        if must_remember(relation, self.rules) or any(each.searches for each in writers):
+            closed = any(map(closes, self.rules[relation]))
+            call = f"judgement({name}_body, {listed(given)}, {layout}, {closed})"
+            call = (
+                f"function({name}_body, {listed(given)})" if relation.kind == "function" else call
+            )
+            lines += [f"def {name}{heading} return search.{call}"]
+            name += "_body"
+        lines.append(f"def {name}{heading}")
+        if relation.kind == "function":
+            lines.append(" doubts = search.doubts")
+            for each in writers:  # a clause that may apply hides those after it
+                lines += [*each.lines, " if search.doubts != doubts: return None"]
+        else:
+            lines.append(" answers, attempts = [], []" if explain else " answers = []")
+            lines += [
+                line for each in sorted(writers, key=lambda w: w.searches) for line in each.lines
+            ]
+            if explain:
+                places = listed(
+                    [f"a{at}" if each != RESULT else "None" for at, each in enumerate(mode)]
+                )
+                lines.append(
+                    f" if not answers: return Refusal({self.constant(relation)}, {places}, attempts)"
+                )
+            lines.append(
+                f" return search.distinct(answers, {layout}) if len(answers) > 1 else answers"
+            )
+        self.add(lines, max(writers, key=lambda each: each.depth).rule if writers else relation)
+
+    def add(self, lines: list[str], source: Rule | Relation | Sort) -> None:
+        try:
+            self.code.append(compile("\n".join(lines), "<rules>", "exec"))
+        except SyntaxError as error:
+            if "too many" not in str(error):
+                raise
+            problem = "is too large: keep to about 15 premises and 80 constructors, or split it"
+            raise LimitExceeded(f"{source.name} {problem}", source.place) from None
+
+
+class Machine:
+    """Compiled rules with the state that running them needs. One thread may use it at a time."""
+
+    def __init__(self, compiler: Compiler, reached: set[str] | None = None) -> None:
+        self.compiler, self.search = compiler, Search()
+        self.names: dict[str, Any] = {**_RUNTIME, "search": self.search}
+        self.names["hit"] = (set() if reached is None else reached).add
+        self._loaded = 0
+        self._functions: dict[object, Any] = {}
+
+    def load(self, name: str) -> Any:
+        compiler = self.compiler
+        with compiler.lock:
+            compiler.finish()
+            self.names.update(compiler.constants)
+            pending, self._loaded = compiler.code[self._loaded :], len(compiler.code)
+            for each in pending:
+                exec(each, self.names)
+            for key, make in list(compiler.natives.items()):
+                if key not in self.names:
+                    self.names[key] = make(self)
+        return self.names[name]
+
+    def relation(
+        self, relation: Relation, mode: str = "", explain: bool = False
+    ) -> Callable[..., Answers]:
+        found = self._functions.get((relation, mode, explain))
+        if found is None:
+            name = self.compiler.compiled(relation, mode or self.compiler.mode(relation), explain)
+            found = self._functions[relation, mode, explain] = self.load(name)
+        function: Callable[..., Answers] = found
+        return function
+
+    def ask(self, relation: Relation, *given: Any, explain: bool = False) -> tuple[Answers, bool]:
+        """A relation's answers for plain values, and whether they are surely all."""
+        function = self._functions.get((relation, explain))
+        if function is None:
+            function = self._functions[relation, explain] = self._exact(relation, explain)
+        return self.search.ask(function, given)
+
+    def _exact(self, relation: Relation, explain: bool) -> Callable[..., Answers]:
+        mode, function = self.compiler.mode(relation), self.relation(relation, "", explain)
+        if POOL not in mode:
+            return function
+        sorts, first_high = [relation.sorts[at] for at in relation.ins], mode.count(RESULT) + 1
+        pooled = [at for at, each in enumerate(mode.replace(RESULT, "")) if each == POOL]
+        structurals = {at: self.structural(sorts[at]) for at in pooled}
+
+        def whole(*given: Any) -> Answers:
+            args = list(given)
+            for at, structural in structurals.items():
+                args[at] = Pool(sorts[at].cls).with_all([args[at]], structural)
+            answers = function(*args)
+            highs = list(enumerate(pooled))
+            kept = [
+                e for e in answers if all(e[first_high + 2 * i] == args[at].all for i, at in highs)
+            ]
+            return kept if answers else answers
+
+        return whole
+
+    def has(self, subset: Sort) -> Callable[[Any], bool]:
+        with self.compiler.lock:
+            tester: Callable[[Any], bool] = self.load(self.compiler.tester(subset))
+        return tester
+
+    def splits(self, context: Sort, term: Any) -> list[tuple[terms.Frames, Any]]:
+        with self.compiler.lock:
+            found: list[tuple[terms.Frames, Any]] = self.load(self.compiler.splitter(context))(term)
+        return found
+
+    def structural(self, sort: Sort) -> environments.Structural:
+        structure = self.compiler.definition.structures[sort]
+        verdicts = {
+            each.cls: (structure.copy[each], structure.drop[each]) for each in sort.productions
+        }
+        if all(type(each) is bool for pair in verdicts.values() for each in pair):
+            return lambda entry, _: verdicts[type(entry)]  # type: ignore[return-value]
+        conditions = [
+            part for _, above in structure.lines for each in above for part in each.walk()
+        ]
+        memorable = not any(each.kind == "meta" and each.sort is sort for each in conditions)
+        memo: dict[object, tuple[bool, bool, set[str]]] = {}
+
+        def holds(verdict: bool | Relation, entry: Any, whole: Any) -> bool:
+            if isinstance(verdict, bool):
+                return verdict
+            mode = GIVEN + (POOL if type(whole) is Pool else GIVEN)
+            return bool(self.relation(verdict, mode)(entry, whole))
+
+        def structural(entry: Any, whole: Any) -> tuple[bool, bool]:
+            known = memo.get(entry)
+            if known is None:
+                doubts, hit, used = self.search.doubts, self.names["hit"], set[str]()
+                self.names["hit"] = used.add
+                try:
+                    copied, dropped = (holds(each, entry, whole) for each in verdicts[type(entry)])
+                finally:
+                    self.names["hit"] = hit
+                known = copied, dropped, used
+                if len(memo) >= _MOST_REMEMBERED:
+                    memo.clear()
+                if memorable and self.search.doubts == doubts:
+                    memo[entry] = known
+            for name in known[2]:  # coverage must not depend on what is remembered
+                self.names["hit"](name)
+            return known[0], known[1]
+
+        return structural
+
+    def entails(self, relation: Relation, explain: bool, *args: Any) -> Answers:
+        """A lattice's judgement. It reads the whole of its environment, and uses up none of it."""
+        *context, lower, upper = args
+        assumptions = self.compiler.definition.lattices[relation].assumptions
+
+        def assumed() -> list[tuple[Any, ...]]:
+            if assumptions is None:
+                return []
+            read = self.relation(assumptions, GIVEN + 2 * RESULT)
+            return [pair for entry in context[0].of.values() for pair in read(entry)]
+
+        refutation = self.compiler.orders[relation].refutation(lower, upper, assumed)
+        if refutation is not None:
+            return Refusal(relation, args, [], refutation) if explain else ()
+        bounds = [each for pool in context if type(pool) is Pool for each in (0, pool.all)]
+        return [(*bounds, *([entailed(relation, args)] if explain else []))]
+
+
+def is_runnable(definition: Definition, rule: Rule) -> bool:
+    """Whether a changed rule still determines all that it uses."""
+    compiler = Compiler(definition)
+    try:
+        RuleWriter(compiler, rule, compiler.mode(rule.relation), explain=False).write()
+    except InputError:
+        return False
+    return True

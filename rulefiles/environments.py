@@ -1,0 +1,223 @@
+"""Environments: plain finite maps, and pools, which stand for every way of splitting one.
+
+Trying each split of `G1 + G2` would take exponential time. Instead both premises get the whole
+pool, and each answer says which entries it needs (`low`) and which it can bear (`high`), as bits.
+It then holds for exactly the environments between the two.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
+from typing import Any, ClassVar
+
+from calculi.shared.binding import free
+from calculi.shared.nodes import Node, Shape
+from rulefiles.terms import cuts
+from rulefiles.trees import Sort
+
+Structural = Callable[[Any, Any], tuple[bool, bool]]
+"""Whether an entry of an environment may be copied, and whether it may be dropped."""
+
+
+def _spellings(entry: Node) -> list[str]:
+    return [name for _, name in free(entry)]
+
+
+class Environment(Node):
+    """A finite map, which may also be part of a term. `of` has each entry under its key."""
+
+    sort: ClassVar[Sort]
+    shape = Shape(
+        ("entries",), lambda each: (each.entries,), (), ((0, "entries", ()),), False, False
+    )
+
+    def __init__(self, entries: Iterable[Any] = ()) -> None:
+        self.of: dict[str, Any] = {each.key(each).name: each for each in entries}
+        self._names: frozenset[str] | None = None
+
+    @property
+    def entries(self) -> tuple[Any, ...]:
+        return tuple(self.of.values() if self.sort.ordered else map(self.of.get, sorted(self.of)))
+
+    @property
+    def names(self) -> frozenset[str]:
+        if self._names is None:
+            self._names = frozenset().union(*map(_spellings, self.of.values()))
+        return self._names
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Environment) and (
+            self.entries == other.entries if self.sort.ordered else self.of == other.of
+        )
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(self.entries)
+        return self._hash
+
+    def __repr__(self) -> str:
+        return repr(self.entries)
+
+    def extended(self, entry: Any) -> Any:
+        """None if the key is taken."""
+        key = entry.key(entry).name
+        if key in self.of:
+            return None
+        made = type(self)()
+        made.of = {**self.of, key: entry}
+        if self._names is not None:
+            made._names = self._names.union(_spellings(entry))
+        return made
+
+    def without(self, key: str) -> Any:
+        made = type(self)()
+        made.of = self.of.copy()
+        del made.of[key]
+        return made
+
+
+def environment_class(sort: Sort) -> Any:
+    hints = {"entries": tuple[Node, ...]}
+    return type(sort.name, (Environment,), {"sort": sort, "__annotations__": hints})
+
+
+def union(cls: Any, structural: Structural | None, *parts: Any) -> Any:
+    """Of environments, entries and sequences of either; None unless they are disjoint.
+
+    Given the structural rules, an entry that may be copied can come from two parts.
+    """
+    made = cls()
+    for part in parts:
+        for piece in part if type(part) is tuple else (part,):
+            for entry in piece.of.values() if type(piece) is cls else (piece,):
+                key = entry.key(entry).name
+                if key not in made.of:
+                    made.of[key] = entry
+                elif not (structural and made.of[key] == entry and structural(entry, made)[0]):
+                    return None
+    return made
+
+
+def shares(whole: Any, count: int) -> Iterator[tuple[Any, ...]]:
+    """Each way to deal a plain environment out into so many."""
+    entries = whole.entries
+    for deal in product(range(count), repeat=len(entries)):
+        yield tuple(
+            type(whole)(each for each, to in zip(entries, deal, strict=True) if to == hand)
+            for hand in range(count)
+        )
+
+
+def segments(whole: Any, single: Sequence[bool], structural: Structural) -> Iterator[Any]:
+    """Each way to cut an ordered environment into entries (where `single`) and environments.
+
+    Entries that may be copied have no place in the order: each environment gets them all.
+    """
+    entries, cls = whole.entries, type(whole)
+    if all(single):
+        for taken in product(range(len(entries)), repeat=len(single)):
+            rest = (each for at, each in enumerate(entries) if at not in taken)
+            if list(taken) == sorted(set(taken)) and all(structural(e, whole)[1] for e in rest):
+                yield tuple(entries[at] for at in taken)
+        return
+    mobile = [each for each in entries if structural(each, whole)[0]]
+    fixed = [each for each in entries if each not in mobile]
+    for extras in product(*([None, *mobile] if one else [None] for one in single)):
+        shape = [one for one, extra in zip(single, extras, strict=True) if extra is None]
+        for parts in map(iter, cuts(fixed, shape)):
+            yield tuple(
+                extra or (next(parts) if one else cls((*mobile, *next(parts))))
+                for one, extra in zip(single, extras, strict=True)
+            )
+
+
+class Pool:
+    """The entries that a judgement may draw on. `of` has each entry, and `bits` its bit."""
+
+    __slots__ = ("_hash", "all", "bits", "cls", "copied", "dropped", "names", "of")
+
+    def __init__(self, cls: Any) -> None:
+        self.cls = cls
+        self.of: dict[str, Any] = {}
+        self.bits: dict[str, int] = {}
+        self.names: frozenset[str] = frozenset()
+        self.all = self.copied = self.dropped = 0
+        self._hash: int | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pool) and self.of == other.of and self.bits == other.bits
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(tuple(self.of.values()))
+        return self._hash
+
+    def extended(self, entry: Any, structural: Structural, bit: int = 0) -> Pool:
+        """An entry with the same key is put out of reach, so that it can be neither used nor borne."""
+        key, made = entry.key(entry).name, Pool.__new__(Pool)
+        bit = bit or 1 << self.all.bit_length()
+        kept = ~self.bits.get(key, 0)
+        made.cls, made._hash = self.cls, None
+        made.of, made.bits = {**self.of, key: entry}, {**self.bits, key: bit}
+        made.names = self.names.union(_spellings(entry))
+        made.all, made.copied, made.dropped = self.all & kept | bit, self.copied, self.dropped
+        copied, dropped = structural(entry, made)
+        made.copied = self.copied & kept | bit * copied
+        made.dropped = self.dropped & kept | bit * dropped
+        return made
+
+    def with_all(self, parts: Iterable[Any], structural: Structural) -> Pool:
+        """With each of some entries, environments and sequences of them."""
+        pool = self
+        for part in parts:
+            if type(part) is tuple or type(part) is self.cls:
+                pool = pool.with_all(part if type(part) is tuple else part.of.values(), structural)
+            else:
+                pool = pool.extended(part, structural)
+        return pool
+
+    def narrowed(self, mask: int) -> Pool:
+        made = Pool(self.cls)
+        made.bits = {key: bit for key, bit in self.bits.items() if bit & mask}
+        made.of, made.names = {key: self.of[key] for key in made.bits}, self.names
+        made.all, made.copied, made.dropped = self.all & mask, self.copied, self.dropped
+        return made
+
+    def chosen(self, mask: int) -> Any:
+        """Some of the entries, as a plain environment."""
+        return self.cls(self.of[key] for key, bit in self.bits.items() if bit & mask)
+
+    def between(self, low: int, high: int) -> Iterator[int]:
+        """The environments to try where a rule must have one in hand, as a function does.
+
+        Entries that may be both copied and dropped cost nothing, so they are always in.
+        """
+        low |= high & self.copied & self.dropped
+        open_bits = subset = high & ~low
+        while True:
+            yield low | subset
+            if not subset:
+                return
+            subset = (subset - 1) & open_bits
+
+
+def meet(lows: Iterable[int], highs: Iterable[int], low: int, high: int) -> tuple[int, int]:
+    """The bounds of an environment that each of several premises has whole."""
+    for each in lows:
+        low |= each
+    for each in highs:
+        high &= each
+    return low, high
+
+
+def join(lows: Iterable[int], highs: Iterable[int], pool: Pool) -> tuple[int, int]:
+    """The bounds of an environment that several premises share out; crossed if they cannot."""
+    low = high = 0
+    for each in lows:
+        if each & low & ~pool.copied:
+            return each & low & ~pool.copied, 0
+        low |= each
+    for each in highs:
+        high |= each
+    return low, high

@@ -1,0 +1,342 @@
+"""The declarations that make a grammar: sorts, their productions, and the forms of relations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+from typing import Any
+
+from calculi.shared.errors import InputError
+from rulefiles import terms
+from rulefiles.environments import environment_class
+from rulefiles.layout import SORT_KEYWORDS, Block, Piece, suggestion
+from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
+
+STRUCTURAL_LINES = ("copy", "drop", "ordered")
+_ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
+_MARKS = ("left", "right", "runtime", "join", "meet")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
+
+
+class Grammar:
+    def __init__(self, blocks: list[Block]) -> None:
+        self.sorts: list[Sort] = []
+        self.roots: dict[str, Sort] = {}
+        self.relations: list[Relation] = []
+        self.blocks: dict[Sort | Relation, Block] = {}
+        self.bodies: dict[Sort, list[Piece]] = {}
+        """What follows `::=`, without an environment's structural rules."""
+        for block in (each for each in blocks if each.keyword in SORT_KEYWORDS):
+            self._declare(block)
+        for sort in self.sorts:
+            self._define(sort)
+        for block in blocks:
+            if block.keyword in ("judgement", "reduction", "function", "lattice"):
+                self._relate(block)
+        self.functions = [each for each in self.relations if each.kind == "function"]
+        for number in [Meta(each.name, each) for each in self.sorts if each.kind == "numbers"][:1]:
+            for name in sorted({"add", "sub"}.difference(each.name for each in self.functions)):
+                self.functions.append(function_form(name, [number] * 3, number.sort.place))
+        self.reduction = next((each for each in self.relations if each.kind == "reduction"), None)
+        program = next((each.lines[0] for each in blocks if each.keyword == "program"), None)
+        self.program = program and self.known(program.split()[0])
+        self.productions = [each for sort in self.sorts for each in sort.productions]
+        self.binders = {each.operands[at].sort for each in self.productions for at in each.binds}
+        """The sorts of names that something binds. Any other name is a label."""
+        self._make_classes()
+
+    def meta(self, word: str) -> Meta | None:
+        """A root followed by digits or primes."""
+        word = word.translate(_SUBSCRIPTS)
+        sort = self.roots.get(word.rstrip("0123456789'"))
+        return sort and Meta(word, sort)
+
+    def known(self, word: Piece) -> Meta:
+        if found := self.meta(word.text):
+            return found
+        raise word.error(self.unknown(word.text))
+
+    def unknown(self, word: str) -> str:
+        roots = ", ".join(self.roots) or "none"
+        return f"unknown metavariable {word}: the roots that are declared are {roots}"
+
+    def _declare(self, block: Block) -> None:
+        heading, keyword = block.lines[0], block.keyword
+        head = Piece(re.split(r"::=|\sof\s", heading.text)[0], heading.place)
+        roots = head.split(r"[^\s,]+")
+        for root in roots:
+            if not re.fullmatch(_ROOT, root.text):
+                raise root.error(f"{root.text} cannot be a root: a root is a word of letters")
+        if not roots:
+            raise heading.error(f"`{keyword}` must be followed by a root, such as e or t")
+        sort = Sort(keyword, tuple(each.text for each in roots), block.place)
+        self.sorts.append(sort)
+        self.roots.update(dict.fromkeys(sort.roots, sort))
+        self.blocks[sort] = block
+
+    def _define(self, sort: Sort) -> None:
+        lines = self.blocks[sort].lines
+        if sort.kind in ("names", "numbers"):
+            if "::=" in lines[0].text or lines[1:]:
+                raise lines[-1].error(f"`{sort.kind}` takes only roots, as in: {sort.kind} x, y")
+            return
+        at = next((at for at, each in enumerate(lines[:2]) if "::=" in each.text), None)
+        if at is None:
+            raise lines[0].error(f"expected `::=` and the productions of {sort.name}")
+        body = [lines[at].after(lines[at].text.index("::=") + 3), *lines[at + 1 :]]
+        if sort.kind == "environment":
+            sort.ordered = any(each.text == "ordered" for each in body)
+            body = [each for each in body if each.text.partition(" ")[0] not in STRUCTURAL_LINES]
+        self.bodies[sort] = body
+        if sort.kind in ("subset", "context"):
+            found = re.search(r"\sof\s+([^\s:]+)", lines[0].text)
+            if found is None:
+                raise lines[0].error(
+                    f"say what it is of, as in: {sort.kind} {sort.name} of e ::= …"
+                )
+            parent = self.known(Piece(found[1], lines[0].at(found.start(1)))).sort
+            if parent.base is sort or parent.base.kind not in ("syntax", "subset", "context"):
+                raise lines[0].error(f"a {sort.kind} must be of a sort that `syntax` declares")
+            sort.parent = parent
+        else:
+            sort.productions = [self._production(sort, *each) for each in _alternatives(body)]
+
+    def _production(self, sort: Sort, level: int, pieces: list[Piece]) -> Production:
+        marked = [at for at, each in enumerate(pieces) if re.fullmatch(r"@\w+", each.text)]
+        form, *notes = (
+            pieces[a:b] for a, b in zip([0, *marked], [*marked, len(pieces)], strict=True)
+        )
+        if not form:
+            raise pieces[0].error(f"{pieces[0].text} must follow a production")
+        made = Production(self.words(form), form[0].place, sort, level)
+        for mark, *rest in notes:
+            if mark.text == "@bind":
+                self._bind(made, mark, rest)
+            elif mark.text[1:] not in _MARKS:
+                options = [f"@{each}" for each in (*_MARKS, "bind")]
+                raise mark.error(f"there is no mark {mark.text}{suggestion(mark.text, options)}")
+            elif rest:
+                raise rest[0].error(f"expected `|` or the end of the line after {mark.text}")
+            made.marks |= {mark.text[1:]}
+        if any(other.words == made.words for other in sort.productions):
+            raise form[0].error(f"{sort.name} has this production twice")
+        kinds = {each.sort.kind for each in made.operands if each.separator is None}
+        if sort.kind == "environment" and not kinds & {"names", "numbers"}:
+            raise form[0].error("an entry needs a name to be its key, as in `x : t`")
+        if made.included and made.included.kind not in ("names", "numbers", "syntax"):
+            other = made.included
+            raise form[0].error(f"the {other.kind} {other.name} cannot be a production by itself")
+        return made
+
+    def _bind(self, made: Production, mark: Piece, words: list[Piece]) -> None:
+        words = [part for each in words for part in each.split("[^,]+")]
+        texts, names = [each.text for each in words], [each.name for each in made.operands]
+        if "in" not in texts[1:-1]:
+            raise mark.error("expected names, `in` and operands, as in: @bind x in e")
+        for word in (each for each in words if each.text != "in"):
+            if (times := names.count(word.text)) != 1:
+                problem = "is there twice; number them" if times else "is no operand"
+                raise word.error(f"in `{made}`, {word.text} {problem}")
+        cut = texts.index("in")
+        over = tuple(names.index(each) for each in texts[cut + 1 :] if each != "in")
+        for word in words[:cut]:
+            at = names.index(word.text)
+            if made.operands[at].sort.kind != "names" or at in over:
+                raise word.error(f"only a name can be bound, in other operands; {word.text} cannot")
+            made.binds[at] = tuple(dict.fromkeys((*made.binds.get(at, ()), *over)))
+
+    def words(self, pieces: Iterable[Piece]) -> tuple[str | Operand, ...]:
+        """Terminals and operands. An operand, perhaps a separator, and `...` make a sequence."""
+        words: list[str | Operand] = []
+        for piece in (part for each in pieces for part in self._unglued(each)):
+            found = self.meta(piece.text)
+            if piece.text in ("...", "…"):
+                separator = words.pop() if words and isinstance(words[-1], str) else ""
+                if not words or not isinstance(words[-1], Operand):
+                    raise piece.error("`...` follows an operand and its separator, as in `e , ...`")
+                words[-1] = words[-1]._replace(separator=str(separator))
+            elif re.fullmatch('".+"', piece.text):
+                words.append(piece.text[1:-1])
+            else:
+                words.append(Operand(*found) if found else piece.text)
+        return tuple(words)
+
+    def _unglued(self, word: Piece) -> list[Piece]:
+        """`(e1,` was surely not meant as one terminal."""
+        parts = word.split(r"[\w']+|\.\.\.|.")
+        glue = [each.text for each in parts if not re.match(r"\w|\.\.\.", each.text)]
+        glued = any(self.meta(each.text) for each in parts) and set(glue) <= set("()[]{}<>⟨⟩,;:.")
+        return parts if glued else [word]
+
+    def _relate(self, block: Block) -> None:
+        pieces = block.lines[0].split()
+        if block.keyword == "function":
+            made = self._function(block.lines[0])
+        else:
+            pieces += [
+                w for line in block.lines[1:] for w in line.split() if block.keyword != "lattice"
+            ]
+            cut = next(
+                (
+                    at
+                    for at, each in enumerate(pieces)
+                    if each.text[0] == "@" and each.text[1:].isalpha()
+                ),
+                len(pieces),
+            )
+            made = Relation(self.words(pieces[:cut]), block.place, block.keyword)
+            made.name = repr(made)
+            made.outs = self._outs(made, pieces[cut:])
+            if len(made.words) == len(made.operands):
+                raise pieces[0].error("a form needs a terminal, such as |- or ok, to be known by")
+            if any(each.separator is not None for each in made.operands):
+                raise pieces[0].error("only a production may have `...`; declare a sort for it")
+        # A later file's form replaces an earlier one that has the same terminals and sorts.
+        for other in [each for each in self.relations if _outline(each) == _outline(made)]:
+            if self.blocks[other].place.name == block.place.name:
+                line = self.blocks[other].place.line
+                raise InputError(f"this form is declared on line {line} too", block.place)
+            self.relations.remove(other)
+        self.relations.append(made)
+        self.blocks[made] = block
+
+    def _outs(self, made: Relation, words: list[Piece]) -> frozenset[int]:
+        if made.kind == "reduction":
+            arrow = next((at for at, w in enumerate(made.words) if w in ("-->", "⟶")), 0)
+            left, right = (
+                [each.sort.base for each in side if isinstance(each, Operand)]
+                for side in (made.words[:arrow], made.words[arrow:])
+            )
+            if not left or left != right:
+                problem = "expected configurations of the same sorts on the two sides of -->"
+                raise InputError(f"{problem}, as in: reduction S ; e --> S' ; e'", made.place)
+            return frozenset(range(len(left), 2 * len(left)))
+        names, outs = [each.name for each in made.operands], set()
+        for word in (part for each in words for part in each.split("[^,]+")):
+            if word.text == "@out":
+                continue
+            if word.text[0] == "@":
+                raise word.error(f"a judgement has no mark {word.text}, only @out")
+            if (times := names.count(word.text)) != 1:
+                problem = "is there twice; number them" if times else "is no place"
+                raise word.error(f"in `{made}`, {word.text} {problem}")
+            outs.add(names.index(word.text))
+        return frozenset(outs)
+
+    def _function(self, line: Piece) -> Relation:
+        found = re.fullmatch(r"([^\s(]+)\s*\((.*)\)\s*:\s*(\S+)", line.text)
+        if found is None:
+            raise line.error("expected a name, sorts and a result, as in: function join(q, q) : q")
+        given = Piece(found[2], line.at(found.start(2))).split(r"[^\s,]+")
+        places = [self.known(each) for each in (*given, Piece(found[3], line.at(found.start(3))))]
+        return function_form(found[1], places, line.place)
+
+    def _make_classes(self) -> None:
+        roots = [self.program.sort.base] if self.program else []
+        if self.reduction and not roots:
+            roots = [each.base for each in self.reduction.sorts if each.base.kind == "syntax"]
+        self.term_sorts = self._term_sorts(roots)
+        keys = {each.operands[each.key].sort for each in self.productions if _is_entry(each)}
+        stored = {
+            entry.operands[entry.key].sort
+            for sort in (self.reduction.sorts if self.reduction else ())
+            for entry in sort.productions
+            if _is_entry(entry)
+        }
+        self.keys = keys
+        numbers = [each for each in self.sorts if each.kind == "numbers"]
+        self.number = terms.number_class(term=any(each in self.term_sorts for each in numbers))
+        for sort in self.sorts:
+            if sort.kind == "names":
+                term = sort in self.term_sorts
+                sort.cls = terms.name_class(sort, term=term, location=sort in stored)
+            elif sort.kind in ("numbers", "environment"):
+                sort.cls = self.number if sort.kind == "numbers" else environment_class(sort)
+        for each in self.productions:
+            if not each.included:
+                each.cls = terms.production_class(each, term=each.sort in self.term_sorts)
+            if _is_entry(each):
+                each.cls.key = attrgetter(f"f{each.key}")
+        for sort in self.sorts:
+            sort.classes = frozenset(classes_of(sort.base))
+            sort.binding = any(each.binds for s in reachable(sort) for each in s.productions)
+        for each in self.productions:
+            if each.cls:
+                terms.annotate(each)
+
+    def _term_sorts(self, roots: list[Sort]) -> set[Sort]:
+        """The program's sort, those that lead back to it or to a step, and what they include."""
+        stepped = [each.base for each in self.reduction.sorts] if self.reduction else []
+        below = {each for root in roots for each in reachable(root)}
+        centres = {*roots, *(each for each in stepped if each in below and each.kind == "syntax")}
+        found = {each for each in below if centres.intersection(reachable(each))}
+        return {each for sort in found if sort.kind == "syntax" for each in included(sort)}
+
+
+def function_form(name: str, places: list[Meta], place: Any) -> Relation:
+    *given, result = (Operand(*each) for each in places)
+    listed = [word for each in given for word in (",", each)][1:]
+    words = (name, "(", *listed, ")", "=", result)
+    return Relation(words, place, "function", frozenset([len(given)]), name)
+
+
+def _is_entry(production: Production) -> bool:
+    return production.sort.kind == "environment"
+
+
+def _outline(form: Form) -> list[object]:
+    return [each if isinstance(each, str) else each.sort.base for each in form.words]
+
+
+def _alternatives(body: list[Piece]) -> Iterator[tuple[int, list[Piece]]]:
+    level, words, last = 0, list[Piece](), body[0]
+    for number, line in enumerate(body):
+        for at, word in enumerate(line.split()):
+            tighter = word.text == ">" and at == 0 and number > 0
+            if word.text != "|" and not tighter:
+                words.append(word)
+                continue
+            if words:
+                yield level, words
+            elif last is not body[0]:
+                raise word.error('a production is missing here; for a bar itself, write "|"')
+            level, words, last = level + (tighter and bool(words)), [], word
+    if not words:
+        raise last.error("a production is missing after this")
+    yield level, words
+
+
+def _closure(sort: Sort, step: Any) -> list[Sort]:
+    found = [sort]
+    for each in found:
+        found += [other for other in dict.fromkeys(step(each)) if other not in found]
+    return found
+
+
+def included(sort: Sort, *, source: bool = False) -> list[Sort]:
+    """The sort, and those that it takes in whole; with `source`, not counting `@runtime`."""
+    return _closure(
+        sort,
+        lambda each: (
+            p.included
+            for p in each.productions
+            if p.included and not (source and "runtime" in p.marks)
+        ),
+    )
+
+
+def reachable(sort: Sort) -> list[Sort]:
+    """The sorts that a member may have parts of, run-time forms aside if it is a syntax."""
+    return _closure(
+        sort.base, lambda each: (o.sort.base for p in each.productions for o in p.operands)
+    )
+
+
+def classes_of(sort: Sort, *, source: bool = False) -> list[Any]:
+    """The classes of a sort's members, in order; with `source`, those that a program may hold."""
+    found: list[Any] = []
+    for each in included(sort, source=source):
+        wanted = (p for p in each.productions if not (source and p.marks & {"runtime", "sugar"}))
+        found += [each.cls] if each.cls else [p.cls for p in wanted if p.cls]
+    return list(dict.fromkeys(found))

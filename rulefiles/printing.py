@@ -1,0 +1,194 @@
+"""Sets out terms, patterns and premises in the calculus's own notation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from calculi.shared.nodes import Query
+from calculi.shared.printing import ATOM, BREAK, INDENT, Form, at, render, separated
+from rulefiles.environments import Environment, Pool
+from rulefiles.terms import Hole
+from rulefiles.trees import Operand, Production, Relation, Tree
+
+SPELLINGS = {
+    **{"⊢": "|-", "⊣": "-|", "⟶": "-->", "↦": "|->", "→": "->", "⇒": "=>", "⊸": "-o", "⇝": "~>"},
+    **{"≠": "!=", "≤": "<=", "∀": "forall", "∃": "exists", "⊔": "\\/", "⊓": "/\\", "⊨": "|="},
+    **{"∅": "empty", "…": "...", "λ": "fun", "Λ": "Fun", "⊗": "*", "⊕": "+", "×": "*", "∈": "in"},
+    **{"·": "empty", "¬": "not", "⟨": "<", "⟩": ">", "⊤": "top", "μ": "mu", "Π": "Pi", "⟼": "-->"},
+}
+"""Symbols that are read as these terminals, wherever the calculus has the terminal."""
+
+TYPESET = {word: symbol for symbol, word in list(SPELLINGS.items())[:15]}
+_SCRIPTS = str.maketrans("0123456789'", "₀₁₂₃₄₅₆₇₈₉′")
+_PREFIXES = ("!", "&", "?", "\\", "λ", "Λ", "∀", "∃", "μ", "Π", "^")
+_CONNECTIVES = {"every": 0, "repeat": 0, "or": 1, "and": 2, "not": 3}
+
+
+@dataclass(frozen=True)
+class Printer:
+    bracketed: bool = False
+    """With every parenthesis and every space, which no grammar can misread."""
+    symbols: Mapping[str, str] | None = field(default=None)
+    """For typesetting: what stands for each terminal and root."""
+
+    def show(self, subject: object) -> str:
+        return subject if isinstance(subject, str) else render(subject, self.form, None)
+
+    def form(self, subject: Any) -> Form:
+        if isinstance(subject, Tree):
+            return self._tree(subject)
+        if isinstance(subject, Environment | Pool):
+            return separated(subject.of.values() or ["empty"], ",", INDENT)
+        if isinstance(subject, tuple):
+            return separated(subject, ",", INDENT)
+        if isinstance(subject, Query):
+            return separated(subject.shape.values(subject), ",", INDENT)
+        if production := getattr(subject, "production", None):
+            return self._words(production, production.words, subject.shape.values(subject))
+        return Form(ATOM, "[]" if isinstance(subject, Hole) else subject.name)
+
+    def _word(self, word: str) -> str:
+        return self.symbols.get(word, word) if self.symbols else word
+
+    def _metavariable(self, name: str) -> str:
+        name = name.partition("#")[0]
+        root = name.rstrip("0123456789'")
+        suffix = name[len(root) :]
+        return self._word(root) + suffix.translate(_SCRIPTS) if self.symbols else name
+
+    def declared(self, form: Production | Relation) -> str:
+        """A production or the form of a judgement, as it is declared."""
+        parts = [
+            self._metavariable(each.name)
+            if each.separator is None
+            else (self._metavariable(each.name), self._word("..."))
+            for each in form.operands
+        ]
+        return self.show(self._words(form, form.words, parts))
+
+    def _words(self, form: Any, words: Sequence[str | Operand], values: Sequence[Any]) -> Form:
+        given, parts = iter(values), list[object]()
+        for position, word in enumerate(words):
+            if position and not self._glued(form, words[position - 1], word, position):
+                parts.append(" " if isinstance(word, str) else _gap(form, position))
+            if isinstance(word, str):
+                parts.append(self._word(word))
+            elif word.separator is None:
+                parts.append(self._operand(form, position, next(given)))
+            else:
+                parts.append(self._sequence(form, position, next(given)))
+        closed = not isinstance(form, Production) or form.closed
+        return Form(ATOM if closed else form.level, *parts)
+
+    def _glued(self, form: Any, left: str | Operand, right: str | Operand, position: int) -> bool:
+        if self.bracketed and isinstance(form, Production):
+            return False
+        if isinstance(right, str) and (right[0] in ")]}⟩,^" or right == "."):
+            return True
+        if isinstance(left, str) and left[-1] in "([{⟨^":
+            return True
+        if position == 1 and isinstance(left, str):
+            return left in _PREFIXES or getattr(form, "kind", "") == "function"
+        return left == "." and not getattr(form, "binds", None)
+
+    def _sequence(self, form: Production, position: int, value: Any) -> Form:
+        word: Any = form.words[position]
+        between = [word.separator] if word.separator in ("", ",") else [" ", word.separator]
+        items: list[object] = []
+        for item in value.args if isinstance(value, Tree) else value:
+            again = isinstance(item, Tree) and item.kind == "repeat"
+            items.append(self._operand(form, position, item.args[0] if again else item))
+            items += [self._word("...")] if again else []
+        return separated(items, *between, INDENT)
+
+    def _operand(self, form: Any, position: int, part: Any) -> object:
+        part = part.head if isinstance(part, Tree) and part.kind == "value" else part
+        inner = part.head if isinstance(part, Tree) else getattr(part, "production", None)
+        if isinstance(part, Environment) or (isinstance(part, Tree) and part.kind == "env"):
+            several = len(part.of if isinstance(part, Environment) else part.args) > 1
+            open_ended = isinstance(form, Production) and not form.enclosed(position)
+            listed = isinstance(form, Relation) and form.kind == "function"
+            return Form(ATOM, "(", part, ")") if several and (open_ended or listed) else part
+        if not isinstance(inner, Production):
+            return part
+        if self.bracketed:
+            bare = inner.closed or inner.sort.kind == "environment"
+            return part if bare else Form(ATOM, "(", part, ")")
+        return at(_level(form, position, inner), part) if isinstance(form, Production) else part
+
+    def _tree(self, tree: Tree) -> Form:
+        kind, head, args, word = tree.kind, tree.head, tree.args, self._word
+        match kind:
+            case "meta":
+                return Form(ATOM, self._metavariable(head.name))
+            case "number" | "name":
+                return Form(ATOM, str(head))
+            case "value":
+                return self.form(head)
+            case "hole":
+                return Form(ATOM, "[]")
+            case "holds" if head.kind in ("hidden", "theorem"):
+                return separated(args, ",", " ")
+            case "con" | "holds" | "call":
+                return self._words(head, head.words[: -2 if kind == "call" else None], args)
+            case "subst" | "plug":
+                return Form(ATOM, at(ATOM, args[0]), "[", separated(args[1:], ", "), "]")
+            case "pair":
+                return Form(ATOM, args[0], "/", args[1])
+            case "seq":
+                return separated(args, ", ")
+            case "env":
+                joins = ({",": ", ", "+": " + "}.get(each, "") for each in head[1])
+                parts = [part for pair in zip(joins, args, strict=True) for part in pair]
+                return Form(0 if parts[2:] else ATOM, *parts or [word("empty")])
+            case "repeat":
+                return Form(0, args[0], {",": ", ", "+": " + "}.get(head, " "), word("..."))
+            case "every":
+                return Form(0, "every ", args[0], f" {self._member} ", args[1], " has ", args[2])
+            case "fresh" | "any":
+                return Form(ATOM, f"{kind} ", separated(args, " for "))
+            case "not":
+                return Form(3, "not ", at(ATOM if self.bracketed else 3, _premise(args[0])))
+            case "or" | "and":
+                level = _CONNECTIVES[kind]
+                sides = (at(ATOM if self.bracketed else level, _premise(each)) for each in args)
+                return Form(level, separated(sides, f" {kind} "))
+        sign = self._member if kind == "in" else word(kind)
+        sides = (self._operand(None, 0, each) for each in args)
+        return separated(sides, f" {sign} ")
+
+    @property
+    def _member(self) -> str:
+        return "∈" if self.symbols else "in"
+
+
+def _premise(tree: Tree) -> object:
+    return tree if tree.kind in _CONNECTIVES else Form(4, tree)
+
+
+def _gap(form: Any, position: int) -> object:
+    """The body of a `let` starts a line level with it."""
+    if not isinstance(form, Production):
+        return " "
+    own = [each for each in form.operands if each.sort.base is form.sort]
+    last = position == len(form.words) - 1
+    return BREAK if last and "right" in form.marks and len(own) > 1 and form.binds else INDENT
+
+
+def _level(form: Production, position: int, inner: Production) -> int:
+    """How tightly a part must bind to go without parentheses."""
+    words, level = form.words, form.level_of(position)
+    word: Any = words[position]
+    if inner.sort is form.sort:
+        # At one level, a form that groups to the left and one that groups to the right conflict.
+        against = "right" if position == 0 else "left"
+        clash = level == inner.level and against in inner.marks and not form.enclosed(position)
+        return level + clash
+    if word.sort.base is form.sort:
+        return ATOM if level or position == 0 else 0
+    neighbours = (*words[max(0, position - 1) : position], *words[position + 1 : position + 2])
+    recursive = any(each.sort.base is form.sort for each in inner.operands)
+    juxtaposed = any(isinstance(each, Operand) for each in neighbours)
+    return ATOM if juxtaposed or (recursive and not form.enclosed(position)) else 0

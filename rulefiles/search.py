@@ -1,0 +1,219 @@
+"""The state of one question put to the rules: tables for loops, limits, and what is in doubt."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, product
+from typing import Any
+
+from calculi.shared.binding import weight
+from calculi.shared.nodes import Node, walk
+from rulefiles.environments import Pool
+from rulefiles.terms import fresh_name
+from rulefiles.trees import Sort
+
+Answers = Sequence[tuple[Any, ...]]
+
+MOST_ANSWERS = 128
+DEPTH, FUEL, FUEL_PER_NODE = 300, 10_000, 100
+"""For rules that may loop: how deep they nest beyond the size of the question, and how often."""
+
+_MOST_GUESSES = 24
+_NEVER = 1 << 60
+
+
+class Exhausted(Exception):
+    """The search has run out of fuel."""
+
+
+class _Table:
+    __slots__ = ("answers", "depth", "done", "doubtful", "leans_on", "round")
+
+    def __init__(self) -> None:
+        self.answers: Any = ()
+        self.done = self.doubtful = False
+        self.depth = self.round = self.leans_on = 0
+
+
+class Search:
+    def __init__(self) -> None:
+        self.doubts = 0
+        """Goes up whenever some answers may have been missed."""
+        self.wide = self.skipped = False
+        self.question: Sequence[Any] = ()
+        self.tables: dict[object, _Table] = {}
+        self.depth = self.spent = self.round = self.growth = self.allowance = 0
+        self.leans_on = _NEVER
+
+    def ask(
+        self, relation: Callable[..., Answers], question: Sequence[Any]
+    ) -> tuple[Answers, bool]:
+        """The answers, and whether they are surely all.
+
+        Rules such as subsumption are used at first only where their result is already known.
+        """
+        for wide in (False, True):
+            self.question, self.wide, self.skipped = question, wide, False
+            self.doubts = self.depth = self.spent = self.allowance = 0
+            self.leans_on = _NEVER
+            self.tables.clear()
+            try:
+                answers = relation(*question)
+            except (Exhausted, RecursionError):
+                return (), False
+            if answers or not self.skipped:
+                break
+        return answers, not self.doubts
+
+    def widely(self) -> bool:
+        if not self.wide:
+            self.skipped = True
+            self.doubts += 1
+        return self.wide
+
+    def _too_deep(self) -> bool:
+        """Pay for one more question."""
+        self.spent += 1
+        if self.depth < DEPTH and self.spent < FUEL:
+            return False
+        nodes = (each for each in self.question if isinstance(each, Node))
+        self.allowance = self.allowance or 1 + sum(map(weight, nodes))
+        if self.spent > FUEL + FUEL_PER_NODE * self.allowance:
+            raise Exhausted
+        self.doubts += self.depth >= DEPTH + self.allowance
+        return self.depth >= DEPTH + self.allowance
+
+    def function(self, body: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+        """A function's result, remembered. One that needs its own result has none."""
+        table = self.tables.get((body, args))
+        if table is None:
+            if self._too_deep():
+                return None
+            table = self.tables[body, args] = _Table()
+            table.answers, table.doubtful, before = None, True, self.doubts
+            self.depth += 1
+            table.answers = body(*args)
+            self.depth -= 1
+            table.doubtful = self.doubts != before
+        else:
+            self.doubts += table.doubtful
+        return table.answers
+
+    def judgement(
+        self, body: Callable[..., Answers], args: tuple[Any, ...], layout: Layout, closed: bool
+    ) -> Any:
+        """A judgement's answers. Where it leads back to itself, go round until none is new.
+
+        That settles a judgement that is `closed` under a rule such as transitivity. Any other loop
+        is more likely a slip, so it leaves a doubt.
+        """
+        table = self.tables.get((body, args))
+        if table is None:
+            table = self.tables[body, args] = _Table()
+        elif table.done or table.depth or table.round == self.round:
+            if not table.done:
+                self.leans_on = min(self.leans_on, table.depth or table.leans_on)
+            self.doubts += table.doubtful or (table.depth > 0 and not closed)
+            return table.answers
+        if self._too_deep():
+            table.round = -1
+            return table.answers
+        self.depth = table.depth = self.depth + 1
+        outer, before = self.leans_on, self.doubts
+        while True:
+            self.leans_on, growth = _NEVER, self.growth
+            found = body(*args)
+            if table.answers:
+                found = self.distinct([*table.answers, *found], layout)
+            self.growth += bool(found) and layout.keys(found) != layout.keys(table.answers)
+            table.answers = found
+            if found and not layout.width:
+                self.leans_on = _NEVER
+            if self.leans_on < table.depth:
+                table.leans_on, table.round = self.leans_on, self.round
+                break
+            self.round += self.leans_on != _NEVER
+            if self.leans_on == _NEVER or self.growth == growth:
+                table.done, self.leans_on = True, _NEVER
+                break
+        table.doubtful, self.leans_on = self.doubts != before, min(outer, self.leans_on)
+        self.depth, table.depth = self.depth - 1, 0
+        return table.answers
+
+    def distinct(self, answers: Answers, layout: Layout) -> Answers:
+        self.spent += len(answers) // 4
+        if self.spent > FUEL:
+            self._too_deep()
+        kept: dict[object, list[tuple[Any, ...]]] = {}
+        for each in answers:
+            _absorb(kept.setdefault(each[: layout.results], []), each, layout)
+        found = list(chain.from_iterable(kept.values()))
+        self.doubts += len(found) > MOST_ANSWERS
+        return found[:MOST_ANSWERS]
+
+    def guesses(self, sort: Sort) -> list[Any]:
+        """What to try for a metavariable that nothing determines: parts of the question."""
+        self.doubts += 1
+        values = [
+            each.chosen(each.all) if isinstance(each, Pool) else each for each in self.question
+        ]
+        parts = [part for each in values if isinstance(each, Node) for part in walk(each)]
+        return _candidates(sort.base, parts, values)
+
+
+def _candidates(sort: Sort, parts: list[Node], values: list[Any]) -> list[Any]:
+    found: list[Any] = [each for each in parts if type(each) in sort.classes]
+    if sort.kind == "names":
+        found.append(fresh_name(sort.cls, *values))
+    elif sort.kind == "numbers":
+        found += map(sort.cls, range(3))
+    elif sort.kind == "environment":
+        plain = [
+            each for each in sort.productions if all(o.sort is not sort for o in each.operands)
+        ]
+        entries = [
+            each.cls(*operands)
+            for each in plain
+            for operands in product(
+                *(_candidates(o.sort.base, parts, values) for o in each.operands)
+            )
+        ]
+        found = list(dict.fromkeys([*found, sort.cls()]))
+        return found + list(filter(None, (old.extended(each) for old in found for each in entries)))
+    else:
+        atoms = sorted((each for each in sort.classes if not each.shape.fields), key=_label)  # type: ignore[attr-defined]
+        found += [each() for each in atoms]
+    return sorted(dict.fromkeys(found), key=weight)[:_MOST_GUESSES]
+
+
+def _label(cls: type) -> str:
+    return cls.__name__
+
+
+class Layout:
+    """An answer is its results, then the two bounds of each pool, then what only explains it."""
+
+    def __init__(self, results: int, pools: int) -> None:
+        self.results, self.width = results, results + 2 * pools
+
+    def keys(self, answers: Iterable[tuple[Any, ...]]) -> set[object]:
+        return {each[: self.width] for each in answers}
+
+
+def _absorb(kept: list[tuple[Any, ...]], new: tuple[Any, ...], layout: Layout) -> None:
+    """Add an answer to those with the same results, uniting bounds wherever that is exact."""
+    lows = range(layout.results, layout.width, 2)
+
+    def within(one: tuple[Any, ...], other: tuple[Any, ...]) -> bool:
+        return all(not (other[at] & ~one[at] or one[at + 1] & ~other[at + 1]) for at in lows)
+
+    if any(within(new, each) for each in kept):
+        return
+    kept[:] = [each for each in kept if not within(each, new)]
+    for at, old in product(lows, kept):
+        rest = all(old[i : i + 2] == new[i : i + 2] for i in lows if i != at)
+        unlike = (old[at] ^ new[at]) | (old[at + 1] ^ new[at + 1])
+        if rest and unlike.bit_count() == 1:
+            bounds = old[at] & new[at], old[at + 1] | new[at + 1]
+            return _absorb(kept, (*old[:at], *bounds, *old[at + 2 :]), layout)
+    kept.append(new)

@@ -1,0 +1,181 @@
+"""The parser and printer of a rule file's programs, and of its theorems' cases."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from calculi.shared.binding import weight
+from calculi.shared.errors import InputError, LimitExceeded, Place
+from calculi.shared.limits import MAX_NESTING, MAX_NODES, allow_deep_terms
+from calculi.shared.nodes import Node, Query, placed
+from calculi.shared.printing import render
+from calculi.shared.syntax import Syntax
+from rulefiles.definition import Definition
+from rulefiles.earley import Token
+from rulefiles.grammar import included
+from rulefiles.notation import PROGRAMS, STATES, Ambiguous, Notation, symbol_of
+from rulefiles.printing import Printer
+from rulefiles.terms import HOLE, numbered, query_class
+from rulefiles.trees import Sort, Tree, metas
+
+_Line = tuple[str, Place]
+
+
+class RuleSyntax(Syntax):
+    def __init__(self, definition: Definition) -> None:
+        super().__init__("", {}, Printer().form)
+        self.definition = definition
+        self.queries = {
+            each.name: query_class(each.name, each.given) for each in definition.theorems
+        }
+        """For each theorem, the class of its cases: a value for each metavariable it is given."""
+        self.notation = cache(
+            lambda reads: Notation(definition.grammar, definition.spellings, reads)
+        )
+
+    def layout(self, subject: Any, width: int = 80, mark: object = None) -> str:
+        """A grammar may be ambiguous, so text that does not read back gets every parenthesis."""
+        text = self._text(subject, Printer(), width, mark)
+        program = self.definition.program
+        whole = isinstance(subject, Query) or (program and type(subject) in program.sort.classes)
+        if mark is None and whole and not self._reads_back(text, subject):
+            careful = self._text(subject, Printer(bracketed=True), width, None)
+            return careful if self._reads_back(careful, subject) else text
+        return text
+
+    def _text(self, subject: Any, printer: Printer, width: int, mark: object) -> str:
+        if not isinstance(subject, Query):
+            return render(subject, printer.form, width, mark)
+        case: Any = subject
+        values = zip(case.given, subject.shape.values(subject), strict=True)
+        lines = (f"  {about.name} := {printer.show(value)}" for about, value in values)
+        return "\n".join([f"theorem {case.theorem}", *lines])
+
+    def _reads_back(self, text: str, subject: object) -> bool:
+        with suppress(InputError):
+            return bool(self.parse(text) == subject)
+        return False
+
+    def parse(self, text: str, start: str = "start") -> Any:
+        allow_deep_terms()
+        lines = [
+            (code, Place(number, 1))
+            for number, line in enumerate(text.split("\n"), 1)
+            if (code := line.partition("--")[0].rstrip())
+        ]
+        heading = lines and re.fullmatch(r"\s*theorem\s+(.*)", lines[0][0])
+        if heading and heading[1] in self.queries:
+            return self._query(self.queries[heading[1]], lines)
+        if self.definition.program is None:
+            raise InputError(f"{self.definition.name} declares no `program`", Place(1, 1))
+        return self._value(self.definition.program.sort, lines, PROGRAMS, "the program")
+
+    def _query(self, cls: Any, lines: list[_Line]) -> Node:
+        parts: dict[str, list[_Line]] = {}
+        names = [each.name for each in cls.given]
+        for text, place in lines[1:]:
+            found = re.match(r"\s*(\S+)\s*:=", text)
+            if found and found[1] in names and found[1] not in parts:
+                parts[found[1]] = [(text[found.end() :], Place(place.line, found.end() + 1))]
+            elif parts:
+                parts[next(reversed(parts))].append((text, place))
+            else:
+                raise InputError(f"expected a line `{''.join(names[:1])} := …`", place)
+        if missing := [each for each in names if each not in parts]:
+            raise InputError(f"the theorem needs a line `{missing[0]} := …`", lines[0][1])
+        made: Node = cls(*(self._value(e.sort, parts[e.name], STATES, e.name) for e in cls.given))
+        return made
+
+    def _value(self, sort: Sort, lines: list[_Line], reads: str, what: str) -> Node:
+        notation = self.notation(reads)
+        tokens = [token for text, place in lines for token in notation.tokens(text, place)]
+        text, last = lines[-1] if lines else ("", Place(1, 1))
+        end = Place(last.line, last.column + len(text))
+        try:
+            tree = notation.parse(symbol_of(sort), tokens, what, end)
+        except Ambiguous as error:
+            try:
+                tree = notation.parse(symbol_of(sort), list(map(self._by_root, tokens)), what, end)
+            except InputError:
+                raise error from None
+        made: Node = _Builder(self.definition, {each.text for each in tokens}).node(
+            tree, sort, {}, 0
+        )
+        if weight(made) > MAX_NODES:
+            raise LimitExceeded(f"the program expands to more than {MAX_NODES:,} nodes")
+        return made
+
+    def _by_root(self, token: Token) -> Token:
+        """Where only the sort of a name tells two readings apart, its spelling gives the sort."""
+        about = self.definition.grammar.meta(token.text)
+        kind = ("name", about and about.sort)
+        return token._replace(kinds={kind: token.kinds[kind]}) if kind in token.kinds else token
+
+
+class _Builder:
+    def __init__(self, definition: Definition, words: set[str]) -> None:
+        self.definition, self.words = definition, words
+        self.nodes = 0
+
+    def node(self, tree: Tree, sort: Sort, scope: Mapping[str, Sort], depth: int) -> Any:
+        self.nodes += 1
+        if depth > MAX_NESTING:
+            raise LimitExceeded(f"the program is nested more than {MAX_NESTING:,} deep", tree.place)
+        if self.nodes > MAX_NODES:
+            raise LimitExceeded(f"the program expands to more than {MAX_NODES:,} nodes", tree.place)
+        match tree.kind:
+            case "seq":
+                return tuple(self.node(each, sort, scope, depth) for each in tree.args)
+            case "hole":
+                return HOLE
+            case "number":
+                made = self.definition.grammar.number(tree.head)
+            case "name":
+                made = self._sort_of(tree.head, sort, scope).cls(tree.head)
+            case "env":
+                made = sort.cls(self.node(each, sort, scope, depth + 1) for each in tree.args)
+                if len(made.of) < len(tree.args):
+                    raise InputError("two entries here have one key", tree.place)
+            case _ if tree.head in self.definition.sugar:
+                made = self.node(self._expanded(tree), sort, scope, depth)
+            case _:
+                made = tree.head.cls(*self._operands(tree, scope, depth + 1))
+        return placed(made, tree.place)
+
+    def _sort_of(self, name: str, sort: Sort, scope: Mapping[str, Sort]) -> Sort:
+        """Of the sorts that could be here, that of its binder, or else that of its spelling."""
+        options = [each for each in included(sort.base) if each.kind == "names"]
+        about = self.definition.grammar.meta(name)
+        return next(e for e in (scope.get(name), about and about.sort, *options) if e in options)  # type: ignore[return-value]
+
+    def _operands(self, tree: Tree, scope: Mapping[str, Sort], depth: int) -> Iterator[Any]:
+        production = tree.head
+        for at, (operand, part) in enumerate(zip(production.operands, tree.args, strict=True)):
+            if at in production.binds:
+                yield part.head if part.kind == "name" else tuple(each.head for each in part.args)
+                continue
+            bound = {
+                name.head: production.operands[binder].sort
+                for binder, over in production.binds.items()
+                for name in tree.args[binder].walk()
+                if at in over and name.kind == "name"
+            }
+            yield self.node(part, operand.sort, {**scope, **bound} if bound else scope, depth)
+
+    def _expanded(self, tree: Tree) -> Tree:
+        short, long = self.definition.sugar[tree.head]
+        given = dict(zip(metas(short), tree.args, strict=True))
+        for each in metas(long):
+            if each not in given:
+                name = next(name for name in numbered(each.sort.name) if name not in self.words)
+                self.words.add(name)
+                given[each] = Tree("name", name)
+
+        def here(part: Tree) -> Tree:
+            return Tree(part.kind, part.head, tuple(map(here, part.args)), tree.place)
+
+        return here(long).replaced(given)
