@@ -1,0 +1,2 @@
+#lang ./poly-stlc-1.rules
+hd[int] 7

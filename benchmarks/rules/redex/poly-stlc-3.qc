@@ -1,0 +1,2 @@
+#lang ./poly-stlc-3.rules
+hd[int] 7

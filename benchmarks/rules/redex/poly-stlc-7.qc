@@ -1,0 +1,2 @@
+#lang ./poly-stlc-7.rules
++ (hd[int] nil[int])

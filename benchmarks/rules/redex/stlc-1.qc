@@ -1,0 +1,2 @@
+#lang ./stlc-1.rules
+hd 7

@@ -1,0 +1,2 @@
+#lang ./stlc-2.rules
+cons 7 nil

@@ -1,0 +1,2 @@
+#lang ./stlc-3.rules
+hd 7

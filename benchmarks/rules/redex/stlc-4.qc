@@ -1,0 +1,2 @@
+#lang ./stlc-4.rules
++ 1 (cons 2 nil)

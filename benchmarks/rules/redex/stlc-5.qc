@@ -1,0 +1,2 @@
+#lang ./stlc-5.rules
+tl (cons 7 nil)

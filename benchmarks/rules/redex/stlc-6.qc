@@ -1,0 +1,2 @@
+#lang ./stlc-6.rules
+hd (cons 7 nil)

@@ -1,0 +1,2 @@
+#lang ./stlc-7.rules
+cons (hd nil)

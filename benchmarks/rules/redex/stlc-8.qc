@@ -1,0 +1,2 @@
+#lang ./stlc-8.rules
+(fun (x : list int) => x) nil

@@ -1,0 +1,2 @@
+#lang ./stlc-9.rules
+(fun (x : int) => fun (y : list int) => x) 7

@@ -1,0 +1,2 @@
+#lang ./stlc-sub-1.rules
+(fun (x : int) => x) 7

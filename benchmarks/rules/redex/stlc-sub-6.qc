@@ -1,0 +1,2 @@
+#lang ./stlc-sub-6.rules
+(fun (x : int) => x) 7

@@ -1,0 +1,2 @@
+#lang ./stlc-sub-8.rules
+(fun (x : int) => cons x) 7
