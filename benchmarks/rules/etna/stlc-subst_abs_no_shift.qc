@@ -1,0 +1,2 @@
+#lang ./stlc-subst_abs_no_shift.rules
+fun bool => (fun bool => fun (bool -> bool) => #1) #0

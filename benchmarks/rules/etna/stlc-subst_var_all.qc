@@ -1,0 +1,2 @@
+#lang ./stlc-subst_var_all.rules
+(fun bool => fun (bool -> bool) => #0) true

@@ -1,0 +1,2 @@
+#lang ./stlc-subst_var_none.rules
+(fun bool => #0) true
