@@ -24,7 +24,6 @@ from rulefiles.search import Answers, Layout, Search
 from rulefiles.trees import Relation, Rule, Sort
 
 _MOST_MEMBERS = 32
-_MOST_REMEMBERED = 5_000
 _RUNTIME = {
     **{name: getattr(terms, name) for name in ("Hole", "HOLE", "same", "in_use", "fresh_name")},
     **{name: getattr(terms, name) for name in ("opened", "plug", "fill", "cuts", "columns")},
@@ -284,35 +283,29 @@ class Machine:
         }
         if all(type(each) is bool for pair in verdicts.values() for each in pair):
             return lambda entry, _: verdicts[type(entry)]  # type: ignore[return-value]
-        conditions = [
-            part for _, above in structure.lines for each in above for part in each.walk()
-        ]
-        memorable = not any(each.kind == "meta" and each.sort is sort for each in conditions)
-        memo: dict[object, tuple[bool, bool, set[str]]] = {}
+        functions: dict[tuple[Relation, type], Callable[..., Answers]] = {}
 
         def holds(verdict: bool | Relation, entry: Any, whole: Any) -> bool:
-            if isinstance(verdict, bool):
+            if verdict is True or verdict is False:
                 return verdict
-            mode = GIVEN + (POOL if type(whole) is Pool else GIVEN)
-            return bool(self.relation(verdict, mode)(entry, whole))
+            function = functions.get((verdict, type(whole)))
+            if function is None:
+                mode = GIVEN + (POOL if type(whole) is Pool else GIVEN)
+                function = functions[verdict, type(whole)] = self.relation(verdict, mode)
+            return bool(function(entry, whole))
+
+        def alike(copy: bool | Relation, drop: bool | Relation) -> bool:
+            copies, drops = (
+                [r.premises for r in self.compiler.rules.get(each, ())] for each in (copy, drop)
+            )  # type: ignore[arg-type]
+            return bool(copies) and copies == drops
+
+        once = {cls for cls, pair in verdicts.items() if alike(*pair)}
 
         def structural(entry: Any, whole: Any) -> tuple[bool, bool]:
-            known = memo.get(entry)
-            if known is None:
-                doubts, hit, used = self.search.doubts, self.names["hit"], set[str]()
-                self.names["hit"] = used.add
-                try:
-                    copied, dropped = (holds(each, entry, whole) for each in verdicts[type(entry)])
-                finally:
-                    self.names["hit"] = hit
-                known = copied, dropped, used
-                if len(memo) >= _MOST_REMEMBERED:
-                    memo.clear()
-                if memorable and self.search.doubts == doubts:
-                    memo[entry] = known
-            for name in known[2]:  # coverage must not depend on what is remembered
-                self.names["hit"](name)
-            return known[0], known[1]
+            copy, drop = verdicts[type(entry)]
+            copied = holds(copy, entry, whole)
+            return copied, copied if type(entry) in once else holds(drop, entry, whole)
 
         return structural
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, ClassVar
 
-from calculi.shared.binding import free
+from calculi.shared.binding import free, summarise
 from calculi.shared.nodes import Node, Shape
 from rulefiles.terms import cuts
 from rulefiles.trees import Sort
@@ -160,7 +160,7 @@ class Pool:
         kept = ~self.bits.get(key, 0)
         made.cls, made._hash = self.cls, None
         made.of, made.bits = {**self.of, key: entry}, {**self.bits, key: bit}
-        made.names = self.names.union(_spellings(entry))
+        made.names = self.names.union([name for _, name in (entry._summary or summarise(entry))[0]])
         made.all, made.copied, made.dropped = self.all & kept | bit, self.copied, self.dropped
         copied, dropped = structural(entry, made)
         made.copied = self.copied & kept | bit * copied

@@ -75,7 +75,12 @@ class RuleModel(Model, Stated):
         self.machine = Machine(self.compiler(), self.reached)
         grammar = self.definition.grammar
         self._bound = {each.cls for each in grammar.binders}
-        self._narrow = any(o.sort.kind == "subset" for p in grammar.productions for o in p.operands)
+        self._narrow = any(
+            o.sort.kind == "subset"
+            for p in grammar.productions
+            if p.sort.kind == "syntax"
+            for o in p.operands
+        )
 
     @cached_property
     def program(self) -> Program:

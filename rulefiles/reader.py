@@ -225,12 +225,12 @@ class _Reader:
                 raise line.error("expected a premise after `when`")
             written.append((found[1], tuple(above)))
             self._add_condition(sort, line, above, verdicts[found[1]])
-        for verdict, entry in product(verdicts.values(), sort.productions):
+        for (word, verdict), entry in product(verdicts.items(), sort.productions):
             # An entry that declares a type variable is no resource.
             key = entry.operands[entry.key].sort
-            owners = [each for each in self.grammar.sorts if key in included(each)[1:]]
-            free = bool(verdict and owners) and key not in self.grammar.term_sorts
-            verdict.setdefault(entry, free)
+            variable = any(key in included(each)[1:] for each in self.grammar.sorts)
+            declares = variable and key not in self.grammar.term_sorts
+            verdict.setdefault(entry, declares and any(word == each for each, _ in written))
         return Structure(verdicts["copy"], verdicts["drop"], tuple(written))
 
     def _add_condition(

@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, count, pairwise, product
 from operator import or_
 from typing import Any
 
-from calculi.shared.binding import alpha_equal, free, substitute
+from calculi.shared.binding import alpha_equal, free, substitute, summarise
 from calculi.shared.model import Location
 from calculi.shared.nodes import (
     Binder,
@@ -32,6 +32,7 @@ Frames = tuple[Any, int, "int | None", "Frames"] | None
 _METHODS = """
 def __init__(self{parameters}):
     {assignments}
+    {summary}
 def __eq__(self, other):
     return self is other or type(other) is type(self){comparisons}
 def __hash__(self):
@@ -44,15 +45,21 @@ def __repr__(self):
 """
 
 
-def _node_class(label: str, bases: tuple[type, ...], fields: Sequence[str], **more: Any) -> Any:
+def _node_class(
+    label: str, bases: tuple[type, ...], fields: Sequence[str], summary: str = "", **more: Any
+) -> Any:
     source = _METHODS.format(
         parameters="".join(f", {each}" for each in fields),
         assignments="; ".join(f"self.{each} = {each}" for each in fields) or "pass",
+        summary=summary,
         comparisons="".join(f" and self.{each} == other.{each}" for each in fields),
         values="".join(f"self.{each}, " for each in fields),
     )
     methods: dict[str, Any] = {}
-    exec(source, {"label": label, "salt": sum(map(ord, label))}, methods)
+    constants = {"label": label, "salt": sum(map(ord, label)), "summarise": summarise}
+    exec(source, constants | {"none": frozenset(), "sorts": more.pop("sorts", ())}, methods)
+    if Location in bases:  # which is frozen
+        methods |= {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
     made: Any = type(label, bases, methods | more)
     is_term, is_variable = Term in bases, issubclass(made, Variable)
     made.shape = Shape(tuple(fields), getter(tuple(fields)), (), (), is_term, is_variable)
@@ -61,7 +68,14 @@ def _node_class(label: str, bases: tuple[type, ...], fields: Sequence[str], **mo
 
 def name_class(sort: Sort, *, term: bool, location: bool) -> Any:
     bases = (Term, Variable) if term else (Location,) if location else (Variable,)
-    return _node_class(sort.name, bases, ("name",), sort=sort, __annotations__={"name": str})
+    return _node_class(
+        sort.name,
+        bases,
+        ("name",),
+        f"self._summary = frozenset([(type(self), name)]), {term:d}, 1",
+        sort=sort,
+        __annotations__={"name": str},
+    )
 
 
 def number_class(*, term: bool) -> Any:
@@ -75,7 +89,9 @@ def number_class(*, term: bool) -> Any:
 def production_class(production: Production, *, term: bool) -> Any:
     """Operand i is the field `fi`. One that binds holds a string, and any other a node."""
     fields = [f"f{at}" for at in range(len(production.operands))]
-    made = _node_class(repr(production), (Term if term else Node,), fields, production=production)
+    sorts, summary = [each.sort.cls for each in production.operands], _summary(production, term)
+    bases = (Term if term else Node,)
+    made = _node_class(repr(production), bases, fields, summary, production=production, sorts=sorts)
     binders = tuple(
         Binder(fields[at], (production.operands[at].sort.cls,), tuple(fields[i] for i in over))
         for at, over in sorted(production.binds.items())
@@ -87,6 +103,21 @@ def production_class(production: Production, *, term: bool) -> Any:
     )
     made.shape = replace(made.shape, binders=binders, parts=parts)
     return made
+
+
+def _summary(production: Production, term: bool) -> str:
+    """Code for a new node's free names and sizes, which nearly every node is asked for."""
+    if any(each.separator is not None for each in production.operands):
+        return ""
+    parts = [at for at in range(len(production.operands)) if at not in production.binds]
+    lines = ["names = none"]
+    for at in parts:
+        lines.append(f"more, t{at}, w{at} = f{at}._summary or summarise(f{at})")
+        bound = [f"(sorts[{i}], f{i})" for i, over in production.binds.items() if at in over]
+        more = f"more - {{{', '.join(bound)}}}" if bound else "more"
+        lines.append(f"if more: names = names | ({more}) if names else {more}")
+    terms, nodes = ("".join(f" + {each}{at}" for at in parts) for each in "tw")
+    return "\n    ".join([*lines, f"self._summary = names, {term:d}{terms}, 1{nodes}"])
 
 
 def annotate(production: Production) -> None:

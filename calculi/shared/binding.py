@@ -21,14 +21,14 @@ _NO_NAMES: frozenset[Name] = frozenset()
 _Replacements = Mapping[Name, Node | str]  # a string renames the variable
 
 
-def _summarise(tree: Any) -> Summary:
+def summarise(tree: Any) -> Summary:
     shape = tree.shape
     free = frozenset(((type(tree), tree.name),)) if shape.is_variable else _NO_NAMES
     terms, nodes = 1 if shape.is_term else 0, 1
     for _, part, binders in shape.parts:
         value = getattr(tree, part)
         for child in (value,) if isinstance(value, Node) else nodes_in(value):
-            names, more_terms, more_nodes = child._summary or _summarise(child)
+            names, more_terms, more_nodes = child._summary or summarise(child)
             terms += more_terms
             nodes += more_nodes
             if names:
@@ -47,7 +47,7 @@ def bound_names(owner: Node, binders: tuple[Binder, ...]) -> list[Name]:
 
 def free(tree: Node) -> frozenset[Name]:
     """The free variables, each as its class and its spelling."""
-    return (tree._summary or _summarise(tree))[0]
+    return (tree._summary or summarise(tree))[0]
 
 
 def free_names(tree: Node, *sorts: type) -> set[str]:
@@ -57,12 +57,12 @@ def free_names(tree: Node, *sorts: type) -> set[str]:
 
 def size(tree: Node) -> int:
     """The number of term nodes."""
-    return (tree._summary or _summarise(tree))[1]
+    return (tree._summary or summarise(tree))[1]
 
 
 def weight(tree: Node) -> int:
     """The number of nodes, types and qualifiers included."""
-    return (tree._summary or _summarise(tree))[2]
+    return (tree._summary or summarise(tree))[2]
 
 
 def fresh(name: str, taken: Container[str]) -> str:
@@ -103,7 +103,7 @@ def _by_name(replacements: Mapping[Variable, Node]) -> _Replacements:
 
 
 def _replace(replacements: _Replacements, incoming: frozenset[Name], tree: Any) -> Any:
-    if (tree._summary or _summarise(tree))[0].isdisjoint(replacements):
+    if (tree._summary or summarise(tree))[0].isdisjoint(replacements):
         return tree
     shape = tree.shape
     if shape.is_variable:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from calculi.shared.nodes import children
-from generators.derived.logic import Unifier, Unknown, is_known, made, resolved, shallow
+from generators.derived.logic import Domain, Unifier, Unknown, is_known, made, resolved, shallow
 from generators.shared.choices import Choices
 from rulefiles.grammar import Grammar, classes_of
 from rulefiles.terms import HOLE
@@ -23,23 +23,22 @@ _LABELS = 3
 _DEEPEST = -6
 
 
-class Menu(list[tuple[float, T]]):
+class Menu(Generic[T]):
     """Options with their weights, which each swarm scales in its own way."""
 
-    def __hash__(self) -> int:  # type: ignore[override]
-        return id(self)
-
-    def __eq__(self, other: object) -> bool:
-        return self is other
+    def __init__(self, weighted: Iterable[tuple[float, T]]) -> None:
+        self.weighted = list(weighted)
+        self.options = [each for _, each in self.weighted]
+        self.totals: list[float] = []
+        self.swarm: object = None
 
 
 class Inventor(Unifier):
-    def __init__(self, grammar: Grammar) -> None:
-        super().__init__()
+    def __init__(self, grammar: Grammar, domain: Callable[[Sort], Domain]) -> None:
+        super().__init__(domain)
         self.grammar = grammar
-        self.reserved = {
-            word for each in grammar.productions for word in each.words if isinstance(word, str)
-        }
+        words = (word for each in grammar.productions for word in each.words)
+        self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
         self._forms = cache(self._forms_of)
 
@@ -50,22 +49,48 @@ class Inventor(Unifier):
         self.scope: tuple[Any, ...] = ()
         self.used_names = {}
         self.trail.clear()
-        self._totals: dict[Menu[Any], list[float]] = choices.for_swarm(self, dict)
+        self._swarm = choices.for_swarm(self, object)
 
     def choose(self, menu: Menu[T]) -> T:
-        totals = self._totals.get(menu)
-        if totals is None:
-            scaled = (weight * self.choices.emphasis(self.feature(each)) for weight, each in menu)
-            totals = self._totals[menu] = list(accumulate(scaled))
-        return menu[bisect(totals, self.draw() * totals[-1])][1]
+        if len(menu.options) == 1:
+            return menu.options[0]
+        if menu.swarm is not self._swarm:
+            emphasis = self.choices.emphasis
+            scaled = [weight * emphasis(self.feature(each)) for weight, each in menu.weighted]
+            menu.swarm, menu.totals = self._swarm, list(accumulate(scaled))
+        return menu.options[bisect(menu.totals, self.draw() * menu.totals[-1])]
 
     def feature(self, option: Any) -> object:
         """What a swarm favours or shuns, when it does so to this option."""
         return option
 
-    def at_hand(self) -> Sequence[Any]:
-        """Terms that it would be useful to meet again."""
-        return ()
+    def at_hand(self) -> Any:
+        """A term that it would be useful to meet again, or None."""
+
+    def filled(self, hint: Any, domain: Domain, under: tuple[Any, ...]) -> Any:
+        """A term that fits a hint, with these names in scope as well; None if there is none."""
+        if hint is not None and type(hint) is not list and type(hint) is not Unknown:
+            return hint
+        outer = self.scope
+        self.scope += tuple(map(shallow, under)) if under else ()
+        if type(hint) is list:
+            self.spell_out(hint)
+        found = self.invent(domain.sort) if hint is None else self.ground(hint)
+        self.scope = self.scope if domain.sort.kind == "environment" else outer
+        return found
+
+    def shape(self, subject: Unknown, cls: Any) -> None:
+        """Make a member of a subset one of the alternatives that have this class."""
+
+        def hint(pattern: Tree) -> Any:
+            if pattern.kind == "meta":
+                return Unknown(self.domain(pattern.head.sort))
+            return [pattern.head.cls, *map(hint, pattern.args)] if pattern.kind == "con" else None
+
+        patterns = (each for each in subject.domain.sort.patterns if each.kind == "con")
+        plain = (each for each in patterns if all(part.kind != "seq" for part in each.walk()))
+        if fitting := [each for each in plain if each.head.cls is cls]:
+            self.unify(subject, hint(self.choices.pick(fitting)))
 
     def ground(self, term: Any, size: int | None = None) -> Any:
         """The term with a value for each unknown; None if one has none."""
@@ -95,9 +120,8 @@ class Inventor(Unifier):
             size is None
             and sort.kind == "syntax"
             and self.draw() > 0.6
-            and (known := self.at_hand())
+            and (part := self.at_hand())
         ):
-            part = self.choices.pick(known)
             while self.draw() > 0.6 and not part.shape.binders and (inner := children(part)):
                 part = self.choices.pick(inner)
             if type(part) in sort.classes:
@@ -125,7 +149,8 @@ class Inventor(Unifier):
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         leaves, others = self._forms(sort, self.runtime)
         for _ in range(4):
-            if menu := (leaves or others) if size <= 0 else (others or leaves):
+            menu = leaves if (size <= 0 and leaves.options) or not others.options else others
+            if menu.options:
                 cls = self.choose(menu)
                 form = getattr(cls, "production", None)
                 value = (
@@ -139,7 +164,7 @@ class Inventor(Unifier):
         return None
 
     def _forms_of(self, sort: Sort, runtime: bool) -> tuple[Menu[Any], Menu[Any]]:
-        leaves, others = Menu[Any](), Menu[Any]()
+        leaves, others = [], []
         for cls in classes_of(sort, source=not runtime):
             form = getattr(cls, "production", None)
             if form and "sugar" not in form.marks:
@@ -147,7 +172,7 @@ class Inventor(Unifier):
                 (leaves if leaf else others).append((1.0, cls))
             elif not form and getattr(cls, "sort", None) not in self.grammar.binders:
                 leaves.append((1.0, cls))
-        return leaves, others
+        return Menu(leaves), Menu(others)
 
     def _name(self, sort: Sort) -> Any:
         if sort not in self.grammar.binders and (sort not in self.grammar.keys or not self.runtime):

@@ -1,7 +1,8 @@
 """Terms with unknowns in them, and unification.
 
 A term is a node or a tuple of nodes, which is known through and through; an `Unknown`; or a list
-of a class (or `tuple`) and its parts, some of which may be unknown.
+of a class (or `tuple`) and its parts, some of which may be unknown. In a hint, None stands for
+anything at all.
 """
 
 from __future__ import annotations
@@ -49,7 +50,9 @@ def resolved(term: Any) -> Any:
     cls, *parts = term
     known = True
     for at, each in enumerate(parts):
-        if type(each) is Unknown or type(each) is list:
+        if each is None:
+            known = False
+        elif type(each) is Unknown or type(each) is list:
             each = parts[at] = resolved(each)
             if type(each) is Unknown or type(each) is list:
                 known = False
@@ -73,8 +76,9 @@ def is_known(term: Any) -> bool:
 def head_of(term: Any) -> Any:
     """The class that a term has, or None if that is still open."""
     while type(term) is Unknown:
-        if (term := term.value) is None:
-            return None
+        term = term.value
+    if term is None:
+        return None
     return term[0] if type(term) is list else type(term)
 
 
@@ -90,7 +94,8 @@ def unknowns(term: Any) -> Iterator[Unknown]:
 class Unifier:
     """Bindings that can be taken back, and the supply of new names."""
 
-    def __init__(self) -> None:
+    def __init__(self, domain: Callable[[Sort], Domain]) -> None:
+        self.domain = domain
         self.trail: list[Unknown] = []
         self.used_names: dict[Sort, int] = {}
         self._names: dict[tuple[Sort, int], Any] = {}
@@ -113,12 +118,39 @@ class Unifier:
         self.used_names = {**self.used_names, sort: number + 1}
         return self.name(sort, number)
 
+    def named(self, name: Any) -> Any:
+        """A name that a rule binds: the one that it has been given, or else a new one."""
+        name = shallow(name)
+        if type(name) is Unknown:
+            self.unify(name, self.fresh(name.domain.sort))
+        return shallow(name)
+
+    def parts(self, hint: Any, cls: Any) -> Any:
+        """Hints for the parts of a term of this class; None if the hint rules that class out."""
+        hint = shallow(hint) if type(hint) is Unknown else hint
+        if hint is None:
+            return (None,) * len(cls.shape.fields)
+        if type(hint) is cls:
+            return cls.shape.values(hint)
+        if type(hint) is Unknown and self.unify(hint, [cls, *(None,) * len(cls.shape.fields)]):
+            hint = hint.value
+        return hint[1:] if type(hint) is list and hint[0] is cls else None
+
+    def spell_out(self, term: list[Any], sort: Sort | None = None) -> None:
+        """Put an unknown for each None."""
+        for at, each in enumerate(term[1:]):
+            own = sort if term[0] is tuple else term[0].production.operands[at].sort
+            if each is None and own is not None:
+                term[at + 1] = Unknown(self.domain(own))
+            elif type(each) is list:
+                self.spell_out(each, own)
+
     def unify(self, left: Any, right: Any) -> bool:
         while type(left) is Unknown and left.value is not None:
             left = left.value
         while type(right) is Unknown and right.value is not None:
             right = right.value
-        if left is right:
+        if left is right or left is None or right is None:
             return True
         if type(left) is Unknown:
             return self._bind(left, right)
@@ -169,6 +201,7 @@ class Unifier:
         elif type(term) is list:
             if term[0] not in domain.classes or any(each is unknown for each in unknowns(term)):
                 return False
+            self.spell_out(term)
         elif type(term) not in domain.classes or (domain.has and not domain.has(term)):
             return False
         unknown.value = term

@@ -25,8 +25,7 @@ class Derived:
         if not hasattr(self._own, "strategy"):
             self._own.strategy = Strategy(Machine(self.compiler))
         strategy: Strategy = self._own.strategy
-        strategy.start(choices, size, runtime)
-        found = strategy.instance(relation, size)
+        found = strategy.instance(relation, choices, size, runtime)
         if found is None:
             raise DeadEnd
         return found

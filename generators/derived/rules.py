@@ -1,4 +1,4 @@
-"""Applies one rule backwards: shares out the resources, meets the goals and settles the sides.
+"""Applies one rule backwards, and settles its sides.
 
 What it makes is very likely derivable, but only the checker says that it is.
 """
@@ -13,80 +13,25 @@ from typing import Any
 from calculi.shared.nodes import map_children, walk
 from generators.derived.invention import Inventor, Menu
 from generators.derived.logic import Unknown, head_of, is_known, resolved, shallow
-from generators.derived.plans import Goal, Places, Plan, Planner, Side, lacking
+from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side
+from generators.derived.scopes import Context, Made, Use
+from generators.derived.writing import compiled
 from rulefiles.compiler import Machine
 from rulefiles.environments import Pool
-from rulefiles.modes import gives
+from rulefiles.modes import gives, needs
 from rulefiles.premises import GIVEN, POOL, RESULT
-from rulefiles.trees import Relation, relation_of, rule_of
+from rulefiles.trees import Relation, metas, relation_of, rule_of
 
 _DEEPEST_SIDE = 6
 
 
-class Context:
-    """What a goal is given. Each entry of a shared environment has a bit, unique among them all."""
-
-    __slots__ = ("depth", "inputs", "linear", "names", "needed", "parent", "variables", "width")
-
-    def __init__(self, parent: Context | None, inputs: Sequence[Any] = ()) -> None:
-        self.parent = parent
-        """If its variables are still good here."""
-        self.inputs = inputs
-        self.names: tuple[Any, ...] = ()
-        self.linear = self.needed = self.width = self.depth = 0
-        """The bits of what may not be copied, and of what may not be dropped."""
-        self.variables: list[Any] | None = None
-
-
-class Made:
-    """A judgement that holds: its places, the bits of the entries it uses, and its size."""
-
-    __slots__ = ("args", "places", "size", "used")
-
-    def __init__(self, places: Any, args: Sequence[Any], used: int, size: int) -> None:
-        self.places: Places = places
-        self.args, self.used, self.size = args, used, size
-
-
-class _Use:
-    """The state of one application of a rule."""
-
-    __slots__ = (
-        "allowed",
-        "depth",
-        "may",
-        "pending",
-        "plan",
-        "side_args",
-        "spent",
-        "used",
-        "values",
-    )
-
-    def __init__(
-        self, plan: Plan, values: Sequence[Any], side_args: Any, may: int, depth: int
-    ) -> None:
-        self.plan, self.values, self.side_args, self.may, self.depth = (
-            plan,
-            values,
-            side_args,
-            may,
-            depth,
-        )
-        self.pending = list(range(len(plan.sides)))
-        self.allowed = [may & values[slot].all for _, slot in plan.parts]
-        self.used: list[int | None] = [None] * len(plan.parts)
-        self.spent = 0
-
-
 class Applier(Inventor, ABC):
     def __init__(self, machine: Machine) -> None:
-        super().__init__(machine.compiler.definition.grammar)
         self.machine, self.planner = machine, Planner(machine)
-        self.structural = cache(machine.structural)
+        super().__init__(self.planner.grammar, self.planner.domain)
         self._menus = cache(self._side_menu)
-        self.effort = 0
-        self.context = Context(None)
+        self.effort = self.depth = 0
+        self.context = Context()
 
     @abstractmethod
     def prove(
@@ -103,209 +48,73 @@ class Applier(Inventor, ABC):
         size: int,
         first: int | None = None,
         given: Made | None = None,
-        depth: int = 0,
     ) -> Made | None:
         """`given`, if any, meets the goal `first`. On failure the caller undoes the bindings."""
         self.effort -= 1
-        instance = plan.instantiate(self.unify, *args)
-        if instance is None or self.effort < 0:
+        if self.effort < 0:
             return None
-        values, entries, goals, side_args = instance
-        use, nodes = _Use(plan, values, side_args, may, depth), 1
-        if given is not None:
-            nodes += given.size
-            places, wanted = given.places, goals[first]
-            if not all(
-                [self.unify(wanted[at], given.args[at]) for at in (*places.wants, places.subject)]
-            ):
-                return None
-            self._spend(use, plan.goals[first], given.used)  # type: ignore[index]
-        for slot in plan.new_names:
-            if type(shallow(values[slot])) is Unknown:
-                self.unify(values[slot], self.fresh(plan.metas[slot].sort))
-        for place, entry in zip(plan.entries, entries, strict=True):
-            if not self._take(use, args[place], entry, must):
-                return None
-        if use.pending and not self._settle(use, plan.opening, (), 0.85):
-            return None
-        stages = plan.orders[first]
-        for number in range(given is not None, len(stages)):
-            at, steering, forced = stages[number]
-            if use.pending and not self._settle(use, steering, forced, 0.75):
-                return None
-            left = len(stages) - number
-            share = (
-                size - nodes
-                if left == 1
-                else int((size - nodes) * self._share(plan.goals[at], left))
-            )
-            made = self._meet(
-                use, plan.goals[at], goals[at], must, share, stages[number + 1 :], given is not None
-            )
-            if made is None:
-                return None
-            nodes += made.size
-        if use.pending and not self._settle(use, (), range(len(plan.sides)), 1):
-            return None
-        places = plan.places
-        if places is None:
-            return Made(None, args, 0, nodes)
-        if left := must & ~use.spent:  # an environment that no goal draws on can bear anything
-            if left & ~sum(
-                {
-                    each & left
-                    for each, used in zip(use.allowed, use.used, strict=True)
-                    if used is None
-                }
-            ):
-                return None
-            use.spent |= left
-        found = list(args)
-        for at in (places.subject, *places.wants):
-            found[at] = resolved(args[at])
-            if not is_known(found[at]) and (
-                found.__setitem__(at, self.ground(args[at])) or found[at] is None
-            ):
-                return None
-        return Made(places, found, use.spent, nodes)
+        key = (
+            first,
+            given is not None,
+            plan.places is not None and args[plan.places.subject] is not None,
+        )
+        run = plan.runs.get(key) or plan.runs.setdefault(key, compiled(self.planner, plan, *key))
+        made: Made | None = run(self, args, must, may, size, given)
+        return made
 
-    def _share(self, goal: Goal, left: int) -> float:
+    def some(self) -> int:
+        """Bits at random, and often none."""
         draw = self.draw()
-        return draw if goal.names else draw ** (left - 1) * 0.8
+        return int(draw * (1 << 40)) if draw > 0.6 else 0
 
-    def _take(self, use: _Use, pool: Pool, entry: Any, must: int) -> bool:
-        """Find an entry that the conclusion names."""
-        options = [
-            (key, bit) for key, bit in pool.bits.items() if bit & use.may and not bit & use.spent
-        ]
+    def take(self, pool: Pool, entry: Any, must: int, may: int) -> tuple[Any, int] | None:
+        """An entry that fits a pattern of a conclusion, and its bit."""
         key = (
             shallow(entry[entry[0].production.key + 1]) if type(entry) is list else entry.key(entry)
         )
-        if type(key) is not Unknown:
-            options = [each for each in options if each[0] == key.name]
-        elif must & ~use.spent and self.draw() < 0.8:
-            options = [each for each in options if each[1] & must] or options
-        start, mark = self.choices.below(len(options)) if options[1:] else 0, len(self.trail)
-        for name, bit in options[start:] + options[:start]:
-            if self.unify(entry, pool.of[name]):
-                use.spent |= bit
-                return True
-            self.undo(mark)
-        return False
-
-    def _spend(self, use: _Use, goal: Goal, used: int) -> None:
-        use.spent |= used
-        for _, parts in goal.draws:
-            for part in parts:
-                use.used[part] = (use.used[part] or 0) | used & use.values[
-                    use.plan.parts[part][1]
-                ].all
-
-    def _meet(
-        self, use: _Use, goal: Goal, args: list[Any], must: int, size: int, later: Any, direct: bool
-    ) -> Made | None:
-        outer, scope, names = self.context, self.scope, self.used_names
-        own_must = own_may = 0
-        for _, parts in goal.draws:
-            for part in parts:
-                free, used = use.allowed[part] & ~(use.spent & outer.linear), use.used[part]
-                if used is not None:  # as in the second branch of an `if`
-                    own_must |= used & outer.needed
-                    own_may |= used | free & ~outer.needed
-                    continue
-                own_may |= free
-                if left := must & free & ~use.spent:
-                    others = 0
-                    for each in later:
-                        for _, more in use.plan.goals[each.at].draws:
-                            others |= sum(
-                                {use.allowed[o] for o in more if o != part and use.used[o] is None}
-                            )
-                    own_must |= left & ~others | (
-                        left & int(self.draw() * (1 << 30)) if self.draw() > 0.6 else 0
-                    )
-        if goal.same_context:
-            for at, value in zip(goal.places.contexts, outer.inputs, strict=True):
-                args[at] = value
+        if key is None or type(key) is Unknown:
+            names = [name for name, bit in pool.bits.items() if bit & may]
+            if must and self.draw() < 0.8:
+                names = [each for each in names if pool.bits[each] & must] or names
+            start = self.choices.below(len(names))
+            names = names[start:] + names[:start]
         else:
-            inner = self._enter(use, goal, args)
-            if inner is None:
-                return None
-            added = (1 << inner.width) - (1 << outer.width)
-            own_must, own_may = own_must | added & inner.needed, own_may | added
-            self.context, names = inner, self.used_names
-        made = self.prove(goal.places, args, own_must, own_may, size, direct)
-        self.context, self.scope, self.used_names = (
-            outer,
-            scope if use.plan.places else self.scope,
-            names,
-        )
-        if made is not None and goal.draws:
-            self._spend(use, goal, made.used & ((1 << outer.width) - 1))
-        return made
+            names = [key.name] if pool.bits.get(key.name, 0) & may else []
+        mark = len(self.trail)
+        for name in names:
+            if self.unify(entry, pool.of[name]):
+                return pool.of[name], pool.bits[name]
+            self.undo(mark)
+        return None
 
-    def _enter(self, use: _Use, goal: Goal, args: list[Any]) -> Context | None:
-        """The context of a goal that adds to its conclusion's, or replaces it."""
-        outer, places = self.context, goal.places
-        inner = Context(outer if goal.keeps_variables else None)
-        inner.linear, inner.needed, inner.width, inner.depth = (
-            outer.linear,
-            outer.needed,
-            outer.width,
-            outer.depth + 1,
-        )
-        names = [self.ground(use.values[slot]) for slot in goal.names]
-        for at, parts in goal.draws:
-            sort = places.relation.sorts[at]
-            pool = use.values[use.plan.parts[parts[0]][1]] if parts else Pool(sort.cls)
-            for each in map(self.ground, args[at]):
-                if each is None:
-                    return None
-                for entry in each.of.values() if type(each) is sort.cls else (each,):
-                    bit, inner.width = 1 << inner.width, inner.width + 1
-                    pool = pool.extended(entry, self.structural(sort), bit)
-                    inner.linear |= bit & ~pool.copied
-                    inner.needed |= bit & ~pool.dropped
-            args[at] = pool
-        for at in places.contexts:
-            args[at] = self.ground(args[at])
-        inner.inputs = [args[at] for at in places.contexts]
-        if None in names or None in inner.inputs:
-            return None
-        inner.names = self.scope = self.scope + tuple(names)
-        return inner
-
-    def _settle(
-        self, use: _Use, steering: Sequence[int], forced: Sequence[int], zeal: float
-    ) -> bool:
+    def settle(self, use: Use, steering: Sequence[int], forced: Sequence[int], zeal: float) -> bool:
         """Run each side that can be run. Solve those that are `forced`, and perhaps those `steering`."""
         if not self._run_ready(use):
             return False
         for at in steering:
-            if (
-                at in use.pending
-                and at not in forced
-                and self._says_something(use, at)
-                and self.draw() < zeal
-            ):
-                if self._solve(use, at) and not self._run_ready(use):
-                    return False
+            due = at in use.pending and at not in forced and self._says_something(use, at)
+            if due and self.draw() < zeal and self._solve(use, at) and not self._run_ready(use):
+                return False
         for at in forced:
-            if at in use.pending and not self._solve(use, at):
-                for each in lacking(use.plan.sides[at], use.values):
-                    if at in use.pending and (
-                        self.ground(each) is None or not self._run_ready(use)
-                    ):
-                        return False
+            if at not in use.pending:
+                continue
+            self._solve(use, at)
+            for each in _lacking(use.plan.sides[at]):
+                if not self._run_ready(use) or (
+                    at in use.pending and self.ground(use.values[each]) is None
+                ):
+                    return False
+                if at not in use.pending:
+                    break
             if not self._run_ready(use):
                 return False
         return True
 
-    def _says_something(self, use: _Use, at: int) -> bool:
+    def _says_something(self, use: Use, at: int) -> bool:
         """Whether solving a side now would steer, and not merely guess."""
         side, args = use.plan.sides[at], use.side_args[at]
-        if side.relation is None or side.relation.kind == "function":
-            return args is not None and head_of(args[-1]) is not None or self._is_input(use, side)
+        if side.premise.kind != "holds" or side.relation is None:
+            return side.feeds_goal or (bool(args) and head_of(args[-1]) is not None)
         terms = [
             each
             for each, sort in zip(args, side.relation.sorts, strict=True)
@@ -313,83 +122,71 @@ class Applier(Inventor, ABC):
         ]
         return len(terms) == 1 or any(head_of(each) is not None for each in terms)
 
-    def _is_input(self, use: _Use, side: Side) -> bool:
-        """Whether a side works out, from annotations alone, a type that some goal is to have."""
-        wanted = (
-            each
-            for goal in use.plan.goals
-            for at in goal.places.wants
-            for each in goal.premise.args[at].walk()
-        )
-        return side.premise.kind == "=" and side.premise.args[0] in wanted
-
-    def _run_ready(self, use: _Use) -> bool:
-        at = 0
-        while at < len(use.pending):
-            side = use.plan.sides[use.pending[at]]
-            values = [resolved(use.values[slot]) for slot in side.slots]
-            mode = "".join(
-                [POOL if type(e) is Pool else GIVEN if is_known(e) else RESULT for e in values]
-            )
-            runner = side.runners.get(mode) or side.runners.setdefault(
-                mode, self._runner(side, mode)
+    def _run_ready(self, use: Use) -> bool:
+        at, pending = 0, use.pending
+        while at < len(pending):
+            side, values, known = use.plan.sides[pending[at]], [], 0
+            for slot in side.slots:
+                value = use.values[slot]
+                if type(value) is Unknown or type(value) is list:
+                    value = resolved(value)
+                values.append(value)
+                known = 2 * known + (type(value) is not Unknown and type(value) is not list)
+            runner = side.runners.get(known) or side.runners.setdefault(
+                known, self._runner(side, values)
             )
             if runner[0] is None:
                 at += 1
                 continue
-            del use.pending[at]
+            del pending[at]
             if not self._run(use, side, values, *runner):
                 return False
             at = 0
         return True
 
-    def _runner(self, side: Side, mode: str) -> tuple[Any, list[int], list[int]]:
+    def _runner(self, side: Side, values: list[Any]) -> tuple[Any, list[int], list[int]]:
         """The compiled side, the positions that it is given, and those that it determines."""
-        given = [at for at, each in enumerate(mode) if each != RESULT]
-        known = [side.metas[at] for at in given]
+        given = [at for at, each in enumerate(values) if is_known(each)]
+        results = [at for at in range(len(values)) if at not in given]
+        known, unknown = ([side.metas[at] for at in each] for each in (given, results))
         found = gives(side.premise, set(known), set())
-        if found is None or any(
-            each == RESULT and m not in found for each, m in zip(mode, side.metas, strict=True)
-        ):
+        if found is None or not found.issuperset(unknown):
             return None, [], []
-        results = [at for at, each in enumerate(mode) if each == RESULT]
-        relation = relation_of(
-            known,
-            [side.metas[at] for at in results],
-            side.metas[0].sort.place if side.metas else None,
-        )  # type: ignore[arg-type]
+        relation = relation_of(known, unknown, self.grammar.sorts[0].place)
         relation.kind = "theorem"
         self.machine.compiler.rules[relation] = (rule_of("", relation, [side.premise]),)
-        return (
-            self.machine.relation(relation, "".join(mode[at] for at in (*given, *results))),
-            given,
-            results,
-        )
+        mode = "".join(POOL if at in side.pools else GIVEN for at in given) + RESULT * len(results)
+        return self.machine.relation(relation, mode), given, results
 
     def _run(
         self,
-        use: _Use,
+        use: Use,
         side: Side,
         values: list[Any],
         run: Any,
         given: list[int],
         results: list[int],
     ) -> bool:
-        args, parts = [values[at] for at in given], []
-        for at, position in enumerate(given) if use.allowed else ():
-            if type(args[at]) is Pool:
-                parts.append(
-                    part := [slot for _, slot in use.plan.parts].index(side.slots[position])
-                )
-                args[at] = args[at].narrowed(use.allowed[part])
-        answers, _ = self.machine.search.ask(run, args)
-        self.effort -= self.machine.search.spent >> 4
-        start, mark = self.choices.below(len(answers)) if len(answers) > 1 else 0, len(self.trail)
-        for answer in (*answers[start:], *answers[:start]):
+        for at, part in side.pools.items():
+            if values[at].all & ~use.allowed[part]:
+                values[at] = values[at].narrowed(use.allowed[part])
+        search = self.machine.search
+        answers, _ = search.ask(run, [values[at] for at in given])
+        self.effort -= search.spent >> 4
+        if len(answers) > 1:
+            start = self.choices.below(len(answers))
+            answers = [*answers[start:], *answers[:start]]
+        mark = len(self.trail)
+        for answer in answers:
             bounds = list(
-                zip(parts, answer[len(results) :: 2], answer[len(results) + 1 :: 2], strict=True)
+                zip(
+                    side.pools.values(),
+                    answer[len(results) :: 2],
+                    answer[len(results) + 1 :: 2],
+                    strict=True,
+                )
             )
-            fits = all(not (use.used[part] or 0) & ~high for part, _, high in bounds)
+            fits = not any([(use.used[part] or 0) & ~high for part, _, high in bounds])
             if fits and all(
                 [self.unify(values[at], each) for at, each in zip(results, answer, strict=False)]
             ):
@@ -400,76 +197,62 @@ class Applier(Inventor, ABC):
             self.undo(mark)
         return False
 
-    def _solve(self, use: _Use, at: int) -> bool:
+    def _solve(self, use: Use, at: int) -> bool:
         """Make a side hold by choosing its unknowns, with its own rules used backwards."""
         side, args = use.plan.sides[at], use.side_args[at]
         if side.relation is None:
-            return side.premise.kind == "=" and self._work_back(use, side, resolved(args[0]))
-        if use.depth >= _DEEPEST_SIDE:
+            return side.premise.kind == "=" and self._work_back(use, side, resolved(args[-1]))
+        if self.depth >= _DEEPEST_SIDE:
             return False
         args = [each.chosen(use.may) if type(each) is Pool else each for each in args]
-        for each, sort in zip(args, side.relation.sorts, strict=True):
-            if (
-                sort.kind == "environment"
-                and use.depth == 0
-                and len(args) > 2
-                and side.relation.kind != "reduction"
-            ):
-                self.ground(each) if each is args[0] and self.draw() < 0.9 else None
-        menu = self._menus(
-            side.relation, tuple(map(head_of, args)), use.depth > 1 + 2 * self.draw()
+        context = (
+            side.relation.kind != "reduction"
+            and len(args) > 2
+            and side.relation.sorts[0].kind == "environment"
         )
-        mark = len(self.trail)
-        for _ in range(min(3, 2 * len(menu))):
-            plan = self.choose(menu)
-            if (self.runtime or not plan.runtime) and self.apply(
-                plan, args, 0, use.may, 3, depth=use.depth + 1
-            ):
+        if context and not self.depth and not is_known(resolved(args[0])) and self.draw() < 0.9:
+            self.ground(args[0])
+        menu = self._menus(
+            side.relation, tuple(map(head_of, args)), self.depth > 1 + 2 * self.draw()
+        )
+        mark, self.depth = len(self.trail), self.depth + 1
+        for _ in range(min(3, 2 * len(menu.options))):
+            if self.apply(self.choose(menu), args, 0, use.may, 3):
                 use.pending.remove(at)
-                return True
+                break
             self.undo(mark)
-        return False
+        self.depth -= 1
+        return at not in use.pending
 
     def _side_menu(
         self, relation: Relation, heads: tuple[Any, ...], shallow_only: bool
     ) -> Menu[Plan]:
+        plans = self.planner.plans(relation, False)
         plans = [
-            plan
-            for plan in self.planner.plans(relation, False)
-            if all(
-                head is None or plan.head(plan.rule.conclusion, at) in (None, head)
-                for at, head in enumerate(heads)
-            )
+            e
+            for e in plans
+            if all(not head or e.head(at) in (None, head) for at, head in enumerate(heads))
         ]
         ends = [each for each in plans if all(side.relation is not relation for side in each.sides)]
         return Menu((each.weight, each) for each in (ends or plans if shallow_only else plans))
 
-    def _work_back(self, use: _Use, side: Side, result: Any) -> bool:
+    def _work_back(self, use: Use, side: Side, result: Any) -> bool:
         """For `t[s/a]` with a known value, abstract some part of it. Else choose its operands."""
         computed = side.premise.args[1]
-        simple = computed.kind == "subst" and len(computed.args) == 2 and is_known(result)
-        if not simple or any(
-            each.kind != "meta" for each in (computed.args[0], *computed.args[1].args)
-        ):
-            wanted = self._is_input(use, side) and head_of(result) is None
-            operands = (
-                each
-                for each in lacking(side, use.values)
-                if each is not use.side_args[use.plan.sides.index(side)][0]
-            )
-            return wanted and all(self.ground(each) is not None for each in operands)
-        body, new, name = (
-            use.values[use.plan.metas.index(each.head)]
-            for each in (computed.args[0], *computed.args[1].args)
+        parts = (
+            (computed.args[0], *computed.args[1].args)
+            if computed.kind == "subst" and len(computed.args) == 2
+            else ()
         )
-        parts = [
-            each
-            for each in walk(result)
-            if type(each) in computed.args[1].args[0].head.sort.classes
-        ]
-        if type(shallow(body)) is not Unknown or not parts or not is_known(name := resolved(name)):
+        if not parts or not is_known(result) or any(each.kind != "meta" for each in parts):
+            operands = (use.values[use.plan.metas.index(each)] for each in metas(computed))
+            wanted = side.feeds_goal and head_of(result) is None
+            return wanted and all(self.ground(each) is not None for each in operands)
+        body, new, name = (resolved(use.values[use.plan.metas.index(each.head)]) for each in parts)
+        candidates = [each for each in walk(result) if type(each) in parts[1].head.sort.classes]
+        if type(body) is not Unknown or not candidates or not is_known(name):
             return False
-        part = self.choices.pick(parts)
+        part = self.choices.pick(candidates)
 
         def abstracted(each: Any) -> Any:
             return name if each == part and self.draw() < 0.8 else map_children(each, abstracted)
@@ -479,3 +262,20 @@ class Applier(Inventor, ABC):
             return True
         self.undo(mark)
         return False
+
+
+@cache
+def _lacking(side: Side) -> list[int]:
+    """The slots to make up until a side can be run, the most needed first."""
+    premise = side.premise
+    first = (
+        metas(premise.args[1])
+        if premise.kind == "=" and premise.args[1].kind in OPAQUE
+        else needs(premise)
+    )
+    return [
+        slot
+        for _, slot in sorted(
+            zip(side.metas, side.slots, strict=True), key=lambda each: each[0] not in first
+        )
+    ]
