@@ -1,0 +1,3 @@
+#lang ./affine-pair.rules
+let p = <alloc unit, unit> in
+<let <c, u> = p in take c, let <c, u> = p in take c>
