@@ -1,0 +1,2 @@
+#lang ./bang-promotion.rules
+(\f : File. let !x be !f in *) open
