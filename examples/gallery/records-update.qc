@@ -1,0 +1,2 @@
+#lang ./records-update.rules
+({a = {b = {}}} with a = {}).a.b
