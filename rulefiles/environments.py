@@ -78,8 +78,7 @@ class Environment(Node):
 
 
 def environment_class(sort: Sort) -> Any:
-    hints = {"entries": tuple[Node, ...]}
-    return type(sort.name, (Environment,), {"sort": sort, "__annotations__": hints})
+    return type(sort.name, (Environment,), {"sort": sort})
 
 
 def union(cls: Any, structural: Structural | None, *parts: Any) -> Any:

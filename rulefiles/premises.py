@@ -12,6 +12,7 @@ from calculi.shared.errors import InputError
 from rulefiles.matching import Bounds, Matcher, Names, listed
 from rulefiles.modes import COMPUTED, gives, inputs, matched, needs, outputs, widens
 from rulefiles.printing import Printer
+from rulefiles.search import BACKWARDS, WIDENING
 from rulefiles.trees import Meta, Relation, Rule, Sort, Tree, meta, metas, repeated
 
 GIVEN, POOL, RESULT = "i", "p", "o"
@@ -33,7 +34,7 @@ class RuleWriter(Matcher):
         self.rule, self.mode, self.explain = rule, mode, explain
         # In its declared mode a rule must determine all it uses. In any other, we may guess.
         declared = names.mode(rule.relation).replace(POOL, GIVEN)
-        self.strict = mode.replace(POOL, GIVEN) == declared and rule.relation.kind != "theorem"
+        self.strict = mode.replace(POOL, GIVEN) == declared and rule.relation.kind not in ("theorem", "premise")
         self.searches = False
         self.steps, self.nesting = 0, 0
         self.step_name = names.constant(rule.name)
@@ -152,7 +153,8 @@ class RuleWriter(Matcher):
             )
             if whole.low != "0":
                 self._unless_crossed("needed", pool, f"({low}) & ~({high})")
-        return [self.let(low), self.let(f"{high} | {pool}.dropped & {pool}.all")]
+        weakened = "" if self.rule.relation.kind == "premise" else f" | {pool}.dropped & {pool}.all"
+        return [self.let(low), self.let(high + weakened)]
 
     def _narrow(self, key: object, low: str, high: str) -> None:
         pool, old_low, old_high = self.scope.pools[key]
@@ -200,8 +202,8 @@ class RuleWriter(Matcher):
                 return None
         if backwards := next(filter(self._runs_backwards, pending), None):
             self.searches = True
-            if widens(self.rule) and RESULT in self.mode:
-                self.block("if search.widely()")
+            widening = widens(self.rule) and RESULT in self.mode
+            self.block(f"if search.may({WIDENING if widening else BACKWARDS})")
             return backwards
         if not lacking:
             raise InputError("nothing says how many times this repeats", pending[0].place)

@@ -18,6 +18,10 @@ MOST_ANSWERS = 128
 DEPTH, FUEL, FUEL_PER_NODE = 300, 10_000, 100
 """For rules that may loop: how deep they nest beyond the size of the question, and how often."""
 
+PLAIN, BACKWARDS, WIDENING = range(3)
+"""How far a search reaches: to no rule that must find a middle term; to those like transitivity;
+or also to subsumption where its result is not known."""
+
 _MOST_GUESSES = 24
 _NEVER = 1 << 60
 
@@ -39,37 +43,34 @@ class Search:
     def __init__(self) -> None:
         self.doubts = 0
         """Goes up whenever some answers may have been missed."""
-        self.wide = self.skipped = False
+        self.reach, self.wanted = PLAIN, _NEVER
         self.question: Sequence[Any] = ()
         self.tables: dict[object, _Table] = {}
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
         self.leans_on = _NEVER
 
     def ask(
-        self, relation: Callable[..., Answers], question: Sequence[Any]
+        self, relation: Callable[..., Answers], question: Sequence[Any], most: int = WIDENING
     ) -> tuple[Answers, bool]:
-        """The answers, and whether they are surely all.
-
-        Rules such as subsumption are used at first only where their result is already known.
-        """
-        for wide in (False, True):
-            self.question, self.wide, self.skipped = question, wide, False
+        """The answers, and whether they are surely all. It searches no more than it must."""
+        self.question, self.reach = question, PLAIN
+        while True:
             self.doubts = self.depth = self.spent = self.allowance = 0
-            self.leans_on = _NEVER
+            self.leans_on = self.wanted = _NEVER
             self.tables.clear()
             try:
                 answers = relation(*question)
             except (Exhausted, RecursionError):
                 return (), False
-            if answers or not self.skipped:
-                break
-        return answers, not self.doubts
+            if answers or self.wanted > most:
+                return answers, not self.doubts
+            self.reach = self.wanted
 
-    def widely(self) -> bool:
-        if not self.wide:
-            self.skipped = True
+    def may(self, reach: int) -> bool:
+        if reach > self.reach:
+            self.wanted = min(self.wanted, reach)
             self.doubts += 1
-        return self.wide
+        return reach <= self.reach
 
     def _too_deep(self) -> bool:
         """Pay for one more question."""

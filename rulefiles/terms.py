@@ -127,6 +127,9 @@ def annotate(production: Production) -> None:
         hint = str if at in production.binds else _hint(operand.sort)
         hints[f"f{at}"] = hint if operand.separator is None else tuple[hint, ...]
     production.cls.__annotations__ = hints
+    if production.sort.kind == "environment":
+        entry = reduce(or_, [each.cls for each in production.sort.productions])
+        production.sort.cls.__annotations__ = {"entries": tuple[entry, ...]}  # type: ignore[valid-type]
 
 
 def _hint(sort: Sort) -> Any:

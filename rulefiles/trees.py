@@ -124,6 +124,8 @@ class Relation(Form):
     """A judgement, the reduction, a function (its result comes last), or a lattice's order."""
 
     kind: str = "judgement"
+    """Or function, reduction or lattice; or, for one that no user sees, hidden, theorem (which may
+    guess) or premise (which may too, and is no step of a derivation)."""
     outs: frozenset[int] = frozenset()
     name: str = ""
 

@@ -148,8 +148,9 @@ class Inventor(Unifier):
         if variables and size <= 0 and self.draw() > 0.45:
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         leaves, others = self._forms(sort, self.runtime)
-        for _ in range(4):
-            menu = leaves if (size <= 0 and leaves.options) or not others.options else others
+        for attempt in range(4 if size >= 0 else 2):
+            small = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))
+            menu = leaves if (small and leaves.options) or not others.options else others
             if menu.options:
                 cls = self.choose(menu)
                 form = getattr(cls, "production", None)
@@ -160,7 +161,6 @@ class Inventor(Unifier):
                 )
                 if value is not None:
                     return value
-            size += 1
         return None
 
     def _forms_of(self, sort: Sort, runtime: bool) -> tuple[Menu[Any], Menu[Any]]:

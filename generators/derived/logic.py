@@ -82,6 +82,35 @@ def head_of(term: Any) -> Any:
     return term[0] if type(term) is list else type(term)
 
 
+def outline(term: Any) -> tuple[Any, ...] | None:
+    """A term's class, then that of each part or a sequence's length; None for what is open."""
+    while type(term) is Unknown:
+        term = term.value
+    if term is None:
+        return None
+    found = [term[0] if type(term) is list else type(term)]
+    for each in (
+        term[1:]
+        if type(term) is list
+        else term.shape.values(term)
+        if hasattr(term, "production")
+        else ()
+    ):
+        while type(each) is Unknown:
+            each = each.value
+        if type(each) is list:
+            found.append(len(each) - 1 if each[0] is tuple else each[0])
+        else:
+            found.append(
+                len(each)
+                if type(each) is tuple
+                else None
+                if each is None or type(each) is str
+                else type(each)
+            )
+    return tuple(found)
+
+
 def unknowns(term: Any) -> Iterator[Unknown]:
     term = shallow(term)
     if type(term) is Unknown:

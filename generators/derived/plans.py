@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from generators.derived.logic import Domain
 from generators.derived.unrolling import versions
 from rulefiles.compiler import Machine
-from rulefiles.modes import matched
+from rulefiles.modes import matched, widens
 from rulefiles.premises import POOL
 from rulefiles.terms import Hole
 from rulefiles.trees import Meta, Relation, Rule, Sort, Tree, meta, metas
@@ -58,6 +58,8 @@ class Side:
     """For each of its metavariables that is a part of a shared environment, which part."""
     feeds_goal: bool = False
     """Whether it works out a type that some goal is to have."""
+    twins: tuple[int, int] | None = None
+    """Two of `args` that are of one sort, as in subtyping."""
     runners: dict[int, Any] = field(default_factory=dict)
 
 
@@ -177,6 +179,7 @@ class Plan:
         self.entries: list[tuple[int, Tree]] = []
         self.under: dict[Meta, list[Meta]] = {}
         """The names that are bound around each metavariable."""
+        self.widens = widens(rule)
         self.runs: dict[object, Any] = {}
         fresh = [each for each in rule.premises if each.kind == "fresh" and not each.args[1:]]
         self.new_names = list(dict.fromkeys([*metas(*fresh), *self._binders()]))
@@ -194,6 +197,7 @@ class Plan:
         self.metas = sorted(metas(*trees), key=lambda each: each not in self.new_names)
         parts = [each for _, each in self.parts]
         for side in self.sides:
+            side.twins = _twins(side)
             side.slots = list(map(self.metas.index, side.metas))
             side.pools = {
                 at: parts.index(each) for at, each in enumerate(side.metas) if each in parts
@@ -271,6 +275,8 @@ class Plan:
                 args = tuple(map(self._plain, right.args, right.head.sorts))
                 right, relation = Tree("call", right.head, args), right.head
             premise, args = Tree("=", None, (left, right)), (*args, left)
+        if relation and relation.kind == "function" and relation.sorts[-1].kind == "environment":
+            relation = None  # to choose one of the many sets that would do only gets in the way
         local = {
             m for each in premise.walk() if each.kind in ("not", "or", "every") for m in each.head
         }
@@ -442,7 +448,10 @@ class Plan:
                 for at, e in enumerate(self.sides)
                 if drawn & set(e.pools.values()) and not barred & set(e.metas) and self._limits(e)
             ]
-            steering = self._touching(own, fixed, later)
+            # An effect is left to come out as it will: few terms have just the one that is chosen.
+            mains = [] if goal.places.main is None else [goal.premise.args[goal.places.main]]
+            steered = set(metas(goal.premise.args[goal.places.subject], *mains)) - fixed
+            steering = self._touching(steered, fixed, later | (own - steered - context))
             stages.append(
                 Stage(self.goals.index(goal), tuple(steering), tuple(dict.fromkeys(forced)))
             )
@@ -466,6 +475,30 @@ class Plan:
                     found.append(at)
                     reached |= set(each.metas) - fixed
         return found[::-1]
+
+
+def fits(pattern: Tree, outline: tuple[Any, ...] | None) -> bool:
+    """Whether a term with this outline may match."""
+    if outline is None or pattern.kind != "con":
+        return (
+            outline is None
+            or pattern.kind != "meta"
+            or pattern.head.sort.kind == "context"
+            or outline[0] in pattern.head.sort.classes
+        )
+    parts = (
+        len(e.args) if e.kind == "seq" else e.head.cls if e.kind == "con" else None
+        for e in pattern.args
+    )
+    return pattern.head.cls is outline[0] and all(
+        a is None or b is None or a == b for a, b in zip(parts, outline[1:], strict=True)
+    )
+
+
+def _twins(side: Side) -> tuple[int, int] | None:
+    sorts = side.relation.sorts if side.relation and side.relation.kind != "reduction" else []
+    terms = [at for at, each in enumerate(sorts) if each.base.kind == "syntax"]
+    return (terms[0], terms[1]) if len(terms) == 2 and sorts[terms[0]] is sorts[terms[1]] else None
 
 
 def _with_operand_sorts(rule: Rule, places: Places | None) -> Rule:

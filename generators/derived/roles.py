@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from generators.derived.invention import Menu
-from generators.derived.plans import Places, Plan, Planner
+from generators.derived.plans import Places, Plan, Planner, fits
 from rulefiles.modes import gives
 from rulefiles.trees import Meta, Sort, Tree, metas
 
@@ -30,6 +30,8 @@ class Rules(NamedTuple):
 
     leaves: Menu[Plan]
     introductions: Menu[Plan]
+    makers: Menu[Plan]
+    """Those with goals whose result is of just that class, as an assignment's is the unit type."""
     with_goals: Menu[Plan]
 
 
@@ -38,6 +40,7 @@ class Roles:
         self.planner = planner
         self.judgements, self.lookups = cache(self._judgements), cache(self._lookups)
         self.rules, self._sockets = cache(self._rules), cache(self._all_sockets)
+        self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
     def _judgements(self, family: Family) -> list[Places]:
@@ -76,10 +79,11 @@ class Roles:
                 found.append((plan, subject, parts[0].sort))
         return found
 
-    def _rules(self, places: Places, head: Any, form: Any, runtime: bool) -> Rules:
-        """`head` is the class of the type, and `form` that of the term or a set of them."""
+    def _rules(self, places: Places, outlines: tuple[Any, ...], form: Any, runtime: bool) -> Rules:
+        """`outlines` are of what is wanted. `form` is the class of the term, or a set of them."""
         leaves, introductions, others = [], [], []
         lookups = [each[0] for each in self.lookups(places.family)]
+        head = dict(zip(places.wants, outlines, strict=False)).get(places.main)  # type: ignore[arg-type]
         for plan in self.planner.plans(places.relation, True):
             own, shape = plan.head(places.main), plan.head(places.subject)
             unfit = (
@@ -87,25 +91,40 @@ class Roles:
                 and form
                 and (shape not in form if isinstance(form, frozenset) else shape is not form)
             )
-            if unfit or (own and head and own is not head) or (plan.runtime and not runtime):
+            wanted = (plan.conclusion.args[at] for at in places.wants)
+            if unfit or not all(map(fits, wanted, outlines)) or (plan.runtime and not runtime):
+                continue
+            if plan.widens:
                 continue
             if plan.goals:
                 others.append((plan.weight, plan))
                 takes_apart = any(
                     e.eliminates for e in self._sockets(places.family) if e.plan is plan
                 )
-                if not takes_apart and (own or _is_annotated(places, plan)):
+                if _is_annotated(places, plan) or (own and not takes_apart):
                     introductions.append((plan.weight, plan))
             elif plan not in lookups or isinstance(form, type):
                 leaves.append((plan.weight * (1 if own else 0.3), plan))
-        return Rules(Menu(leaves), Menu(introductions), Menu(others))
+        makers = [each for each in others if not head or each[1].head(places.main)]
+        return Rules(Menu(leaves), Menu(introductions), Menu(makers), Menu(others))
+
+    def _barren(self, places: Places) -> frozenset[type]:
+        """The classes of type that no rule introduces, such as variables and often `top`."""
+        classes = (
+            ()
+            if places.main is None or self.widenings(places).options
+            else places.sorts[places.main].classes
+        )
+        rules = self.rules(places, (), None, False)
+        heads = {plan.head(places.main) for each in rules[:2] for plan in each.options}
+        return frozenset(classes).difference(heads)
 
     def _all_sockets(self, family: Family) -> list[Socket]:
         found = []
         for places, plan in self._plans(family):
             given = _context_metas(places, plan).union(plan.new_names)
             for at, goal in enumerate(plan.goals):
-                if at not in plan.orders or goal.places.main is None or plan.runtime:
+                if at not in plan.orders or goal.places.main is None or plan.runtime or plan.widens:
                     continue
                 wanted = goal.premise.args[goal.places.main]
                 known, ready = _determined(plan, given.union(metas(wanted)))
@@ -119,18 +138,40 @@ class Roles:
                 passes = result is None or (
                     result.kind == "meta" and result.head not in known and bool(plan.goals[1:])
                 )
+                # So is one such as `field(t, k) = s`, which lacks only a label to be run.
+                labels = given.union(metas(wanted, plan.conclusion.args[places.subject]))
+                labelled = (
+                    result is not None
+                    and result.kind == "meta"
+                    and result.head in _determined(plan, labels)[0]
+                )
+                tested |= (
+                    labelled
+                    and not plan.goals[1:]
+                    and any(wanted.head in each.metas for each in plan.sides)
+                )
                 head = wanted.head.cls if wanted.kind == "con" else None
                 found.append(Socket(plan, at, head, bool(head) or tested, passes))
         return found
 
-    def _fitting(self, source: Places, head: Any) -> list[Socket]:
-        sockets = (each for each in self._sockets(source.family) if each.head in (None, head))
-        return [each for each in sockets if each.plan.goals[each.at].places is source]
+    def _widenings(self, places: Places) -> Menu[Plan]:
+        """Rules such as subsumption, which give a term another type."""
+        plans = self.planner.plans(places.relation, True)
+        return Menu((each.weight, each) for each in plans if each.widens and 0 in each.orders)
 
-    def _eliminators(self, source: Places, head: Any) -> Menu[Socket]:
-        return Menu(
-            (each.plan.weight, each) for each in self._fitting(source, head) if each.eliminates
+    def _fitting(self, source: Places, outline: Any) -> list[Socket]:
+        goals = ((each, each.plan.goals[each.at]) for each in self._sockets(source.family))
+        own = (
+            (each, goal.premise.args[source.main or 0])
+            for each, goal in goals
+            if goal.places is source
         )
+        return [
+            each for each, wanted in own if (fits(wanted, outline) if outline else not each.head)
+        ]
+
+    def _eliminators(self, source: Places, outline: Any) -> Menu[Socket]:
+        return Menu((e.plan.weight, e) for e in self._fitting(source, outline) if e.eliminates)
 
     def _binders(self, source: Places, target: Places) -> Menu[Socket]:
         """Those that take any term, and go on to a goal of the judgement `target`."""

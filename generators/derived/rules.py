@@ -6,20 +6,21 @@ What it makes is very likely derivable, but only the checker says that it is.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
 from calculi.shared.nodes import map_children, walk
 from generators.derived.invention import Inventor, Menu
-from generators.derived.logic import Unknown, head_of, is_known, resolved, shallow
-from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side
+from generators.derived.logic import Unknown, head_of, is_known, outline, resolved, shallow
+from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side, fits
 from generators.derived.scopes import Context, Made, Use
 from generators.derived.writing import compiled
 from rulefiles.compiler import Machine
 from rulefiles.environments import Pool
-from rulefiles.modes import gives, needs
+from rulefiles.modes import closes, gives, needs
 from rulefiles.premises import GIVEN, POOL, RESULT
+from rulefiles.search import PLAIN
 from rulefiles.trees import Relation, metas, relation_of, rule_of
 
 _DEEPEST_SIDE = 6
@@ -30,7 +31,8 @@ class Applier(Inventor, ABC):
         self.machine, self.planner = machine, Planner(machine)
         super().__init__(self.planner.grammar, self.planner.domain)
         self._menus = cache(self._side_menu)
-        self.effort = self.depth = 0
+        self.effort, self.depth = 0.0, 0
+        self.sameness = 0.0
         self.context = Context()
 
     @abstractmethod
@@ -50,7 +52,7 @@ class Applier(Inventor, ABC):
         given: Made | None = None,
     ) -> Made | None:
         """`given`, if any, meets the goal `first`. On failure the caller undoes the bindings."""
-        self.effort -= 1
+        self.effort -= 1 if plan.places else 0.3
         if self.effort < 0:
             return None
         key = (
@@ -87,14 +89,25 @@ class Applier(Inventor, ABC):
             self.undo(mark)
         return None
 
-    def settle(self, use: Use, steering: Sequence[int], forced: Sequence[int], zeal: float) -> bool:
-        """Run each side that can be run. Solve those that are `forced`, and perhaps those `steering`."""
+    def settle(
+        self, use: Use, steering: Sequence[int], forced: Sequence[int], zeal: float, opening: bool
+    ) -> bool:
+        """Run each side that can be run. Solve those that are `forced`, and perhaps those `steering`.
+
+        At the `opening` of a rule, a side that cannot give the result that is wanted ends it.
+        """
         if not self._run_ready(use):
             return False
         for at in steering:
-            due = at in use.pending and at not in forced and self._says_something(use, at)
-            if due and self.draw() < zeal and self._solve(use, at) and not self._run_ready(use):
-                return False
+            if (
+                at in use.pending
+                and at not in forced
+                and self._says_something(use, at)
+                and self.draw() < zeal
+            ):
+                solved = self._solve(use, at)
+                if not self._run_ready(use) if solved else solved is False and opening:
+                    return False
         for at in forced:
             if at not in use.pending:
                 continue
@@ -153,7 +166,7 @@ class Applier(Inventor, ABC):
         if found is None or not found.issuperset(unknown):
             return None, [], []
         relation = relation_of(known, unknown, self.grammar.sorts[0].place)
-        relation.kind = "theorem"
+        relation.kind = "premise"
         self.machine.compiler.rules[relation] = (rule_of("", relation, [side.premise]),)
         mode = "".join(POOL if at in side.pools else GIVEN for at in given) + RESULT * len(results)
         return self.machine.relation(relation, mode), given, results
@@ -171,7 +184,7 @@ class Applier(Inventor, ABC):
             if values[at].all & ~use.allowed[part]:
                 values[at] = values[at].narrowed(use.allowed[part])
         search = self.machine.search
-        answers, _ = search.ask(run, [values[at] for at in given])
+        answers, _ = search.ask(run, [values[at] for at in given], PLAIN)
         self.effort -= search.spent >> 4
         if len(answers) > 1:
             start = self.choices.below(len(answers))
@@ -197,13 +210,32 @@ class Applier(Inventor, ABC):
             self.undo(mark)
         return False
 
-    def _solve(self, use: Use, at: int) -> bool:
-        """Make a side hold by choosing its unknowns, with its own rules used backwards."""
+    def _solve(self, use: Use, at: int) -> bool | None:
+        """Make a side hold by choosing its unknowns, with its own rules used backwards.
+
+        None if there is no way to try.
+        """
         side, args = use.plan.sides[at], use.side_args[at]
+        if (
+            side.twins
+            and self.draw() < self.sameness
+            and self._equate(use, at, *(args[i] for i in side.twins))
+        ):
+            return True
         if side.relation is None:
-            return side.premise.kind == "=" and self._work_back(use, side, resolved(args[-1]))
+            return (
+                self._work_back(use, side, resolved(args[-1])) if side.premise.kind == "=" else None
+            )
+        if (
+            not self.depth
+            and side.premise.kind == "holds"
+            and self._is_about_one_unknown(args)
+            and self.draw() < 0.5
+        ):
+            if self._try(use, at, lambda: self.ground(args[-1]) is not None):
+                return True
         if self.depth >= _DEEPEST_SIDE:
-            return False
+            return None
         args = [each.chosen(use.may) if type(each) is Pool else each for each in args]
         context = (
             side.relation.kind != "reduction"
@@ -213,32 +245,62 @@ class Applier(Inventor, ABC):
         if context and not self.depth and not is_known(resolved(args[0])) and self.draw() < 0.9:
             self.ground(args[0])
         menu = self._menus(
-            side.relation, tuple(map(head_of, args)), self.depth > 1 + 2 * self.draw()
+            side.relation, tuple(map(outline, args)), self.depth + 1 > 4 * self.draw() ** 2
         )
-        mark, self.depth = len(self.trail), self.depth + 1
-        for _ in range(min(3, 2 * len(menu.options))):
-            if self.apply(self.choose(menu), args, 0, use.may, 3):
+        mark, self.depth, failed = len(self.trail), self.depth + 1, None
+        for _ in range(min(5, 2 * len(menu.options))):
+            plan = self.choose(menu)
+            if plan is failed:
+                continue
+            if self.apply(failed := plan, args, 0, use.may, 3):
                 use.pending.remove(at)
                 break
             self.undo(mark)
         self.depth -= 1
         return at not in use.pending
 
+    def _is_about_one_unknown(self, args: Sequence[Any]) -> bool:
+        return (
+            len(args) <= 2
+            and head_of(args[-1]) is None
+            and all(is_known(resolved(each)) for each in args[:-1])
+        )
+
+    def _equate(self, use: Use, at: int, one: Any, other: Any) -> bool:
+        """Most relations between two types hold of a type and itself, and that is the most use."""
+        return bool(head_of(one) or head_of(other)) and self._try(
+            use, at, lambda: self.unify(one, other)
+        )
+
+    def _try(self, use: Use, at: int, guess: Callable[[], bool]) -> bool:
+        """Keep a guess, unless a side then turns out not to hold."""
+        mark, trial = len(self.trail), Use(use.plan, use.values, use.side_args, use.may)
+        trial.pending, trial.allowed, trial.used = [at], use.allowed, use.used
+        if guess() and self._run_ready(trial):
+            use.pending = [each for each in use.pending if each != at or trial.pending]
+            return True
+        self.undo(mark)
+        return False
+
     def _side_menu(
-        self, relation: Relation, heads: tuple[Any, ...], shallow_only: bool
+        self, relation: Relation, outlines: tuple[Any, ...], shallow_only: bool
     ) -> Menu[Plan]:
         plans = self.planner.plans(relation, False)
-        plans = [
-            e
-            for e in plans
-            if all(not head or e.head(at) in (None, head) for at, head in enumerate(heads))
-        ]
+        plans = [each for each in plans if all(map(fits, each.conclusion.args, outlines))]
         ends = [each for each in plans if all(side.relation is not relation for side in each.sides)]
-        return Menu((each.weight, each) for each in (ends or plans if shallow_only else plans))
+        return Menu(
+            (each.weight * (0.2 if closes(each.rule) else 1), each)
+            for each in (ends or plans if shallow_only else plans)
+        )
 
-    def _work_back(self, use: Use, side: Side, result: Any) -> bool:
+    def _work_back(self, use: Use, side: Side, result: Any) -> bool | None:
         """For `t[s/a]` with a known value, abstract some part of it. Else choose its operands."""
         computed = side.premise.args[1]
+        if computed.kind == "env" and is_known(result) and not result.of:
+            return all(
+                e.kind == "meta" and self.unify(use.values[use.plan.metas.index(e.head)], result)
+                for e in computed.args
+            )
         parts = (
             (computed.args[0], *computed.args[1].args)
             if computed.kind == "subst" and len(computed.args) == 2
@@ -247,11 +309,11 @@ class Applier(Inventor, ABC):
         if not parts or not is_known(result) or any(each.kind != "meta" for each in parts):
             operands = (use.values[use.plan.metas.index(each)] for each in metas(computed))
             wanted = side.feeds_goal and head_of(result) is None
-            return wanted and all(self.ground(each) is not None for each in operands)
+            return all(self.ground(each) is not None for each in operands) if wanted else None
         body, new, name = (resolved(use.values[use.plan.metas.index(each.head)]) for each in parts)
         candidates = [each for each in walk(result) if type(each) in parts[1].head.sort.classes]
         if type(body) is not Unknown or not candidates or not is_known(name):
-            return False
+            return None
         part = self.choices.pick(candidates)
 
         def abstracted(each: Any) -> Any:

@@ -12,7 +12,17 @@ from rulefiles.environments import Pool, Structural
 class Context:
     """What a goal is given. Each entry of a shared environment has a bit, unique among them all."""
 
-    __slots__ = ("depth", "inputs", "linear", "names", "needed", "parent", "variables", "width")
+    __slots__ = (
+        "depth",
+        "indices",
+        "inputs",
+        "linear",
+        "names",
+        "needed",
+        "parent",
+        "variables",
+        "width",
+    )
 
     def __init__(self, outer: Context | None = None, keeps_variables: bool = False) -> None:
         self.parent = outer if keeps_variables else None
@@ -25,6 +35,8 @@ class Context:
         """The bits of what may not be dropped."""
         self.width: int = outer.width if outer else 0
         self.depth: int = outer.depth + 1 if outer else 0
+        self.indices: int = outer.indices + 1 if outer else 0
+        """At most how many de Bruijn indices are in scope."""
 
     def extended(self, pool: Pool, parts: Sequence[Any], structural: Structural) -> Pool:
         for part in parts:

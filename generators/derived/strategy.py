@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from calculi.shared.binding import weight
-from generators.derived.logic import Unknown, head_of, made, shallow
+from generators.derived.logic import Unknown, head_of, made, outline, shallow
 from generators.derived.plans import Places, Plan
 from generators.derived.roles import Family, Roles, Socket
 from generators.derived.rules import Applier
@@ -38,15 +38,26 @@ class Style(NamedTuple):
     from_variable: float
     go_on: float
     variable_leaf: float
+    sameness: float
+    """That a subtype, or the like, is simply the type itself."""
 
 
-_STYLES = ((0.85, 0.95, 0.7, 0.4), (0.7, 0.85, 0.5), (0.75, 0.9, 0.55), (0.7, 0.5, 0.9))
+_STYLES = (
+    (0.9, 0.97, 0.8, 0.55),
+    (0.7, 0.85, 0.5),
+    (0.75, 0.9, 0.55),
+    (0.7, 0.5, 0.9),
+    (0.6, 0.8, 0.35),
+)
 
 
 class Strategy(Applier):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
-        self.roles, self.style, self.reserve = Roles(self.planner), Style(0, 0, 0, 0), 0
+        self.roles, self.style, self.reserve = Roles(self.planner), Style(0, 0, 0, 0, 0), 0
+        self.inhabited: Any = None
+        self.misfits: set[object] = set()
+        """Sockets and the types that they have turned away at once, in this swarm."""
 
     def instance(
         self, relation: Relation, choices: Choices, size: int, runtime: bool
@@ -55,7 +66,8 @@ class Strategy(Applier):
         self.begin(choices, runtime)
         self.style = choices.for_swarm(Style, lambda: Style(*map(choices.pick, _STYLES)))
         self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
-        self.reserve = self.effort // 2
+        self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
+        self.misfits = choices.for_swarm(Socket, set)
         args = [Unknown(self.domain(each)) for each in relation.sorts]
         plans = self.planner.plans(relation, False)
         if self.apply(choices.pick(plans) if plans[1:] else plans[0], args, 0, 0, size + 1) is None:
@@ -92,7 +104,14 @@ class Strategy(Applier):
                     late.append((at, each))
                     args[at] = None
         mark, names = len(self.trail), self.used_names
-        for _ in (1, 2, 3):
+        if (
+            size > 2
+            and places.main is not None
+            and args[places.main] is not None
+            and not self._is_inhabited(places, args, may)
+        ):
+            return None
+        for _ in (1, 2, 3) if size > 1 or must else (1, 2) if size == 1 else (1,):
             if size > 1 and (
                 self.effort < self.reserve or (must and size <= _PER_OBLIGATION * must.bit_count())
             ):
@@ -107,15 +126,47 @@ class Strategy(Applier):
             self.used_names, size, direct = names, size * 2 // 3 if size > 1 else size, False
         return None
 
+    def _is_inhabited(self, places: Places, args: list[Any], may: int) -> bool:
+        """Whether some small term meets a goal: it is a waste to build a long way towards none."""
+        barren, wanted = self.roles.barren(places), args[places.main]  # type: ignore[index]
+        if not barren or wanted is self.inhabited or not _may_be_empty(wanted, barren):
+            return True
+        mark = len(self.trail)
+        found = self.prove(places, args.copy(), 0, may, 1, False)
+        self.undo(mark)
+        self.inhabited = wanted if found else None
+        return found is not None
+
     def _move(
         self, places: Places, args: list[Any], must: int, may: int, size: int, direct: bool
     ) -> Made | None:
         draw, subject = self.draw, args[places.subject]
-        head = None if places.main is None else head_of(args[places.main])
+        head, outlines = None, ()
+        for at in places.wants:
+            if args[at] is not None:
+                head = None if places.main is None else head_of(args[places.main])
+                outlines = tuple([outline(args[each]) for each in places.wants])
+                break
         form = subject and (head_of(subject) or subject.domain.classes)
-        leaves, introductions, others = self.roles.rules(places, head, form, self.runtime)
-        if size <= 1:
-            if (must or not leaves.options or draw() < self.style.variable_leaf) and (
+        leaves, introductions, makers, others = self.roles.rules(
+            places, outlines, form, self.runtime
+        )
+        widenings = self.roles.widenings(places)
+        if (
+            widenings.options
+            and head
+            and draw() > (self.sameness + 1) / 2 * bool(leaves.options or introductions.options)
+        ):
+            if (
+                found := self._variable(places, args, head, must, may)
+                if size <= 1 and draw() < 0.6
+                else None
+            ):
+                return found
+            menu = widenings
+        elif size <= 1:
+            simple = leaves.options and not must
+            if (not simple or draw() < self.style.variable_leaf) and (
                 found := self._variable(places, args, head, must, may)
             ):
                 return found
@@ -126,11 +177,14 @@ class Strategy(Applier):
                 and (draw() < 0.8 or not introductions.options)
             ):
                 return self._forward(places, args, must, may, size)
-            menu = leaves if leaves.options and not must else introductions
+            menu = leaves if simple else introductions
             if not menu.options:
-                if not form and self.context.depth > 1 and draw() < 0.6:
-                    return self._forward(places, args, must, may, size)
-                menu = leaves if leaves.options and draw() < 0.5 else others
+                if (
+                    not (form or must) and self.context.depth > 1
+                    and (found := self._reach(places, args, may))
+                ):
+                    return found
+                menu = leaves if leaves.options else makers
         elif introductions.options and draw() < (
             0.92 if direct and head else 0.4 if size < 6 else 0.05
         ):
@@ -170,11 +224,11 @@ class Strategy(Applier):
                 found, names = [], tuple(dict.fromkeys(context.names))
                 break
         context.variables = found = found.copy()
-        effort, self.effort = self.effort, 1000
+        effort, self.effort, indices = self.effort, 1000, 0
         for plan, pattern, sort in self.roles.lookups(family):
             places: Any = plan.places
             for name in (
-                map(sort.cls, range(min(context.depth, _FARTHEST_INDEX)))
+                map(sort.cls, range(min(context.indices, _FARTHEST_INDEX)))
                 if sort.kind == "numbers"
                 else names
             ):
@@ -186,8 +240,9 @@ class Strategy(Applier):
                     if each := self.apply(plan, args, 0, -1, 1):
                         main = None if places.main is None else each.args[places.main]
                         appeal = (min(weight(main), 6) if main else 1) ** 1.5 * (0.3 + self.draw())
+                        indices = max(indices, getattr(name, "value", -1) + 1)
                         found.append(Variable(each, main and type(main), each.used, appeal))
-        self.effort = effort
+        self.effort, context.indices = effort, indices
         return found
 
     def _open(self, places: Places) -> list[Any]:
@@ -278,7 +333,13 @@ class Strategy(Applier):
             and self._fits(current, places, args)
         ):
             return current
-        binders, mark = self.roles.binders(current.places, places), len(self.trail)
+        widenings, mark = self.roles.widenings(current.places), len(self.trail)
+        if widenings.options and draw() > self.sameness:
+            wider = self.apply(
+                self.choose(widenings), self._open(current.places), 0, may, 1, 0, current
+            )
+            current = wider or current
+        binders = self.roles.binders(current.places, places)
         for _ in range(min(2, len(binders.options))):
             socket = self.choose(binders)
             if found := self.apply(socket.plan, args, must, may, size, socket.at, current):
@@ -286,28 +347,46 @@ class Strategy(Applier):
             self.undo(mark)
         return current if not must & ~current.used and self._fits(current, places, args) else None
 
+    def _reach(self, places: Places, args: list[Any], may: int) -> Made | None:
+        """Take a variable apart, in the hope of meeting a goal that no rule meets directly."""
+        options = [
+            e
+            for e in self._variables(places.family)
+            if not e.used & ~may and e.head and e.head.shape.parts
+        ]
+        current = self._pick(options).made if options and self.draw() < 0.6 else None
+        for _ in range(3):
+            if (
+                current
+                and (current := self._eliminate(current, None, args, 0, may, -4)[0])
+                and self._fits(current, places, args)
+            ):
+                return current
+        return None
+
     def _value(self, places: Places, may: int, size: int) -> Made | None:
         """A new term of any type, whose outer forms are mostly introductions."""
         args = self._open(places)
-        introductions = self.roles.rules(places, None, None, self.runtime).introductions
-        if size > 1 and introductions.options and self.draw() < 0.8:
-            return self.apply(self.choose(introductions), args, 0, may, size)
+        rules, draw = self.roles.rules(places, (), None, self.runtime), self.draw()
+        menu = rules.introductions if draw < 0.6 else rules.with_goals
+        if size > 1 and draw < 0.9 and menu.options:
+            return self.apply(self.choose(menu), args, 0, may, size)
         return self.prove(places, args, 0, may, size, False)
 
     def _eliminate(
-        self, current: Made, places: Places, args: list[Any], must: int, may: int, size: int
+        self, current: Made, places: Places | None, args: list[Any], must: int, may: int, size: int
     ) -> tuple[Made | None, bool]:
         """Take a term apart by one rule, and say whether that has also met the goal."""
         main = current.places.main
-        menu = self.roles.eliminators(
-            current.places, None if main is None else type(current.args[main])
-        )
+        have = None if main is None else current.args[main]
+        menu = self.roles.eliminators(current.places, outline(have))
         mark, tried = len(self.trail), list[Socket]()
         for _ in range(min(2 * len(menu.options), 8)):
             socket = self.choose(menu)
-            if socket in tried:
+            if socket in tried or (not socket.head and (socket, have) in self.misfits):
                 continue
             tried.append(socket)
+            effort = self.effort - 1
             plan, rest = socket.plan, len(socket.plan.goals) - 1
             assert plan.places is not None
             if (
@@ -327,8 +406,23 @@ class Strategy(Applier):
                 found = self.apply(plan, self._open(plan.places), 0, may, room, socket.at, current)
                 if found and (size > 1 or len(menu.options) == 1 or _is_progress(current, found)):
                     return found, False
+            if not found and not socket.head and self.effort == effort and not socket.passes:
+                self.misfits.add((socket, have))
             self.undo(mark)
         return None, False
+
+
+def _may_be_empty(hint: Any, barren: frozenset[type]) -> bool:
+    """Whether the type's last part, which for an arrow is its result, is of a barren class."""
+    while (head := head_of(hint)) is not None and head not in barren:
+        hint = shallow(hint)
+        parts = (
+            hint[1:] if type(hint) is list else hint if head is tuple else hint.shape.values(hint)
+        )
+        if not parts or type(parts[-1]) in (str, int):
+            return False
+        hint = parts[-1]
+    return head is not None
 
 
 def _is_progress(before: Made, after: Made) -> bool:

@@ -138,7 +138,9 @@ class _Writer:
 
     def write(self, stages: list[Stage], given: bool) -> None:
         plan = self.plan
-        self.lines.append("unify, outer, spent, nodes = g.unify, g.context, 0, 1")
+        self.lines.append(
+            f"unify, outer, spent, nodes = g.unify, g.context, 0, {not plan.widens:d}"
+        )
         self._conclusion()
         if given:
             self._given(plan.goals[stages[0].at])
@@ -155,13 +157,10 @@ class _Writer:
             values = listed([self.code(meta(each)) for each in plan.metas])
             sides = listed([listed(list(map(self.code, each.args))) for each in plan.sides])
             self.lines.append(f"use = Use({self.constant(plan)}, {values}, {sides}, may)")
-            self._settle(plan.opening, (), 0.85)
+            self._settle(plan.opening, (), 0.9, opening=True)
         for number in range(given, len(stages)):
-            stage = stages[number]
-            if stage.steering or stage.forced or number > given:
-                self._settle(stage.steering, stage.forced, 0.75)
-            self._meet(
-                plan.goals[stage.at], [plan.goals[each.at] for each in stages[number + 1 :]], given
+            self._stage(
+                stages[number], [plan.goals[each.at] for each in stages[number + 1 :]], given
             )
         self._settle((), tuple(range(len(plan.sides))), 1)
         self._finish()
@@ -216,7 +215,9 @@ class _Writer:
             self.lines.append(f"used{part} {'|' * self.done[part]}= {mine}")
             self.done[part] = True
 
-    def _settle(self, steering: tuple[int, ...], forced: tuple[int, ...], zeal: float) -> None:
+    def _settle(
+        self, steering: tuple[int, ...], forced: tuple[int, ...], zeal: float, opening: bool = False
+    ) -> None:
         if not self.plan.sides:
             return
         parts = range(len(self.plan.parts))
@@ -224,8 +225,31 @@ class _Writer:
         if shares := any(each.pools for each in self.plan.sides):
             used = listed([f"used{each}" if self.done[each] else "None" for each in parts])
             self.lines.append(f"use.allowed, use.used = {allowed}, {used}")
-        self.fail(f"use.pending and not g.settle(use, {steering}, {forced}, {zeal})")
+        self.fail(f"use.pending and not g.settle(use, {steering}, {forced}, {zeal}, {opening})")
         self.lines += [f"{allowed} = use.allowed; spent |= use.spent"] if shares else []
+
+    def _stage(self, stage: Stage, later: list[Goal], given: bool) -> None:
+        """A goal gets a second try if sides chose a type that has no term, or refuse its term."""
+        plan, start = self.plan, len(self.lines)
+        changing = [self.name(each) for each in plan.metas if each in self.defined - self.known]
+        changing += [f"used{at}" for at, done in enumerate(self.done) if done]
+        saved = listed(
+            [*changing, *(f"allowed{at}" for at in range(len(self.done))), "spent", "nodes"]
+        )
+        if stage.steering or stage.forced:
+            self._settle(stage.steering, stage.forced, 0.8 if self.places else 0.95)
+        self._meet(plan.goals[stage.at], later, given)
+        self._settle((), (), 0)
+        if any(set(each.metas) & set(metas(plan.goals[stage.at].premise)) for each in plan.sides):
+            again = [f" {each}".replace("return None", "continue") for each in self.lines[start:]]
+            self.lines[start:] = [
+                f"mark, pending, saved = len(g.trail), use.pending, {saved}",
+                "for _ in (1, 2) if size > 1 else (1,):",
+                f" g.undo(mark); use.pending, use.spent, {saved} = pending.copy(), 0, saved",
+                *again,
+                " break",
+                "else: return None",
+            ]
 
     def _meet(self, goal: Goal, later: list[Goal], given: bool) -> None:
         self._share_out(goal, later)
