@@ -21,9 +21,10 @@ _BUILT_IN = {
     "ural-answer": "properties.ural_control:ANSWER",
     "ural-exn": "properties.ural_control:EXN",
     "core-alms": "properties.core_alms:CALCULUS",
+    "alms": "properties.alms:CALCULUS",
 }
 
-SUFFIXES: dict[str, str] = {}
+SUFFIXES = {".alms": "alms"}
 """The calculus of a file that has one of these endings and no `#lang` line."""
 
 

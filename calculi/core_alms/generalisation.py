@@ -24,11 +24,13 @@ class Generalisation(SubtypeSolving, SubqualifierSolving):
         """Γ; τ ⊢ C ⟼θ C′ ∧ ⋀ ⟨αᵢ⟩ ⊑ qᵢ   ᾱ ∉ FTV(C′) ∪ FTV(θΓ)
         ⟹   gen(C, Γ, τ) ⇝ (⋀ ⟨αᵢ⟩ ⊑ qᵢ, θ, C′)
         """
-        problem = Problem(constraint, generalisee, len(self.state.substitution))
+        return self.solve(Problem(constraint, generalisee, len(self.state.substitution)))
+
+    def solve(self, problem: Problem) -> Generalised:
         self.solve_subtypes(problem)
         self.solve_subqualifiers(problem)
         variables = tuple([self.bound_variable(problem, name) for name in self.candidates(problem)])
-        return Generalised(Scheme(variables, self.resolve(generalisee)), problem.residue())
+        return Generalised(Scheme(variables, self.resolve(problem.generalisee)), problem.residue())
 
     def candidates(self, problem: Problem) -> list[str]:
         """FTV(τ) ∖ (FTV(Γ) ∪ FTV(C|≤))"""

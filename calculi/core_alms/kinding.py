@@ -155,7 +155,7 @@ class Kinding(Qualifying):
         """One round of the flow equations. Says whether the kind grew."""
         parts = [each for each in (kind.expansion, *kind.constructors.values()) if each]
         qualifier = self.qualifier_of(*parts)
-        found = self.variances_in(Applied(PRODUCT, tuple(parts)))
+        found = self.variances_in(*parts)
         names = [parameter(at).name for at in range(len(kind.parameters))]
         before = (kind.affine, kind.depends, kind.variances)
         kind.affine |= qualifier.affine

@@ -12,6 +12,7 @@ from calculi.core_alms.types import (
     Applied,
     Arrow,
     Between,
+    Binder,
     Qualifier,
     Scheme,
     Type,
@@ -59,6 +60,8 @@ class Qualifying(Rules):
                 pending += [each.arguments[position] for position in kind.depends]
             elif isinstance(each, Arrow | Between):
                 pending.append(each.qualifier)
+            elif isinstance(each, Binder):
+                pending.append(each.qualifier_given(self.qualifier_of(each.body)))
         return join_of(names) if names else U
 
     def qualifier_of_scheme(self, scheme: Scheme) -> Qualifier:
@@ -105,13 +108,16 @@ class Qualifying(Rules):
             elif isinstance(part, Applied):
                 declared = zip(part.arguments, self.state.kind(part).variances, strict=True)
                 pending += [(each, compose(own, variance)) for each, own in declared][::-1]
+            elif isinstance(part, Binder):
+                pending.append((part.body, compose(part.variance, variance)))
         raise _too_large()
 
-    def variances_in(self, type: Type) -> dict[str, int]:
+    def variances_in(self, *types: Type) -> dict[str, int]:
         """var_α(θτ), for each α ∈ FTV(θτ)."""
         variances: dict[str, int] = {}
-        for name, variance, _ in self.occurrences_in(type):
-            variances[name] = variances.get(name, 0) | variance
+        for type in types:
+            for name, variance, _ in self.occurrences_in(type):
+                variances[name] = variances.get(name, 0) | variance
         return variances
 
     def implied_after(self, qualifier: Qualifier, domain: Type) -> Qualifier:

@@ -64,6 +64,21 @@ class Between(Type):
     qualifier: Qualifier
 
 
+class Binder(Type):
+    """A type that binds variables in its body. Alms has three; Core Alms has none."""
+
+    body: Type
+
+    @property
+    def variance(self) -> int:
+        """That of the body in the whole."""
+        return COVARIANT
+
+    def qualifier_given(self, inner: Qualifier) -> Qualifier:
+        """The qualifier of the whole, given the body's in normal form."""
+        raise NotImplementedError
+
+
 U, A = Qualifier(), Qualifier(affine=True)
 INT, BOOL, UNIT = Applied("int"), Applied("bool"), Applied("unit")
 PRODUCT = "*"

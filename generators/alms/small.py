@@ -1,0 +1,47 @@
+"""Small programs: stand-ins for the shrinker, and the terms of Core Alms up to a size."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from calculi.alms import terms as t
+from calculi.alms.reading import parse
+from calculi.core_alms.syntax import SYNTAX as CORE
+from calculi.shared.nodes import Node, Term, map_children, walk
+from generators.alms.templates import number, term
+from generators.core_alms import small
+
+
+def simpler(part: Any) -> Iterator[Node]:
+    if isinstance(part, Term):
+        yield from (number(0), t.Constructor(t.UNIT), term("aref 0"))
+    elif isinstance(part, t.Pattern):
+        yield t.Wildcard()
+    elif isinstance(part, t.Written):
+        yield t.TypeName("int")
+    match part:
+        case t.Let(t.Define(t.Bind(name), bound), body) | t.App(
+            t.Function((t.Case(t.Bind(name) | t.TypedPattern(t.Bind(name)), body),)), bound
+        ):
+            yield _inlined(body, name, bound)
+            yield t.let(t.Bind(name), bound, body)
+        case t.App(t.App(t.Var("+"), first), second):
+            yield t.Pair(first, second)
+    if isinstance(part, t.Program) and part.result is not None:
+        inner = (each for each in walk(part.result) if isinstance(each, t.Let | t.App))
+        yield from (t.Program((), each) for each in list(inner)[:8] if part.declarations)
+
+
+def _inlined(part: Any, name: str, value: Term) -> Any:
+    """Capture does no harm: a candidate stands only if it still fails."""
+    if part == t.Var(name):
+        return value
+    return map_children(part, lambda each: _inlined(each, name, value))
+
+
+def _finish(tree: Node) -> t.Program:
+    assert small.GRAMMAR.finish is not None
+    return parse("in " + CORE.show(small.GRAMMAR.finish(tree)))
+
+
+GRAMMAR = replace(small.GRAMMAR, finish=_finish)

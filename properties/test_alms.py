@@ -1,0 +1,3 @@
+from qualcheck import property_suite
+
+test_property = property_suite("alms")
