@@ -34,7 +34,10 @@ class RuleWriter(Matcher):
         self.rule, self.mode, self.explain = rule, mode, explain
         # In its declared mode a rule must determine all it uses. In any other, we may guess.
         declared = names.mode(rule.relation).replace(POOL, GIVEN)
-        self.strict = mode.replace(POOL, GIVEN) == declared and rule.relation.kind not in ("theorem", "premise")
+        self.strict = mode.replace(POOL, GIVEN) == declared and rule.relation.kind not in (
+            "theorem",
+            "premise",
+        )
         self.searches = False
         self.steps, self.nesting = 0, 0
         self.step_name = names.constant(rule.name)

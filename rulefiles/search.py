@@ -15,7 +15,7 @@ from rulefiles.trees import Sort
 Answers = Sequence[tuple[Any, ...]]
 
 MOST_ANSWERS = 128
-DEPTH, FUEL, FUEL_PER_NODE = 300, 10_000, 100
+DEPTH, FUEL, FUEL_PER_NODE = 300, 6_000, 50
 """For rules that may loop: how deep they nest beyond the size of the question, and how often."""
 
 PLAIN, BACKWARDS, WIDENING = range(3)
@@ -142,13 +142,19 @@ class Search:
         return table.answers
 
     def distinct(self, answers: Answers, layout: Layout) -> Answers:
-        self.spent += len(answers) // 4
+        self.spent += len(answers) // 2
         if self.spent > FUEL:
             self._too_deep()
-        kept: dict[object, list[tuple[Any, ...]]] = {}
-        for each in answers:
-            _absorb(kept.setdefault(each[: layout.results], []), each, layout)
-        found = list(chain.from_iterable(kept.values()))
+        if layout.width == layout.results:
+            firsts: dict[object, tuple[Any, ...]] = {}
+            for each in answers:
+                firsts.setdefault(each[: layout.width], each)
+            found = list(firsts.values())
+        else:
+            kept: dict[object, list[tuple[Any, ...]]] = {}
+            for each in answers:
+                _absorb(kept.setdefault(each[: layout.results], []), each, layout)
+            found = list(chain.from_iterable(kept.values()))
         self.doubts += len(found) > MOST_ANSWERS
         return found[:MOST_ANSWERS]
 

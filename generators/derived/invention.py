@@ -8,6 +8,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Any, Generic, TypeVar
 
+from calculi.shared.binding import weight
 from calculi.shared.nodes import children
 from generators.derived.logic import Domain, Unifier, Unknown, is_known, made, resolved, shallow
 from generators.shared.choices import Choices
@@ -17,7 +18,7 @@ from rulefiles.trees import Production, Sort, Tree
 
 T = TypeVar("T")
 
-_SIZES = (0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4)
+_SIZES = (0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 3)
 _NUMBERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, 7)
 _LABELS = 3
 _DEEPEST = -6
@@ -42,7 +43,10 @@ class Inventor(Unifier):
         self.begin(Choices(float), runtime=False)
         self._forms = cache(self._forms_of)
 
-    def begin(self, choices: Choices, runtime: bool) -> None:
+    def begin(self, choices: Choices, runtime: bool, even: bool = False) -> None:
+        self.even = even
+        """Whether to keep types small, and to prefer what this program has used least."""
+        self._uses: dict[object, int] = {}
         self.choices, self.draw = choices, choices.draw
         self.runtime = runtime
         """Whether run-time forms may be used."""
@@ -55,10 +59,17 @@ class Inventor(Unifier):
         if len(menu.options) == 1:
             return menu.options[0]
         if menu.swarm is not self._swarm:
-            emphasis = self.choices.emphasis
-            scaled = [weight * emphasis(self.feature(each)) for weight, each in menu.weighted]
+            emphasis = (lambda _: 1.0) if self.even else self.choices.emphasis
+            scaled = [share * emphasis(self.feature(each)) for share, each in menu.weighted]
             menu.swarm, menu.totals = self._swarm, list(accumulate(scaled))
-        return menu.options[bisect(menu.totals, self.draw() * menu.totals[-1])]
+        totals, uses = menu.totals, self._uses
+        chosen = menu.options[bisect(totals, self.draw() * totals[-1])]
+        if self.even:
+            for _ in (1, 2) if chosen in uses else ():
+                other = menu.options[bisect(totals, self.draw() * totals[-1])]
+                chosen = other if uses.get(other, 0) < uses.get(chosen, 0) else chosen
+            uses[chosen] = uses.get(chosen, 0) + 1
+        return chosen
 
     def feature(self, option: Any) -> object:
         """What a swarm favours or shuns, when it does so to this option."""
@@ -119,14 +130,20 @@ class Inventor(Unifier):
         if (
             size is None
             and sort.kind == "syntax"
-            and self.draw() > 0.6
+            and self.draw() > (0.85 if self.even else 0.6)
             and (part := self.at_hand())
         ):
-            while self.draw() > 0.6 and not part.shape.binders and (inner := children(part)):
+            while (
+                self.draw() * weight(part) > 2
+                and not part.shape.binders
+                and (inner := children(part))
+            ):
                 part = self.choices.pick(inner)
-            if type(part) in sort.classes:
+            if type(part) in sort.classes and weight(part) * self.draw() < 3:
                 return part
-        return self._member(sort, self.choices.pick(_SIZES) if size is None else size)
+        return self._member(
+            sort, self.choices.pick(_SIZES[: 12 if self.even else None]) if size is None else size
+        )
 
     def _member(self, sort: Sort, size: int) -> Any:
         if size < _DEEPEST:

@@ -373,7 +373,10 @@ class Plan:
             )
             same &= whole
             keeps &= whole or draw is not None or (inner.kind == "env" and outer in inner.args)
-        keeps &= all(places.relation.sorts[at].kind != "environment" for at in places.wants)
+        keeps &= all(
+            places.sorts[at] not in places.family or places.sorts[at].kind != "environment"
+            for at in places.wants
+        )
         premise = Tree("holds", written.head, tuple(args))
         return Goal(premise, places, draws, list(dict.fromkeys(names)), same and not names, keeps)
 
@@ -424,7 +427,7 @@ class Plan:
             # A goal whose context holds another's type comes after that one.
             free = (
                 e
-                for e in rest
+                for e in sorted(rest, key=lambda each: not each.names)
                 if not any((e.context_metas - fixed) & o.wanted_metas for o in rest if o is not e)
             )
             goal = self.goals[first] if first is not None and not stages else next(free, rest[0])

@@ -12,7 +12,7 @@ from generators.shared.sites import sites
 from rulefiles.compiler import Compiler, Machine
 from rulefiles.trees import Relation
 
-_NEAR_MISSES = 0.04
+_NEAR_MISSES = 0.02
 
 
 class Derived:

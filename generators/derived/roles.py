@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from rulefiles.trees import Meta, Sort, Tree, metas
 Family = tuple[Sort, ...]
 
 
-class Socket(NamedTuple):
+@dataclass(frozen=True, eq=False, slots=True)
+class Socket:
     """A goal of a rule, into which a finished term can be put."""
 
     plan: Plan
@@ -32,7 +34,12 @@ class Rules(NamedTuple):
     introductions: Menu[Plan]
     makers: Menu[Plan]
     """Those with goals whose result is of just that class, as an assignment's is the unit type."""
+    formers: Menu[Plan]
+    """The introductions, and other rules that neither take a term apart nor merely bind one."""
     with_goals: Menu[Plan]
+    widenings: Menu[Plan]
+    reachable: bool
+    """Whether there is a leaf or an introduction."""
 
 
 class Roles:
@@ -40,6 +47,7 @@ class Roles:
         self.planner = planner
         self.judgements, self.lookups = cache(self._judgements), cache(self._lookups)
         self.rules, self._sockets = cache(self._rules), cache(self._all_sockets)
+        self.takes_apart, self.varies = cache(self._takes_apart), cache(self._varies)
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
@@ -106,7 +114,15 @@ class Roles:
             elif plan not in lookups or isinstance(form, type):
                 leaves.append((plan.weight * (1 if own else 0.3), plan))
         makers = [each for each in others if not head or each[1].head(places.main)]
-        return Rules(Menu(leaves), Menu(introductions), Menu(makers), Menu(others))
+        sockets = self._sockets(places.family)
+        formers = [
+            e
+            for e in others
+            if e in introductions
+            or not any(s.plan is e[1] and (s.eliminates or s.passes) for s in sockets)
+        ]
+        menus = map(Menu, (leaves, introductions, makers, formers, others))
+        return Rules(*menus, self.widenings(places), bool(leaves or introductions))  # type: ignore[call-arg,arg-type]
 
     def _barren(self, places: Places) -> frozenset[type]:
         """The classes of type that no rule introduces, such as variables and often `top`."""
@@ -153,6 +169,15 @@ class Roles:
                 head = wanted.head.cls if wanted.kind == "con" else None
                 found.append(Socket(plan, at, head, bool(head) or tested, passes))
         return found
+
+    def _takes_apart(self, places: Places, head: Any) -> bool:
+        sockets = self._sockets(places.family)
+        return any(each.eliminates and each.head in (None, head) for each in sockets)
+
+    def _varies(self, places: Places) -> bool:
+        """Whether a term may be bound at a type other than its own."""
+        sides = (side for each in self.binders(places, places).options for side in each.plan.sides)
+        return bool(self.widenings(places).options) or any(each.twins for each in sides)
 
     def _widenings(self, places: Places) -> Menu[Plan]:
         """Rules such as subsumption, which give a term another type."""

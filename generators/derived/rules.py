@@ -33,6 +33,10 @@ class Applier(Inventor, ABC):
         self._menus = cache(self._side_menu)
         self.effort, self.depth = 0.0, 0
         self.sameness = 0.0
+        self.direct = False
+        """Whether the goals of the rule about to be applied should be values too."""
+        self.vary = False
+        """Whether the next two types to be related should have one form, yet not be the same."""
         self.context = Context()
 
     @abstractmethod
@@ -215,13 +219,13 @@ class Applier(Inventor, ABC):
 
         None if there is no way to try.
         """
-        side, args = use.plan.sides[at], use.side_args[at]
-        if (
-            side.twins
-            and self.draw() < self.sameness
-            and self._equate(use, at, *(args[i] for i in side.twins))
-        ):
-            return True
+        side, args, vary = use.plan.sides[at], use.side_args[at], False
+        if side.twins:
+            vary, self.vary = self.vary, False
+            one, other = args[side.twins[0]], args[side.twins[1]]
+            same = 0 if vary else self.sameness * (0.5 if self.depth else 1)
+            if self.draw() < same and self._equate(use, at, one, other):
+                return True
         if side.relation is None:
             return (
                 self._work_back(use, side, resolved(args[-1])) if side.premise.kind == "=" else None
@@ -245,7 +249,10 @@ class Applier(Inventor, ABC):
         if context and not self.depth and not is_known(resolved(args[0])) and self.draw() < 0.9:
             self.ground(args[0])
         menu = self._menus(
-            side.relation, tuple(map(outline, args)), self.depth + 1 > 4 * self.draw() ** 2
+            side.relation,
+            tuple(map(outline, args)),
+            not vary and self.depth + 1 > 4 * self.draw() ** 2,
+            vary,
         )
         mark, self.depth, failed = len(self.trail), self.depth + 1, None
         for _ in range(min(5, 2 * len(menu.options))):
@@ -283,10 +290,14 @@ class Applier(Inventor, ABC):
         return False
 
     def _side_menu(
-        self, relation: Relation, outlines: tuple[Any, ...], shallow_only: bool
+        self, relation: Relation, outlines: tuple[Any, ...], shallow_only: bool, vary: bool
     ) -> Menu[Plan]:
         plans = self.planner.plans(relation, False)
         plans = [each for each in plans if all(map(fits, each.conclusion.args, outlines))]
+        alike = [
+            e for e in plans if sum(a.kind == "con" and bool(a.args) for a in e.conclusion.args) > 1
+        ]
+        plans = alike if vary and alike else plans
         ends = [each for each in plans if all(side.relation is not relation for side in each.sides)]
         return Menu(
             (each.weight * (0.2 if closes(each.rule) else 1), each)

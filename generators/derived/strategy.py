@@ -7,12 +7,14 @@ on. That makes values flow, and it is also how a resource that must be used gets
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calculi.shared.binding import weight
+from generators.derived.invention import Menu
 from generators.derived.logic import Unknown, head_of, made, outline, shallow
 from generators.derived.plans import Places, Plan
-from generators.derived.roles import Family, Roles, Socket
+from generators.derived.roles import Family, Roles, Rules, Socket
 from generators.derived.rules import Applier
 from generators.derived.scopes import Context, Made
 from generators.shared.choices import Choices
@@ -22,13 +24,17 @@ from rulefiles.trees import Relation
 _SMALLEST = -7
 _PER_OBLIGATION = 4
 _FARTHEST_INDEX = 8
+_VALUE_SIZES = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 13)
 
 
-class Variable(NamedTuple):
+@dataclass(slots=True)
+class Variable:
     made: Made
     head: Any
     used: int
     appeal: float
+    """As a term to take apart. It is greatest until that has been done once."""
+    idle: bool = True
 
 
 class Style(NamedTuple):
@@ -36,26 +42,35 @@ class Style(NamedTuple):
 
     forward: float
     from_variable: float
+    """And not from a new value."""
     go_on: float
+    """Taking apart what taking a term apart has given."""
     variable_leaf: float
     sameness: float
     """That a subtype, or the like, is simply the type itself."""
+    filling: int
+    """How large the other operands of an elimination may be."""
+    even: bool = False
 
 
 _STYLES = (
-    (0.9, 0.97, 0.8, 0.55),
-    (0.7, 0.85, 0.5),
-    (0.75, 0.9, 0.55),
-    (0.7, 0.5, 0.9),
-    (0.6, 0.8, 0.35),
+    # Few values, each used over and over and to the end. Most faults that need state show here.
+    Style(1.0, 1.0, 1.0, 0.3, 0.7, 0, even=True),
+    Style(1.0, 0.95, 0.95, 0.45, 0.5, 3, even=True),
+    Style(1.0, 0.9, 0.85, 0.3, 0.8, 2, even=True),
+    Style(1.0, 0.95, 0.9, 0.6, 0.6, 3),
+    Style(0.95, 0.8, 0.9, 0.7, 0.6, 6),
+    Style(0.9, 0.6, 0.75, 0.7, 0.6, 8),
+    Style(0.6, 0.6, 0.6, 0.85, 0.4, 8),
 )
 
 
 class Strategy(Applier):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
-        self.roles, self.style, self.reserve = Roles(self.planner), Style(0, 0, 0, 0, 0), 0
+        self.roles, self.style, self.reserve = Roles(self.planner), _STYLES[0], 0
         self.inhabited: Any = None
+        self.reaching = False
         self.misfits: set[object] = set()
         """Sockets and the types that they have turned away at once, in this swarm."""
 
@@ -63,10 +78,11 @@ class Strategy(Applier):
         self, relation: Relation, choices: Choices, size: int, runtime: bool
     ) -> list[Any] | None:
         """Values for the given places of a hidden relation, which its one rule holds of."""
-        self.begin(choices, runtime)
-        self.style = choices.for_swarm(Style, lambda: Style(*map(choices.pick, _STYLES)))
+        self.style = choices.for_swarm(Style, lambda: choices.pick(_STYLES))
+        self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
+        self.vary = self.reaching = False
         self.misfits = choices.for_swarm(Socket, set)
         args = [Unknown(self.domain(each)) for each in relation.sorts]
         plans = self.planner.plans(relation, False)
@@ -140,69 +156,107 @@ class Strategy(Applier):
     def _move(
         self, places: Places, args: list[Any], must: int, may: int, size: int, direct: bool
     ) -> Made | None:
-        draw, subject = self.draw, args[places.subject]
-        head, outlines = None, ()
+        """`direct` asks for a value, if the rules have one to give."""
+        draw, subject, head, outlines = self.draw, args[places.subject], None, ()
         for at in places.wants:
             if args[at] is not None:
                 head = None if places.main is None else head_of(args[places.main])
                 outlines = tuple([outline(args[each]) for each in places.wants])
                 break
         form = subject and (head_of(subject) or subject.domain.classes)
-        leaves, introductions, makers, others = self.roles.rules(
-            places, outlines, form, self.runtime
-        )
-        widenings = self.roles.widenings(places)
+        rules = self.roles.rules(places, outlines, form, self.runtime)
+        values = rules.introductions if head else rules.formers
         if (
-            widenings.options
-            and head
-            and draw() > (self.sameness + 1) / 2 * bool(leaves.options or introductions.options)
+            head
+            and rules.widenings.options
+            and not (direct and size > 1)
+            and draw() > rules.reachable * (self.sameness + 1) / 2
         ):
-            if (
-                found := self._variable(places, args, head, must, may)
+            found = (
+                self._variable(places, args, head, must, may)
                 if size <= 1 and draw() < 0.6
                 else None
-            ):
-                return found
-            menu = widenings
-        elif size <= 1:
-            simple = leaves.options and not must
-            if (not simple or draw() < self.style.variable_leaf) and (
-                found := self._variable(places, args, head, must, may)
-            ):
-                return found
-            if (
-                must
-                and not form
-                and not (direct and head)
-                and (draw() < 0.8 or not introductions.options)
-            ):
-                return self._forward(places, args, must, may, size)
-            menu = leaves if simple else introductions
-            if not menu.options:
-                if (
-                    not (form or must) and self.context.depth > 1
-                    and (found := self._reach(places, args, may))
-                ):
-                    return found
-                menu = leaves if leaves.options else makers
-        elif introductions.options and draw() < (
-            0.92 if direct and head else 0.4 if size < 6 else 0.05
+            )
+            return found or self._backward(rules.widenings, places, args, must, may, size)
+        if size <= 1:
+            return self._small(rules, places, args, head, must, may, size, direct)
+        if values.options and draw() < (0.95 if direct else 0.15 if size < 6 else 0.01):
+            return self._backward(
+                values, places, args, must, may, size if head else min(size, 12), direct
+            )
+        if form or draw() > self.style.forward * (1 if size > 5 else 0.85):
+            return self._backward(
+                rules.with_goals if rules.with_goals.options else rules.leaves,
+                places,
+                args,
+                must,
+                may,
+                size,
+            )
+        if size > 3 or any(
+            [each.idle and each.appeal > 1 for each in self._variables(places.family)]
         ):
-            menu = introductions
-        elif not form and size > 2 and draw() < self.style.forward:
             return self._forward(places, args, must, may, size)
-        else:
-            menu = others if others.options else leaves
-        mark, effort = len(self.trail), self.effort
+        return self._small(rules, places, args, head, must, may, 1, direct)
+
+    def _small(
+        self,
+        rules: Rules,
+        places: Places,
+        args: list[Any],
+        head: Any,
+        must: int,
+        may: int,
+        size: int,
+        direct: bool,
+    ) -> Made | None:
+        """As little as will do, though not always the least: `some 0` shows more than `none`."""
+        draw, plain = self.draw, args[places.subject] is None
+        simple = rules.leaves.options and not must
+        grown = head and rules.introductions.options and size > -2
+        if must or not (simple or grown) or draw() < self.style.variable_leaf * (1 - direct / 2):
+            if found := self._variable(places, args, head, must, may):
+                return found
+        if (
+            must
+            and plain
+            and not (direct and head)
+            and (draw() < 0.8 or not rules.introductions.options)
+        ):
+            return self._forward(places, args, must, may, size)
+        menu = rules.leaves if simple and not (grown and draw() < 0.6) else rules.introductions
+        if not menu.options:
+            if (
+                plain
+                and not must
+                and self.context.depth > 1
+                and (found := self._reach(places, args, may))
+            ):
+                return found
+            menu = rules.leaves if rules.leaves.options else rules.makers
+        return self._backward(menu, places, args, must, may, size)
+
+    def _backward(
+        self,
+        menu: Menu[Plan],
+        places: Places,
+        args: list[Any],
+        must: int,
+        may: int,
+        size: int,
+        direct: bool = False,
+    ) -> Made | None:
+        mark, effort, subject = len(self.trail), self.effort, args[places.subject]
         for _ in range(min(4, 2 * len(menu.options) - 1)):
             plan = self.choose(menu)
             if type(subject) is Unknown:
                 self.shape(subject, plan.head(places.subject))
             first = (
                 self.choices.pick(list(plan.orders))
-                if len(plan.orders) > 2 and draw() > 0.5
+                if len(plan.orders) > 2 and self.draw() > 0.5
                 else None
             )
+            self.direct = direct
             found = self.apply(plan, args, must, may, size, first)
             effort -= 1
             if found or self.effort < effort:  # only a rule that failed at once is worth replacing
@@ -239,7 +293,8 @@ class Strategy(Applier):
                     )
                     if each := self.apply(plan, args, 0, -1, 1):
                         main = None if places.main is None else each.args[places.main]
-                        appeal = (min(weight(main), 6) if main else 1) ** 1.5 * (0.3 + self.draw())
+                        appeal = (min(weight(main), 4) if main else 1) ** 2 * (0.3 + self.draw())
+                        appeal *= 3 if self.roles.takes_apart(places, main and type(main)) else 0.05
                         indices = max(indices, getattr(name, "value", -1) + 1)
                         found.append(Variable(each, main and type(main), each.used, appeal))
         self.effort, context.indices = effort, indices
@@ -270,7 +325,7 @@ class Strategy(Applier):
             if (head is None or each.head is head) and not (each.used & ~may or must & ~each.used)
         ]
         while options:
-            chosen = self._pick(options)
+            chosen = options[-1] if self.draw() < 0.3 else self.choices.pick(options)
             if self._fits(chosen.made, places, args):
                 return chosen.made
             options.remove(chosen)
@@ -289,63 +344,89 @@ class Strategy(Applier):
     def _forward(
         self, places: Places, args: list[Any], must: int, may: int, size: int
     ) -> Made | None:
-        draw, style = self.draw, self.style
-        options = [each for each in self._variables(places.family) if not each.used & ~may]
-        if must and (size <= 1 or draw() < 0.5):
-            options = [each for each in options if each.used & must]
-        useful = sum([each.appeal for each in options])
-        current: Made | None
-        if options and (size <= 1 or draw() < style.from_variable * useful / (useful + 1.5)):
-            current, fresh = self._pick(options).made, False
-        elif size <= 1:
+        draw, (start, variable) = self.draw, self._start(places, must, may, size)
+        if start is None:
             return None
-        else:
-            judgements = self.roles.judgements(places.family)
-            source = self.choices.pick(judgements) if judgements[1:] and draw() > 0.5 else places
-            current, fresh = (
-                self._value(source, may, 1 + int(draw() * min(size - 2, 9 + size // 8))),
-                True,
-            )
-        if current is None:
-            return None
-        go_on = 0.35 if fresh else 1 if size <= 1 else 0.85
-        while draw() < go_on and current.size < size + 6 - 6 * fresh:
-            step, finished = self._eliminate(current, places, args, must, may, size)
-            if finished:
-                return step
-            if step is None:
-                if size <= 1 and current.size == 1:
-                    return None
+        current, fresh = start, variable is None
+        go_on = (
+            (0.1 if size > 12 else 0.5)
+            if fresh
+            else 1
+            if size <= 1
+            else 0.8
+            if self.roles.varies(places)
+            else 0.98
+        )
+        while draw() < go_on and current.size < size + 6:
+            step, socket = self._eliminate(current, places, args, must, may, size)
+            if step is None and variable and current is start:
+                # It cannot be taken apart, so try something else.
+                hopeful, variable.appeal, variable.idle = variable.appeal > 0.05, 0.01, False
+                return (
+                    self._forward(places, args, must, may, size)
+                    if size > 1 and (hopeful or draw() < 0.7)
+                    else None
+                )
+            if step is None or socket is None:
+                if step:
+                    return step
                 break
-            current = step
-            if (
-                current.size + 3 > size
-                and not must & ~current.used
-                and self._fits(current, places, args)
-            ):
+            before, current = current, step
+            if current.size + 2 > size and self._meets(current, places, args, must):
                 return current
-            main = current.places.main
-            simple = main is None or not current.args[main].shape.parts
-            go_on = style.go_on * (0.6 if simple else 1) * (size > 1 or not simple)
-        if (
-            current.size + 3 > size
-            and not must & ~current.used
-            and self._fits(current, places, args)
-        ):
+            # A rule such as `succ` or `if` gives nothing new to take apart.
+            barren = socket.passes or not _is_progress(before, current, strictly=True)
+            go_on = (0.15 if barren else self.style.go_on) * (size > 1 or not barren)
+        if current.size + 2 > size and self._meets(current, places, args, must):
             return current
-        widenings, mark = self.roles.widenings(current.places), len(self.trail)
-        if widenings.options and draw() > self.sameness:
-            wider = self.apply(
-                self.choose(widenings), self._open(current.places), 0, may, 1, 0, current
-            )
-            current = wider or current
-        binders = self.roles.binders(current.places, places)
+        # A second name for a variable is of interest if it has another type.
+        self.vary = current is start and not fresh
+        if self.roles.widenings(places).options and (self.vary or draw() > self.sameness):
+            current = self._widened(current, may)
+        binders, mark = self.roles.binders(current.places, places), len(self.trail)
         for _ in range(min(2, len(binders.options))):
             socket = self.choose(binders)
             if found := self.apply(socket.plan, args, must, may, size, socket.at, current):
                 return found
             self.undo(mark)
-        return current if not must & ~current.used and self._fits(current, places, args) else None
+        return current if self._meets(current, places, args, must) else None
+
+    def _meets(self, found: Made, places: Places, args: list[Any], must: int) -> bool:
+        return not must & ~found.used and self._fits(found, places, args)
+
+    def _widened(self, current: Made, may: int) -> Made:
+        plan = self.choose(self.roles.widenings(current.places))
+        return self.apply(plan, self._open(current.places), 0, may, 1, 0, current) or current
+
+    def _start(
+        self, places: Places, must: int, may: int, size: int
+    ) -> tuple[Made | None, Variable | None]:
+        """A term to go forwards from: a variable's, or a new one."""
+        options = [each for each in self._variables(places.family) if not each.used & ~may]
+        if owed := must and (size <= 1 or self.draw() < 0.5):
+            options = [each for each in options if each.used & must]
+        useful = sum([each.appeal for each in options])
+        if (
+            not owed
+            and options
+            and options[-1].idle
+            and options[-1].appeal > 1
+            and self.draw() < 0.6
+        ):
+            options, owed = options[-1:], True
+        if options and (
+            owed or size <= 3 or self.draw() < self.style.from_variable * useful / (useful + 0.3)
+        ):
+            chosen = self._pick(options)
+            if chosen.idle:
+                chosen.idle, chosen.appeal = False, chosen.appeal / 3
+            return chosen.made, chosen
+        if size <= 1:
+            return None, None
+        judgements = self.roles.judgements(places.family)
+        source = self.choices.pick(judgements) if judgements[1:] and self.draw() > 0.5 else places
+        budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
+        return self._value(source, may, budget), None
 
     def _reach(self, places: Places, args: list[Any], may: int) -> Made | None:
         """Take a variable apart, in the hope of meeting a goal that no rule meets directly."""
@@ -354,30 +435,35 @@ class Strategy(Applier):
             for e in self._variables(places.family)
             if not e.used & ~may and e.head and e.head.shape.parts
         ]
-        current = self._pick(options).made if options and self.draw() < 0.6 else None
+        if self.reaching or not options or self.draw() > 0.6:
+            return None
+        current: Made | None = self._pick(options).made
+        self.reaching = True
         for _ in range(3):
-            if (
-                current
-                and (current := self._eliminate(current, None, args, 0, may, -4)[0])
-                and self._fits(current, places, args)
-            ):
-                return current
-        return None
+            current = current and self._eliminate(current, None, args, 0, may, 0)[0]
+            if current and self._fits(current, places, args):
+                break
+        else:
+            current = None
+        self.reaching = False
+        return current
 
     def _value(self, places: Places, may: int, size: int) -> Made | None:
         """A new term of any type, whose outer forms are mostly introductions."""
         args = self._open(places)
-        rules, draw = self.roles.rules(places, (), None, self.runtime), self.draw()
-        menu = rules.introductions if draw < 0.6 else rules.with_goals
-        if size > 1 and draw < 0.9 and menu.options:
-            return self.apply(self.choose(menu), args, 0, may, size)
-        return self.prove(places, args, 0, may, size, False)
+        if size > 1 and self.draw() < 0.2:
+            menu = self.roles.rules(places, (), None, self.runtime).with_goals
+            return self._backward(menu, places, args, 0, may, size)
+        return self.prove(places, args, 0, may, size, True)
 
     def _eliminate(
         self, current: Made, places: Places | None, args: list[Any], must: int, may: int, size: int
-    ) -> tuple[Made | None, bool]:
-        """Take a term apart by one rule, and say whether that has also met the goal."""
+    ) -> tuple[Made | None, Socket | None]:
+        """Take a term apart. With the result comes the socket used, unless it has met the goal."""
         main = current.places.main
+        if self.roles.widenings(current.places).options and self.draw() > 0.5 + self.sameness / 2:
+            self.vary = True
+            current = self._widened(current, may)
         have = None if main is None else current.args[main]
         menu = self.roles.eliminators(current.places, outline(have))
         mark, tried = len(self.trail), list[Socket]()
@@ -386,30 +472,25 @@ class Strategy(Applier):
             if socket in tried or (not socket.head and (socket, have) in self.misfits):
                 continue
             tried.append(socket)
-            effort = self.effort - 1
-            plan, rest = socket.plan, len(socket.plan.goals) - 1
+            plan, rest, effort = socket.plan, len(socket.plan.goals) - 1, self.effort - 1
             assert plan.places is not None
             if (
                 socket.passes
                 and plan.places is places
-                and self.draw() < (0.9 if rest == 1 else 0.15)
+                and self.draw() < (0.9 if rest == 1 else 0.1)
             ):
                 if found := self.apply(plan, args, must, may, size, socket.at, current):
-                    return found, True
+                    return found, None
             else:
-                room = (
-                    current.size
-                    + 1
-                    + rest
-                    + (int(self.draw() ** 2 * min(size, 8)) if size > 1 else 0)
-                )
+                more = int(self.draw() ** 2 * self.style.filling) if size > 1 else 0
+                room = current.size + 1 + rest + more + (socket.passes and size > 1)
                 found = self.apply(plan, self._open(plan.places), 0, may, room, socket.at, current)
                 if found and (size > 1 or len(menu.options) == 1 or _is_progress(current, found)):
-                    return found, False
+                    return found, socket
             if not found and not socket.head and self.effort == effort and not socket.passes:
                 self.misfits.add((socket, have))
             self.undo(mark)
-        return None, False
+        return None, None
 
 
 def _may_be_empty(hint: Any, barren: frozenset[type]) -> bool:
@@ -425,7 +506,9 @@ def _may_be_empty(hint: Any, barren: frozenset[type]) -> bool:
     return head is not None
 
 
-def _is_progress(before: Made, after: Made) -> bool:
+def _is_progress(before: Made, after: Made, strictly: bool = False) -> bool:
+    """Whether the type is no larger; or, `strictly`, whether it is another."""
     if before.places.main is None or after.places.main is None:
-        return True
-    return weight(after.args[after.places.main]) <= weight(before.args[before.places.main])
+        return not strictly
+    old, new = before.args[before.places.main], after.args[after.places.main]
+    return old != new if strictly else weight(new) <= weight(old)

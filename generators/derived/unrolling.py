@@ -13,7 +13,7 @@ _MOST_VERSIONS = 40
 
 
 def versions(rule: Rule) -> list[Rule]:
-    found = (each for fixed in _unrolled(rule) for each in _decided(fixed))
+    found = (_solved(each) for fixed in _unrolled(rule) for each in _decided(fixed))
     return list(islice(found, _MOST_VERSIONS))
 
 
@@ -84,3 +84,16 @@ def _decided(rule: Rule) -> Iterator[Rule]:
 
     for chosen in product(*map(options, rule.premises)):
         yield replace(rule, premises=sum(chosen, ()))
+
+
+def _solved(rule: Rule) -> Rule:
+    """With `t = t1 + t2` among its premises, a rule may as well say `t1 + t2` wherever it says t."""
+    for premise in (each for each in rule.premises if each.kind == "="):
+        for name, value in (premise.args, premise.args[::-1]):
+            plain = all(each.kind in ("con", "meta", "seq", "number") for each in value.walk())
+            whole = name.kind == "meta" and name.head.sort.kind == "syntax"
+            if whole and plain and value.kind == "con" and name.head not in metas(value):
+                rest = (each for each in rule.trees if each is not premise)
+                conclusion, *premises = (each.replaced({name.head: value}) for each in rest)
+                return _solved(replace(rule, conclusion=conclusion, premises=tuple(premises)))
+    return rule

@@ -14,12 +14,14 @@ from generators.derived.plans import Goal, Plan, Planner, Stage
 from generators.derived.scopes import Context, Made, Use
 from rulefiles.environments import Pool
 from rulefiles.matching import listed
+from rulefiles.terms import in_use
 from rulefiles.trees import Meta, Sort, Tree, meta, metas
 
 Run = Callable[..., Made | None]
 """Takes the applier, the conclusion's places, `must`, `may`, the size, and a term that is given."""
 
-_RUNTIME = {each.__name__: each for each in (Unknown, Context, Made, Use, Pool, resolved)}
+_WORTH_RETRYING = 20
+_RUNTIME = {each.__name__: each for each in (Unknown, Context, Made, Use, Pool, resolved, in_use)}
 
 
 def compiled(planner: Planner, plan: Plan, first: int | None, given: bool, shaped: bool) -> Run:
@@ -141,6 +143,7 @@ class _Writer:
         self.lines.append(
             f"unify, outer, spent, nodes = g.unify, g.context, 0, {not plan.widens:d}"
         )
+        self.lines.append("direct, g.direct = g.direct, False")
         self._conclusion()
         if given:
             self._given(plan.goals[stages[0].at])
@@ -240,16 +243,30 @@ class _Writer:
             self._settle(stage.steering, stage.forced, 0.8 if self.places else 0.95)
         self._meet(plan.goals[stage.at], later, given)
         self._settle((), (), 0)
-        if any(set(each.metas) & set(metas(plan.goals[stage.at].premise)) for each in plan.sides):
+        if self._type_names(plan.goals[stage.at]) or any(
+            set(each.metas) & set(metas(plan.goals[stage.at].premise)) for each in plan.sides
+        ):
             again = [f" {each}".replace("return None", "continue") for each in self.lines[start:]]
             self.lines[start:] = [
-                f"mark, pending, saved = len(g.trail), use.pending, {saved}",
-                "for _ in (1, 2) if size > 1 else (1,):",
-                f" g.undo(mark); use.pending, use.spent, {saved} = pending.copy(), 0, saved",
+                *["pending = use.pending"] * bool(plan.sides),
+                f"mark, enough, saved = len(g.trail), g.effort - {_WORTH_RETRYING}, {saved}",
+                "for last in (False, False, True)[size < 2 :]:"
+                if self._type_names(plan.goals[stage.at])
+                else "for last in (1, 2)[size < 2 :]:",
+                " if g.effort < enough: return None",
+                f" g.undo(mark); {saved} = saved",
+                *[" use.pending, use.spent = pending.copy(), 0"] * bool(plan.sides),
                 *again,
                 " break",
                 "else: return None",
             ]
+
+    def _type_names(self, goal: Goal) -> list[Meta]:
+        """Those that it binds and that are no variables of terms, as a type's or a region's."""
+        grammar = self.planner.grammar
+        return [
+            e for e in goal.names if e.sort in grammar.binders and e.sort not in grammar.term_sorts
+        ]
 
     def _meet(self, goal: Goal, later: list[Goal], given: bool) -> None:
         self._share_out(goal, later)
@@ -259,16 +276,32 @@ class _Writer:
             codes = self._enter(goal)
         share = "size - nodes"
         if later:
-            share = f"int(({share}) * g.draw(){'' if goal.names else f' ** {len(later)} * 0.8'})"
+            share = (
+                f"int(({share}) * g.draw(){' ** 0.3' if goal.names else f' ** {len(later)} * 0.8'})"
+            )
+        if self._type_names(goal):
+            share = f"max({share}, 1 + (size > 2))"
         # With no room left, each further level counts down, unless it has used something up.
         share = f"max({share}, 1)" + ("" if given else " if size > 1 else size - 1")
+        # What a rule takes apart is best a value; the body of an abstraction need not be.
+        binds_terms = len(goal.names) > len(self._type_names(goal))
+        own = (
+            self.places
+            and self.places.main is not None
+            and self.plan.conclusion.args[self.places.main]
+        )
+        goes_on = places.main is not None and args[places.main] == own
+        direct = "False" if binds_terms or (given and goes_on) else "True" if given else "direct"
         wanted = ", ".join(codes.get(at) or self.code(each) for at, each in enumerate(args))
         self.lines.append(
-            f"made = g.prove({self.constant(places)}, [{wanted}], own_must, own_may, {share}, {given})"
+            f"made = g.prove({self.constant(places)}, [{wanted}], own_must, own_may, {share}, {direct})"
         )
         if not goal.same_context:
             self.lines.append("g.context = outer" + "; g.scope = scope" * bool(self.places))
         self.fail("made is None")
+        for each in self._type_names(goal):  # a body that never uses one tests little
+            unused = f"not in_use({self.name(each)}.name, made.args[{places.subject}])"
+            self.fail(f"not last and g.effort >= enough and {unused} and g.draw() < 0.9")
         self.lines.append("nodes += made.size")
         for at in (*places.wants, places.subject):
             self.take_result(args[at], f"made.args[{at}]")
