@@ -180,9 +180,11 @@ class Compiler:
                 lines += [*each.lines, " if search.doubts != doubts: return None"]
         else:
             lines.append(" answers, attempts = [], []" if explain else " answers = []")
-            lines += [
-                line for each in sorted(writers, key=lambda w: w.searches) for line in each.lines
-            ]
+            opening = None
+            for each in sorted(writers, key=lambda each: each.searches):
+                # Rules that begin by splitting the same term share the loop.
+                shared = each.lines[0] == opening and opening.startswith(" for") and not explain
+                lines, opening = [*lines, *each.lines[shared:]], each.lines[0]
             if explain:
                 places = listed(
                     [f"a{at}" if each != RESULT else "None" for at, each in enumerate(mode)]
@@ -283,29 +285,27 @@ class Machine:
         }
         if all(type(each) is bool for pair in verdicts.values() for each in pair):
             return lambda entry, _: verdicts[type(entry)]  # type: ignore[return-value]
-        functions: dict[tuple[Relation, type], Callable[..., Answers]] = {}
+        functions: dict[tuple[type, type], tuple[Any, Any]] = {}
 
-        def holds(verdict: bool | Relation, entry: Any, whole: Any) -> bool:
-            if verdict is True or verdict is False:
-                return verdict
-            function = functions.get((verdict, type(whole)))
-            if function is None:
-                mode = GIVEN + (POOL if type(whole) is Pool else GIVEN)
-                function = functions[verdict, type(whole)] = self.relation(verdict, mode)
-            return bool(function(entry, whole))
+        def test(verdict: bool | Relation, whole: type) -> Any:
+            if isinstance(verdict, bool):
+                return lambda *_: verdict
+            return self.relation(verdict, GIVEN + (POOL if whole is Pool else GIVEN))
 
-        def alike(copy: bool | Relation, drop: bool | Relation) -> bool:
-            copies, drops = (
-                [r.premises for r in self.compiler.rules.get(each, ())] for each in (copy, drop)
-            )  # type: ignore[arg-type]
-            return bool(copies) and copies == drops
-
-        once = {cls for cls, pair in verdicts.items() if alike(*pair)}
+        def tests(entry: type, whole: type) -> tuple[Any, Any]:
+            """For copying and for dropping; None for the second if it is the same."""
+            copy, drop = verdicts[entry]
+            conditions = [
+                [r.premises for r in self.compiler.rules.get(each, ())] or each
+                for each in (copy, drop)
+            ]  # type: ignore[arg-type]
+            return test(copy, whole), None if conditions[0] == conditions[1] else test(drop, whole)
 
         def structural(entry: Any, whole: Any) -> tuple[bool, bool]:
-            copy, drop = verdicts[type(entry)]
-            copied = holds(copy, entry, whole)
-            return copied, copied if type(entry) in once else holds(drop, entry, whole)
+            key = type(entry), type(whole)
+            copy, drop = functions.get(key) or functions.setdefault(key, tests(*key))
+            copied = bool(copy(entry, whole))
+            return copied, copied if drop is None else bool(drop(entry, whole))
 
         return structural
 

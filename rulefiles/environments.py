@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, ClassVar
 
-from calculi.shared.binding import free, summarise
+from calculi.shared.binding import summarise
 from calculi.shared.nodes import Node, Shape
 from rulefiles.terms import cuts
 from rulefiles.trees import Sort
@@ -21,13 +21,14 @@ Structural = Callable[[Any, Any], tuple[bool, bool]]
 
 
 def _spellings(entry: Node) -> list[str]:
-    return [name for _, name in free(entry)]
+    return [name for _, name in (entry._summary or summarise(entry))[0]]
 
 
 class Environment(Node):
     """A finite map, which may also be part of a term. `of` has each entry under its key."""
 
     sort: ClassVar[Sort]
+    outline = None
     shape = Shape(
         ("entries",), lambda each: (each.entries,), (), ((0, "entries", ()),), False, False
     )
@@ -134,15 +135,21 @@ def segments(whole: Any, single: Sequence[bool], structural: Structural) -> Iter
 class Pool:
     """The entries that a judgement may draw on. `of` has each entry, and `bits` its bit."""
 
-    __slots__ = ("_hash", "all", "bits", "cls", "copied", "dropped", "names", "of")
+    __slots__ = ("_hash", "_names", "all", "bits", "cls", "copied", "dropped", "of")
 
     def __init__(self, cls: Any) -> None:
         self.cls = cls
         self.of: dict[str, Any] = {}
         self.bits: dict[str, int] = {}
-        self.names: frozenset[str] = frozenset()
         self.all = self.copied = self.dropped = 0
         self._hash: int | None = None
+        self._names: frozenset[str] | None = frozenset()
+
+    @property
+    def names(self) -> frozenset[str]:
+        if self._names is None:
+            self._names = frozenset().union(*map(_spellings, self.of.values()))
+        return self._names
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Pool) and self.of == other.of and self.bits == other.bits
@@ -155,11 +162,12 @@ class Pool:
     def extended(self, entry: Any, structural: Structural, bit: int = 0) -> Pool:
         """An entry with the same key is put out of reach, so that it can be neither used nor borne."""
         key, made = entry.key(entry).name, Pool.__new__(Pool)
-        bit = bit or 1 << self.all.bit_length()
         kept = ~self.bits.get(key, 0)
         made.cls, made._hash = self.cls, None
+        # Only the checker asks for names, and it never says which bit.
+        made._names = None if bit else self.names.union(_spellings(entry))
+        bit = bit or 1 << self.all.bit_length()
         made.of, made.bits = {**self.of, key: entry}, {**self.bits, key: bit}
-        made.names = self.names.union([name for _, name in (entry._summary or summarise(entry))[0]])
         made.all, made.copied, made.dropped = self.all & kept | bit, self.copied, self.dropped
         copied, dropped = structural(entry, made)
         made.copied = self.copied & kept | bit * copied
@@ -179,7 +187,7 @@ class Pool:
     def narrowed(self, mask: int) -> Pool:
         made = Pool(self.cls)
         made.bits = {key: bit for key, bit in self.bits.items() if bit & mask}
-        made.of, made.names = {key: self.of[key] for key in made.bits}, self.names
+        made.of, made._names = {key: self.of[key] for key in made.bits}, self._names
         made.all, made.copied, made.dropped = self.all & mask, self.copied, self.dropped
         return made
 

@@ -192,9 +192,17 @@ class Matcher:
     def _match_production(self, tree: Tree, value: str, frames: str) -> None:
         production = tree.head
         self.block(f"if type({value}) is {self.names.constant(production.cls)}")
+        constants = [
+            at for at, each in enumerate(tree.args) if each.kind == "con" and not each.args
+        ]
+        for at in constants:  # they tell rules apart, and cost less than opening a binder
+            self.match(tree.args[at], f"{value}.f{at}", None)
         if production.binds and not self.defining:
             value = self._open(tree, value)
-        for at in sorted(range(len(tree.args)), key=lambda at: at not in production.binds):
+        for at in sorted(
+            set(range(len(tree.args))).difference(constants),
+            key=lambda at: (at not in production.binds, at),
+        ):
             operand, part, code = production.operands[at], tree.args[at], f"{value}.f{at}"
             if at in production.binds:
                 if self.defining and part.kind == "meta":

@@ -57,7 +57,8 @@ class Search:
         while True:
             self.doubts = self.depth = self.spent = self.allowance = 0
             self.leans_on = self.wanted = _NEVER
-            self.tables.clear()
+            if self.tables:
+                self.tables.clear()
             try:
                 answers = relation(*question)
             except (Exhausted, RecursionError):

@@ -60,7 +60,7 @@ def _node_class(
     exec(source, constants | {"none": frozenset(), "sorts": more.pop("sorts", ())}, methods)
     if Location in bases:  # which is frozen
         methods |= {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
-    made: Any = type(label, bases, methods | more)
+    made: Any = type(label, bases, methods | more | {"outline": None})
     is_term, is_variable = Term in bases, issubclass(made, Variable)
     made.shape = Shape(tuple(fields), getter(tuple(fields)), (), (), is_term, is_variable)
     return made

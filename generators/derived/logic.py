@@ -88,26 +88,22 @@ def outline(term: Any) -> tuple[Any, ...] | None:
         term = term.value
     if term is None:
         return None
-    found = [term[0] if type(term) is list else type(term)]
-    for each in (
-        term[1:]
-        if type(term) is list
-        else term.shape.values(term)
-        if hasattr(term, "production")
-        else ()
-    ):
+    if type(term) is not list:
+        if term.outline is None:  # each node has a place to keep it
+            parts = term.shape.values(term) if hasattr(term, "production") else ()
+            term.outline = outline([type(term), *parts])
+        known: tuple[Any, ...] = term.outline
+        return known
+    found = term.copy()
+    for at in range(1, len(term)):
+        each = term[at]
         while type(each) is Unknown:
             each = each.value
-        if type(each) is list:
-            found.append(len(each) - 1 if each[0] is tuple else each[0])
+        cls = type(each)
+        if cls is list:
+            found[at] = len(each) - 1 if each[0] is tuple else each[0]
         else:
-            found.append(
-                len(each)
-                if type(each) is tuple
-                else None
-                if each is None or type(each) is str
-                else type(each)
-            )
+            found[at] = None if each is None or cls is str else len(each) if cls is tuple else cls
     return tuple(found)
 
 

@@ -43,6 +43,10 @@ class Places:
     def __post_init__(self) -> None:
         self.own = (*self.wants, self.subject)
         self.sorts = [each.base for each in self.relation.sorts]
+        self.portable = all(each.kind == "environment" for each in self.family) and not any(
+            self.sorts[at] in self.family for at in self.wants
+        )
+        """Whether a term with no free names has the same results in any context."""
 
 
 @dataclass(eq=False)
@@ -207,6 +211,9 @@ class Plan:
                 for e in self.goals
                 if side.premise.args[0].kind == "meta"
             )
+        self.limits = [each for each in self.sides if len(each.metas) == len(each.pools) == 1]
+        """The sides that speak of a part of the environment alone, as `every` often does."""
+        self.sides = [each for each in self.sides if each not in self.limits]
         self.logical = self._logical()
         starts = [at for at, each in enumerate(self.goals) if each.same_context]
         self.orders = {first: self._stages(first) for first in (None, *starts)}
@@ -384,9 +391,9 @@ class Plan:
         """The metavariables that a hint cannot stand for."""
         if self.places is None:
             return set(self.metas)
-        found = set(
+        found = {about for each in self.sides for about in each.metas}
+        found.update(
             metas(
-                *(each.premise for each in self.sides),
                 *(t for pair in self.equations for t in pair),
             )
         )

@@ -93,6 +93,15 @@ class Applier(Inventor, ABC):
             self.undo(mark)
         return None
 
+    def limit(self, side: Side, pool: Pool, allowed: int) -> int | None:
+        """Of the entries that are allowed, those that a side leaves so."""
+        run = (side.runners.get(1) or side.runners.setdefault(1, self._runner(side, [pool])))[0]
+        answers, _ = self.machine.search.ask(run, (pool,), PLAIN)
+        if not answers:
+            return None
+        high: int = (self.choices.pick(answers) if len(answers) > 1 else answers[0])[1]
+        return allowed & high
+
     def settle(
         self, use: Use, steering: Sequence[int], forced: Sequence[int], zeal: float, opening: bool
     ) -> bool:

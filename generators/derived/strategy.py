@@ -17,13 +17,15 @@ from generators.derived.plans import Places, Plan
 from generators.derived.roles import Family, Roles, Rules, Socket
 from generators.derived.rules import Applier
 from generators.derived.scopes import Context, Made
+from generators.derived.stock import Stock
 from generators.shared.choices import Choices
 from rulefiles.compiler import Machine
 from rulefiles.trees import Relation
 
 _SMALLEST = -7
-_PER_OBLIGATION = 4
+_PER_OBLIGATION = 6
 _FARTHEST_INDEX = 8
+_OPEN = frozenset((list, Unknown))
 _VALUE_SIZES = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 13)
 
 
@@ -71,6 +73,20 @@ class Strategy(Applier):
         self.roles, self.style, self.reserve = Roles(self.planner), _STYLES[0], 0
         self.inhabited: Any = None
         self.reaching = False
+        definition = machine.compiler.definition
+        shared = (
+            places.sorts[at]
+            for each in definition.grammar.relations
+            if (places := self.planner.places(each))
+            for at in places.resources
+        )
+        self.owes = any(
+            each is not True
+            for sort in shared
+            for each in definition.structures[sort].drop.values()
+        )
+        self.stocks: dict[bool, Stock] = {}
+        """By whether run-time forms are allowed."""
         self.misfits: set[object] = set()
         """Sockets and the types that they have turned away at once, in this swarm."""
 
@@ -79,6 +95,8 @@ class Strategy(Applier):
     ) -> list[Any] | None:
         """Values for the given places of a hidden relation, which its one rule holds of."""
         self.style = choices.for_swarm(Style, lambda: choices.pick(_STYLES))
+        if choices is not self.choices:
+            self.stocks = {each: Stock(choices.draw) for each in (False, True)}
         self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
@@ -86,7 +104,9 @@ class Strategy(Applier):
         self.misfits = choices.for_swarm(Socket, set)
         args = [Unknown(self.domain(each)) for each in relation.sorts]
         plans = self.planner.plans(relation, False)
-        if self.apply(choices.pick(plans) if plans[1:] else plans[0], args, 0, 0, size + 1) is None:
+        # What must be used up is seen to last, when the room has gone, so leave some over.
+        room = 1 + (size * 4 // 5 if self.owes else size)
+        if self.apply(choices.pick(plans) if plans[1:] else plans[0], args, 0, 0, room) is None:
             return None
         terms = self.grammar.term_sorts
         found = [
@@ -161,7 +181,11 @@ class Strategy(Applier):
         for at in places.wants:
             if args[at] is not None:
                 head = None if places.main is None else head_of(args[places.main])
-                outlines = tuple([outline(args[each]) for each in places.wants])
+                outlines = (
+                    (outline(args[at]),)
+                    if len(places.wants) == 1
+                    else tuple([outline(args[each]) for each in places.wants])
+                )
                 break
         form = subject and (head_of(subject) or subject.domain.classes)
         rules = self.roles.rules(places, outlines, form, self.runtime)
@@ -193,9 +217,7 @@ class Strategy(Applier):
                 may,
                 size,
             )
-        if size > 3 or any(
-            [each.idle and each.appeal > 1 for each in self._variables(places.family)]
-        ):
+        if size > 3 or any([e.idle and e.appeal > 1 for e in self._variables(places.family)]):
             return self._forward(places, args, must, may, size)
         return self._small(rules, places, args, head, must, may, 1, direct)
 
@@ -234,7 +256,13 @@ class Strategy(Applier):
             ):
                 return found
             menu = rules.leaves if rules.leaves.options else rules.makers
-        return self._backward(menu, places, args, must, may, size)
+        key = (menu, *map(args.__getitem__, places.wants))
+        if must or not (plain and places.portable) or not _OPEN.isdisjoint(map(type, key)):
+            return self._backward(menu, places, args, must, may, size)
+        stock = self.stocks[self.runtime]
+        return stock.take(key, 0.8) or stock.put(
+            key, self._backward(menu, places, args, 0, may, size)
+        )
 
     def _backward(
         self,
@@ -357,7 +385,7 @@ class Strategy(Applier):
             if self.roles.varies(places)
             else 0.98
         )
-        while draw() < go_on and current.size < size + 6:
+        while draw() < go_on and current.size < size + 4:
             step, socket = self._eliminate(current, places, args, must, may, size)
             if step is None and variable and current is start:
                 # It cannot be taken apart, so try something else.
@@ -450,11 +478,15 @@ class Strategy(Applier):
 
     def _value(self, places: Places, may: int, size: int) -> Made | None:
         """A new term of any type, whose outer forms are mostly introductions."""
-        args = self._open(places)
+        stock, key, args = self.stocks[self.runtime], (places, size), self._open(places)
+        if found := stock.take(key, 0.45):
+            return found
         if size > 1 and self.draw() < 0.2:
             menu = self.roles.rules(places, (), None, self.runtime).with_goals
-            return self._backward(menu, places, args, 0, may, size)
-        return self.prove(places, args, 0, may, size, True)
+            found = self._backward(menu, places, args, 0, may, size)
+        else:
+            found = self.prove(places, args, 0, may, size, True)
+        return stock.put(key, found) if places.portable else found
 
     def _eliminate(
         self, current: Made, places: Places | None, args: list[Any], must: int, may: int, size: int

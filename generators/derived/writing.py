@@ -145,6 +145,11 @@ class _Writer:
         )
         self.lines.append("direct, g.direct = g.direct, False")
         self._conclusion()
+        for side in plan.limits:
+            part, pool = side.pools[0], self.name(side.metas[0])
+            self.fail(
+                f"(allowed{part} := g.limit({self.constant(side)}, {pool}, allowed{part})) is None"
+            )
         if given:
             self._given(plan.goals[stages[0].at])
         for each in plan.new_names:
@@ -205,9 +210,26 @@ class _Writer:
     def _given(self, goal: Goal) -> None:
         for at in (*goal.places.wants, goal.places.subject):
             pattern, value = goal.premise.args[at], f"given.args[{at}]"
-            if pattern.kind != "meta" or pattern.head in self.defined:
+            parts = [each.head for each in pattern.args if each.kind == "meta"]
+            if (
+                pattern.kind == "con"
+                and len(parts) == len(pattern.args)
+                and not self.logical.intersection(parts)
+            ):
+                self.fail(f"type({value}) is not {self.constant(pattern.head.cls)}")
+                for index, each in enumerate(parts):
+                    if each in self.defined:
+                        self.fail(
+                            f"{self.name(each)} is not None and not unify({self.name(each)}, {value}.f{index})"
+                        )
+            elif pattern.kind != "meta" or pattern.head in self.defined:
                 self.fail(f"not unify({self.code(pattern)}, {value})")
             self.take_result(pattern, value)
+        for part in (each.pools[0] for each in self.plan.limits):
+            if any(part in each.parts for each in goal.draws):
+                self.fail(
+                    f"given.used & {self.name(self.plan.parts[part][1])}.all & ~allowed{part}"
+                )
         self.lines.append("nodes += given.size")
         self._spend(goal, "given.used")
 

@@ -41,7 +41,7 @@ def calculus_of(definition: Definition, path: str, files: Mapping[str, str]) -> 
         grammar=program and small_programs(definition.grammar, program.sort),
         path=path,
         files=files,
-        size=20,
+        size=19,
         fuel=100,
     )
 

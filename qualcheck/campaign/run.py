@@ -21,6 +21,7 @@ from qualcheck.campaign.triage import Triage
 
 BATCH_PROGRAMS = 100
 
+_DERIVED_BATCH_PROGRAMS = 1_000  # a derived generator builds on its earlier programs
 _LONGEST_SLICE = 1.0
 _SECONDS_BETWEEN_SAVES = 2.0
 _SHRINKING_OVERTIME = 10.0
@@ -223,7 +224,8 @@ class Campaign:
         return lane.seconds - lane.warming + promised
 
     def _next_batch(self, lane: Lane) -> Batch:
-        plan, quota = self.plan, int(min(BATCH_PROGRAMS, lane.unassigned))
+        most = _DERIVED_BATCH_PROGRAMS if lane.tester.calculus.derive else BATCH_PROGRAMS
+        plan, quota = self.plan, int(min(most, lane.unassigned))
         seconds = min(self._slice() if plan.programs is None else inf, -self._overtime)
         if not lane.batches:
             seconds = max(seconds, self._slice())
