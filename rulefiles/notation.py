@@ -61,7 +61,8 @@ class Notation:
         self.terminals = {w for body in (*bodies, reserved) for w in body if isinstance(w, str)}
         self.spellings = {
             other: word
-            for other, word in spellings.items()
+            for pair in spellings.items()
+            for other, word in (pair, pair[::-1])
             if word in self.terminals and other not in self.terminals
         }
         longest_first = sorted([*self.terminals, *self.spellings], key=len, reverse=True)

@@ -186,7 +186,25 @@ class Plan:
         self.widens = widens(rule)
         self.runs: dict[object, Any] = {}
         fresh = [each for each in rule.premises if each.kind == "fresh" and not each.args[1:]]
-        self.new_names = list(dict.fromkeys([*metas(*fresh), *self._binders()]))
+        # A theorem about `G, x : t` is about a new x.
+        entries = (
+            e
+            for tree in rule.premises
+            for part in tree.walk()
+            if part.kind == "env"
+            for e in part.args
+            if e.kind == "con"
+        )
+        keys = [e.args[e.head.key] for e in entries if rule.relation.kind == "hidden"]
+        self.new_names = list(
+            dict.fromkeys(
+                [
+                    *metas(*fresh),
+                    *self._binders(),
+                    *(e for e in metas(*keys) if e.sort.kind == "names"),
+                ]
+            )
+        )
         self.conclusion = self._conclusion()
         premises = self._goal_premises()
         self.goals = list(map(self._goal, premises))
@@ -214,6 +232,10 @@ class Plan:
         self.limits = [each for each in self.sides if len(each.metas) == len(each.pools) == 1]
         """The sides that speak of a part of the environment alone, as `every` often does."""
         self.sides = [each for each in self.sides if each not in self.limits]
+        own = places and self.conclusion.args[places.subject]
+        self.same_subject = any(
+            each.premise.args[each.places.subject] == own for each in self.goals
+        )
         self.logical = self._logical()
         starts = [at for at, each in enumerate(self.goals) if each.same_context]
         self.orders = {first: self._stages(first) for first in (None, *starts)}

@@ -37,6 +37,8 @@ class Rules(NamedTuple):
     formers: Menu[Plan]
     """The introductions, and other rules that neither take a term apart nor merely bind one."""
     with_goals: Menu[Plan]
+    delegations: Menu[Plan]
+    """Those that hand their whole subject to another judgement, as checking does to inference."""
     widenings: Menu[Plan]
     reachable: bool
     """Whether there is a leaf or an introduction."""
@@ -47,6 +49,7 @@ class Roles:
         self.planner = planner
         self.judgements, self.lookups = cache(self._judgements), cache(self._lookups)
         self.rules, self._sockets = cache(self._rules), cache(self._all_sockets)
+        self.bridges, self.appliers = cache(self._bridges), cache(self._appliers)
         self.takes_apart, self.varies = cache(self._takes_apart), cache(self._varies)
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
@@ -106,10 +109,10 @@ class Roles:
                 continue
             if plan.goals:
                 others.append((plan.weight, plan))
-                takes_apart = any(
-                    e.eliminates for e in self._sockets(places.family) if e.plan is plan
-                )
-                if _is_annotated(places, plan) or (own and not takes_apart):
+                taken = [e for e in self._sockets(places.family) if e.plan is plan and e.eliminates]
+                if (own and not taken) or (
+                    _is_annotated(places, plan) and not any(e.head for e in taken)
+                ):
                     introductions.append((plan.weight, plan))
             elif plan not in lookups or isinstance(form, type):
                 leaves.append((plan.weight * (1 if own else 0.3), plan))
@@ -119,9 +122,12 @@ class Roles:
             e
             for e in others
             if e in introductions
-            or not any(s.plan is e[1] and (s.eliminates or s.passes) for s in sockets)
+            or not any(
+                s.plan is e[1] and (s.eliminates or s.passes) and not _is_choosy(s) for s in sockets
+            )
         ]
-        menus = map(Menu, (leaves, introductions, makers, formers, others))
+        delegations = [each for each in others if each[1].same_subject]
+        menus = map(Menu, (leaves, introductions, makers, formers, others, delegations))
         return Rules(*menus, self.widenings(places), bool(leaves or introductions))  # type: ignore[call-arg,arg-type]
 
     def _barren(self, places: Places) -> frozenset[type]:
@@ -184,6 +190,30 @@ class Roles:
         plans = self.planner.plans(places.relation, True)
         return Menu((each.weight, each) for each in plans if each.widens and 0 in each.orders)
 
+    def _bridges(self, source: Places) -> Menu[Socket]:
+        """Those that make a term of one judgement into one of another, as `return` does."""
+        found = (
+            each
+            for each in self._fitting(source, None)
+            if not each.eliminates and not each.plan.goals[1:]
+        )
+        return Menu((each.plan.weight, each) for each in found if each.plan.places is not source)
+
+    def _appliers(self, places: Places) -> Menu[Socket]:
+        """Those that take apart a constant, such as `cons`, and may then have any type."""
+        leaves = self.rules(places, (), None, False).leaves.options
+        heads = {each.head(places.main) for each in leaves}
+        found = (
+            e
+            for e in self._sockets(places.family)
+            if e.head and e.head in heads and e.head.shape.parts
+        )
+        return Menu(
+            (1, e)
+            for e in found
+            if e.plan.places is places and not e.passes and not e.plan.head(places.main)
+        )
+
     def _fitting(self, source: Places, outline: Any) -> list[Socket]:
         goals = ((each, each.plan.goals[each.at]) for each in self._sockets(source.family))
         own = (
@@ -209,6 +239,19 @@ class Roles:
             (e.plan.weight * (1 if e.at or any(g.names for g in e.plan.goals) else 0.3), e)
             for e in found
         )
+
+
+def _is_choosy(socket: Socket) -> bool:
+    """Whether it wants so particular a type, as `fix` and `callcc` do, that few terms have it."""
+    goal = socket.plan.goals[socket.at]
+    parts = goal.premise.args[goal.places.main or 0].args
+    nested = any(
+        each.kind == "con"
+        and each.args
+        and each.head.sort is goal.places.sorts[goal.places.main or 0]
+        for each in parts
+    )
+    return not socket.plan.goals[1:] and (nested or len(set(parts)) < len(parts))
 
 
 def _only_builds(side: Tree, wanted: Tree) -> bool:

@@ -72,6 +72,8 @@ class Strategy(Applier):
         super().__init__(machine)
         self.roles, self.style, self.reserve = Roles(self.planner), _STYLES[0], 0
         self.inhabited: Any = None
+        self.spine = 0
+        """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.reaching = False
         definition = machine.compiler.definition
         shared = (
@@ -100,7 +102,7 @@ class Strategy(Applier):
         self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
-        self.vary = self.reaching = False
+        self.vary, self.reaching, self.spine = False, False, 0
         self.misfits = choices.for_swarm(Socket, set)
         args = [Unknown(self.domain(each)) for each in relation.sorts]
         plans = self.planner.plans(relation, False)
@@ -147,7 +149,9 @@ class Strategy(Applier):
             and not self._is_inhabited(places, args, may)
         ):
             return None
-        for _ in (1, 2, 3) if size > 1 or must else (1, 2) if size == 1 else (1,):
+        for _ in (
+            (1,) if self.spine else (1, 2, 3) if size > 1 or must else (1, 2) if size == 1 else (1,)
+        ):
             if size > 1 and (
                 self.effort < self.reserve or (must and size <= _PER_OBLIGATION * must.bit_count())
             ):
@@ -190,6 +194,12 @@ class Strategy(Applier):
         form = subject and (head_of(subject) or subject.domain.classes)
         rules = self.roles.rules(places, outlines, form, self.runtime)
         values = rules.introductions if head else rules.formers
+        if spine := self.spine:
+            self.spine = 0
+            found = self._backward(rules.leaves, places, args, 0, may, 1) if draw() < 0.7 else None
+            return found or self._applied(places, args, may, spine - 1)
+        if rules.delegations.options and (not rules.reachable or draw() < 0.5):
+            return self._backward(rules.delegations, places, args, must, may, size, direct)
         if (
             head
             and rules.widenings.options
@@ -246,6 +256,16 @@ class Strategy(Applier):
             and (draw() < 0.8 or not rules.introductions.options)
         ):
             return self._forward(places, args, must, may, size)
+        if (
+            head
+            and simple
+            and plain
+            and size > -2
+            and self.roles.appliers(places).options
+            and draw() < 0.5
+        ):
+            if found := self._applied(places, args, may, 3):
+                return found
         menu = rules.leaves if simple and not (grown and draw() < 0.6) else rules.introductions
         if not menu.options:
             if (
@@ -260,7 +280,7 @@ class Strategy(Applier):
         if must or not (plain and places.portable) or not _OPEN.isdisjoint(map(type, key)):
             return self._backward(menu, places, args, must, may, size)
         stock = self.stocks[self.runtime]
-        return stock.take(key, 0.8) or stock.put(
+        return stock.take(key, 0.7) or stock.put(
             key, self._backward(menu, places, args, 0, may, size)
         )
 
@@ -411,6 +431,12 @@ class Strategy(Applier):
         self.vary = current is start and not fresh
         if self.roles.widenings(places).options and (self.vary or draw() > self.sameness):
             current = self._widened(current, may)
+        bridges = self.roles.bridges(current.places)
+        if bridges.options and not self.roles.binders(current.places, places).options:
+            bridge: Any = self.choose(bridges).plan
+            current = (
+                self.apply(bridge, self._open(bridge.places), 0, may, 1, 0, current) or current
+            )
         binders, mark = self.roles.binders(current.places, places), len(self.trail)
         for _ in range(min(2, len(binders.options))):
             socket = self.choose(binders)
@@ -456,6 +482,19 @@ class Strategy(Applier):
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
         return self._value(source, may, budget), None
 
+    def _applied(self, places: Places, args: list[Any], may: int, most: int) -> Made | None:
+        """A constant with at most so many arguments."""
+        if not most:
+            return None
+        socket, mark, self.spine = self.choose(self.roles.appliers(places)), len(self.trail), most
+        found = self.apply(
+            socket.plan, args, 0, may, 0 if most < 3 else self.choices.pick((1, 0, -1)), socket.at
+        )
+        self.spine = 0
+        if found is None:
+            self.undo(mark)
+        return found
+
     def _reach(self, places: Places, args: list[Any], may: int) -> Made | None:
         """Take a variable apart, in the hope of meeting a goal that no rule meets directly."""
         options = [
@@ -479,7 +518,7 @@ class Strategy(Applier):
     def _value(self, places: Places, may: int, size: int) -> Made | None:
         """A new term of any type, whose outer forms are mostly introductions."""
         stock, key, args = self.stocks[self.runtime], (places, size), self._open(places)
-        if found := stock.take(key, 0.45):
+        if found := stock.take(key, 0.15):
             return found
         if size > 1 and self.draw() < 0.2:
             menu = self.roles.rules(places, (), None, self.runtime).with_goals

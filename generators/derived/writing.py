@@ -141,7 +141,7 @@ class _Writer:
     def write(self, stages: list[Stage], given: bool) -> None:
         plan = self.plan
         self.lines.append(
-            f"unify, outer, spent, nodes = g.unify, g.context, 0, {not plan.widens:d}"
+            f"unify, outer, spent, nodes = g.unify, g.context, 0, {not plan.same_subject:d}"
         )
         self.lines.append("direct, g.direct = g.direct, False")
         self._conclusion()
@@ -305,6 +305,7 @@ class _Writer:
             share = f"max({share}, 1 + (size > 2))"
         # With no room left, each further level counts down, unless it has used something up.
         share = f"max({share}, 1)" + ("" if given else " if size > 1 else size - 1")
+        share = "size" if self.plan.same_subject and not self.plan.widens else share
         # What a rule takes apart is best a value; the body of an abstraction need not be.
         binds_terms = len(goal.names) > len(self._type_names(goal))
         own = (
