@@ -38,6 +38,8 @@ class Inventor(Unifier):
     def __init__(self, grammar: Grammar, domain: Callable[[Sort], Domain]) -> None:
         super().__init__(domain)
         self.grammar = grammar
+        self.small_sorts: set[Sort] = set()
+        """Those such as qualifiers, of which a large member shows no more than a small one."""
         words = (word for each in grammar.productions for word in each.words)
         self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
@@ -154,6 +156,13 @@ class Inventor(Unifier):
             return sort.cls(self.choices.pick(_NUMBERS))
         if sort.kind == "environment":
             return self._environment(sort, size)
+        if (
+            size > 0
+            and sort in self.small_sorts
+            and self._forms(sort, False)[0].options
+            and self.draw() < 0.7
+        ):
+            size = 0
         if sort.parent:
             small = [
                 each for each in sort.patterns if all(part.sort is not sort for part in each.walk())

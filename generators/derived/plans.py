@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -90,7 +90,7 @@ class Goal:
         entries = (entry for each in self.draws for entry in each.entries)
         return set(metas(*(self.premise.args[at] for at in self.places.contexts), *entries))
 
-    @property
+    @cached_property
     def wanted_metas(self) -> set[Meta]:
         return set(metas(*(self.premise.args[at] for at in self.places.wants)))
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from threading import local
 from typing import Any
 
-from calculi.shared.nodes import Node, Term
+from calculi.shared.nodes import Node, Query, Term
+from generators.derived.shrinking import Simpler, tidied
 from generators.derived.strategy import Strategy
-from generators.shared.choices import Choices, DeadEnd
+from generators.shared.choices import Choices, DeadEnd, Generator
 from generators.shared.sites import sites
 from rulefiles.compiler import Compiler, Machine
 from rulefiles.trees import Relation
@@ -19,13 +22,27 @@ class Derived:
     def __init__(self, compiler: Compiler) -> None:
         self.compiler, self._own = compiler, local()
 
-    def _instance(
-        self, relation: Relation, choices: Choices, size: int, runtime: bool
-    ) -> list[Any]:
+    @property
+    def _strategy(self) -> Strategy:
         if not hasattr(self._own, "strategy"):
             self._own.strategy = Strategy(Machine(self.compiler))
         strategy: Strategy = self._own.strategy
-        found = strategy.instance(relation, choices, size, runtime)
+        return strategy
+
+    def generator(self, about: type[Query] | None) -> Generator:
+        return partial(self.query, about) if about else self.program
+
+    def simpler(self) -> Callable[[Any], Iterable[Node]]:
+        return Simpler(self._strategy)
+
+    def tidy(self, subject: Node) -> Node:
+        tidy: Node = tidied(subject, self._strategy.reserved)
+        return tidy
+
+    def _instance(
+        self, relation: Relation, choices: Choices, size: int, runtime: bool
+    ) -> list[Any]:
+        found = self._strategy.instance(relation, choices, size, runtime)
         if found is None:
             raise DeadEnd
         return found

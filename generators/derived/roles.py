@@ -36,6 +36,8 @@ class Rules(NamedTuple):
     """Those with goals whose result is of just that class, as an assignment's is the unit type."""
     formers: Menu[Plan]
     """The introductions, and other rules that neither take a term apart nor merely bind one."""
+    enclosers: Menu[Plan]
+    """The formers that are no introductions, such as `try`, `callcc` and `letregion`."""
     with_goals: Menu[Plan]
     delegations: Menu[Plan]
     """Those that hand their whole subject to another judgement, as checking does to inference."""
@@ -126,8 +128,11 @@ class Roles:
                 s.plan is e[1] and (s.eliminates or s.passes) and not _is_choosy(s) for s in sockets
             )
         ]
+        enclosers = [
+            each for each in formers if each not in introductions and not each[1].head(places.main)
+        ]
         delegations = [each for each in others if each[1].same_subject]
-        menus = map(Menu, (leaves, introductions, makers, formers, others, delegations))
+        menus = map(Menu, (leaves, introductions, makers, formers, enclosers, others, delegations))
         return Rules(*menus, self.widenings(places), bool(leaves or introductions))  # type: ignore[call-arg,arg-type]
 
     def _barren(self, places: Places) -> frozenset[type]:

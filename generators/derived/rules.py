@@ -242,10 +242,11 @@ class Applier(Inventor, ABC):
         if (
             not self.depth
             and side.premise.kind == "holds"
-            and self._is_about_one_unknown(args)
-            and self.draw() < 0.5
+            and self._is_about_one_term(use, side, args)
+            and self.draw() < 0.85
         ):
-            if self._try(use, at, lambda: self.ground(args[-1]) is not None):
+            # It is most likely well-formedness, so that nearly any term will do.
+            if any(self._try(use, at, lambda: self.ground(args[-1]) is not None) for _ in range(3)):
                 return True
         if self.depth >= _DEEPEST_SIDE:
             return None
@@ -262,6 +263,7 @@ class Applier(Inventor, ABC):
             tuple(map(outline, args)),
             not vary and self.depth + 1 > 4 * self.draw() ** 2,
             vary,
+            not self.depth,
         )
         mark, self.depth, failed = len(self.trail), self.depth + 1, None
         for _ in range(min(5, 2 * len(menu.options))):
@@ -275,10 +277,12 @@ class Applier(Inventor, ABC):
         self.depth -= 1
         return at not in use.pending
 
-    def _is_about_one_unknown(self, args: Sequence[Any]) -> bool:
+    def _is_about_one_term(self, use: Use, side: Side, args: Sequence[Any]) -> bool:
+        """Whether a side's last place is all that is unknown, and no goal is to decide that."""
+        wanted = any(each.wanted_metas.intersection(side.metas) for each in use.plan.goals)
         return (
             len(args) <= 2
-            and head_of(args[-1]) is None
+            and not (wanted or side.twins)
             and all(is_known(resolved(each)) for each in args[:-1])
         )
 
@@ -299,7 +303,12 @@ class Applier(Inventor, ABC):
         return False
 
     def _side_menu(
-        self, relation: Relation, outlines: tuple[Any, ...], shallow_only: bool, vary: bool
+        self,
+        relation: Relation,
+        outlines: tuple[Any, ...],
+        shallow_only: bool,
+        vary: bool,
+        outermost: bool,
     ) -> Menu[Plan]:
         plans = self.planner.plans(relation, False)
         plans = [each for each in plans if all(map(fits, each.conclusion.args, outlines))]
@@ -309,7 +318,11 @@ class Applier(Inventor, ABC):
         plans = alike if vary and alike else plans
         ends = [each for each in plans if all(side.relation is not relation for side in each.sides)]
         return Menu(
-            (each.weight * (0.2 if closes(each.rule) else 1), each)
+            (
+                each.weight
+                * (0.2 if closes(each.rule) or (outermost and _is_extreme(each)) else 1),
+                each,
+            )
             for each in (ends or plans if shallow_only else plans)
         )
 
@@ -344,6 +357,17 @@ class Applier(Inventor, ABC):
             return True
         self.undo(mark)
         return False
+
+
+def _is_extreme(plan: Plan) -> bool:
+    """Whether it relates everything to one constant, such as `top`, of which little can be made."""
+    args = [e for e in plan.conclusion.args if e.sort and e.sort.kind == "syntax"]
+    shapes = sorted((each.kind, bool(each.args)) for each in args)
+    return (
+        not plan.sides
+        and shapes == [("con", False), ("meta", False)]
+        and args[0].sort is args[1].sort
+    )
 
 
 @cache

@@ -7,10 +7,11 @@ on. That makes values flow, and it is also how a resource that must be used gets
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from calculi.shared.binding import weight
+from calculi.shared.binding import free, weight
 from generators.derived.invention import Menu
 from generators.derived.logic import Unknown, head_of, made, outline, shallow
 from generators.derived.plans import Places, Plan
@@ -20,11 +21,13 @@ from generators.derived.scopes import Context, Made
 from generators.derived.stock import Stock
 from generators.shared.choices import Choices
 from rulefiles.compiler import Machine
+from rulefiles.environments import Pool
 from rulefiles.trees import Relation
 
 _SMALLEST = -7
 _PER_OBLIGATION = 6
 _FARTHEST_INDEX = 8
+_CLEAR_OF_OTHERS = 50
 _OPEN = frozenset((list, Unknown))
 _VALUE_SIZES = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 13)
 
@@ -87,23 +90,48 @@ class Strategy(Applier):
             for sort in shared
             for each in definition.structures[sort].drop.values()
         )
+        self.yields: dict[object, tuple[int, int]] = {}
+        self.small_sorts = {e for e in self.grammar.sorts if e not in self.grammar.term_sorts} - {
+            p.sorts[p.main]
+            for r in self.grammar.relations
+            if (p := self.planner.places(r)) and p.main is not None
+        }
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
         self.misfits: set[object] = set()
         """Sockets and the types that they have turned away at once, in this swarm."""
 
-    def instance(
-        self, relation: Relation, choices: Choices, size: int, runtime: bool
-    ) -> list[Any] | None:
-        """Values for the given places of a hidden relation, which its one rule holds of."""
+    def _reset(self, choices: Choices, size: int, runtime: bool) -> None:
         self.style = choices.for_swarm(Style, lambda: choices.pick(_STYLES))
         if choices is not self.choices:
+            self.yields = {}
             self.stocks = {each: Stock(choices.draw) for each in (False, True)}
         self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
         self.vary, self.reaching, self.spine = False, False, 0
         self.misfits = choices.for_swarm(Socket, set)
+
+    def replacement(self, places: Places, known: Sequence[Any], choices: Choices) -> Any:
+        """A small term of which a judgement holds as it does of another; None if none turns up."""
+        self._reset(choices, 4, runtime=False)
+        context, args = self.context, list(known)
+        for at in places.resources:
+            sort = places.sorts[at]
+            args[at] = context.extended(Pool(sort.cls), (args[at],), self.machine.structural(sort))
+        context.inputs, context.indices = [args[at] for at in places.contexts], _FARTHEST_INDEX
+        names = sorted(free(known[places.subject]), key=lambda each: each[1])
+        context.names = self.scope = tuple(cls(name) for cls, name in names)
+        self.used_names = dict.fromkeys(self.grammar.binders, _CLEAR_OF_OTHERS)
+        args[places.subject] = None
+        found = self.prove(places, args, context.needed, -1, 1, False)
+        return found and found.args[places.subject]
+
+    def instance(
+        self, relation: Relation, choices: Choices, size: int, runtime: bool
+    ) -> list[Any] | None:
+        """Values for the given places of a hidden relation, which its one rule holds of."""
+        self._reset(choices, size, runtime)
         args = [Unknown(self.domain(each)) for each in relation.sorts]
         plans = self.planner.plans(relation, False)
         # What must be used up is seen to last, when the room has gone, so leave some over.
@@ -218,6 +246,8 @@ class Strategy(Applier):
             return self._backward(
                 values, places, args, must, may, size if head else min(size, 12), direct
             )
+        if size > 7 and rules.enclosers.options and draw() < 0.2:
+            return self._backward(rules.enclosers, places, args, must, may, size, True)
         if form or draw() > self.style.forward * (1 if size > 5 else 0.85):
             return self._backward(
                 rules.with_goals if rules.with_goals.options else rules.leaves,
@@ -342,11 +372,18 @@ class Strategy(Applier):
                     if each := self.apply(plan, args, 0, -1, 1):
                         main = None if places.main is None else each.args[places.main]
                         appeal = (min(weight(main), 4) if main else 1) ** 2 * (0.3 + self.draw())
-                        appeal *= 3 if self.roles.takes_apart(places, main and type(main)) else 0.05
+                        appeal *= self._promise(places, main)
                         indices = max(indices, getattr(name, "value", -1) + 1)
                         found.append(Variable(each, main and type(main), each.used, appeal))
         self.effort, context.indices = effort, indices
         return found
+
+    def _promise(self, places: Places, main: Any) -> float:
+        """How well terms of a type's outline have come apart so far."""
+        if not self.roles.takes_apart(places, main and type(main)):
+            return 0.05
+        tried, done = self.yields.get(outline(main), (0, 0))
+        return max(0.05, 3 * (done + 1) / (tried + 1))
 
     def _open(self, places: Places) -> list[Any]:
         """The places of a goal in this context that asks for nothing in particular."""
@@ -405,8 +442,18 @@ class Strategy(Applier):
             if self.roles.varies(places)
             else 0.98
         )
+        go_on = 1 if variable and variable.appeal < 1 else go_on
         while draw() < go_on and current.size < size + 4:
             step, socket = self._eliminate(current, places, args, must, may, size)
+            if (
+                variable
+                and current is start
+                and not variable.used & must
+                and start.places.main is not None
+            ):
+                kind = outline(start.args[start.places.main])
+                tried, done = self.yields.get(kind, (0, 0))
+                self.yields[kind] = tried + 1, done + (step is not None)
             if step is None and variable and current is start:
                 # It cannot be taken apart, so try something else.
                 hopeful, variable.appeal, variable.idle = variable.appeal > 0.05, 0.01, False
@@ -480,6 +527,7 @@ class Strategy(Applier):
         judgements = self.roles.judgements(places.family)
         source = self.choices.pick(judgements) if judgements[1:] and self.draw() > 0.5 else places
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
+        budget = int(size * 0.7) if self.draw() > 0.93 else budget
         return self._value(source, may, budget), None
 
     def _applied(self, places: Places, args: list[Any], may: int, most: int) -> Made | None:

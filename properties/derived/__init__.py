@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from typing import Any
 
-from calculi.shared.nodes import Query
 from calculi.shared.variants import Variant
 from generators.derived.programs import Derived
-from generators.derived.shrinking import Simpler
 from generators.derived.small import small_programs
-from generators.shared.choices import Generator
 from properties.derived.theorems import safety, stated
 from properties.shared.calculus import Calculus
 from rulefiles.definition import Definition
@@ -32,12 +29,13 @@ def calculus_of(definition: Definition, path: str, files: Mapping[str, str]) -> 
         title=f"the rules in {PurePath(path).name}",
         syntax=syntax,
         model=model,
-        generate=_generator(model, None),
-        queries={each.about: _generator(model, each.about) for each in theorems if each.about},
-        derive=_generator,
+        generate=_derive(model).generator(None),
+        queries={
+            each.about: _derive(model).generator(each.about) for each in theorems if each.about
+        },
+        derive=_derive,
         properties=(*([safety] if program and program.start else []), *theorems),
         mutants=_Mutants(model),
-        simpler=Simpler(definition.grammar),
         grammar=program and small_programs(definition.grammar, program.sort),
         path=path,
         files=files,
@@ -46,9 +44,8 @@ def calculus_of(definition: Definition, path: str, files: Mapping[str, str]) -> 
     )
 
 
-def _generator(model: Any, about: type[Query] | None) -> Generator:
-    derived = _derived(model.compiler())
-    return partial(derived.query, about) if about else derived.program
+def _derive(model: Any) -> Derived:
+    return _derived(model.compiler())
 
 
 class _Mutants(Sequence[Variant]):

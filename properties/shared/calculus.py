@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from calculi.shared.model import Model
 from calculi.shared.nodes import Node, Query
@@ -16,6 +16,16 @@ from properties.shared.standard import preservation, progress, round_trip
 
 Reader = Callable[[str], str]
 """Gives the text of the file at a path, or raises `InputError`."""
+
+
+class Derived(Protocol):
+    def generator(self, about: type[Query] | None) -> Generator: ...
+
+    def simpler(self) -> Callable[[Any], Iterable[Node]]:
+        """As a calculus's own, for one shrinking."""
+
+    def tidy(self, subject: Node) -> Node:
+        """The same, with plainer names."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,8 +64,8 @@ class Calculus:
     link: Callable[[Any, str, Reader], Node] | None = None
     """Takes a parsed program and its file's path, and adds the files that it loads."""
 
-    derive: Callable[[type[Model], type[Query] | None], Generator] | None = None
-    """Where generators are made from the rules: the one for a rule set, and a class of query."""
+    derive: Callable[[type[Model]], Derived] | None = None
+    """Where programs are made from the rules themselves: what does so for one rule set."""
     path: str = ""
     """Of its rule file, if it has one. That is then what `#lang` names."""
     files: Mapping[str, str] = field(default_factory=dict)
@@ -69,5 +79,5 @@ class Calculus:
 
     def generator(self, about: type[Query] | None, model: Model | None = None) -> Generator:
         if self.derive and model is not None:
-            return self.derive(type(model), about)
+            return self.derive(type(model)).generator(about)
         return self.queries[about] if about else self.generate

@@ -17,7 +17,8 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
     """Shrink a failure. The result is what its own printed text gives when parsed and checked."""
     calculus, wanted, fuel = tester.calculus, failure.property, failure.case.fuel
     erratum, alone = _erratum_behind(tester, failure)
-    best = failure
+    best, derived = failure, calculus.derive and calculus.derive(type(tester.model))
+    own = derived.simpler() if derived else calculus.simpler
 
     def fails(candidate: Node) -> bool:
         nonlocal best
@@ -34,9 +35,11 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
     def simpler(part: Any) -> Iterator[Node]:
         if part is best.case.subject:
             yield from _later_states(best)
-        yield from calculus.simpler(part) if calculus.simpler else ()
+        yield from own(part) if own else ()
 
     shrink(failure.case.subject, fails, simpler, calculus.refit, effort)
+    if derived:
+        fails(derived.tidy(best.case.subject))
     tester.faults += alone.faults if alone else ()
     parsed = _reread(tester, best.case.subject)
     again = None if parsed is None else tester.retry(parsed, wanted, fuel)

@@ -15,6 +15,7 @@ from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.finding import Finding
 from properties.shared.kinds import is_users_variant
+from properties.shared.hunt import least
 from properties.shared.minimise import erratum_behind, minimise
 from properties.shared.property import Property
 from properties.shared.search import subjects
@@ -26,6 +27,7 @@ from qualcheck.files import parse_program
 from reports.record import Entry
 
 _BARREN_ATTEMPTS = 2_000  # in a row, after which a batch gives up
+_SECOND_LOOK = 600  # cases
 _GRACE = 5.0  # seconds that a batch with no case yet may go on past its time
 
 
@@ -139,7 +141,10 @@ class Shrink:
         with suppress(InputError):
             failure = _failing(tester, self.sample.finding)
         failure = failure or self._generate_again(tester)
-        outcome.finding = Finding.of(tester, minimise(tester, failure))
+        failure = minimise(tester, failure)
+        if tester.calculus.derive:
+            failure = least(tester, failure, self.batch.seed, _SECOND_LOOK, not self.batch.first)
+        outcome.finding = Finding.of(tester, failure)
 
     def _generate_again(self, tester: Tester) -> Failure:
         """For a failure that its text does not give, as when the printer is what is wrong."""
