@@ -40,6 +40,8 @@ class Inventor(Unifier):
         self.grammar = grammar
         self.small_sorts: set[Sort] = set()
         """Those such as qualifiers, of which a large member shows no more than a small one."""
+        self.inert: set[type] = set()
+        """Types whose terms nothing can be done with."""
         words = (word for each in grammar.productions for word in each.words)
         self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
@@ -143,9 +145,12 @@ class Inventor(Unifier):
                 part = self.choices.pick(inner)
             if type(part) in sort.classes and weight(part) * self.draw() < 3:
                 return part
-        return self._member(
-            sort, self.choices.pick(_SIZES[: 12 if self.even else None]) if size is None else size
-        )
+        if size is not None:
+            return self._member(sort, size)
+        sizes = _SIZES[: 12 if self.even else None]
+        found = self._member(sort, self.choices.pick(sizes))
+        dull = type(found) in self.inert and self.draw() < 0.6
+        return self._member(sort, self.choices.pick(sizes)) if dull else found
 
     def _member(self, sort: Sort, size: int) -> Any:
         if size < _DEEPEST:

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from itertools import count
+from itertools import combinations, count
 from typing import Any, NamedTuple
 
 from generators.derived.logic import Domain
@@ -219,7 +219,7 @@ class Plan:
         self.metas = sorted(metas(*trees), key=lambda each: each not in self.new_names)
         parts = [each for _, each in self.parts]
         for side in self.sides:
-            side.twins = _twins(side)
+            side.twins = side.relation and twins(side.relation)
             side.slots = list(map(self.metas.index, side.metas))
             side.pools = {
                 at: parts.index(each) for at, each in enumerate(side.metas) if each in parts
@@ -527,10 +527,11 @@ def fits(pattern: Tree, outline: tuple[Any, ...] | None) -> bool:
     )
 
 
-def _twins(side: Side) -> tuple[int, int] | None:
-    sorts = side.relation.sorts if side.relation and side.relation.kind != "reduction" else []
-    terms = [at for at, each in enumerate(sorts) if each.base.kind == "syntax"]
-    return (terms[0], terms[1]) if len(terms) == 2 and sorts[terms[0]] is sorts[terms[1]] else None
+def twins(relation: Relation) -> tuple[int, int] | None:
+    """Its two places of one sort, if it has just two, as subtyping does."""
+    sorts = [] if relation.kind == "reduction" else relation.sorts
+    pairs = [(a, b) for a, b in combinations(range(len(sorts)), 2) if sorts[a] is sorts[b] and sorts[a].kind == "syntax"]
+    return pairs[0] if len(pairs) == 1 else None
 
 
 def _with_operand_sorts(rule: Rule, places: Places | None) -> Rule:

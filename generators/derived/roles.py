@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from generators.derived.invention import Menu
 from generators.derived.plans import Places, Plan, Planner, fits
-from rulefiles.modes import gives
+from rulefiles.modes import gives, inputs, outputs
 from rulefiles.trees import Meta, Sort, Tree, metas
 
 Family = tuple[Sort, ...]
@@ -55,6 +55,17 @@ class Roles:
         self.takes_apart, self.varies = cache(self._takes_apart), cache(self._varies)
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
+
+    @cached_property
+    def stateful(self) -> frozenset[type]:
+        """The forms whose step changes more of a configuration than its term, as `ref` does."""
+        step, found = self.planner.grammar.reduction, set()
+        for rule in self.planner.definition.rules[step] if step else ():
+            sides = list(zip(inputs(rule.conclusion), outputs(rule.conclusion), strict=True))
+            if sum(left != right for left, right in sides) > 1:
+                redexes = (left.args[1] if left.kind == "plug" else left for left, _ in sides)
+                found.update(each.head.cls for each in redexes if each.kind == "con")
+        return frozenset(found)
 
     def _judgements(self, family: Family) -> list[Places]:
         """Those that programs are built of, and that have these sorts of context."""
@@ -240,10 +251,7 @@ class Roles:
             for each in self._fitting(source, None)
             if each.passes and each.plan.places is target
         )
-        return Menu(
-            (e.plan.weight * (1 if e.at or any(g.names for g in e.plan.goals) else 0.3), e)
-            for e in found
-        )
+        return Menu((e.plan.weight * (1 if _names_it(e) else 0.15), e) for e in found)
 
 
 def _is_choosy(socket: Socket) -> bool:
@@ -257,6 +265,15 @@ def _is_choosy(socket: Socket) -> bool:
         for each in parts
     )
     return not socket.plan.goals[1:] and (nested or len(set(parts)) < len(parts))
+
+
+def _names_it(socket: Socket) -> bool:
+    """Whether the term may get a name: the rule binds one, or wants another term that can."""
+    others = [each for at, each in enumerate(socket.plan.goals) if at != socket.at]
+    results = socket.plan.conclusion.args
+    return any(
+        each.names or each.premise.args[each.places.main or 0] not in results for each in others
+    )
 
 
 def _only_builds(side: Tree, wanted: Tree) -> bool:

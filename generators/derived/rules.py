@@ -13,7 +13,7 @@ from typing import Any
 from calculi.shared.nodes import map_children, walk
 from generators.derived.invention import Inventor, Menu
 from generators.derived.logic import Unknown, head_of, is_known, outline, resolved, shallow
-from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side, fits
+from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side, fits, twins
 from generators.derived.scopes import Context, Made, Use
 from generators.derived.writing import compiled
 from rulefiles.compiler import Machine
@@ -33,6 +33,8 @@ class Applier(Inventor, ABC):
         self._menus = cache(self._side_menu)
         self.effort, self.depth = 0.0, 0
         self.sameness = 0.0
+        self.extremes: set[type] = set()
+        """Types such as `top`, which no term has but by way of another."""
         self.direct = False
         """Whether the goals of the rule about to be applied should be values too."""
         self.vary = False
@@ -141,6 +143,8 @@ class Applier(Inventor, ABC):
         side, args = use.plan.sides[at], use.side_args[at]
         if side.premise.kind != "holds" or side.relation is None:
             return side.feeds_goal or (bool(args) and head_of(args[-1]) is not None)
+        if side.twins:
+            return any(head_of(args[each]) is not None for each in side.twins)
         terms = [
             each
             for each, sort in zip(args, side.relation.sorts, strict=True)
@@ -233,6 +237,7 @@ class Applier(Inventor, ABC):
             vary, self.vary = self.vary, False
             one, other = args[side.twins[0]], args[side.twins[1]]
             same = 0 if vary else self.sameness * (0.5 if self.depth else 1)
+            same = 0.1 if {head_of(one), head_of(other)} & self.extremes else same
             if self.draw() < same and self._equate(use, at, one, other):
                 return True
         if side.relation is None:
@@ -261,7 +266,9 @@ class Applier(Inventor, ABC):
         menu = self._menus(
             side.relation,
             tuple(map(outline, args)),
-            not vary and self.depth + 1 > 4 * self.draw() ** 2,
+            not vary
+            and bool(self.depth or not side.twins)
+            and self.depth + 1 > 4 * self.draw() ** 2,
             vary,
             not self.depth,
         )
@@ -361,13 +368,8 @@ class Applier(Inventor, ABC):
 
 def _is_extreme(plan: Plan) -> bool:
     """Whether it relates everything to one constant, such as `top`, of which little can be made."""
-    args = [e for e in plan.conclusion.args if e.sort and e.sort.kind == "syntax"]
-    shapes = sorted((each.kind, bool(each.args)) for each in args)
-    return (
-        not plan.sides
-        and shapes == [("con", False), ("meta", False)]
-        and args[0].sort is args[1].sort
-    )
+    args = (plan.conclusion.args[at] for at in twins(plan.rule.relation) or ())
+    return not plan.sides and sorted((e.kind, e.args) for e in args if not e.args) == [("con", ()), ("meta", ())]
 
 
 @cache

@@ -7,11 +7,13 @@ on. That makes values flow, and it is also how a resource that must be used gets
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calculi.shared.binding import free, weight
+from calculi.shared.nodes import walk
 from generators.derived.invention import Menu
 from generators.derived.logic import Unknown, head_of, made, outline, shallow
 from generators.derived.plans import Places, Plan
@@ -78,36 +80,49 @@ class Strategy(Applier):
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.reaching = False
-        definition = machine.compiler.definition
-        shared = (
-            places.sorts[at]
-            for each in definition.grammar.relations
-            if (places := self.planner.places(each))
-            for at in places.resources
-        )
+        self.subjects: Counter[object] = Counter()
+        self.yields: dict[object, tuple[int, int]] = {}
+        self.stocks: dict[bool, Stock] = {}
+        """By whether run-time forms are allowed."""
+        self.misfits: set[object] = set()
+        """Sockets and the types that they have turned away at once, in this swarm."""
+        self._survey()
+
+    def _survey(self) -> None:
+        """Learn what sorts and classes of type there are."""
+        definition, grammar, roles = self.planner.definition, self.grammar, self.roles
+        judged = [
+            each
+            for each in map(self.planner.places, grammar.relations)
+            if each and each in roles.judgements(each.family)
+        ]
+        shared = (each.sorts[at] for each in judged for at in each.resources)
         self.owes = any(
             each is not True
             for sort in shared
             for each in definition.structures[sort].drop.values()
         )
-        self.yields: dict[object, tuple[int, int]] = {}
-        self.small_sorts = {e for e in self.grammar.sorts if e not in self.grammar.term_sorts} - {
-            p.sorts[p.main]
-            for r in self.grammar.relations
-            if (p := self.planner.places(r)) and p.main is not None
-        }
-        self.stocks: dict[bool, Stock] = {}
-        """By whether run-time forms are allowed."""
-        self.misfits: set[object] = set()
-        """Sockets and the types that they have turned away at once, in this swarm."""
+        typed = [(each, each.sorts[each.main]) for each in judged if each.main is not None]
+        self.small_sorts = set(grammar.sorts) - grammar.term_sorts - {sort for _, sort in typed}
+        for places, sort in typed:
+            atoms = {each for each in sort.classes if not each.shape.fields}
+            self.extremes |= atoms.difference(
+                *(
+                    {p.head(places.main) for p in self.planner.plans(e.relation, True)}
+                    for e, _ in typed
+                )
+            )
+            self.inert |= {
+                each for each in atoms if not roles.takes_apart(places, each)
+            } | self.extremes
 
     def _reset(self, choices: Choices, size: int, runtime: bool) -> None:
         self.style = choices.for_swarm(Style, lambda: choices.pick(_STYLES))
         if choices is not self.choices:
-            self.yields = {}
+            self.yields, self.subjects = {}, Counter()
             self.stocks = {each: Stock(choices.draw) for each in (False, True)}
         self.begin(choices, runtime, self.style.even)
-        self.context, self.depth, self.effort = Context(), 0, 120 + 10 * size
+        self.context, self.depth, self.effort = Context(), 0, 120 + 14 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
         self.vary, self.reaching, self.spine = False, False, 0
         self.misfits = choices.for_swarm(Socket, set)
@@ -433,6 +448,9 @@ class Strategy(Applier):
         if start is None:
             return None
         current, fresh = start, variable is None
+        if fresh and self.even and size > 12 and self.context.depth < 2 and not self.owes:
+            # The order of a value's uses matters only if it has state, and then it takes many.
+            size = int(size * (1.7 if self._has_state(start) else 0.8))
         go_on = (
             (0.1 if size > 12 else 0.5)
             if fresh
@@ -528,7 +546,27 @@ class Strategy(Applier):
         source = self.choices.pick(judgements) if judgements[1:] and self.draw() > 0.5 else places
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
         budget = int(size * 0.7) if self.draw() > 0.93 else budget
+        if self.even and size > 12 and self.context.depth < 2:
+            return self._subject(source, may, budget), None
         return self._value(source, may, budget), None
+
+    def _subject(self, places: Places, may: int, size: int) -> Made | None:
+        """A value to spend a whole program on: best of a type not met yet, and with some state."""
+        for _ in range(4):
+            found = self._value(places, may, size)
+            if found is None or places.main is None:
+                break
+            met = self.subjects[kind := found.args[places.main]]
+            if self.draw() * (1 + met) < (
+                1 if self._has_state(found) or not self.roles.stateful else 0.25
+            ):
+                self.subjects[kind] += 1
+                break
+            size = max(size, 2 + int(3 * self.draw()))
+        return found
+
+    def _has_state(self, found: Made) -> bool:
+        return not self.roles.stateful.isdisjoint(map(type, walk(found.args[found.places.subject])))
 
     def _applied(self, places: Places, args: list[Any], may: int, most: int) -> Made | None:
         """A constant with at most so many arguments."""

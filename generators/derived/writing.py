@@ -307,7 +307,9 @@ class _Writer:
         share = f"max({share}, 1)" + ("" if given else " if size > 1 else size - 1")
         share = "size" if self.plan.same_subject and not self.plan.widens else share
         # What a rule takes apart is best a value; the body of an abstraction need not be.
-        binds_terms = len(goal.names) > len(self._type_names(goal))
+        binds_terms = not goal.same_context and not 0 < len(goal.names) == len(
+            self._type_names(goal)
+        )
         own = (
             self.places
             and self.places.main is not None
