@@ -7,7 +7,7 @@ from calculi.shared.nodes import Node, children
 
 
 def is_value(term: Node) -> bool:
-    """Whether evaluating it can have no effect, so that its type may be generalised."""
+    """Whether evaluating it makes no reference, so that its type may be generalised."""
     match term:
         case (
             t.Var()
@@ -18,12 +18,14 @@ def is_value(term: Node) -> bool:
             | t.Record(additive=True)
         ):
             return True
-        case t.App(t.Constructor(), inner) | t.Annotated(inner) | t.Inject(_, inner):
+        case (
+            t.App(t.Constructor(), inner) | t.Annotated(inner) | t.Cast(inner) | t.Inject(_, inner)
+        ):
             return is_value(inner)
         case t.Pair() | t.Record():
             return all(map(is_value, children(term)))
-        case t.Let(t.DefineRec(), body):
-            return is_value(body)
+        case t.Let(t.DefineRec(definitions), body):
+            return all(is_value(each.term) for each in definitions) and is_value(body)
         case t.Let(t.Define(_, bound), body):
             return is_value(bound) and is_value(body)
     return False

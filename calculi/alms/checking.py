@@ -4,15 +4,16 @@ from functools import cache
 
 from calculi.alms import terms as t
 from calculi.alms.compiling import Compiler, Unit
+from calculi.alms.declarations import values_in
 from calculi.alms.demands import Body
 from calculi.alms.interface import Interface
 from calculi.alms.modules import Modules
 from calculi.alms.reading import parse
-from calculi.alms.scope import MODULE, VALUE, Exports, Scope
+from calculi.alms.scope import VALUE, Exports, Scope
 from calculi.alms.sources import BASIS, library_text
 from calculi.alms.threading import Threading
 from calculi.alms.types import Kind, pair
-from calculi.core_alms.types import UNIT, Qualifier, Type, U
+from calculi.core_alms.types import UNIT, Type
 from calculi.shared.binding import free
 from calculi.shared.derivation import Judgement
 from calculi.shared.model import Elsewhere
@@ -57,11 +58,8 @@ class Checker(Modules, Threading):
             )
         self.solver.leave(ungeneralised)
         for contract, qualifier in self.doubtful:
-            contract.once &= self.is_one_shot(qualifier)
+            contract.once &= self.solver.may_be_affine(qualifier)
         return Interface(self.solver, declared, result), expanded
-
-    def is_one_shot(self, qualifier: Qualifier) -> bool:
-        return self.solver.qualifier_of(qualifier) != U
 
 
 def _is_whole(part: Node) -> bool:
@@ -72,11 +70,8 @@ def _is_whole(part: Node) -> bool:
 
 
 def _with_unknowns(whole: Type, exports: Exports) -> Type:
-    for (space, _), each in exports.items():
-        if space == MODULE:
-            whole = _with_unknowns(whole, each)
-        elif space == VALUE and free(each.type):
-            whole = pair(whole, each.type)
+    for each in values_in(exports):
+        whole = pair(whole, each.type) if free(each.type) else whole
     return whole
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from calculi.alms import terms as t
@@ -29,6 +30,8 @@ class Slot(NamedTuple):
     unit: str
     depth: int
     position: int
+    early: str = ""
+    """Its name, where `let rec` lets it be read before it has a value."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class Compiler(Matching):
         return self.sizes[-1]
 
     def _read(self, slot: Slot) -> Code:
+        if slot.early:
+            return (MAP, partial(_initialised, slot.early), self._read(slot._replace(early="")))
         if slot.depth == 0:
             return (GLOBAL, slot.unit, slot.position)
         return (LOCAL, len(self.sizes) - 1 - slot.depth, slot.position)
@@ -185,8 +190,11 @@ class Compiler(Matching):
                 return self._bound(pattern)
             case t.DefineRec(definitions):
                 matchers = [self.matcher(each.pattern) for each in definitions]
+                slots = {k: slot for e in definitions for k, slot in self._bound(e.pattern).items()}
+                if not all(isinstance(each.term, t.Function) for each in definitions):
+                    self.scope.add({k: slot._replace(early=k[1]) for k, slot in slots.items()})
                 steps += zip(matchers, [self.term(each.term) for each in definitions], strict=True)
-                return {k: slot for e in definitions for k, slot in self._bound(e.pattern).items()}
+                return slots
             case t.DefineTypes(definitions):
                 return {key: tag for each in definitions for key, tag in self._tags(each).items()}
             case t.DefineException(name, argument):
@@ -289,6 +297,12 @@ def _refined(specs: Sequence[t.Declaration], given: t.TypeDefinition) -> Iterato
         if isinstance(each, t.DefineTypes) and each.definitions[0].name == given.name:
             each = t.DefineTypes((t.TypeDefinition(given.name), *each.definitions[1:]))
         yield each
+
+
+def _initialised(name: str, _: object, value: Any) -> Any:
+    if value is None:
+        raise v.raised("UninitializedLetRec", name)
+    return value
 
 
 def _watching(seal: Seal, name: str) -> Callable[[Any, Any], Any]:

@@ -1,7 +1,7 @@
 """Declarations, in structures and in `let`."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from calculi.alms import terms as t
@@ -10,11 +10,11 @@ from calculi.alms.inference import Inference
 from calculi.alms.kinding import DataConstructor, generic
 from calculi.alms.scope import CONSTRUCTOR, MODULE, TYPE, VALUE, Exports
 from calculi.alms.sources import library_names
-from calculi.alms.types import EXN, Kind, quantify
-from calculi.core_alms.types import Applied, Arrow, Qualifier, Type
+from calculi.alms.types import EXN, Kind, Quantified, quantify
+from calculi.core_alms.types import Applied, Arrow, Qualifier, Type, U
 from calculi.shared.derivation import Judgement
 from calculi.shared.errors import LimitExceeded
-from calculi.shared.nodes import Term
+from calculi.shared.nodes import Term, updated, walk
 from calculi.shared.rules import rule
 
 DECLARATION = Judgement("declaration", "{0}")
@@ -62,9 +62,7 @@ class Declarations(Inference):
             return self._match(pattern, term)
         self.solver.enter()
         exports = self._match(pattern, term)
-        if len(self.bodies[-1].opened) > opened:
-            self.solver.withhold(*(each.type for each in exports.values()))
-        self.generalise(list(exports.values()), expansive=not is_value)
+        self.conclude(list(exports.values()), opened, expansive=not is_value)
         return exports
 
     def _match(self, pattern: t.Pattern, term: Term) -> Exports:
@@ -74,7 +72,10 @@ class Declarations(Inference):
         self.require_type("annotation", term, type, "this expression")
         return self.bind_exactly(pattern.pattern, type)
 
-    def generalise(self, bindings: list[Binding], *, expansive: bool = False) -> None:
+    def conclude(self, bindings: list[Binding], opened: int, *, expansive: bool) -> None:
+        """Generalise. A hidden type may depend on any variable, so unpacking one prevents it."""
+        if len(self.bodies[-1].opened) > opened:
+            self.solver.withhold(*(each.type for each in bindings))
         whole: Type = Applied("unit")
         for each in bindings:
             whole = Applied("*", (whole, each.type))
@@ -93,24 +94,25 @@ class Declarations(Inference):
         assumed = [self._assume(each) for each in group.definitions]
         self.reject_repeats(each.name for each in assumed)
         self.scope.add({(VALUE, each.name): each for each in assumed})
-        found = []
+        found, opened = [], len(self.bodies[-1].opened)
         for binding, definition in zip(assumed, group.definitions, strict=True):
-            type = self.require_type("recursion", definition.term, binding.type, "this function")
-            why = "the recursive function {} must be unlimited"
-            self.explain(self.active, "unlimited", definition, why.format(binding.name))
+            type = self.require_type("recursion", definition.term, binding.type, "this definition")
+            why = "{} is recursive, so it must be unlimited"
+            if isinstance(definition.term, t.Function):
+                self.explain(self.active, "unlimited", definition, why.format(binding.name))
             self.require_unlimited("unlimited", definition, binding.type, why, binding.name)
             typed = isinstance(definition.pattern, t.TypedPattern)
             found.append(self.binding(binding.name, binding.type if typed else type))
-        self.generalise(found)
+        self.conclude(
+            found, opened, expansive=not all(self.generalises(e.term) for e in group.definitions)
+        )
         return {(VALUE, each.name): each for each in found}
 
     def _assume(self, definition: t.Define) -> Binding:
-        pattern, term = definition.pattern, definition.term
-        while isinstance(term, t.Annotated):
-            term = term.term
+        pattern = definition.pattern
         named = pattern.pattern if isinstance(pattern, t.TypedPattern) else pattern
-        if not (isinstance(named, t.Bind) and isinstance(term, t.Function)):
-            self.reject("function", "`let rec` defines only functions, and {} is not one", named)
+        if not isinstance(named, t.Bind):
+            self.reject("form", "`let rec` defines names, and {} is not one", named)
         if isinstance(pattern, t.TypedPattern):
             return self.binding(named.name, self.annotation(pattern.type))
         return self.binding(named.name, self._skeleton(definition.term))
@@ -135,6 +137,8 @@ class Declarations(Inference):
     def abstype(self, declaration: t.Abstype) -> Exports:
         """χ has the least kind κ′   Γ, χ : κ′, K̄ ▷ d̄ ⊣ Γ′   κ′ <: κ
         ⟹   Γ ▷ abstype ᾱ χ : κ = K̄ with d̄ end ⊣ χ : κ, Γ′
+
+        Outside, a function that has been given a χ is as affine as χ, as §3.2.2 would have it.
         """
         definitions = declaration.types.definitions
         if not all(each.alternatives for each in definitions):
@@ -148,11 +152,27 @@ class Declarations(Inference):
         inside = self.declare_all(declaration.body)
         for actual, declared in kinds:
             self.hide(actual, declared)
+        hidden = {actual.name for actual, _ in kinds}
+        for binding in values_in(inside):
+            binding.type = self.resealed(binding.type, hidden, U)
         return {key: each for key, each in types.items() if key[0] == TYPE} | inside
 
     def hide(self, actual: Kind, declared: Kind) -> None:
         actual.affine, actual.depends = declared.affine, declared.depends
         actual.variances, actual.concrete = declared.variances, False
+
+    def resealed(self, type: Type, hidden: set[str], implied: Qualifier) -> Type:
+        """A supertype, whose later arrows know the declared kinds of the earlier arguments."""
+        if isinstance(type, Quantified):
+            return updated(type, body=self.resealed(type.body, hidden, implied))
+        if not isinstance(type, Arrow):
+            return type
+        parts = (each.name for each in walk(type.domain) if isinstance(each, Applied))
+        after = (
+            implied if hidden.isdisjoint(parts) else self.solver.qualifier_of(implied, type.domain)
+        )
+        qualifier = self.solver.qualifier_of(type, implied)
+        return Arrow(type.domain, qualifier, self.resealed(type.codomain, hidden, after))
 
     @rule("D-Exception", DECLARATION, on=t.DefineException)
     def exception(self, declaration: t.DefineException) -> Exports:
@@ -193,6 +213,11 @@ class Declarations(Inference):
         if declaration.name not in library_names():
             self.reject("scope", "there is no library called {}", declaration.name)
         return self.scope.library(declaration.name)
+
+
+def values_in(exports: Exports) -> Iterator[Binding]:
+    for (space, _), each in exports.items():
+        yield from values_in(each) if space == MODULE else (each,) if space == VALUE else ()
 
 
 def extend(exports: Exports, later: Exports) -> None:

@@ -148,7 +148,7 @@ class Inference(Coercions, ABC):
             self.bodies.append(self.new_body())
             result = self.branch(cases, domain, wanted)
             body = self.bodies.pop()
-        result = self.subsume(cases[0].body, self.repack(result, body), inner)
+        result = self.subsume(cases[0].body, self.repack(result, body.opened), inner)
         captured = list(body.captured)
         outer = [each for each in captured if each.depth < len(self.bodies)]
         self.capture(dict.fromkeys(outer))
@@ -176,10 +176,10 @@ class Inference(Coercions, ABC):
     def closure_qualifier(self, captured: list[Type]) -> Qualifier:
         return self.solver.qualifier_of(*captured)
 
-    def repack(self, result: Type, body: Body) -> Type:
-        if not body.opened or set(body.opened).isdisjoint(self.solver.state.variables(result)):
+    def repack(self, result: Type, opened: list[str]) -> Type:
+        if not opened or set(opened).isdisjoint(self.solver.state.variables(result)):
             return result
-        return quantify(t.EXISTS, body.opened, self.solver.resolve(result))
+        return quantify(t.EXISTS, opened, self.solver.resolve(result))
 
     def branch(self, cases: tuple[t.Case, ...], subject: Type, goal: Goal) -> Type:
         subjects = self.case_subjects(cases, subject)
@@ -191,9 +191,17 @@ class Inference(Coercions, ABC):
         return result
 
     def _case(self, case: t.Case, subject: Type, goal: Goal) -> Type:
+        opened = len(self.bodies[-1].opened)
         with self.scope.nested():
             self.scope.add(self.bind(case.pattern, subject))
-            return self.meet(case.body, replace(goal))
+            return self._arm(case.body, goal, opened)
+
+    def _arm(self, body: Term, goal: Goal, opened: int) -> Type:
+        """With no type to meet, a branch hides again what it has unpacked, so as to join others."""
+        if goal.premise != "branches" or goal.expected is None:
+            return self.meet(body, replace(goal))
+        found = self.infer(body)
+        return self.subsume(body, self.repack(found, self.bodies[-1].opened[opened:]), goal)
 
     def joining(self, goal: Goal) -> tuple[Goal, Type]:
         result = goal.expected or self.solver.state.fresh()
@@ -253,8 +261,8 @@ class Inference(Coercions, ABC):
         """Γ ▷ e₁ : bool   Γ ▷ e₂ : τ   Γ ▷ e₃ : τ   ⟹   Γ ▷ if e₁ then e₂ else e₃ : τ"""
         self.require_type("condition", term.condition, BOOL, "the condition")
         goal, result = self.joining(goal)
-        branches = (term.consequent, term.alternative)
-        self.alternatives(partial(self.meet, each, replace(goal)) for each in branches)
+        branches, opened = (term.consequent, term.alternative), len(self.bodies[-1].opened)
+        self.alternatives(partial(self._arm, each, goal, opened) for each in branches)
         return result
 
     @rule("A-Match", INFERENCE, on=t.Match)
@@ -269,7 +277,7 @@ class Inference(Coercions, ABC):
         A handler runs after some of the body has, so their uses add up.
         """
         goal, result = self.joining(goal)
-        self.meet(term.body, replace(goal))
+        self._arm(term.body, goal, len(self.bodies[-1].opened))
         self.branch(term.cases, EXN, goal)
         return result
 

@@ -21,7 +21,7 @@ from calculi.core_alms.constraints import Subtype
 from calculi.core_alms.types import UNIT, Applied, Type, TypeVar
 from calculi.shared.binding import free_names, substitute
 from calculi.shared.derivation import Judgement
-from calculi.shared.nodes import Node, map_children
+from calculi.shared.nodes import Node, map_children, walk
 from calculi.shared.rules import rule
 
 SEALING = Judgement("sealing", "{1} meets its signature")
@@ -63,7 +63,7 @@ class Modules(Declarations):
     def define_signature(self, declaration: t.DefineSignature) -> Exports:
         """Γ ▷ s : Γ′   ⟹   Γ ▷ module type S = s ⊣ S = s"""
         self.signature(declaration.signature, {})
-        named = NamedSignature(declaration.signature, self.scope.copy())
+        named = NamedSignature(declaration.signature, self.scope.part(_mentions(declaration)))
         return {(SIGNATURE, declaration.name): named}
 
     def signature(self, signature: t.Signature, given: dict[str, Kind]) -> Exports:
@@ -198,6 +198,14 @@ class Modules(Declarations):
         why = spec.name + " has type {}, but its signature needs {}"
         self.require_subtype("value", job.at, actual.type, job.realise(spec.type), why)
         self.solver.leave(UNIT)
+
+
+def _mentions(whole: Node) -> Iterator[tuple[str, str]]:
+    for each in walk(whole):
+        if isinstance(each, t.TypeName | t.SignatureName):
+            yield TYPE if isinstance(each, t.TypeName) else SIGNATURE, each.name
+        elif isinstance(each, t.TypeDefinition) and each.original:
+            yield TYPE, each.original
 
 
 def _is_abstract(definition: t.TypeDefinition) -> bool:

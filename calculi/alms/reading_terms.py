@@ -162,7 +162,9 @@ class TermReader(TypeReader, ABC):
         made = self._ascribed()
         while self._commas and self.accept(","):
             made = placed(t.Pair(made, self._ascribed()), made.place)
-        return t.let(t.Wildcard(), made, self.expression()) if self.accept(";") else made
+        if not self.accept(";") or self.sees(")", "end", "in", "end of input"):
+            return made
+        return t.let(t.Wildcard(), made, self.expression())
 
     def _ascribed(self) -> Term:
         made = self._infix(0)

@@ -1,7 +1,8 @@
 """The names in scope, for the checker and the evaluator alike."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from calculi.alms.sources import ON_DEMAND
@@ -28,6 +29,11 @@ class Scope:
     def copy(self) -> "Scope":
         return Scope(self.table, self.library)
 
+    def part(self, names: Iterable[tuple[str, str]]) -> "Scope":
+        """Just what these names, each with its namespace, now mean."""
+        keys = [_keys(*each)[0] for each in names]
+        return Scope({key: self.table[key] for key in keys if key in self.table}, self.library)
+
     def add(self, exports: Mapping[Key, Any]) -> None:
         self._trail += [(key, self.table.get(key)) for key in exports]
         self.table.update(exports)
@@ -45,11 +51,16 @@ class Scope:
 
     def find(self, space: str, name: str) -> Any:
         """None if it is not defined."""
-        modules, last = split_path(name)
-        first, *others = (*((MODULE, each) for each in modules), (space, last))
+        first, *others = _keys(space, name)
         found = self.table.get(first)
         if found is None and first[0] in (MODULE, TYPE) and first[1] in ON_DEMAND:
             found = self.library(ON_DEMAND[first[1]]).get(first)
         for key in others:
             found = None if found is None else found.get(key)
         return found
+
+
+@lru_cache(maxsize=4096)
+def _keys(space: str, name: str) -> tuple[Key, ...]:
+    modules, last = split_path(name)
+    return (*((MODULE, each) for each in modules), (space, last))

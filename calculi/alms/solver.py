@@ -8,9 +8,20 @@ from collections.abc import Mapping, Sequence
 
 from calculi.alms.subtypes import Subtyping, equal
 from calculi.alms.types import Kind
+from calculi.alms.unfolding import MOST_UNFOLDINGS
 from calculi.alms.unknowns import Escape, OpenProblem, Unknowns
 from calculi.core_alms.constraints import UNFAILING, Atom, Problem, Rewrite, Subqualifier, Subtype
-from calculi.core_alms.types import INVARIANT, A, Applied, Type, TypeVar, U, carrier, names_in
+from calculi.core_alms.types import (
+    INVARIANT,
+    A,
+    Applied,
+    Qualifier,
+    Type,
+    TypeVar,
+    U,
+    carrier,
+    names_in,
+)
 from calculi.shared.binding import free_names, substitute
 
 
@@ -22,6 +33,7 @@ class Solver(Subtyping):
         self.state = self.state_class(libraries)
         self.problems = [OpenProblem(self.state)]
         """One for each binding that is being inferred, outermost first."""
+        self.generalised: set[str] = set()
 
     def pose(self, *atoms: Atom) -> None:
         problem = self.problems[-1]
@@ -43,6 +55,7 @@ class Solver(Subtyping):
         state.steps.clear()
         self.problems.pop()
         if self.problems:
+            self.generalised.update(scheme.variables)
             for name in state.bound[problem.substituted :]:
                 if state.levels[name] <= state.level:
                     self.problems[-1].reopen(name)
@@ -52,6 +65,12 @@ class Solver(Subtyping):
                 if isinstance(atom, Subtype):
                     self.refute(atom.origin, "a type function's argument is never known")
         return scheme.variables
+
+    def may_be_affine(self, qualifier: Qualifier) -> bool:
+        """Once all is solved. A variable that nothing constrains or quantifies can be U."""
+        solved = self.qualifier_of(qualifier)
+        names = names_in(solved)
+        return solved.affine or any(e in self.generalised or e in self.state.rigid for e in names)
 
     def withhold(self, *types: Type) -> None:
         """Keep the variables of these types from being generalised."""
@@ -107,16 +126,13 @@ class Solver(Subtyping):
         """Run a blocked type function backwards, where only one clause can give its result."""
         state = self.state
         solved: dict[tuple[str, Type], Sequence[Type]] = {}
-        progress = True
-        while progress:
-            progress = False
-            for name in list(problem.waiting):
-                for atom in problem.waiting.get(name, ()) if state.is_local(name) else ():
-                    if guess := self._inverse(atom, solved):
-                        before = len(state.bound)
-                        self.settle(problem, self.rewrite((), guess))
-                        progress |= len(state.bound) > before
-                        break
+        for _ in range(MOST_UNFOLDINGS):
+            local = list(filter(state.is_local, problem.waiting))
+            for name in local:
+                guesses = (self._inverse(each, solved) for each in problem.waiting.get(name, ()))
+                self.settle(problem, self.rewrite((), next(filter(None, guesses), [])))
+            if all(state.is_unknown(state.head(TypeVar(name))) for name in local):
+                break
         for atoms in problem.waiting.values():
             self.withhold(*(side for atom in atoms for side in (atom.lower, atom.upper)))
 

@@ -138,7 +138,9 @@ _FAMILIES = {
     "option": {"None": False, "Some": True},
     "list": {t.NIL: False, t.CONS: True},
     "+": {"Left": True, "Right": True},
-    "exn": dict.fromkeys(("Failure", "IOError", "Blame", "PatternMatch"), True),
+    "exn": dict.fromkeys(
+        ("Failure", "IOError", "Blame", "PatternMatch", "UninitializedLetRec"), True
+    ),
 }
 TAGS = {
     name: Tag(name, family, has_argument)

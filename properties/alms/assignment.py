@@ -118,7 +118,7 @@ class ByAssignment:
 
     def _scope(self, patterns: list[t.Pattern], body: Term, cells: Cells) -> Term:
         marked = [part for each in patterns for part in walk(each) if isinstance(part, t.Threaded)]
-        names = [each.name for part in marked for each in t.binders(part)]
+        names = list(dict.fromkeys(each.name for part in marked for each in t.binders(part)))
         made: Term = self.translate(body, cells.union(names))
         if names:
             made = t.Pair(made, _tuple([_primitive("deref", t.Var(e)) for e in names], t.Pair))
