@@ -127,7 +127,7 @@ class Modules(Declarations):
         for (space, name), spec, actual in entries:
             if actual is None:
                 message = "{} lacks the {} {}, which its signature has"
-                self.reject("complete", message, title, space, name)
+                self.reject("complete", message, title, "value" if space == VALUE else space, name)
             if space == TYPE:
                 self._same_arity(spec, actual)
                 if spec.name in own:

@@ -74,13 +74,12 @@ def _implode(items: Any) -> str:
     return "".join(characters)
 
 
-for _name, _function in (("add", operator.add), ("sub", operator.sub), ("le", operator.le)):
-    _pure(_name, _function, int, int)
-    _pure(f"f{_name}", _function, float, float)
+for _name in ("add", "sub", "le", "lt"):
+    _pure(_name, getattr(operator, _name), int, int)
+    _pure(f"f{_name}", getattr(operator, _name), float, float)
 _pure("mul", lambda a, b: _bounded(a.bit_length() + b.bit_length(), lambda: a * b), int, int)
 _pure("div", operator.floordiv, int, int)
 _pure("mod", operator.mod, int, int)
-_pure("flt", operator.lt, float, float)
 _pure("fmul", operator.mul, float, float)
 _pure("fdiv", _ieee(operator.truediv, lambda a, b: a * math.copysign(math.inf, b)), float, float)
 _pure("pow", _ieee(math.pow, lambda a, _: math.nan if a < 0 else math.inf), float, float)

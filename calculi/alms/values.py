@@ -179,6 +179,8 @@ def is_pair(value: object) -> bool:
 
 def equal(one: Any, other: Any) -> bool:
     """Structural, but by identity for what is mutable. No two functions are equal."""
+    if type(one) is int:
+        return type(other) is int and one == other
     pending = [(one, other)]
     while pending:
         match pending.pop():

@@ -100,7 +100,7 @@ def test_the_type_that_is_printed(types, text, last):
         ("let f (x : 'a) = x in f (aref 0)", "bounds: f works on unlimited types only"),
         ("module M : sig type t end = struct type t = int aref end", "kind: M.t is declared with"),
         ("module M : sig type +`a t end = struct type `a t = `a ref end", "variance: M.t is"),
-        ("module M : sig val x : int end = struct end", "complete: M lacks the variable x"),
+        ("module M : sig val x : int end = struct end", "complete: M lacks the value x"),
         ("module M : sig type t = int end = struct type t = bool end", "definition: the type M.t"),
         ("module M : sig type t = A | B end = struct type t = A end", "complete: M lacks the con"),
         ("module M : sig type t = A end = struct type t = A | B end", "constructors: M.t does not"),
