@@ -114,6 +114,7 @@ _DISCIPLINES = {
 _SCENES = {"flow": 4.0, "cast": 3.0, "threaded": 2.0, "subsume": 1.0, "confuse": 0.6, "token": 0.3}
 _SCENES |= {"session": 0.6, "arrays": 0.6}
 _NEAR_MISSES = 0.45
+_NODES_PER_UNIT = 4
 
 
 class _Programs(Threads, Clients):
@@ -194,6 +195,7 @@ class _Programs(Threads, Clients):
 
 
 def program(choices: Choices, size: int) -> t.Program:
+    size = max(3, size // _NODES_PER_UNIT)
     pending, first = "", None
     if choices.chance(_NEAR_MISSES):
         pending = choices.weighted([(weight, name) for name, (weight, _) in _DISCIPLINES.items()])

@@ -39,7 +39,6 @@ CALCULUS: Calculus = Calculus(
     grammar=GRAMMAR,
     translate=_translate,
     link=link,
-    size=8,
     fuel=2_000,
     run_fuel=20_000_000,
 )
