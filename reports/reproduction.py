@@ -19,10 +19,7 @@ def _options(finding: Finding, spec: str) -> dict[str, str | int]:
 
 def _program(finding: Finding) -> str:
     """Without its comments, which may hold characters that do not survive a paste."""
-    lines = (
-        line if line.startswith("#lang") else line.partition("--")[0].rstrip()
-        for line in finding.program.split("\n")
-    )
+    lines = (line.rstrip() for line in finding.program.split("\n") if not line.startswith("--"))
     return printable("".join(f"{line}\n" for line in lines if line))
 
 

@@ -11,6 +11,7 @@ from calculi.shared.catalogue import RuleText, Stated, catalogue, differences
 from calculi.shared.model import Model
 from calculi.shared.reduction import REDUCTION
 from properties.shared.calculus import Calculus
+from reports.terminal import under_rules
 
 _WIDTH = 90
 _GAP = "    "
@@ -26,6 +27,7 @@ class Sheet:
     """For each rule that is not as `repaired` has it, how it differs."""
     other_changes: list[str]
     """What differs from `repaired` and is no rule, such as substitution."""
+    heading: str
 
 
 def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
@@ -41,7 +43,15 @@ def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
         defined = model.defined()
         after = {key: defined.pop(key) for key in ("programs", "theorems") if key in defined}
         grouped = defined | grouped | after
-    return Sheet(calculus.name, calculus.title, rules, grouped, notes, others)
+    return Sheet(
+        calculus.name,
+        calculus.title,
+        rules,
+        grouped,
+        notes,
+        others,
+        under_rules(calculus.name, rules, bool(calculus.path)),
+    )
 
 
 def in_rows(premises: Iterable[str], width: int) -> list[list[str]]:
@@ -65,7 +75,7 @@ def rule_text(rule: RuleText) -> str:
 
 
 def sheet_text(sheet: Sheet) -> str:
-    blocks = [f"{sheet.calculus}, {sheet.rules} rules" + (sheet.title and f": {sheet.title}")]
+    blocks = [sheet.heading + (sheet.title and f": {sheet.title}")]
     if sheet.other_changes:
         blocks.append(f"Also different from repaired: {', '.join(sheet.other_changes)}")
     for judgement, rules in sheet.judgements.items():

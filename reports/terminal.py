@@ -42,6 +42,7 @@ def rejection_text(rejection: Rejection, syntax: Syntax) -> str:
     current: Rejection | None = rejection
     while current is not None:
         where = f"{current.rule}, premise" if current.rule else "premise"
+        where = f"{current.rule}, in its" if current.premise == "conclusion" else where
         line = f"{where} {current.premise}: {current.message.text(syntax.show)}"
         lines.append(f"  because {line}" if lines else line)
         current = current.cause
@@ -71,7 +72,19 @@ def marked_term(step: Step, syntax: Syntax, width: int = 80) -> str:
 
 
 def store_text(config: Config, syntax: Syntax) -> str:
-    return ", ".join(f"{name} ↦ {syntax.show(cell)}" for name, cell in config.store.cells.items())
+    return ", ".join(
+        cell_text(name, syntax.show(cell)) for name, cell in config.store.cells.items()
+    )
+
+
+def cell_text(name: str, contents: str) -> str:
+    """A store may be a mere set of names."""
+    return name if contents == name else f"{name} ↦ {contents}"
+
+
+def under_rules(calculus: str, rules: str, from_file: bool) -> str:
+    """A rule file has no published rules to be a repair of."""
+    return calculus if from_file and rules == "repaired" else f"{calculus}, {rules} rules"
 
 
 def trace_lines(run: Run, syntax: Syntax, upto: int | None = None) -> Iterator[str]:
@@ -100,7 +113,7 @@ def failure_text(tester: Tester, failure: Failure) -> str:
     syntax = calculus.syntax
     source = f" ({theorem.source})" if theorem.source else ""
     lines = [
-        f"{calculus.name}, {tester.rules} rules: {theorem.name}{source} fails.",
+        f"{under_rules(calculus.name, tester.rules, bool(calculus.path))}: {theorem.name}{source} fails.",
         theorem.statement,
         f"Kind: {theorem.kind}. {MEANINGS[theorem.kind]}",
         "",

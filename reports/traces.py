@@ -9,7 +9,7 @@ from calculi.shared.reduction import SmallStep
 from calculi.shared.syntax import Syntax
 from properties.shared.standard import held_locations
 from reports.excerpts import Listing, clipped, counted, listing
-from reports.terminal import marked_term
+from reports.terminal import cell_text, marked_term
 
 _WIDTH = 80
 _WHOLE_TRACE = 14
@@ -76,7 +76,9 @@ def _left_out(steps: Sequence[Step]) -> str:
 
 def _store(config: Config, syntax: Syntax) -> tuple[str, ...]:
     cells = list(config.store.cells.items())
-    shown = [f"{name} ↦ {clipped(syntax.show(cell), 160)}" for name, cell in cells[-_MOST_CELLS:]]
+    shown = [
+        cell_text(name, clipped(syntax.show(cell), 160)) for name, cell in cells[-_MOST_CELLS:]
+    ]
     older = len(cells) - len(shown)
     return (counted(older, "older cell"), *shown) if older else tuple(shown)
 

@@ -21,12 +21,15 @@ from rulefiles.matching import Matcher, listed
 from rulefiles.modes import closes, must_remember, widens
 from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
 from rulefiles.search import Answers, Layout, Search
-from rulefiles.trees import Relation, Rule, Sort
+from rulefiles.trees import Relation, Rule, Sort, metas, repeated
 
 _MOST_MEMBERS = 32
 _RUNTIME = {
     **{name: getattr(terms, name) for name in ("Hole", "HOLE", "same", "in_use", "fresh_name")},
-    **{name: getattr(terms, name) for name in ("opened", "plug", "fill", "cuts", "columns")},
+    **{
+        name: getattr(terms, name)
+        for name in ("opened", "apart", "plug", "fill", "cuts", "columns")
+    },
     **{
         name: getattr(environments, name)
         for name in ("union", "shares", "segments", "meet", "join")
@@ -195,7 +198,7 @@ class Compiler:
             lines.append(
                 f" return search.distinct(answers, {layout}) if len(answers) > 1 else answers"
             )
-        self.add(lines, max(writers, key=lambda each: each.depth).rule if writers else relation)
+        self.add(lines, max(writers, key=lambda each: each.deepest).rule if writers else relation)
 
     def add(self, lines: list[str], source: Rule | Relation | Sort) -> None:
         try:
@@ -329,7 +332,10 @@ class Machine:
 
 def is_runnable(definition: Definition, rule: Rule) -> bool:
     """Whether a changed rule still determines all that it uses."""
-    compiler = Compiler(definition)
+    compiler, sequences = Compiler(definition), repeated(*rule.trees)
+    repeats = (part for each in rule.trees for part in each.walk() if part.kind == "repeat")
+    if any(sequences.isdisjoint(metas(each)) for each in repeats):
+        return False
     try:
         RuleWriter(compiler, rule, compiler.mode(rule.relation), explain=False).write()
     except InputError:

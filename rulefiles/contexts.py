@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from calculi.shared.errors import InputError
 from rulefiles.earley import Stuck, Token
@@ -12,11 +12,19 @@ from rulefiles.notation import RULES, Notation, Unreadable, symbol_of
 from rulefiles.trees import Sort, Tree, holes
 
 
-def read_patterns(grammar: Grammar, spellings: dict[str, str]) -> Lines:
+def read_patterns(grammar: Grammar, spellings: Sequence[tuple[str, str]]) -> Lines:
     """Fill in each subset and context, and give the parser for the rest of the file."""
     lines = Lines(Notation(grammar, spellings, RULES))
     for sort in (each for each in grammar.sorts if each.parent):
         sort.patterns = _alternatives(sort, lines)
+    for sort in (each for each in grammar.sorts if each.parent):
+        reached = [sort]
+        for each in (
+            pattern for other in reached for pattern in other.patterns if pattern.kind == "meta"
+        ):
+            if each.head.sort is sort:
+                raise InputError(f"this alternative leads straight back to {sort.name}", each.place)
+            reached += [each.head.sort] * (each.head.sort not in reached)
     contexts = [each for each in grammar.sorts if each.kind == "context"]
     for _ in contexts:  # one context may take its hole from another
         for sort in contexts:

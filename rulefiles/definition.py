@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from calculi.shared.errors import Place
@@ -62,7 +62,7 @@ class Definition:
     structures: Mapping[Sort, Structure]
     lattices: Mapping[Relation, Lattice]
     sugar: Mapping[Production, tuple[Tree, Tree]]
-    spellings: dict[str, str]
+    spellings: Sequence[tuple[str, str]]
     symbols: Mapping[str, str]
     """What is typeset for a terminal or a root."""
 

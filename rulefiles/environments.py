@@ -19,6 +19,8 @@ from rulefiles.trees import Sort
 Structural = Callable[[Any, Any], tuple[bool, bool]]
 """Whether an entry of an environment may be copied, and whether it may be dropped."""
 
+_MOST_TO_VARY = 6
+
 
 def _spellings(entry: Node) -> list[str]:
     return [name for _, name in (entry._summary or summarise(entry))[0]]
@@ -195,12 +197,17 @@ class Pool:
         """Some of the entries, as a plain environment."""
         return self.cls(self.of[key] for key, bit in self.bits.items() if bit & mask)
 
-    def between(self, low: int, high: int) -> Iterator[int]:
-        """The environments to try where a rule must have one in hand, as a function does.
+    def between(self, low: int, high: int, every: bool) -> Iterator[int]:
+        """The environments to try where a rule must have one in hand.
 
-        Entries that may be both copied and dropped cost nothing, so they are always in.
+        Entries that may be both copied and dropped cost nothing. For a function they are always
+        in; otherwise we try `every` choice of them too, or of many the two extremes.
         """
-        low |= high & self.copied & self.dropped
+        free_of_cost = high & ~low & self.copied & self.dropped
+        if every and free_of_cost.bit_count() > _MOST_TO_VARY:
+            yield from self.between(low, high & ~free_of_cost, every)
+        if not every or free_of_cost.bit_count() > _MOST_TO_VARY:
+            low |= free_of_cost
         open_bits = subset = high & ~low
         while True:
             yield low | subset

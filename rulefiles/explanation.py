@@ -10,12 +10,14 @@ from calculi.shared.derivation import Derivation, Judgement, Message
 from calculi.shared.nodes import Node, Term
 from calculi.shared.rules import Failed, Rejection
 from rulefiles.environments import Pool
+from rulefiles.modes import closes, widens
 from rulefiles.printing import Printer
 from rulefiles.trees import Meta, Relation, Rule, Tree, metas
 
 _CROSSED = {
     "copied": "{} is needed on both sides of a +, but may not be copied",
     "dropped": "{} is left unused, but may not be dropped",
+    "barred": "{} is used, and fails the test",
     "needed": "{} is used by one premise, but another does not allow it",
 }
 _LONGEST_CHAIN = 12
@@ -39,7 +41,7 @@ def entailed(relation: Relation, places: tuple[Any, ...]) -> Derivation:
 def premise_name(rule: Rule, premise: Tree) -> str:
     """Premises are numbered from 1, as they are written."""
     numbers = (str(at) for at, each in enumerate(rule.premises, 1) if each is premise)
-    return next(numbers, "conclusion")
+    return "conclusion" if rule.relation.kind == "theorem" else next(numbers, "conclusion")
 
 
 @dataclass(eq=False)
@@ -96,6 +98,8 @@ class Refusal(list[Any]):
     ) -> None:
         self.relation, self.places, self.countermodel = relation, places, countermodel
         # A rule for this very form says more than one for any term, such as subsumption.
+        # And one such as transitivity can only say that the same question has no answer.
+        attempts = [each for each in attempts if widens(each.rule) or not closes(each.rule)]
         self.attempt = max(attempts, key=_promise, default=None)
 
     @property
@@ -173,10 +177,10 @@ def _promise(attempt: Attempt) -> tuple[int, int]:
 
 
 def _instance(premise: Tree, known: Mapping[Meta, Any]) -> Tree:
-    """The premise with the values that its metavariables have. Environments keep their names."""
+    """The premise with the values that its metavariables have. Large environments keep their names."""
     shown = {
         each: Tree("value", known[each])
         for each in metas(premise)
-        if isinstance(known.get(each), Node) and each.sort.kind != "environment"
+        if isinstance(known.get(each), Node) and len(getattr(known[each], "of", ())) <= 3
     }
     return premise.replaced(shown)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
@@ -44,6 +45,7 @@ class Grammar:
         self.productions = [each for sort in self.sorts for each in sort.productions]
         self.binders = {each.operands[at].sort for each in self.productions for at in each.binds}
         """The sorts of names that something binds. Any other name is a label."""
+        self._refuse_empty_sorts()
         self._make_classes()
 
     def meta(self, word: str) -> Meta | None:
@@ -66,6 +68,8 @@ class Grammar:
         head = Piece(re.split(r"::=|\sof\s", heading.text)[0], heading.place)
         roots = head.split(r"[^\s,]+")
         for root in roots:
+            if root is not roots[0] and "=" in root.text and keyword not in ("names", "numbers"):
+                raise root.error(f"found {root.text}, but expected `::=`")
             if not re.fullmatch(_ROOT, root.text):
                 raise root.error(f"{root.text} cannot be a root: a root is a word of letters")
         if not roots:
@@ -87,7 +91,10 @@ class Grammar:
         body = [lines[at].after(lines[at].text.index("::=") + 3), *lines[at + 1 :]]
         if sort.kind == "environment":
             sort.ordered = any(each.text == "ordered" for each in body)
-            body = [each for each in body if each.text.partition(" ")[0] not in STRUCTURAL_LINES]
+            body = [each for each in body if "".join(each.text.split()[:1]) not in STRUCTURAL_LINES]
+            for before, line in pairwise(body):
+                if before.text and not before.text.endswith("|") and line.text[0] != "|":
+                    raise line.error("expected `copy`, `drop`, `ordered`, or `|` and another entry")
         self.bodies[sort] = body
         if sort.kind in ("subset", "context"):
             found = re.search(r"\sof\s+([^\s:]+)", lines[0].text)
@@ -218,10 +225,10 @@ class Grammar:
                 continue
             if word.text[0] == "@":
                 raise word.error(f"a judgement has no mark {word.text}, only @out")
-            if (times := names.count(word.text)) != 1:
+            if (times := names.count(self.known(word).name)) != 1:
                 problem = "is there twice; number them" if times else "is no place"
                 raise word.error(f"in `{made}`, {word.text} {problem}")
-            outs.add(names.index(word.text))
+            outs.add(names.index(self.known(word).name))
         return frozenset(outs)
 
     def _function(self, line: Piece) -> Relation:
@@ -231,6 +238,21 @@ class Grammar:
         given = Piece(found[2], line.at(found.start(2))).split(r"[^\s,]+")
         places = [self.known(each) for each in (*given, Piece(found[3], line.at(found.start(3))))]
         return function_form(found[1], places, line.place)
+
+    def _refuse_empty_sorts(self) -> None:
+        empty = [each for each in self.sorts if each.kind == "syntax"]
+
+        def ends(form: Production) -> bool:
+            return all(
+                each.separator is not None or each.sort.base not in empty for each in form.operands
+            )
+
+        while found := [each for each in empty if any(map(ends, each.productions))]:
+            empty = [each for each in empty if each not in found]
+        for sort in empty:
+            raise InputError(
+                f"{sort.name} has no term: each of its productions needs one already", sort.place
+            )
 
     def _make_classes(self) -> None:
         roots = [self.program.sort.base] if self.program else []

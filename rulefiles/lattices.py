@@ -22,6 +22,9 @@ class Order:
             raise InputError("a lattice needs a line such as `order U < A`", lattice.place)
         self.bounds: dict[tuple[str, Production, Production], Production] = {}
         above = {(high, low) for low, high in self.below}
+        for low, high in product(self.points, repeat=2):
+            if low is not high and (low, high) in self.below & above:
+                raise InputError(f"the order has a cycle, through {low} and {high}", lattice.place)
         for mark, order in (("join", self.below), ("meet", above)):
             for pair in product(self.points, repeat=2):
                 beyond = [p for p in self.points if all((each, p) in order for each in pair)]

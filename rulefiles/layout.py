@@ -19,6 +19,7 @@ KEYWORDS = (
     *("calculus", "extends", "remove", *SORT_KEYWORDS, "judgement", "reduction", "function"),
     *("program", "lattice", "sugar", "spelling", "latex"),
 )
+_INDENTED = ("|", ">", "copy", "drop", "ordered", "typed", "start", "final", "order", "assume")
 _MOST_EXTENDS = 40
 _BAR = re.compile(r"\s*(?:-{3,}|[─—]{3,}|(?P<theorem>[=═]{3,}))(?![>=-])\s*")
 _CODE = re.compile(r'(?:"[^"\s]+"|[^%])*')
@@ -80,9 +81,12 @@ def read_blocks(path: str, read: Reader, shown: str) -> list[Block]:
     ancestry: dict[str, set[Block]] = {}  # so that an ancestor of two files is taken only once
 
     def load(path: str, shown: str, chain: dict[str, str], asked: Elsewhere | None) -> list[Block]:
-        if path in chain or len(chain) > _MOST_EXTENDS:
-            cycle = " extends ".join([*chain.values(), shown][-_MOST_EXTENDS // 4 :])
-            raise InputError(f"a cycle of `extends`: {cycle}", asked)
+        if path in chain:
+            raise InputError(
+                f"a cycle of `extends`: {' extends '.join([*chain.values(), shown])}", asked
+            )
+        if len(chain) > _MOST_EXTENDS:
+            raise InputError(f"`extends` goes more than {_MOST_EXTENDS} files deep", asked)
         if path not in in_force:
             try:
                 text = read(path)
@@ -134,7 +138,7 @@ def _overlaid(old: list[Block], new: list[Block]) -> list[Block]:
 
 def _without(inherited: list[Block], own: list[Block]) -> list[Block]:
     for line in (line for each in own if each.keyword == "remove" for line in each.lines):
-        names = [name for each in inherited for _, name in each.keys]
+        names = [name for each in inherited for _, name in each.keys if each.keyword != "calculus"]
         for word in [line] if line.text in names else line.split(r"[^\s,]+"):
             if word.text not in names:
                 hint = suggestion(word.text, names)
@@ -198,6 +202,8 @@ def _paragraphs(lines: list[Piece]) -> Iterator[Block]:
         word = lines[0].text.split()[0]
         if word in KEYWORDS:
             raise lines[0].error(f"a declaration starts in column 1: take the indent off `{word}`")
+        if word in _INDENTED or re.match(r"[^\s(]+\(.*\)\s*=", lines[0].text):
+            raise lines[0].error("this line goes on with the declaration above it, so indent it")
         raise lines[0].error(
             "this is no declaration, and no rule either: a rule has a bar of `---` and a name, "
             f"with no blank line between its parts{suggestion(word, list(KEYWORDS))}"

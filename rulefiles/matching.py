@@ -57,6 +57,22 @@ class Scope:
         return {*self.values, *self.frames, *(each for each in self.pools if type(each) is Meta)}
 
 
+def _passes_binders(context: Sort, seen: tuple[Sort, ...] = ()) -> bool:
+    """Whether its hole may be under a binder."""
+    parts = [each for pattern in context.patterns for each in pattern.walk()]
+    others = {e.head.sort for e in parts if e.kind == "meta" and holes(e)}.difference(
+        seen, [context]
+    )
+    bound = (
+        e.args[at]
+        for e in parts
+        if e.kind == "con"
+        for over in e.head.binds.values()
+        for at in over
+    )
+    return any(map(holes, bound)) or any(_passes_binders(each, (*seen, context)) for each in others)
+
+
 def listed(parts: Sequence[str]) -> str:
     return f"({''.join(f'{each}, ' for each in parts)})"
 
@@ -68,6 +84,7 @@ class Matcher:
         """Bound names that are only substituted away, and so need not be fresh."""
         self.lines: list[str] = []
         self.depth, self.scope, self._numbers = 1, Scope(), count()
+        self.deepest = self.calls = 0
         self.defining = False
         """In a subset or a context, where two uses of a metavariable are unrelated."""
         self.hole: tuple[Tree, str, str] | None = None
@@ -80,6 +97,7 @@ class Matcher:
     def block(self, text: str) -> None:
         self.line(f"{text}:")
         self.depth += 1
+        self.deepest = max(self.deepest, self.depth)
 
     def temp(self) -> str:
         return f"v{next(self._numbers)}"
@@ -261,8 +279,11 @@ class Matcher:
 
     def _match_context(self, tree: Tree, value: str) -> None:
         context, inner = tree.args
+        if value not in self.scope.roots and _passes_binders(context.head.sort):
+            value = self.let(f"apart({value}, {', '.join(self.scope.roots)})")
         frames, filler = self.loop(2, f"{self.names.splitter(context.head.sort)}({value})")
         self.split[value] = frames, filler
+        self.scope.roots += [filler] * _passes_binders(context.head.sort)
         self.match(inner, filler, context.head.sort.hole)
         if context.head in self.scope.known:
             self.block(f"if same(plug({frames}, HOLE), {self.build(context)})")
@@ -337,7 +358,10 @@ class Matcher:
                     return f"plug({frames}, {self.build(args[1])})"
                 return f"fill({self.build(args[0])}, {self.build(args[1])})"
             case "call":
-                return self._call(head, list(map(self.build, args)))
+                self.calls += 1
+                parts = list(map(self.build, args))
+                self.calls -= 1
+                return self._call(head, parts)
         return self._build_environment(tree)
 
     def _value_of(self, about: Meta) -> str:
@@ -346,7 +370,9 @@ class Matcher:
             return f"plug({scope.frames[about]}, HOLE)"
         if about not in scope.values:
             pool, low, high = scope.pools[about]
-            self.block(f"for {(chosen := self.temp())} in {pool}.between({low}, {high})")
+            self.block(
+                f"for {(chosen := self.temp())} in {pool}.between({low}, {high}, {not self.calls})"
+            )
             scope.pools[about] = Bounds(pool, chosen, chosen)
             scope.values[about] = self.let(f"{pool}.chosen({chosen})")
         return scope.values[about]

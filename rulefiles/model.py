@@ -11,6 +11,7 @@ from calculi.shared.binding import free, weight
 from calculi.shared.catalogue import Difference, RuleText, Stated
 from calculi.shared.derivation import Derivation, Message
 from calculi.shared.errors import InputError, Undecided
+from calculi.shared.limits import MAX_NESTING
 from calculi.shared.model import OUT_OF_FUEL, STUCK, UNKNOWN, VALUE, Checked, Config, Model, Run
 from calculi.shared.nodes import walk
 from calculi.shared.reduction import room_for
@@ -20,7 +21,7 @@ from rulefiles.compiler import Compiler, Machine
 from rulefiles.definition import Definition, Program
 from rulefiles.explanation import Refusal
 from rulefiles.mutation import without_premises
-from rulefiles.runs import Path, State, Steps, config_of
+from rulefiles.runs import Path, State, Steps, config_of, depth_of
 from rulefiles.search import Answers
 from rulefiles.trees import Relation
 
@@ -122,7 +123,7 @@ class RuleModel(Model, Stated):
         if not self.is_closed(program):
             loose = {name for sort, name in free(program) if sort in self._bound}
             named = (each for each in walk(program) if type(each) in self._bound)
-            culprit = next(each for each in named if vars(each)["name"] in loose)
+            culprit = next(each for each in named if getattr(each, "name", "") in loose)
             raise _refusal("closed", culprit, "{} is not bound, and a program has no free names")
         return Checked(found[0][0] if typed.outs else "well typed", program)
 
@@ -173,7 +174,7 @@ class RuleModel(Model, Stated):
             state, forks = moves[0][:-1], forks or len(moves) > 1
             if len(path) % 4 == 0 and len(path) > 8:
                 room = room or room_for(fuel, config.term)
-                if sum(map(weight, state)) > room:
+                if sum(map(weight, state)) > room or depth_of(moves[0]) > MAX_NESTING:
                     break
         return self._ended(outcome or OUT_OF_FUEL, config, path, forks)
 
@@ -191,10 +192,11 @@ class RuleModel(Model, Stated):
         contexts = [e for e in sorts if e.kind == "context" and type(end.term) in e.classes]
         parts = [part for each in contexts for _, part in self.machine.splits(each, end.term)]
         active = [each for each in (end.term, *parts) if not any(is_in(each) for is_in in values)]
-        if active:
-            part = min(active, key=weight)
-            return part, Message("no rule applies to {}, and the state is not final", (part,))
         state = statements.state_of(self.definition, end.definitions)
+        if active and ((part := min(active, key=weight)) is not end.term or not end.store.cells):
+            return part, Message("no rule applies to {}, and the state is not final", (part,))
+        if active:
+            return part, Message("no rule applies to {}, and {} is not final", (part, state))
         return end.term, Message("the run stops at {}, which is not final", (state,))
 
     def other_runs(self, start: Config, fuel: int) -> Iterator[Run]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from calculi.shared.nodes import Term
 from rulefiles.compiler import is_runnable
 from rulefiles.definition import Definition
 from rulefiles.printing import Printer
@@ -84,6 +85,16 @@ def _drops(rule: Rule) -> Iterator[_Change]:
 def _shares(rule: Rule) -> Iterator[_Change]:
     for split in (each for each in rule.conclusion.walk() if each.kind == "env"):
         parts = [each.head for each in split.args if each.kind == "meta"]
+        for spread in (e for e in split.args if e.kind == "repeat" and e.args[0].kind == "meta"):
+            (name,) = (each.name for each in metas(spread))
+            for _, new in _each_part(
+                rule.conclusion, lambda e, spread=spread: iter(e.args * (e is spread))
+            ):  # type: ignore[misc]
+                yield (
+                    f"share-{name}",
+                    f"gives {name} whole to every element",
+                    _with_tree(rule, 0, new),
+                )
         for kept, gone in combinations(parts, 2):
 
             def shared(tree: Tree, kept: Meta = kept, gone: Meta = gone) -> Tree:
@@ -132,12 +143,22 @@ def _swaps(rule: Rule) -> Iterator[_Change]:
                 label, part = _part(at)
                 sentence = f"swaps {one.name} and {other.name} in {part}"
                 changed = _with_tree(rule, at, replace(tree, args=tuple(args)))
+                renamed = {each.replaced(exchange) for each in changed.trees}
+                if renamed == set(rule.trees):  # it is the same rule in other letters
+                    continue
                 yield f"swap-{one.name}-{other.name}-{label}", sentence, changed
 
 
 def _constants(rule: Rule) -> Iterator[_Change]:
     for at, tree in enumerate(rule.trees):
         for old, new in _each_part(tree, _other_constants):
+            subjects = (
+                i
+                for i in rule.relation.ins
+                if issubclass(next(iter(rule.relation.sorts[i].classes)), Term)
+            )
+            if not at and any(tree.args[i] != new.args[i] for i in subjects):
+                continue  # that would make it a rule about some other term
             put = next(b for a, b in zip(tree.walk(), new.walk(), strict=True) if a.head != b.head)
             (label, part), before, after = _part(at), _show(old), _show(put)
             name = f"{before}-to-{after}-{label}".replace(" ", "")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 from calculi.shared.errors import InputError, Place
@@ -48,7 +48,7 @@ def _making(kind: str, head: Any = None) -> Any:
 
 
 class Notation:
-    def __init__(self, grammar: Grammar, spellings: dict[str, str], reads: str) -> None:
+    def __init__(self, grammar: Grammar, spellings: Sequence[tuple[str, str]], reads: str) -> None:
         self.grammar, self.reads, self.earley = grammar, reads, Earley()
         self.add = self.earley.add
         for sort in grammar.sorts:
@@ -61,9 +61,11 @@ class Notation:
         self.terminals = {w for body in (*bodies, reserved) for w in body if isinstance(w, str)}
         self.spellings = {
             other: word
-            for pair in spellings.items()
+            for pair in reversed(spellings)
             for other, word in (pair, pair[::-1])
-            if word in self.terminals and other not in self.terminals
+            if word in self.terminals
+            and other not in self.terminals
+            and not (other is pair[1] and other.isalpha())
         }
         longest_first = sorted([*self.terminals, *self.spellings], key=len, reverse=True)
         self._terminal = re.compile("|".join(map(_terminal_pattern, longest_first)) or "(?!)")
@@ -77,6 +79,12 @@ class Notation:
             at = space.end()
             quoted = self.reads == RULES and re.compile(r'"([^"\s]+)"').match(text, at)
             terminal, word = self._terminal.match(text, at), _WORD.match(text, at)
+            if (
+                self.reads != RULES
+                and text.startswith("--", at)
+                and not (terminal and terminal[0].startswith("--"))
+            ):
+                return
             found = max(terminal[0] if terminal else "", word[0] if word else "", key=len)
             if terminal and _is_symbolic_letter(terminal[0]) and not self.grammar.meta(found):
                 found = terminal[0]
@@ -118,6 +126,8 @@ class Notation:
         self, stuck: Stuck, tokens: Sequence[Token], what: str, end: Place
     ) -> InputError:
         found = tokens[stuck.position] if stuck.position < len(tokens) else None
+        if found and found.text == "fresh" and not found.kinds:
+            return Unreadable("`fresh` is for names, and no `names` are declared", found.place)
         if found and not found.kinds and self.reads == RULES and _WORD.fullmatch(found.text):
             following = tokens[stuck.position + 1 : stuck.position + 2]
             more = (
@@ -125,13 +135,43 @@ class Notation:
             )
             problem = f"{self.grammar.unknown(found.text)}; nor is it a terminal{more}"
             return Unreadable(problem, found.place)
-        words = sorted(set(map(_describe, stuck.expected)), key=lambda each: (each[0] == "'", each))
+        # Nearly anything may be followed by these, so to offer them is no help.
+        always = {"[", "...", "and", "or"}.difference(
+            *(each.words for each in self.grammar.productions)
+        )
+        words = sorted(
+            set(map(_describe, stuck.expected - always)), key=lambda each: (each[0] == "'", each)
+        )
         if len(words) > _MOST_EXPECTED:
             words[_MOST_EXPECTED - 1 :] = ["the like"]
         options = " or ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
         seen = repr(found.text[:40]) if found else f"the end of {what}"
         problem = f"found {seen}, but expected {options or f'the end of {what}'}"
-        return Unreadable(problem, found.place if found else end)
+        return Unreadable(
+            problem + self._hint(tokens, stuck.position), found.place if found else end
+        )
+
+    def _hint(self, tokens: Sequence[Token], position: int) -> str:
+        if not 0 < position < len(tokens):
+            return ""
+        for before, after in pairwise(tokens[: position + 1]) if self.reads == RULES else ():
+            if after.place.column == before.place.column + len(before.text) + 2:
+                return "; if these are two premises, set them apart by three spaces"
+        for each in self.grammar.productions:
+            infix = not each.closed and each.words[1:] and each.words[1] in tokens[position].kinds
+            own = (
+                infix
+                and each.operands
+                and each.words[0] is each.operands[0]
+                and each.operands[0].sort is each.sort
+            )
+            if (
+                own
+                and not each.marks & {"left", "right"}
+                and any(each.words[1] in e.kinds for e in tokens[:position])
+            ):
+                return f"; `{each}` has no @left or @right, so two in a row need parentheses"
+        return ""
 
     def _ambiguous(self, one: Tree, other: Tree, what: str) -> InputError:
         while one.kind == other.kind and one.head == other.head and self.reads != RULES:
@@ -222,6 +262,11 @@ class Notation:
                 options.append([item])
             else:
                 options.append([self._sequence(item, word.separator), None])
+        if isinstance(form, Production) and form.looks_grouped:
+            (items,) = form.operands
+            self.add(
+                symbol, ["(", symbol_of(items.sort), items.separator, ")"], partial(_lone, form)
+            )
         for chosen in product(*options):
             if body := [each for each in chosen if each is not None]:
                 self.add(symbol, body, partial(_formed, kind, form, words, chosen))
@@ -364,7 +409,17 @@ def _formed(
             wanted = word.sort.kind == "context"
             if (wanted or kind != "con") and holes(part) != wanted:
                 return None
+    if (
+        isinstance(form, Production)
+        and form.looks_grouped
+        and [e.kind != "repeat" for e in args[0].args] == [True]
+    ):
+        return None
     return Tree(kind, None if kind == "seq" else form, tuple(args), place)
+
+
+def _lone(form: Form, parts: tuple[Any, ...], place: Place) -> Tree:
+    return Tree("con", form, (Tree("seq", None, (parts[1],), place),), place)
 
 
 def _plugged(context: Sort, parts: tuple[Any, ...], place: Place) -> Tree | None:

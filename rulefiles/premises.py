@@ -91,9 +91,14 @@ class RuleWriter(Matcher):
             self.line(f"if {' and '.join(widest) or True}: return [{listed(answer)}]")
         self.line(f"answers.append({listed(answer)})")
 
+    def belongs(self, sort: Sort, value: str, position: Sort | None) -> None:
+        if sort.kind == "subset" and not self.steps and value[0] == "v":  # a part, not the whole
+            self._note(self.rule.conclusion)
+        super().belongs(sort, value, position)
+
     def _note(self, tree: Tree) -> None:
         """Tell the attempt how far it has got, and what it knows."""
-        if not self.explain or self.nesting:
+        if not self.explain or self.nesting or self.scope.inside_repeat:
             return
         if not self.steps:
             given = listed(
@@ -124,7 +129,7 @@ class RuleWriter(Matcher):
         ]
         plain = all(each.kind == "meta" and each.head not in self.scope.known for each in others)
         if not plain or len(metas(*others)) < len(others):
-            self.block(f"for {(chosen := self.temp())} in {pool}.between(0, {pool}.all)")
+            self.block(f"for {(chosen := self.temp())} in {pool}.between(0, {pool}.all, True)")
             self.match(tree, f"{pool}.chosen({chosen})", sort)
             return [chosen], []
         bits, rest = [], pool
@@ -159,11 +164,11 @@ class RuleWriter(Matcher):
         weakened = "" if self.rule.relation.kind == "premise" else f" | {pool}.dropped & {pool}.all"
         return [self.let(low), self.let(high + weakened)]
 
-    def _narrow(self, key: object, low: str, high: str) -> None:
+    def _narrow(self, key: object, low: str, high: str, why: str = "needed") -> None:
         pool, old_low, old_high = self.scope.pools[key]
         if (old_low, old_high) != ("0", f"{pool}.all"):
             low, high = self.let(f"{old_low} | {low}"), self.let(f"{old_high} & {high}")
-            self._unless_crossed("needed", pool, f"{low} & ~{high}")
+            self._unless_crossed(why, pool, f"{low} & ~{high}")
         else:
             low, high = self.let(low), self.let(f"{old_high} & {high}")
         self.scope.pools[key] = Bounds(pool, low, high)
@@ -410,7 +415,7 @@ class RuleWriter(Matcher):
         if key is None:
             self.block(f"if not {against}")
         else:
-            self._narrow(key, "0", f"~sum(map({whole}.bits.get, {against}))")
+            self._narrow(key, "0", f"~sum(map({whole}.bits.get, {against}))", "barred")
 
     def _narrowed_by(self, premise: Tree) -> list[object]:
         used = metas(premise)
@@ -472,7 +477,13 @@ def _only_substituted(rule: Rule) -> set[Meta]:
 def _undetermined(rule: Rule, about: Meta, user: Tree) -> InputError:
     place = next((each.place for each in user.walk() if each.head == about), None) or rule.place
     name = Printer().show(meta(about))
-    if user is rule.conclusion:
+    if user is rule.conclusion and about.sort.kind == "names":
+        problem = f"no premise determines the result {name}"
+        hint = f"if it is to be a new name, add the premise `fresh {name}`"
+    elif user.kind == "=" and user.args[0].kind == "meta" and user.args[0].head.name[0] == "#":
+        problem = f"nothing determines {name}"
+        hint = f"`{Printer().show(user.args[1])}` is worked out, and cannot be matched as a pattern"
+    elif user is rule.conclusion:
         problem = f"no premise determines the result {name}"
         hint = f"put {name} in the term as an annotation, or add the premise `any {name}`"
     else:

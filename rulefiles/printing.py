@@ -12,17 +12,15 @@ from rulefiles.environments import Environment, Pool
 from rulefiles.terms import Hole
 from rulefiles.trees import Operand, Production, Relation, Tree
 
-SPELLINGS = {
-    **{"⊢": "|-", "⊣": "-|", "⟶": "-->", "↦": "|->", "→": "->", "⇒": "=>", "⊸": "-o", "⇝": "~>"},
-    **{"≠": "!=", "≤": "<=", "∀": "forall", "∃": "exists", "⊔": "\\/", "⊓": "/\\", "⊨": "|="},
-    **{"∅": "empty", "…": "...", "λ": "fun", "Λ": "Fun", "⊗": "*", "⊕": "+", "×": "*", "∈": "in"},
-    **{"·": "empty", "¬": "not", "⟨": "<", "⟩": ">", "⊤": "top", "μ": "mu", "Π": "Pi", "⟼": "-->"},
-}
-"""Symbols that are read as these terminals, wherever the calculus has the terminal."""
+_USUAL = "⊢ |-  ⊣ -|  ⟶ -->  ↦ |->  → ->  ⇒ =>  ⊸ -o  ⇝ ~>  ≠ !=  ≤ <=  ∀ forall  ∃ exists  ⊔ \\/  ⊓ /\\  ⊨ |=  ∅ empty  … ..."
+_ALSO = "λ fun  λ \\  λ lambda  λ fn  Λ Fun  ⊗ *  × *  ⊕ +  ∈ in  · empty  ¬ not  ⟨ <  ⟩ >  ⊤ top  μ mu  Π Pi  ⟼ -->"
 
-TYPESET = {word: symbol for symbol, word in list(SPELLINGS.items())[:15]}
+SPELLINGS = [(each.split()[0], each.split()[1]) for each in f"{_USUAL}  {_ALSO}".split("  ")]
+"""Symbols and the terminals that they stand for, and the other way round."""
+
+TYPESET = {each.split()[1]: each.split()[0] for each in _USUAL.split("  ")}
 _SCRIPTS = str.maketrans("0123456789'", "₀₁₂₃₄₅₆₇₈₉′")
-_PREFIXES = ("!", "&", "?", "\\", "λ", "Λ", "∀", "∃", "μ", "Π", "^")
+_PREFIXES = ("#", "!", "&", "?", "\\", "λ", "Λ", "∀", "∃", "μ", "Π", "^")
 _CONNECTIVES = {"every": 0, "repeat": 0, "or": 1, "and": 2, "not": 3}
 
 
@@ -89,9 +87,14 @@ class Printer:
             return True
         if isinstance(left, str) and left[-1] in "([{⟨^":
             return True
+        angled = (form.words[0], form.words[-1]) == ("<", ">")
+        if angled and position in (1, len(form.words) - 1):
+            return True
         if position == 1 and isinstance(left, str):
             return left in _PREFIXES or getattr(form, "kind", "") == "function"
-        return left == "." and not getattr(form, "binds", None)
+        return (
+            left == "." and isinstance(right, Operand) and right.sort.kind in ("names", "numbers")
+        )
 
     def _sequence(self, form: Production, position: int, value: Any) -> Form:
         word: Any = form.words[position]
@@ -101,7 +104,8 @@ class Printer:
             again = isinstance(item, Tree) and item.kind == "repeat"
             items.append(self._operand(form, position, item.args[0] if again else item))
             items += [self._word("...")] if again else []
-        return separated(items, *between, INDENT)
+        alone = len(items) == 1 and form.looks_grouped
+        return Form(ATOM, items[0], *between) if alone else separated(items, *between, INDENT)
 
     def _operand(self, form: Any, position: int, part: Any) -> object:
         part = part.head if isinstance(part, Tree) and part.kind == "value" else part
@@ -177,6 +181,10 @@ def _gap(form: Any, position: int) -> object:
     return BREAK if last and "right" in form.marks and len(own) > 1 and form.binds else INDENT
 
 
+def _is_juxtaposed(before: str | Operand) -> bool:
+    return isinstance(before, Operand) or before.isalpha()
+
+
 def _level(form: Production, position: int, inner: Production) -> int:
     """How tightly a part must bind to go without parentheses."""
     words, level = form.words, form.level_of(position)
@@ -185,7 +193,10 @@ def _level(form: Production, position: int, inner: Production) -> int:
         # At one level, a form that groups to the left and one that groups to the right conflict.
         against = "right" if position == 0 else "left"
         clash = level == inner.level and against in inner.marks and not form.enclosed(position)
-        return level + clash
+        # `free loc l` could only be read one way, but not at a glance.
+        after_word = position > 0 and not form.enclosed(position) and level > form.level
+        wordy = after_word and isinstance(inner.words[0], str) and inner.words[0].isalpha()
+        return ATOM if wordy and _is_juxtaposed(words[position - 1]) else level + clash
     if word.sort.base is form.sort:
         return ATOM if level or position == 0 else 0
     neighbours = (*words[max(0, position - 1) : position], *words[position + 1 : position + 2])

@@ -76,22 +76,27 @@ class _Reader:
         own = block.place.name == shown
         return block.lines[0].text if own else os.path.splitext(os.path.basename(shown))[0]
 
-    def _spellings(self) -> tuple[dict[str, str], dict[str, str]]:
+    def _spellings(self) -> tuple[list[tuple[str, str]], dict[str, str]]:
         forms = (*self.grammar.productions, *self.grammar.relations)
         terminals = [word for each in forms for word in each.words if isinstance(word, str)]
-        spellings, symbols = dict(SPELLINGS), dict(TYPESET)
+        spellings, symbols = list(SPELLINGS), dict(TYPESET)
         commands = {command: symbol for symbol, command in reversed(MATH.items())}
         for block in (*self._of("spelling"), *self._of("latex")):
             for line in block.lines:
                 word, *others = line.split()
-                text, known = word.text.strip('"') or word.text, [*terminals, *SPELLINGS.values()]
+                text, known = (
+                    word.text.strip('"') or word.text,
+                    [*terminals, *(each for _, each in SPELLINGS)],
+                )
                 known += self.grammar.roots if block.keyword == "latex" else ()
                 if text not in known:
                     raise word.error(f"{text} is no terminal of this file{suggestion(text, known)}")
                 if not others:
                     raise word.error(f"expected what may stand for {text} after it")
                 if block.keyword == "spelling":
-                    spellings.update((each.text, text) for each in others)
+                    if taken := next((each for each in others if each.text in terminals), None):
+                        raise taken.error(f"{taken.text} is a terminal in its own right")
+                    spellings[:0] = [(each.text, text) for each in others]
                     continue
                 for part in (part for each in others for part in each.split(r"\\[A-Za-z]+|.")):
                     if part.text[1:] and part.text not in commands:
@@ -158,6 +163,7 @@ class _Reader:
             if tree.kind not in ("not", "or", "every"):
                 return made
             own = frozenset(each for each, times in uses(tree).items() if times == total[each])
+            own = own.difference(metas(tree.args[1])) if tree.kind == "every" else own
             return Tree(tree.kind, own, made.args, tree.place)
 
         renamed = [quantified(self._expanded(each)) for each in trees]
@@ -299,6 +305,8 @@ class _Reader:
         ):
             word = line.split()[0].text
             if word in ("typed", "start", "final"):
+                if line.text == word and line is block.lines[-1]:
+                    raise line.error(f"nothing follows `{word}`")
                 parts.append((word, [line.after(len(word))]))
             elif parts:
                 parts[-1][1].append(line)

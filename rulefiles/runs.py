@@ -94,3 +94,11 @@ def _context(frames: Frames) -> Iterator[Frame]:
     while frames is not None:
         parent, at, item, frames = frames
         yield Frame(parent, f"f{at}", item)
+
+
+def depth_of(move: tuple[Any, ...]) -> int:
+    """How deep in its context a step is taken."""
+    frames, depth = move[-1][2], 0
+    while frames is not None:
+        frames, depth = frames[3], depth + 1
+    return depth

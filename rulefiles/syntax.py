@@ -65,9 +65,9 @@ class RuleSyntax(Syntax):
         lines = [
             (code, Place(number, 1))
             for number, line in enumerate(text.split("\n"), 1)
-            if (code := line.partition("--")[0].rstrip())
+            if (code := line.rstrip()) and not re.match(r"\s*--(\s|$)", code)
         ]
-        heading = lines and re.fullmatch(r"\s*theorem\s+(.*)", lines[0][0])
+        heading = lines and re.fullmatch(r"\s*theorem\s+(.*?)(\s+--.*)?", lines[0][0])
         if heading and heading[1] in self.queries:
             return self._query(self.queries[heading[1]], lines)
         if self.definition.program is None:
@@ -93,8 +93,8 @@ class RuleSyntax(Syntax):
     def _value(self, sort: Sort, lines: list[_Line], reads: str, what: str) -> Node:
         notation = self.notation(reads)
         tokens = [token for text, place in lines for token in notation.tokens(text, place)]
-        text, last = lines[-1] if lines else ("", Place(1, 1))
-        end = Place(last.line, last.column + len(text))
+        last = tokens[-1] if tokens else Token("", {}, lines[-1][1] if lines else Place(1, 1))
+        end = Place(last.place.line, last.place.column + len(last.text))
         try:
             tree = notation.parse(symbol_of(sort), tokens, what, end)
         except Ambiguous as error:

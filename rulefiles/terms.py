@@ -20,6 +20,7 @@ from calculi.shared.nodes import (
     Term,
     Variable,
     getter,
+    map_children,
     map_nodes,
     updated,
 )
@@ -210,6 +211,14 @@ def opened(node: Any, wanted: Sequence[Any], *values: Any) -> Any:
         moved = {old: new for old, new in renaming.items() if old != new}
         changes[part] = substituted(getattr(node, part), moved)
     return updated(node, **changes)
+
+
+def apart(term: Any, *values: Any) -> Any:
+    """With no bound name that is in use, or that hides another."""
+    if binders := term.shape.binders:
+        term = opened(term, [None] * len(binders), *values)
+        values += tuple(each.names(term) for each in binders)
+    return map_children(term, lambda each: apart(each, *values))
 
 
 def _bound_over(node: Any, part: str, name: str) -> bool:

@@ -100,6 +100,12 @@ class Production(Form):
         return all(isinstance(each, str) for each in ends)
 
     @property
+    def looks_grouped(self) -> bool:
+        """Whether with one item it would be a term in parentheses, and so is written `(e,)`."""
+        middle = [each for each in self.operands if each.separator and each.sort.base is self.sort]
+        return self.words == ("(", *middle[:1], ")") and bool(middle)
+
+    @property
     def key(self) -> int:
         """The operand by which an environment knows this entry."""
         kinds = [each.sort.kind for each in self.operands]

@@ -10,10 +10,19 @@ from typing import Any, Generic, TypeVar
 
 from calculi.shared.binding import weight
 from calculi.shared.nodes import children
-from generators.derived.logic import Domain, Unifier, Unknown, is_known, made, resolved, shallow
+from generators.derived.logic import (
+    Domain,
+    Unifier,
+    Unknown,
+    head_of,
+    is_known,
+    made,
+    resolved,
+    shallow,
+)
 from generators.shared.choices import Choices
 from rulefiles.grammar import Grammar, classes_of
-from rulefiles.terms import HOLE
+from rulefiles.terms import HOLE, in_use
 from rulefiles.trees import Production, Sort, Tree
 
 T = TypeVar("T")
@@ -85,7 +94,9 @@ class Inventor(Unifier):
     def filled(self, hint: Any, domain: Domain, under: tuple[Any, ...]) -> Any:
         """A term that fits a hint, with these names in scope as well; None if there is none."""
         if hint is not None and type(hint) is not list and type(hint) is not Unknown:
-            return hint
+            return hint if type(hint) in domain.classes else None
+        if hint is not None and not self._narrow(hint, domain):
+            return None
         outer = self.scope
         self.scope += tuple(map(shallow, under)) if under else ()
         if type(hint) is list:
@@ -93,6 +104,12 @@ class Inventor(Unifier):
         found = self.invent(domain.sort) if hint is None else self.ground(hint)
         self.scope = self.scope if domain.sort.kind == "environment" else outer
         return found
+
+    def _narrow(self, hint: Any, domain: Domain) -> bool:
+        hint = shallow(hint)
+        if type(hint) is not Unknown:
+            return head_of(hint) in domain.classes
+        return hint.domain.classes <= domain.classes or self.unify(hint, Unknown(domain))
 
     def shape(self, subject: Unknown, cls: Any) -> None:
         """Make a member of a subset one of the alternatives that have this class."""
@@ -190,6 +207,9 @@ class Inventor(Unifier):
                     if form
                     else self._member(_sort_of(cls, self.grammar), 0)
                 )
+                for _ in range(2 if form and form.binds and size > 0 else 0):
+                    if value is not None and _is_idle(value):
+                        value = self._built(form, size)
                 if value is not None:
                     return value
         return None
@@ -278,6 +298,15 @@ class Inventor(Unifier):
             parts += [names.get(at) or self._instance(each, size) for _ in range(times)]
         self.scope = outer
         return None if None in parts else made(pattern.head.cls if pattern.head else tuple, parts)
+
+
+def _is_idle(node: Any) -> bool:
+    """Whether it binds a name and never uses it."""
+    scopes = (
+        (each.names(node), [getattr(node, part) for part in each.over])
+        for each in node.shape.binders
+    )
+    return not any(in_use(name, *parts) for names, parts in scopes for name in names)
 
 
 def _has_sequence(form: Production) -> bool:

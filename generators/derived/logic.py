@@ -217,7 +217,11 @@ class Unifier:
         domain = unknown.domain
         if type(term) is Unknown:
             other = term.domain
-            if other is not domain and (domain.has or not other.classes <= domain.classes):
+            if (
+                other is not domain
+                and (domain.has or not other.classes <= domain.classes)
+                and not other.classes < domain.classes
+            ):
                 if domain.classes.isdisjoint(other.classes):
                     return False
                 unknown, term = term, unknown

@@ -530,7 +530,11 @@ def fits(pattern: Tree, outline: tuple[Any, ...] | None) -> bool:
 def twins(relation: Relation) -> tuple[int, int] | None:
     """Its two places of one sort, if it has just two, as subtyping does."""
     sorts = [] if relation.kind == "reduction" else relation.sorts
-    pairs = [(a, b) for a, b in combinations(range(len(sorts)), 2) if sorts[a] is sorts[b] and sorts[a].kind == "syntax"]
+    pairs = [
+        (a, b)
+        for a, b in combinations(range(len(sorts)), 2)
+        if sorts[a] is sorts[b] and sorts[a].kind == "syntax"
+    ]
     return pairs[0] if len(pairs) == 1 else None
 
 

@@ -169,7 +169,7 @@ class Roles:
                 tested = ready > _determined(plan, given)[1] and any(
                     wanted.head in each.metas
                     and known.issuperset(each.metas)
-                    and not _only_builds(each.premise, wanted)
+                    and not _only_builds(each.premise, plan, known)
                     for each in plan.sides
                 )
                 result = None if places.main is None else plan.conclusion.args[places.main]
@@ -246,12 +246,30 @@ class Roles:
 
     def _binders(self, source: Places, target: Places) -> Menu[Socket]:
         """Those that take any term, and go on to a goal of the judgement `target`."""
-        found = (
-            each
-            for each in self._fitting(source, None)
-            if each.passes and each.plan.places is target
-        )
-        return Menu((e.plan.weight * (1 if _names_it(e) else 0.15), e) for e in found)
+        found = [e for e in self._fitting(source, None) if e.passes and e.plan.places is target]
+        return Menu((each.plan.weight, each) for each in [*filter(self._names_it, found)] or found)
+
+    def _names_it(self, socket: Socket) -> bool:
+        """Whether the term gets a name: the rule binds one, or wants a type whose values do."""
+        for goal in (each for at, each in enumerate(socket.plan.goals) if at != socket.at):
+            wanted = goal.premise.args[goal.places.main or 0]
+            plans = self.rules(goal.places, (), None, False).introductions.options
+            # Its form may be given by a side, as in `expose(t) = t1 -> t2`.
+            forms = [
+                wanted,
+                *(
+                    e.args[-1]
+                    for e in socket.plan.sides
+                    if wanted in e.args[:-1] and e.premise.kind == "="
+                ),
+            ]
+            heads = [each.head.cls for each in forms if each.kind == "con"]
+            plans = [each for each in plans if each.head(goal.places.main) in heads]
+            if not all(
+                each.same_context for each in (goal, *(g for plan in plans for g in plan.goals))
+            ):
+                return True
+        return False
 
 
 def _is_choosy(socket: Socket) -> bool:
@@ -267,17 +285,14 @@ def _is_choosy(socket: Socket) -> bool:
     return not socket.plan.goals[1:] and (nested or len(set(parts)) < len(parts))
 
 
-def _names_it(socket: Socket) -> bool:
-    """Whether the term may get a name: the rule binds one, or wants another term that can."""
-    others = [each for at, each in enumerate(socket.plan.goals) if at != socket.at]
-    results = socket.plan.conclusion.args
-    return any(
-        each.names or each.premise.args[each.places.main or 0] not in results for each in others
+def _only_builds(side: Tree, plan: Plan, known: set[Meta]) -> bool:
+    """Whether a side merely works out a part of something that cannot be tested yet."""
+    if side.kind != "=" or side.args[0].kind != "meta":
+        return False
+    waiting = any(
+        side.args[0].head in e.metas and not known.issuperset(e.metas) for e in plan.sides
     )
-
-
-def _only_builds(side: Tree, wanted: Tree) -> bool:
-    return side.kind == "=" and side.args[0].kind == "meta" and side.args[1].kind != "call"
+    return side.args[1].kind != "call" or (waiting and side.args[0].head.name[0] == "#")
 
 
 def _context_metas(places: Places, plan: Plan) -> set[Meta]:
@@ -288,14 +303,12 @@ def _context_metas(places: Places, plan: Plan) -> set[Meta]:
 
 
 def _is_annotated(places: Places, plan: Plan) -> bool:
-    """Whether the subject spells its type out, as in `inl[t] e` with `t = t1 + t2`."""
+    """Whether the subject spells out a type that a function takes apart, as a variant does."""
     if places.main is None:
         return False
     result = plan.conclusion.args[places.main]
-    passed = (
-        each.premise.args[each.places.main] for each in plan.goals if each.places.main is not None
-    )
-    return result not in passed and result in plan.conclusion.args[places.subject].args
+    calls = (each for each in plan.sides if each.premise.kind == "=" and result.head in each.metas)
+    return result in plan.conclusion.args[places.subject].args and any(calls)
 
 
 def _determined(plan: Plan, known: set[Meta]) -> tuple[set[Meta], int]:

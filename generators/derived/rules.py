@@ -142,7 +142,11 @@ class Applier(Inventor, ABC):
         """Whether solving a side now would steer, and not merely guess."""
         side, args = use.plan.sides[at], use.side_args[at]
         if side.premise.kind != "holds" or side.relation is None:
-            return side.feeds_goal or (bool(args) and head_of(args[-1]) is not None)
+            return (
+                side.feeds_goal
+                or (use.plan.places is None and len(side.metas) == 1)
+                or (bool(args) and head_of(args[-1]) is not None)
+            )
         if side.twins:
             return any(head_of(args[each]) is not None for each in side.twins)
         terms = [
@@ -240,6 +244,21 @@ class Applier(Inventor, ABC):
             same = 0.1 if {head_of(one), head_of(other)} & self.extremes else same
             if self.draw() < same and self._equate(use, at, one, other):
                 return True
+        if (
+            side.relation is None
+            and side.premise.kind != "="
+            and use.plan.places is None
+            and not self.depth
+        ):
+            # Better to choose the type of a whole program than to have the program refused.
+            values = [use.values[each] for each in side.slots]
+            return (
+                any(
+                    self._try(use, at, lambda: None not in map(self.ground, values))
+                    for _ in range(3)
+                )
+                or None
+            )
         if side.relation is None:
             return (
                 self._work_back(use, side, resolved(args[-1])) if side.premise.kind == "=" else None
@@ -273,6 +292,7 @@ class Applier(Inventor, ABC):
             not self.depth,
         )
         mark, self.depth, failed = len(self.trail), self.depth + 1, None
+        sameness, self.sameness = self.sameness, self.sameness * (0.2 if vary else 1)
         for _ in range(min(5, 2 * len(menu.options))):
             plan = self.choose(menu)
             if plan is failed:
@@ -281,7 +301,7 @@ class Applier(Inventor, ABC):
                 use.pending.remove(at)
                 break
             self.undo(mark)
-        self.depth -= 1
+        self.depth, self.sameness = self.depth - 1, sameness
         return at not in use.pending
 
     def _is_about_one_term(self, use: Use, side: Side, args: Sequence[Any]) -> bool:
@@ -327,7 +347,11 @@ class Applier(Inventor, ABC):
         return Menu(
             (
                 each.weight
-                * (0.2 if closes(each.rule) or (outermost and _is_extreme(each)) else 1),
+                * (
+                    0.2
+                    if closes(each.rule) or _is_reflexive(each) or (outermost and _is_extreme(each))
+                    else 1
+                ),
                 each,
             )
             for each in (ends or plans if shallow_only else plans)
@@ -366,10 +390,19 @@ class Applier(Inventor, ABC):
         return False
 
 
+def _is_reflexive(plan: Plan) -> bool:
+    """Whether it relates a term to itself, which has been tried already."""
+    args = [plan.conclusion.args[at] for at in twins(plan.rule.relation) or ()]
+    return bool(args) and (args[0] == args[1] or any({*each} == {*args} for each in plan.equations))
+
+
 def _is_extreme(plan: Plan) -> bool:
     """Whether it relates everything to one constant, such as `top`, of which little can be made."""
     args = (plan.conclusion.args[at] for at in twins(plan.rule.relation) or ())
-    return not plan.sides and sorted((e.kind, e.args) for e in args if not e.args) == [("con", ()), ("meta", ())]
+    return not plan.sides and sorted((e.kind, e.args) for e in args if not e.args) == [
+        ("con", ()),
+        ("meta", ()),
+    ]
 
 
 @cache

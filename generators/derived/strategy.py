@@ -77,6 +77,8 @@ class Strategy(Applier):
         super().__init__(machine)
         self.roles, self.style, self.reserve = Roles(self.planner), _STYLES[0], 0
         self.inhabited: Any = None
+        self.stale: Any = None
+        """The type of a term about to be bound, if there is nothing new to do with it."""
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.reaching = False
@@ -124,7 +126,7 @@ class Strategy(Applier):
         self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 14 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
-        self.vary, self.reaching, self.spine = False, False, 0
+        self.vary, self.reaching, self.spine, self.stale = False, False, 0, None
         self.misfits = choices.for_swarm(Socket, set)
 
     def replacement(self, places: Places, known: Sequence[Any], choices: Choices) -> Any:
@@ -389,7 +391,16 @@ class Strategy(Applier):
                         appeal = (min(weight(main), 4) if main else 1) ** 2 * (0.3 + self.draw())
                         appeal *= self._promise(places, main)
                         indices = max(indices, getattr(name, "value", -1) + 1)
-                        found.append(Variable(each, main and type(main), each.used, appeal))
+                        stale, self.stale = main is not None and main == self.stale, None
+                        found.append(
+                            Variable(
+                                each,
+                                main and type(main),
+                                each.used,
+                                appeal * (0.05 if stale else 1),
+                                not stale,
+                            )
+                        )
         self.effort, context.indices = effort, indices
         return found
 
@@ -447,7 +458,7 @@ class Strategy(Applier):
         draw, (start, variable) = self.draw, self._start(places, must, may, size)
         if start is None:
             return None
-        current, fresh = start, variable is None
+        current, fresh, exhausted = start, variable is None, False
         if fresh and self.even and size > 12 and self.context.depth < 2 and not self.owes:
             # The order of a value's uses matters only if it has state, and then it takes many.
             size = int(size * (1.7 if self._has_state(start) else 0.8))
@@ -489,6 +500,7 @@ class Strategy(Applier):
                 return current
             # A rule such as `succ` or `if` gives nothing new to take apart.
             barren = socket.passes or not _is_progress(before, current, strictly=True)
+            exhausted = barren
             go_on = (0.15 if barren else self.style.go_on) * (size > 1 or not barren)
         if current.size + 2 > size and self._meets(current, places, args, must):
             return current
@@ -496,6 +508,12 @@ class Strategy(Applier):
         self.vary = current is start and not fresh
         if self.roles.widenings(places).options and (self.vary or draw() > self.sameness):
             current = self._widened(current, may)
+        main = current.places.main
+        self.stale = (
+            current.args[main]
+            if main is not None and (exhausted or (self.vary and current is start))
+            else None
+        )
         bridges = self.roles.bridges(current.places)
         if bridges.options and not self.roles.binders(current.places, places).options:
             bridge: Any = self.choose(bridges).plan

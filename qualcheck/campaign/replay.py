@@ -67,7 +67,7 @@ class Replay:
         spec = absolute(self.calculus) if given else ""
         try:
             target = stored_target(self.directory, entry, self.trust, rules=rules, spec=spec)
-            if rules:
+            if rules and not (is_rule_file(rules) and is_rule_file(entry.spec)):
                 load_rules(replace(target, rules="repaired").tester().calculus, rules)
         except NotApplicable as refusal:
             return replace(result, status=SKIPPED, detail=refusal.message)

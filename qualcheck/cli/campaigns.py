@@ -97,10 +97,12 @@ def _conduct(campaign: Campaign, rules: str) -> Summary:
     from qualcheck.campaign.summary import Summary
 
     names = ", ".join(lane.target.calculus for lane in campaign.lanes)
+    files = all(lane.tester.calculus.path for lane in campaign.lanes)
+    which = "" if files and rules == "repaired" else f" under the {rules} rules"
     seed, directory = campaign.plan.seed, campaign.folder.directory
     with interruptible(campaign.interrupt):
         with progress_display() as progress:
-            progress.say(f"Fuzzing {names} under the {rules} rules, seed {seed}, into {directory}")
+            progress.say(f"Fuzzing {names}{which}, seed {seed}, into {directory}")
             campaign.run(progress.show)
         summary = Summary(campaign)
         summary.report = _publish(campaign)

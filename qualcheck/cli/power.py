@@ -36,6 +36,8 @@ from qualcheck.trials import Result, Trial, run_trials
 from reports.tables import table
 from reports.terminal import failure_text
 
+_SURVIVORS = "Nothing went wrong with these, so here the rules may ask for more than safety needs:"
+
 OnlyOption = Annotated[
     list[str] | None, typer.Option("--only", help="Only this one; may be repeated.")
 ]
@@ -88,7 +90,7 @@ def mutants(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Hunt each seeded fault, and print the kill matrix."""
+    """Hunt each seeded fault, or each mutant of a rule file, and print the kill matrix."""
     seconds, seed, kind = duration(time), seed_or_fresh(seed), "erratum" if errata else "mutant"
     loaded = {spec: load_calculus(spec) for spec in calculi or calculus_names()}
     offered = [
@@ -130,6 +132,13 @@ def mutants(
         summary += f"; median {median(times):.2f} s, slowest {max(times):.2f} s"
         if terms := [each for each in sizes if each]:  # a lemma case with no term has size 0
             summary += f"; median witness {median(terms):g} nodes"
+    survivors = [
+        row
+        for row, (spec, _) in zip(rows, chosen, strict=True)
+        if loaded[spec].path and not row["killed"]
+    ]
+    if survivors:
+        lines += ["", _SURVIVORS, *(f"  {row['description']}" for row in survivors)]
     status = SUCCESS if len(kills) == len(results) else NEGATIVE
     outcome: dict[str, object] = {"seed": seed, "mutants": rows}
     if out is not None:
