@@ -64,7 +64,7 @@ class Inventor(Unifier):
         self.runtime = runtime
         """Whether run-time forms may be used."""
         self.scope: tuple[Any, ...] = ()
-        self.used_names = {}
+        self.used_names, self.label = {}, -1
         self.trail.clear()
         self._swarm = choices.for_swarm(self, object)
 
@@ -227,7 +227,9 @@ class Inventor(Unifier):
 
     def _name(self, sort: Sort) -> Any:
         if sort not in self.grammar.binders and (sort not in self.grammar.keys or not self.runtime):
-            return self.name(sort, self.choices.below(_LABELS))
+            # Mostly in turn, since a record with one label twice is seldom allowed.
+            self.label = self.label + 1 if self.draw() < 0.8 else self.choices.below(_LABELS)
+            return self.name(sort, self.label % _LABELS)
         names = [each for each in self.scope if type(each) is sort.cls]
         return self.choices.pick(names) if names else None
 

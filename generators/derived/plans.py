@@ -166,7 +166,9 @@ class Planner:
         """`building` is for when the judgement is a goal, and not a side."""
         places = self.places(relation) if building else None
         unrolled = map(versions, self.definition.rules[relation])
-        return [Plan(self, each, places, 1 / len(rules)) for rules in unrolled for each in rules]
+        return [
+            Plan(self, each, places, len(rules) ** -0.5) for rules in unrolled for each in rules
+        ]
 
 
 class Plan:

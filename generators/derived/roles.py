@@ -188,6 +188,11 @@ class Roles:
                     and not plan.goals[1:]
                     and any(wanted.head in each.metas for each in plan.sides)
                 )
+                # And one such as `t <: {k : s}`, which says what form the type has.
+                tested |= any(
+                    wanted in e.args and e.twins and any(a.kind == "con" and a.args for a in e.args)
+                    for e in plan.sides
+                )
                 head = wanted.head.cls if wanted.kind == "con" else None
                 found.append(Socket(plan, at, head, bool(head) or tested, passes))
         return found

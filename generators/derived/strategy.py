@@ -63,10 +63,10 @@ class Style(NamedTuple):
 _STYLES = (
     # Few values, each used over and over and to the end. Most faults that need state show here.
     Style(1.0, 1.0, 1.0, 0.3, 0.7, 0, even=True),
+    Style(1.0, 1.0, 1.0, 0.3, 0.5, 0, even=True),
+    Style(1.0, 1.0, 1.0, 0.15, 0.7, 2, even=True),
     Style(1.0, 0.95, 0.95, 0.45, 0.5, 3, even=True),
-    Style(1.0, 0.9, 0.85, 0.3, 0.8, 2, even=True),
     Style(1.0, 0.95, 0.9, 0.6, 0.6, 3),
-    Style(0.95, 0.8, 0.9, 0.7, 0.6, 6),
     Style(0.9, 0.6, 0.75, 0.7, 0.6, 8),
     Style(0.6, 0.6, 0.6, 0.85, 0.4, 8),
 )
@@ -682,8 +682,8 @@ def _may_be_empty(hint: Any, barren: frozenset[type]) -> bool:
 
 
 def _is_progress(before: Made, after: Made, strictly: bool = False) -> bool:
-    """Whether the type is no larger; or, `strictly`, whether it is another."""
+    """Whether the type is no larger; or, `strictly`, whether it is another or has parts."""
     if before.places.main is None or after.places.main is None:
         return not strictly
     old, new = before.args[before.places.main], after.args[after.places.main]
-    return old != new if strictly else weight(new) <= weight(old)
+    return old != new or bool(new.shape.parts) if strictly else weight(new) <= weight(old)
