@@ -10,12 +10,21 @@ CALCULI = Path(__file__).parent / "calculi"
 collect_ignore = ["calculi"]
 
 
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """Empty, but always at one path, so that unchanged rules are not compiled for each test."""
+    path = tmp_path_factory.getbasetemp() / "rulefiles"
+    shutil.rmtree(path, ignore_errors=True)
+    path.mkdir()
+    return path
+
+
 @pytest.fixture(autouse=True)
-def own_folder(tmp_path, monkeypatch):
+def own_folder(tmp_path, tmp_path_factory, monkeypatch):
     """Every test works on copies of the calculi, which it may extend, edit or remove."""
     shutil.copytree(CALCULI, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
 
 
 @pytest.fixture

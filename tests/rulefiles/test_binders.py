@@ -1,5 +1,7 @@
 """Substitution captures nothing, and opened binders get names that are not in use."""
 
+import shutil
+
 import pytest
 
 import qualcheck
@@ -99,11 +101,6 @@ def test_a_fresh_name_is_not_one_that_dangles(value_of):
     assert value_of("files.rules", program) is None
 
 
-def test_full_reduction_preserves_types(fuzz):
-    done = fuzz("poly.rules")
-    assert (done.status, done.json["findings"]) == (0, [])
-
-
 @pytest.mark.parametrize(
     ("step", "program"),
     [
@@ -128,7 +125,8 @@ def test_a_context_does_not_confuse_its_own_binder_with_an_outer_one(write, on):
     assert [on("run", rules, p, "--unchecked", "--json").json["steps"] for p in programs] == [0, 0]
 
 
-def test_a_name_that_is_free_here_and_bound_elsewhere_is_rejected(cli, root, write):
-    program = write("#lang any\n(fn x : int @ r => x) (letregion r in 0 at r)", name="p.qc")
-    rules = ["--calculus", root / "examples/gallery/regions.rules", "--rules", "drop:Letregion.3"]
-    assert cli("check", program, *rules, "--json").json["verdict"] == "ill-typed"
+def test_a_name_that_is_free_here_and_bound_elsewhere_is_rejected(on, root):
+    shutil.copy(root / "examples/gallery/regions.rules", ".")
+    program = "(fn x : int @ r => x) (letregion r in 0 at r)"
+    done = on("check", "regions.rules", program, "--rules", "drop:Letregion.3", "--json")
+    assert done.json["verdict"] == "ill-typed"

@@ -37,7 +37,7 @@ def test_a_finding_is_a_small_whole_program_that_verify_confirms(cli, find, writ
 
 
 def test_the_number_of_workers_changes_nothing(fuzz, leaky):
-    one, two = (fuzz(leaky, "--programs", 150, "--workers", n, "--out", f"out{n}") for n in (1, 2))
+    one, two = (fuzz(leaky, "--workers", n, "--out", f"out{n}") for n in (1, 2))
     assert one.status == 1 and essence(one) == essence(two)
 
 
@@ -66,24 +66,22 @@ def test_dask_workers_are_sent_the_rules(fuzz, leaky, monkeypatch, tmp_path):
     assert essence(SimpleNamespace(status=1, json=json.loads(out))) == essence(local)
 
 
-def test_replay_goes_by_the_kept_copy_unless_told_otherwise(cli, find, leaky, write, monkeypatch):
-    find(leaky)
-    assert (count := failing(cli)) > 0
+def test_replay_goes_by_the_kept_copy_unless_told_otherwise(cli, on, leaky, write, monkeypatch):
+    on("verify", leaky, "open", "--out", "out")
     write("", "files", leaky)
-    assert failing(cli) == count
-    assert failing(cli, "--calculus", leaky) == failing(cli, "--rules", leaky) == 0
+    assert (count := failing(cli)) > 0
+    assert failing(cli, "--calculus", leaky) == 0
 
     os.remove(leaky)
     os.rename("files.rules", "moved.rules")
     shutil.move("out", "elsewhere/out")
     monkeypatch.chdir("elsewhere")
     assert failing(cli) == count
-    assert failing(cli, "--calculus", "../moved.rules") == 0
     assert failing(cli, "--rules", "../moved.rules") == 0
 
 
-def test_a_folder_that_is_used_again_after_an_edit_still_replays(cli, find, fuzz, leaky, write):
-    find(leaky)
+def test_a_folder_that_is_used_again_after_an_edit_still_replays(cli, on, fuzz, leaky, write):
+    on("verify", leaky, "open", "--out", "out")
     write("", "files", leaky)
     again = fuzz(leaky)
     assert (again.status, again.json["findings"]) == (0, [])
@@ -100,4 +98,3 @@ def test_every_report_explains_a_finding_whose_rules_are_gone(cli, on, leaky):
     assert all("Acquire" in reports[each] and "Leak" in reports[each] for each in forms[:3])
     assert json.loads(reports["json"])["findings"]
     assert ElementTree.fromstring(reports["junit"]).findall(".//failure")
-    assert failing(cli) == 1

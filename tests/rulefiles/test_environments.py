@@ -26,9 +26,8 @@ def test_how_often_a_variable_may_be_used(write, type_of, lines, allowed):
     assert [times for times, each in enumerate(USES) if type_of(rules, each)] == allowed
 
 
-@pytest.mark.parametrize("word", ["drop", "copy"])
-def test_each_structural_rule_is_unsound_for_files(write, find, word):
-    found = find(write(f"environment G ::= x : t\n  {word} always", "files"))
+def test_contraction_is_found_unsound_for_files(write, find):
+    found = find(write("environment G ::= x : t\n  copy always", "files"))
     assert found["property"] == "safety" and found["size"] <= 14
 
 

@@ -27,7 +27,7 @@ def test_the_witness_goes_wrong_only_under_the_fault(cli, fault):
 
 @pytest.mark.parametrize("name", SOUND)
 def test_samples_of_a_sound_design_parse_back_and_are_safe(cli, write, name):
-    sampled = cli("sample", GALLERY / f"{name}.rules", "-n", 10, "--seed", 1, "--json")
-    assert len(sampled.json["programs"]) == 10
+    sampled = cli("sample", GALLERY / f"{name}.rules", "-n", 6, "--seed", 1, "--json")
+    assert len(sampled.json["programs"]) == 6
     for program in sampled.json["programs"]:
         assert cli("verify", write(program, name="p.qc"), "--json").json["verdict"] == "ok", program

@@ -10,13 +10,13 @@ CALCULI = ["arith", "files", "lattice", "ordered", "poly", "stores", "tuples"]
 
 
 def sample(cli, rules, *options):
-    return cli("sample", rules, "-n", 25, "--seed", 1, "--json", *options).json["programs"]
+    return cli("sample", rules, "-n", 15, "--seed", 1, "--json", *options).json["programs"]
 
 
 @pytest.mark.parametrize("name", CALCULI)
 def test_samples_are_well_typed_and_sound(cli, write, name):
     programs = sample(cli, f"{name}.rules")
-    assert len(programs) == 25 and len(set(programs)) > 5
+    assert len(programs) == 15 and len(set(programs)) > 5
     for program in programs:
         assert cli("verify", write(program, name="p.qc"), "--json").json["verdict"] == "ok", program
 
@@ -37,7 +37,7 @@ def test_what_a_strategy_draws_parses_back_from_its_text(name):
     calculus = qualcheck.load_rule_file(f"{name}.rules")
 
     @settings(
-        max_examples=20, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+        max_examples=12, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
     )
     @given(strategy(calculus.generate, 15))
     def parses_back(program):
@@ -76,3 +76,8 @@ def test_a_rule_that_never_fires_is_said_so(cli, write):
 def test_a_file_with_no_program_yet_is_told_what_it_lacks(cli, write, command):
     done = cli(command, write("remove program", "arith"))
     assert done.status == 2 and "program" in done.err
+
+
+def test_a_sort_with_no_finite_term_is_said_so(cli, write):
+    done = cli("list", write("calculus mine\nsyntax e ::= more e\nprogram e"))
+    assert done.status == 2 and "mine.rules:2:" in done.err

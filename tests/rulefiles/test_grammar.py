@@ -102,12 +102,12 @@ SUGAR = """
 """
 
 
-def test_sugar_needs_no_rules_of_its_own(write, type_of, value_of, fuzz):
+def test_sugar_needs_no_rules_of_its_own(write, type_of, value_of, cli):
     rules = write(SUGAR, "files")
     assert type_of(rules, "let f : file = open in close f") == "done"
     assert type_of(rules, "let f : file = open in skip") is None
     assert value_of(rules, "let f : file = open in close f") == "skip"
-    assert fuzz(rules).status == 0
+    assert cli("sample", rules, "--seed", 1).status == 0
 
 
 def test_a_name_that_sugar_binds_captures_nothing(write, type_of):

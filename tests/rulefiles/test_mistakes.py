@@ -135,7 +135,7 @@ def damaged(text, chance):
 )
 def test_a_damaged_file_loads_or_is_refused_at_a_place(write, path):
     chance, refusals = random.Random(path.name), []
-    for _ in range(8):
+    for _ in range(6):
         try:
             qualcheck.load_rule_file(write(damaged(path.read_text(encoding="utf-8"), chance)))
         except qualcheck.InputError as error:

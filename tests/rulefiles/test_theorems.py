@@ -76,3 +76,13 @@ def test_a_sort_that_leads_back_to_itself_is_never_stuck(write, on, text):
         assert "mine.rules:" in done.err
     else:
         assert done.json["verdict"] in ("value", "unknown")
+
+
+def test_the_trace_shows_the_step_that_breaks_a_theorem(write, on):
+    rules = write(PRESERVATION + "--- Wrong\nE[n plus m] --> E[yes]", "arith")
+    assert "Wrong" in on("verify", rules, "1 plus 1", "--json").json["cause"]
+
+
+def test_verify_tries_a_theorem_on_late_states(write, on):
+    rules = write("|- e : t\n=== small\ne != 40", "arith")
+    assert on("verify", rules, " plus ".join(["1"] * 40)).status == 1
