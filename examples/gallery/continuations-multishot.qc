@@ -1,0 +1,2 @@
+#lang ./continuations-multishot.rules
+let (x, y) = (acquire, shift [unit] k => ()) in release x

@@ -1,0 +1,2 @@
+#lang ./relevant-projection.rules
+fst ((), borrow)

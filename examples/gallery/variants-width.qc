@@ -1,0 +1,2 @@
+#lang ./variants-width.rules
+case tag some () return unit of done
