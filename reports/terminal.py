@@ -111,9 +111,10 @@ def failure_text(tester: Tester, failure: Failure) -> str:
     """The theorem, the program, its trace up to the step that breaks, and what is wrong there."""
     calculus, theorem, violation = tester.calculus, failure.property, failure.violation
     syntax = calculus.syntax
+    rules = under_rules(calculus.name, tester.rules, bool(calculus.path))
     source = f" ({theorem.source})" if theorem.source else ""
     lines = [
-        f"{under_rules(calculus.name, tester.rules, bool(calculus.path))}: {theorem.name}{source} fails.",
+        f"{rules}: {theorem.name}{source} fails.",
         theorem.statement,
         f"Kind: {theorem.kind}. {MEANINGS[theorem.kind]}",
         "",

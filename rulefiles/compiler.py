@@ -34,7 +34,10 @@ _RUNTIME = {
         name: getattr(environments, name)
         for name in ("union", "shares", "segments", "meet", "join")
     },
-    **{"Pool": Pool, "substitute": substitute, "Attempt": Attempt, "Refusal": Refusal},
+    "Pool": Pool,
+    "substitute": substitute,
+    "Attempt": Attempt,
+    "Refusal": Refusal,
 }
 _SPLITTER = """
 def {name}(x):
@@ -121,13 +124,13 @@ class Compiler:
         for cls in classes_of(sort.base):
             if (production := getattr(cls, "production", None)) is None:
                 return None
-            parts = [
+            parts: list[Any] = [
                 self._members(each.sort, (*above, sort.base)) if each.separator is None else None
                 for each in production.operands
             ]
             if None in parts:
                 return None
-            found += [cls(*each) for each in product(*parts)]  # type: ignore[misc]
+            found += [cls(*each) for each in product(*parts)]
         return tuple(found) if len(found) <= _MOST_MEMBERS else None
 
     def function(self, relation: Relation) -> str:
@@ -192,9 +195,8 @@ class Compiler:
                 places = listed(
                     [f"a{at}" if each != RESULT else "None" for at, each in enumerate(mode)]
                 )
-                lines.append(
-                    f" if not answers: return Refusal({self.constant(relation)}, {places}, attempts)"
-                )
+                refusal = f"Refusal({self.constant(relation)}, {places}, attempts)"
+                lines.append(f" if not answers: return {refusal}")
             lines.append(
                 f" return search.distinct(answers, {layout}) if len(answers) > 1 else answers"
             )
@@ -299,9 +301,9 @@ class Machine:
             """For copying and for dropping; None for the second if it is the same."""
             copy, drop = verdicts[entry]
             conditions = [
-                [r.premises for r in self.compiler.rules.get(each, ())] or each
+                each if isinstance(each, bool) else [r.premises for r in self.compiler.rules[each]]
                 for each in (copy, drop)
-            ]  # type: ignore[arg-type]
+            ]
             return test(copy, whole), None if conditions[0] == conditions[1] else test(drop, whole)
 
         def structural(entry: Any, whole: Any) -> tuple[bool, bool]:

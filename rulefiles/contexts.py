@@ -54,7 +54,7 @@ def _alternatives(sort: Sort, lines: Lines) -> list[Tree]:
         after = runs[stop][0].place if stop < len(runs) else end
         try:
             # `[]` may be a term as well as the hole.
-            fitting = [
+            fitting: list[Tree] = [
                 e for e in notation.earley.parse(symbol_of(sort), tokens) if holes(e) == wanted
             ]
         except Stuck:

@@ -59,7 +59,7 @@ class Earley:
         rules, first = self.rules, self.first
         waiting: list[dict[Hashable, list[Any]]] = []
         agenda: list[Any] = [((None, (start,), None), 0, ())]
-        effort, results = 0, []
+        effort, results = 0, list[Any]()
         for position in range(len(tokens) + 1):
             kinds = tokens[position].kinds if position < len(tokens) else {}
             here: dict[Hashable, list[Any]] = {}

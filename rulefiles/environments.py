@@ -12,7 +12,7 @@ from itertools import product
 from typing import Any, ClassVar
 
 from calculi.shared.binding import summarise
-from calculi.shared.nodes import Node, Shape
+from calculi.shared.nodes import Node, Shape, getter
 from rulefiles.terms import cuts
 from rulefiles.trees import Sort
 
@@ -31,9 +31,7 @@ class Environment(Node):
 
     sort: ClassVar[Sort]
     outline = None
-    shape = Shape(
-        ("entries",), lambda each: (each.entries,), (), ((0, "entries", ()),), False, False
-    )
+    shape = Shape(("entries",), getter(("entries",)), (), ((0, "entries", ()),), False, False)
 
     def __init__(self, entries: Iterable[Any] = ()) -> None:
         self.of: dict[str, Any] = {each.key(each).name: each for each in entries}
@@ -162,7 +160,7 @@ class Pool:
         return self._hash
 
     def extended(self, entry: Any, structural: Structural, bit: int = 0) -> Pool:
-        """An entry with the same key is put out of reach, so that it can be neither used nor borne."""
+        """An entry with the same key is put out of reach: it can be neither used nor borne."""
         key, made = entry.key(entry).name, Pool.__new__(Pool)
         kept = ~self.bits.get(key, 0)
         made.cls, made._hash = self.cls, None

@@ -177,7 +177,7 @@ def _promise(attempt: Attempt) -> tuple[int, int]:
 
 
 def _instance(premise: Tree, known: Mapping[Meta, Any]) -> Tree:
-    """The premise with the values that its metavariables have. Large environments keep their names."""
+    """The premise with the values that its metavariables have, but for large environments."""
     shown = {
         each: Tree("value", known[each])
         for each in metas(premise)

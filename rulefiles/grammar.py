@@ -41,7 +41,7 @@ class Grammar:
                 self.functions.append(function_form(name, [number] * 3, number.sort.place))
         self.reduction = next((each for each in self.relations if each.kind == "reduction"), None)
         program = next((each.lines[0] for each in blocks if each.keyword == "program"), None)
-        self.program = program and self.known(program.split()[0])
+        self.program = self.known(program.split()[0]) if program else None
         self.productions = [each for sort in self.sorts for each in sort.productions]
         self.binders = {each.operands[at].sort for each in self.productions for at in each.binds}
         """The sorts of names that something binds. Any other name is a label."""
@@ -52,7 +52,7 @@ class Grammar:
         """A root followed by digits or primes."""
         word = word.translate(_SUBSCRIPTS)
         sort = self.roots.get(word.rstrip("0123456789'"))
-        return sort and Meta(word, sort)
+        return Meta(word, sort) if sort else None
 
     def known(self, word: Piece) -> Meta:
         if found := self.meta(word.text):

@@ -32,7 +32,7 @@ class Order:
                 if len(nearest) != 1:
                     problem = f"this is no lattice: {pair[0]} and {pair[1]} have no one {mark}"
                     raise InputError(problem, lattice.place)
-                self.bounds[mark, *pair] = nearest[0]
+                self.bounds[mark, pair[0], pair[1]] = nearest[0]
 
     def _operation(self, qualifier: Any) -> str | None:
         marks = getattr(getattr(qualifier, "production", None), "marks", ())

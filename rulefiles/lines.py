@@ -37,7 +37,7 @@ class Lines:
         metas = {("meta", each): Tree("number", 0) for each in self.notation.grammar.sorts}
         tokens = [
             each._replace(kinds=each.kinds or dict(metas)) for each in self.tokens(conclusion)
-        ]  # type: ignore[arg-type]
+        ]
         try:
             return bool(self.notation.earley.parse(CONCLUSION, tokens))
         except Stuck:

@@ -373,6 +373,7 @@ class Matcher:
             self.block(
                 f"for {(chosen := self.temp())} in {pool}.between({low}, {high}, {not self.calls})"
             )
+            self.line("search.pay()")
             scope.pools[about] = Bounds(pool, chosen, chosen)
             scope.values[about] = self.let(f"{pool}.chosen({chosen})")
         return scope.values[about]
@@ -397,7 +398,7 @@ class Matcher:
         )
 
     def define(self, sort: Sort, pattern: Tree) -> None:
-        """One alternative of a subset, which returns True, or of a context, which adds to `found`."""
+        """One case of a subset, which returns True, or of a context, which adds to `found`."""
         self.defining = True
         with self.aside():
             if sort.kind == "subset":

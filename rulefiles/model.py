@@ -199,6 +199,15 @@ class RuleModel(Model, Stated):
             return part, Message("no rule applies to {}, and {} is not final", (part, state))
         return end.term, Message("the run stops at {}, which is not final", (state,))
 
+    def rerouted(self, run: Run, taken: int, values: Sequence[Any]) -> Run:
+        """Of the steps that could follow so many, take the one that leads to some values."""
+        steps: Any = run.steps
+        moves, _ = self._moves(states_of(run)[taken])
+        move = max(moves, key=lambda each: sum(part in values for part in each[:-1]))
+        if move[:-1] == steps.path[taken][:-1]:
+            return run
+        return self._ended(OUT_OF_FUEL, run.start, [*steps.path[:taken], move], True)
+
     def other_runs(self, start: Config, fuel: int) -> Iterator[Run]:
         """Runs that make other choices, until each state is seen or there have been too many."""
         seen, random = {start.definitions}, Random(0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 from calculi.shared.nodes import Term
@@ -82,14 +83,16 @@ def _drops(rule: Rule) -> Iterator[_Change]:
         yield f"drop-{at}", f"does without the premise {_show(premise)}", _dropping(rule, {at})
 
 
+def _inside(wanted: Tree, tree: Tree) -> Iterator[Tree]:
+    return iter(tree.args if tree is wanted else ())
+
+
 def _shares(rule: Rule) -> Iterator[_Change]:
     for split in (each for each in rule.conclusion.walk() if each.kind == "env"):
         parts = [each.head for each in split.args if each.kind == "meta"]
         for spread in (e for e in split.args if e.kind == "repeat" and e.args[0].kind == "meta"):
             (name,) = (each.name for each in metas(spread))
-            for _, new in _each_part(
-                rule.conclusion, lambda e, spread=spread: iter(e.args * (e is spread))
-            ):  # type: ignore[misc]
+            for _, new in _each_part(rule.conclusion, partial(_inside, spread)):
                 yield (
                     f"share-{name}",
                     f"gives {name} whole to every element",

@@ -119,7 +119,7 @@ class Notation:
         except Stuck as stuck:
             raise self._unexpected(stuck, tokens, what, end) from None
         if len(readings) > 1:
-            raise self._ambiguous(*readings[:2], what)
+            raise self._ambiguous(readings[0], readings[1], what)
         return readings[0]
 
     def _unexpected(

@@ -9,10 +9,11 @@ from functools import partial
 from typing import Protocol
 
 from calculi.shared.errors import InputError
-from rulefiles.matching import Bounds, Matcher, Names, listed
+from rulefiles.matching import Bounds, Names, listed
 from rulefiles.modes import COMPUTED, gives, inputs, matched, needs, outputs, widens
 from rulefiles.printing import Printer
 from rulefiles.search import BACKWARDS, WIDENING
+from rulefiles.sharing import Sharer
 from rulefiles.trees import Meta, Relation, Rule, Sort, Tree, meta, metas, repeated
 
 GIVEN, POOL, RESULT = "i", "p", "o"
@@ -26,12 +27,12 @@ class Callees(Names, Protocol):
     def members(self, sort: Sort) -> tuple[object, ...] | None: ...
 
 
-class RuleWriter(Matcher):
+class RuleWriter(Sharer):
     names: Callees
 
     def __init__(self, names: Callees, rule: Rule, mode: str, explain: bool) -> None:
-        super().__init__(names, repeated(*rule.trees), _only_substituted(rule))
-        self.rule, self.mode, self.explain = rule, mode, explain
+        super().__init__(names, repeated(*rule.trees), _only_substituted(rule), explain)
+        self.rule, self.mode = rule, mode
         # In its declared mode a rule must determine all it uses. In any other, we may guess.
         declared = names.mode(rule.relation).replace(POOL, GIVEN)
         self.strict = mode.replace(POOL, GIVEN) == declared and rule.relation.kind not in (
@@ -41,8 +42,6 @@ class RuleWriter(Matcher):
         self.searches = False
         self.steps, self.nesting = 0, 0
         self.step_name = names.constant(rule.name)
-        self.spread: set[Meta] = set()
-        """Sequences of environments, written `G + ...`, that share out one pool."""
 
     def write(self) -> None:
         rule, mode, args = self.rule, self.mode, self.rule.conclusion.args
@@ -55,7 +54,7 @@ class RuleWriter(Matcher):
             if self.explain and not self.steps and sorts[at].kind == "environment":
                 self._note(rule.conclusion)
             if mode[at] == POOL:
-                shares[at] = self._share_out(args[at], f"a{at}", sorts[at])
+                shares[at] = self.share_out(args[at], f"a{at}", sorts[at])
             else:
                 self.match(args[at], f"a{at}", sorts[at].base)
         self.solve()
@@ -65,7 +64,10 @@ class RuleWriter(Matcher):
                 self._supply(each, rule.conclusion)
         self._note(rule.conclusion)
         results = [self.let(self.build(each)) for each in wanted]
-        bounds = [each for at in sorted(shares) for each in self._gather(f"a{at}", *shares[at])]
+        weakens = rule.relation.kind != "premise"
+        bounds = [
+            each for at in sorted(shares) for each in self.gather(f"a{at}", *shares[at], weakens)
+        ]
         self._answer(results, bounds)
 
     def _answer(self, results: list[str], bounds: list[str]) -> None:
@@ -115,63 +117,6 @@ class RuleWriter(Matcher):
         self.line(
             f"attempt.reach({self.steps}, {self.names.constant(tree)}, {{{known}}}, {scope.proofs})"
         )
-
-    def _unless_crossed(self, why: str, pool: str, mask: str) -> None:
-        self.block(
-            f"if not attempt.crossed({why!r}, {pool}, {mask})" if self.explain else f"if not {mask}"
-        )
-
-    def _share_out(self, tree: Tree, pool: str, sort: Sort) -> tuple[list[str], list[object]]:
-        """Match a pool. Gives the bits of the entries named, and the environments beside them."""
-        joins, parts = (tree.head[1], tree.args) if tree.kind == "env" else (("",), (tree,))
-        others = [
-            each.args[0] if each.kind == "repeat" else each for each in parts if each.kind != "con"
-        ]
-        plain = all(each.kind == "meta" and each.head not in self.scope.known for each in others)
-        if not plain or len(metas(*others)) < len(others):
-            self.block(f"for {(chosen := self.temp())} in {pool}.between(0, {pool}.all, True)")
-            self.match(tree, f"{pool}.chosen({chosen})", sort)
-            return [chosen], []
-        bits, rest = [], pool
-        for at, entry in enumerate(parts):
-            if entry.kind == "con":
-                bits.append(bit := self.let(f"{rest}.bits[{self.find_entry(entry, rest)}]"))
-                shared = joins[max(at, 1) : max(at, 1) + 1] == ("+",)
-                if len(parts) > 1 and not shared:
-                    rest = self.let(f"{rest}.narrowed(~{bit})")
-        keys: list[object] = [each.head for each in others]
-        self.spread |= self.repeated.intersection(metas(*others))
-        for key in (*keys, *([frozenset(keys)] if keys[1:] or self.spread else [])):
-            self.scope.pools[key] = Bounds(rest, "0", f"{rest}.all")
-        return bits, keys
-
-    def _gather(self, pool: str, bits: list[str], keys: list[object]) -> list[str]:
-        """The bounds of a conclusion's environment, from those of its parts."""
-        parts = [(each, each) for each in bits] + [self.scope.pools[each][1:] for each in keys]
-        low = "0"
-        for more, _ in parts:
-            if low != "0" and more != "0":
-                self._unless_crossed("copied", pool, f"{low} & {more} & ~{pool}.copied")
-            low = more if low == "0" else self.let(f"{low} | {more}")
-        high = " | ".join([each for _, each in parts] or ["0"])
-        if whole := self.scope.pools.get(frozenset(keys)):
-            own = " | ".join([*bits, whole.high])
-            low, high = (
-                (low, high) if whole.low == "0" else (f"{low} | {whole.low}", f"({high}) & ({own})")
-            )
-            if whole.low != "0":
-                self._unless_crossed("needed", pool, f"({low}) & ~({high})")
-        weakened = "" if self.rule.relation.kind == "premise" else f" | {pool}.dropped & {pool}.all"
-        return [self.let(low), self.let(high + weakened)]
-
-    def _narrow(self, key: object, low: str, high: str, why: str = "needed") -> None:
-        pool, old_low, old_high = self.scope.pools[key]
-        if (old_low, old_high) != ("0", f"{pool}.all"):
-            low, high = self.let(f"{old_low} | {low}"), self.let(f"{old_high} & {high}")
-            self._unless_crossed(why, pool, f"{low} & ~{high}")
-        else:
-            low, high = self.let(low), self.let(f"{old_high} & {high}")
-        self.scope.pools[key] = Bounds(pool, low, high)
 
     def solve(self, *premises: Tree) -> None:
         """Write the pending premises, or else these, each as soon as it can be run."""
@@ -271,7 +216,7 @@ class RuleWriter(Matcher):
         elif kind in ("<", "<="):
             self.block(f"if {self.build(args[0])}.value {kind} {self.build(args[1])}.value")
         elif kind == "in":
-            self._member(*args)
+            self.member(*args)
         elif kind == "fresh":
             self._fresh(args[0].head, [self.build(each) for each in args[1:]])
         elif kind == "any" and args[0].head not in scope.known:
@@ -290,32 +235,18 @@ class RuleWriter(Matcher):
                 premise
             )
 
-    def _pool_of(self, tree: Tree) -> tuple[object, list[Tree]] | None:
-        """The unchosen environment that a premise's is made from, and what it adds to that."""
-        parts = tree.args if tree.kind == "env" else (tree,)
-        inner = [each.args[0] if each.kind == "repeat" else each for each in parts]
-        keys = [
-            each.head for each in inner if each.kind == "meta" and each.head in self.scope.pools
-        ]
-        whole = len(keys) > 1 or any(
-            each.kind == "repeat" and metas(each)[0] in keys for each in parts
-        )
-        key = frozenset(keys) if whole else next(iter(keys), None)
-        rest = [each for each, part in zip(parts, inner, strict=True) if part.head not in keys]
-        return (key, rest) if key in self.scope.pools else None
-
     def _ask(self, premise: Tree) -> None:
         relation, args, scope = premise.head, premise.args, self.scope
         known = [scope.known >= set(metas(each)) for each in args]
         checking = all(known) and self.names.has_widening(relation)
         mode, given, pools = "", [], []
         for at, declared in enumerate(self.names.mode(relation)):
-            drawn = self._pool_of(args[at]) if relation.kind != "reduction" else None
+            drawn = self.pool_of(args[at]) if relation.kind != "reduction" else None
             if not known[at] or (declared == RESULT and not checking):
                 mode += RESULT
             elif declared == POOL or (drawn and declared != RESULT):
                 mode += POOL
-                pools.append(self._draw(args[at], relation.sorts[at], drawn))
+                pools.append(self.draw(args[at], relation.sorts[at], drawn))
                 given.append(pools[-1][0])
             else:
                 mode += GIVEN
@@ -338,43 +269,9 @@ class RuleWriter(Matcher):
         for (pool, base, key), low, high in zip(pools, bounds, bounds, strict=False):
             added = "0" if pool == base else self.let(f"{pool}.all & ~{base}.all")
             if pool != base:
-                self._unless_crossed("dropped", pool, f"{added} & ~{high}")
+                self.unless_crossed("dropped", pool, f"{added} & ~{high}")
             if key is not None:
-                self._narrow(key, low if pool == base else f"{low} & ~{added}", high)
-
-    def _draw(
-        self, tree: Tree, sort: Sort, drawn: tuple[object, list[Tree]] | None
-    ) -> tuple[str, str, object]:
-        """The pool for a premise, the pool that it extends, and whose that is."""
-        key, parts = drawn or (
-            None,
-            list(tree.args) if tree.kind == "env" and "+" not in tree.head[1] else [tree],
-        )
-        base = (
-            self.scope.pools[key].pool
-            if drawn
-            else self.let(f"Pool({self.names.constant(sort.cls)})")
-        )
-        pool, structural = base, self.names.structural(sort)
-        for part in parts:
-            method, built = (
-                ("extended", self.build(part))
-                if part.kind == "con"
-                else ("with_all", f"[{self.build(part)}]")
-            )
-            size = f"len({pool}.of)"
-            pool = self.let(f"{pool}.{method}({built}, {structural})")
-            if not drawn and part.kind == "con":
-                self.block(f"if len({pool}.of) > {size}")
-        return pool, base, key
-
-    def _member(self, entry: Tree, among: Tree) -> None:
-        drawn = self._pool_of(among)
-        if drawn is None or drawn[1]:
-            self.find_entry(entry, self.let(self.build(among)))
-        else:
-            pool = self.scope.pools[drawn[0]].pool
-            self._narrow(drawn[0], f"{pool}.bits[{self.find_entry(entry, pool)}]", "-1")
+                self.narrow(key, low if pool == base else f"{low} & ~{added}", high)
 
     def _fresh(self, about: Meta, values: list[str]) -> None:
         scope = self.scope
@@ -404,7 +301,7 @@ class RuleWriter(Matcher):
 
     def _every(self, premise: Tree) -> None:
         entry, among, condition = premise.args
-        drawn = self._pool_of(among)
+        drawn = self.pool_of(among)
         key = drawn[0] if drawn and not drawn[1] else None
         whole = self.let(self.build(among)) if key is None else self.scope.pools[key].pool
         against = self.let("[]")
@@ -415,7 +312,7 @@ class RuleWriter(Matcher):
         if key is None:
             self.block(f"if not {against}")
         else:
-            self._narrow(key, "0", f"~sum(map({whole}.bits.get, {against}))", "barred")
+            self.narrow(key, "0", f"~sum(map({whole}.bits.get, {against}))", "barred")
 
     def _narrowed_by(self, premise: Tree) -> list[object]:
         used = metas(premise)
@@ -455,7 +352,7 @@ class RuleWriter(Matcher):
                 else f"meet({lows}, {highs}, {low}, {high})"
             )
             low, high = self.loop(2, f"[{both}]")
-            self._unless_crossed(
+            self.unless_crossed(
                 "copied" if key in self.spread else "needed", pool, f"{low} & ~{high}"
             )
             scope.pools[key] = Bounds(pool, low, high)

@@ -12,13 +12,15 @@ from rulefiles.environments import Environment, Pool
 from rulefiles.terms import Hole
 from rulefiles.trees import Operand, Production, Relation, Tree
 
-_USUAL = "⊢ |-  ⊣ -|  ⟶ -->  ↦ |->  → ->  ⇒ =>  ⊸ -o  ⇝ ~>  ≠ !=  ≤ <=  ∀ forall  ∃ exists  ⊔ \\/  ⊓ /\\  ⊨ |=  ∅ empty  … ..."
-_ALSO = "λ fun  λ \\  λ lambda  λ fn  Λ Fun  ⊗ *  × *  ⊕ +  ∈ in  · empty  ¬ not  ⟨ <  ⟩ >  ⊤ top  μ mu  Π Pi  ⟼ -->"
+_USUAL = r"""⊢ |-  ⊣ -|  ⟶ -->  ↦ |->  → ->  ⇒ =>  ⊸ -o  ⇝ ~>  ≠ !=  ≤ <=  ∀ forall  ∃ exists
+    ⊔ \/  ⊓ /\  ⊨ |=  ∅ empty  … ...""".split()  # noqa: SIM905
+_ALSO = r"""λ fun  λ \  λ lambda  λ fn  Λ Fun  ⊗ *  × *  ⊕ +  ∈ in  · empty  ¬ not  ⟨ <  ⟩ >
+    ⊤ top  μ mu  Π Pi  ⟼ -->""".split()  # noqa: SIM905
 
-SPELLINGS = [(each.split()[0], each.split()[1]) for each in f"{_USUAL}  {_ALSO}".split("  ")]
+SPELLINGS = list(zip([*_USUAL, *_ALSO][::2], [*_USUAL, *_ALSO][1::2], strict=True))
 """Symbols and the terminals that they stand for, and the other way round."""
 
-TYPESET = {each.split()[1]: each.split()[0] for each in _USUAL.split("  ")}
+TYPESET = dict(zip(_USUAL[1::2], _USUAL[::2], strict=True))
 _SCRIPTS = str.maketrans("0123456789'", "₀₁₂₃₄₅₆₇₈₉′")
 _PREFIXES = ("#", "!", "&", "?", "\\", "λ", "Λ", "∀", "∃", "μ", "Π", "^")
 _CONNECTIVES = {"every": 0, "repeat": 0, "or": 1, "and": 2, "not": 3}

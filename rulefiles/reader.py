@@ -257,11 +257,9 @@ class _Reader:
             self._add_hidden(line.split()[0].text, relation, [patterns[entry], meta(whole)], *above)
 
     def _lattice(self, relation: Relation) -> Lattice:
-        *contexts, lower, upper = [None, None, *relation.sorts][2 - (len(relation.sorts) < 2) :]
-        kinds = [each and each.kind for each in contexts]
+        kinds, lower = [each.kind for each in relation.sorts[:-2]], relation.sorts[-1]
         if (
-            lower is None
-            or lower is not upper
+            relation.sorts[-2:] != [lower, lower]
             or kinds not in ([], ["environment"])
             or relation.outs
         ):
@@ -279,13 +277,11 @@ class _Reader:
                         raise stray.error(f"{stray.text} is no constant of {lower.name}")
                     points.update(dict.fromkeys(constants[each.text] for each in words))
                     below.update(pairwise(constants[each.text] for each in words))
-            elif line.text.startswith("assume ") and contexts[0:1]:
-                low, high, entry = self.lines.parse(("assume", relation), [line], "the line").args
-                sides = [Meta("#lower", lower), Meta("#upper", lower)]
-                assumptions = assumptions or self._hidden(
-                    [Meta("#", contexts[0])], sides, line.place
-                )  # type: ignore[arg-type]
-                self._add_hidden("assume", assumptions, [entry, low, high])
+            elif line.text.startswith("assume ") and kinds:
+                *sides, entry = self.lines.parse(("assume", relation), [line], "the line").args
+                places = [Meta(*each[:2]) for each in relation.operands]
+                assumptions = assumptions or self._hidden(places[:1], places[1:], line.place)
+                self._add_hidden("assume", assumptions, [entry, *sides])
             else:
                 raise line.error("expected `order U < A`, or `assume q1 <= q2 for ENTRY`")
         below.update((each, each) for each in points)
@@ -300,9 +296,8 @@ class _Reader:
         if subject.sort.base.kind != "syntax":
             raise block.lines[0].error("a program is of a sort that `syntax` declares")
         parts: list[tuple[str, list[Piece]]] = []
-        for line in filter(
-            lambda each: each.text, [block.lines[0].after(len(subject.name)), *block.lines[1:]]
-        ):
+        lines = [block.lines[0].after(len(subject.name)), *block.lines[1:]]
+        for line in (each for each in lines if each.text):
             word = line.split()[0].text
             if word in ("typed", "start", "final"):
                 if line.text == word and line is block.lines[-1]:

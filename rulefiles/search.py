@@ -73,6 +73,10 @@ class Search:
             self.doubts += 1
         return reach <= self.reach
 
+    def pay(self) -> None:
+        """For trying one more of what may be very many."""
+        self._too_deep()
+
     def _too_deep(self) -> bool:
         """Pay for one more question."""
         self.spent += 1
@@ -216,7 +220,7 @@ def _absorb(kept: list[tuple[Any, ...]], new: tuple[Any, ...], layout: Layout) -
         return all(not (other[at] & ~one[at] or one[at + 1] & ~other[at + 1]) for at in lows)
 
     if any(within(new, each) for each in kept):
-        return
+        return None
     kept[:] = [each for each in kept if not within(each, new)]
     for at, old in product(lows, kept):
         rest = all(old[i : i + 2] == new[i : i + 2] for i in lows if i != at)

@@ -150,7 +150,7 @@ class _Builder:
         """Of the sorts that could be here, that of its binder, or else that of its spelling."""
         options = [each for each in included(sort.base) if each.kind == "names"]
         about = self.definition.grammar.meta(name)
-        return next(e for e in (scope.get(name), about and about.sort, *options) if e in options)  # type: ignore[return-value]
+        return next(e for e in (scope.get(name), about and about.sort, *options) if e in options)
 
     def _operands(self, tree: Tree, scope: Mapping[str, Sort], depth: int) -> Iterator[Any]:
         production = tree.head

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import reduce
 from itertools import combinations_with_replacement, count, pairwise, product
 from operator import or_
+from types import GenericAlias
 from typing import Any
 
 from calculi.shared.binding import alpha_equal, free, substitute, summarise
@@ -126,11 +127,11 @@ def annotate(production: Production) -> None:
     hints: dict[str, Any] = {}
     for at, operand in enumerate(production.operands):
         hint = str if at in production.binds else _hint(operand.sort)
-        hints[f"f{at}"] = hint if operand.separator is None else tuple[hint, ...]
+        hints[f"f{at}"] = hint if operand.separator is None else GenericAlias(tuple, (hint, ...))
     production.cls.__annotations__ = hints
     if production.sort.kind == "environment":
         entry = reduce(or_, [each.cls for each in production.sort.productions])
-        production.sort.cls.__annotations__ = {"entries": tuple[entry, ...]}  # type: ignore[valid-type]
+        production.sort.cls.__annotations__ = {"entries": GenericAlias(tuple, (entry, ...))}
 
 
 def _hint(sort: Sort) -> Any:

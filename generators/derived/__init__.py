@@ -1,5 +1,7 @@
 """Programs, and cases of theorems, from a rule file's rules alone.
 
-`plans` compiles each rule for use backwards, over the unknowns of `logic`. `rules` applies one,
-`strategy` chooses which, and `invention` fills in what no rule determines.
+Once, from the rules   unrolling, places, goals, plans, roles; writing compiles each plan
+For each program       strategy chooses, forward builds, variables looks up, rules applies one,
+                       and invention fills in what no rule determines, over the unknowns of logic
+For the harness        programs, shrinking, small
 """

@@ -1,4 +1,4 @@
-"""Values for what no rule determines, such as an annotation: from the grammar and what is at hand."""
+"""Values for what no rule determines, such as an annotation."""
 
 from __future__ import annotations
 
@@ -197,8 +197,8 @@ class Inventor(Unifier):
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         leaves, others = self._forms(sort, self.runtime)
         for attempt in range(4 if size >= 0 else 2):
-            small = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))
-            menu = leaves if (small and leaves.options) or not others.options else others
+            least = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))
+            menu = leaves if (least and leaves.options) or not others.options else others
             if menu.options:
                 cls = self.choose(menu)
                 form = getattr(cls, "production", None)
@@ -208,14 +208,14 @@ class Inventor(Unifier):
                     else self._member(_sort_of(cls, self.grammar), 0)
                 )
                 for _ in range(2 if form and form.binds and size > 0 else 0):
-                    if value is not None and _is_idle(value):
+                    if form and value is not None and _is_idle(value):
                         value = self._built(form, size)
                 if value is not None:
                     return value
         return None
 
     def _forms_of(self, sort: Sort, runtime: bool) -> tuple[Menu[Any], Menu[Any]]:
-        leaves, others = [], []
+        leaves, others = list[tuple[float, Any]](), list[tuple[float, Any]]()
         for cls in classes_of(sort, source=not runtime):
             form = getattr(cls, "production", None)
             if form and "sugar" not in form.marks:

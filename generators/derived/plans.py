@@ -1,106 +1,25 @@
-"""Each rule, analysed for making an instance of it from whatever is wanted of its conclusion.
-
-A premise that builds part of the program is a *goal*. Any other is a *side*, which the compiled
-checker runs as soon as enough is known.
-"""
+"""Each rule, analysed for making an instance of it from whatever is wanted of its conclusion."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache, partial
 from itertools import combinations, count
-from typing import Any, NamedTuple
+from typing import Any
 
+from generators.derived.goals import Draw, Goal, Side, stages
 from generators.derived.logic import Domain
+from generators.derived.places import Places, places_of
 from generators.derived.unrolling import versions
 from rulefiles.compiler import Machine
 from rulefiles.modes import matched, widens
-from rulefiles.premises import POOL
 from rulefiles.terms import Hole
 from rulefiles.trees import Meta, Relation, Rule, Sort, Tree, meta, metas
 
 OPAQUE = ("call", "subst", "plug", "env", "hole")
 """What unification cannot see into."""
-
-
-@dataclass(eq=False)
-class Places:
-    """What the places of a judgement that builds programs are for."""
-
-    relation: Relation
-    subject: int
-    contexts: list[int]
-    resources: list[int]
-    """The contexts that are shared out."""
-    wants: list[int]
-    main: int | None
-    """The place of the type."""
-    family: tuple[Sort, ...]
-    """Judgements with the same sorts of context have the same variables."""
-
-    def __post_init__(self) -> None:
-        self.own = (*self.wants, self.subject)
-        self.sorts = [each.base for each in self.relation.sorts]
-        self.portable = all(each.kind == "environment" for each in self.family) and not any(
-            self.sorts[at] in self.family for at in self.wants
-        )
-        """Whether a term with no free names has the same results in any context."""
-
-
-@dataclass(eq=False)
-class Side:
-    premise: Tree
-    metas: list[Meta]
-    relation: Relation | None
-    """If it can be solved by using that relation's rules backwards, on `args`."""
-    args: tuple[Tree, ...]
-    slots: list[int] = field(default_factory=list)
-    """Where its metavariables are among the plan's."""
-    pools: dict[int, int] = field(default_factory=dict)
-    """For each of its metavariables that is a part of a shared environment, which part."""
-    feeds_goal: bool = False
-    """Whether it works out a type that some goal is to have."""
-    twins: tuple[int, int] | None = None
-    """Two of `args` that are of one sort, as in subtyping."""
-    runners: dict[int, Any] = field(default_factory=dict)
-
-
-class Draw(NamedTuple):
-    """How a goal's environment is made: from parts of the conclusion's, and new entries."""
-
-    place: int
-    parts: tuple[int, ...]
-    entries: tuple[Tree, ...]
-
-
-@dataclass(eq=False)
-class Goal:
-    premise: Tree
-    places: Places
-    draws: list[Draw]
-    names: list[Meta]
-    """Those that come into scope."""
-    same_context: bool
-    keeps_variables: bool
-
-    @property
-    def context_metas(self) -> set[Meta]:
-        entries = (entry for each in self.draws for entry in each.entries)
-        return set(metas(*(self.premise.args[at] for at in self.places.contexts), *entries))
-
-    @cached_property
-    def wanted_metas(self) -> set[Meta]:
-        return set(metas(*(self.premise.args[at] for at in self.places.wants)))
-
-
-class Stage(NamedTuple):
-    """A goal, the sides that may steer it, and those that its context waits for."""
-
-    at: int
-    steering: tuple[int, ...]
-    forced: tuple[int, ...]
 
 
 class Planner:
@@ -109,7 +28,7 @@ class Planner:
         self.grammar = self.definition.grammar
         self.domain, self.places, self.plans = (
             cache(self._domain),
-            cache(self._places),
+            cache(partial(places_of, machine.compiler)),
             cache(self._plans),
         )
 
@@ -120,47 +39,6 @@ class Planner:
             {e.head.cls} if e.kind == "con" else (e.sort or sort).classes for e in sort.patterns
         )
         return Domain(sort, frozenset().union(*heads), self.machine.has(sort))
-
-    def _places(self, relation: Relation) -> Places | None:
-        sorts, rules, terms = (
-            relation.sorts,
-            self.definition.rules.get(relation, ()),
-            self.grammar.term_sorts,
-        )
-
-        def variety(at: int) -> int:
-            patterns = (each.conclusion.args[at] for each in rules)
-            return len({each.head for each in patterns if each.kind == "con"})
-
-        subject = max(
-            (at for at in relation.ins if sorts[at].base in terms), key=variety, default=None
-        )
-        if relation.kind != "judgement" or subject is None:
-            return None
-        judgements = (each for each in self.grammar.relations if each.kind == "judgement")
-        results = {each.sorts[at].base for each in judgements for at in each.outs}
-        # A type that a term is checked against is wanted of it, as a result would be.
-        checked = [
-            at
-            for at in relation.ins
-            if sorts[at].base.kind == "syntax"
-            and (variety(at) > 1 or (sorts[at].base in results and not relation.outs))
-        ]
-        wants = sorted({*relation.outs, *checked} - {subject})
-        contexts = [at for at in relation.ins if at != subject and at not in wants]
-        mode = self.machine.compiler.mode(relation)
-        resources = [at for at in contexts if mode[at] == POOL or sorts[at].ordered]
-        types = [at for at in wants if sorts[at].base.kind == "syntax"]
-        main = min(types, key=lambda at: (sorts[at].base in terms, -variety(at)), default=None)
-        return Places(
-            relation,
-            subject,
-            contexts,
-            resources,
-            wants,
-            main,
-            tuple(sorts[at].base for at in contexts),
-        )
 
     def _plans(self, relation: Relation, building: bool) -> list[Plan]:
         """`building` is for when the judgement is a goal, and not a side."""
@@ -216,12 +94,13 @@ class Plan:
         trees = [
             self.conclusion,
             *rule.trees,
-            *(each.premise for each in (*self.sides, *self.goals)),
+            *(each.premise for each in self.sides),
+            *(each.premise for each in self.goals),
         ]
         self.metas = sorted(metas(*trees), key=lambda each: each not in self.new_names)
         parts = [each for _, each in self.parts]
         for side in self.sides:
-            side.twins = side.relation and twins(side.relation)
+            side.twins = twins(side.relation) if side.relation else None
             side.slots = list(map(self.metas.index, side.metas))
             side.pools = {
                 at: parts.index(each) for at, each in enumerate(side.metas) if each in parts
@@ -240,7 +119,7 @@ class Plan:
         )
         self.logical = self._logical()
         starts = [at for at, each in enumerate(self.goals) if each.same_context]
-        self.orders = {first: self._stages(first) for first in (None, *starts)}
+        self.orders = {first: stages(self, first) for first in (None, *starts)}
         """By the goal that comes first, or None for the order as written."""
         results = metas(*(self.conclusion.args[at] for at in (places.wants if places else ())))
         self.opening = tuple(
@@ -445,70 +324,6 @@ class Plan:
             if each in metas(*(self.conclusion.args[at] for at in self.places.wants))
         )
         return found
-
-    def _stages(self, first: int | None) -> list[Stage]:
-        rest, stages = list(self.goals), []
-        fixed = {each for _, each in self.parts} | set(self.new_names)
-        fixed.update(
-            metas(
-                *(self.conclusion.args[at] for at in (self.places.contexts if self.places else ()))
-            )
-        )
-        while rest:
-            # A goal whose context holds another's type comes after that one.
-            free = (
-                e
-                for e in sorted(rest, key=lambda each: not each.names)
-                if not any((e.context_metas - fixed) & o.wanted_metas for o in rest if o is not e)
-            )
-            goal = self.goals[first] if first is not None and not stages else next(free, rest[0])
-            rest.remove(goal)
-            own, context = set(metas(goal.premise)) - fixed, goal.context_metas - fixed
-            later = (
-                set().union(*(each.wanted_metas for each in rest))
-                - goal.wanted_metas
-                - context
-                - fixed
-            )
-            later.update(metas(*(each.premise.args[each.places.subject] for each in rest)))
-            forced = self._touching(context, fixed, later | (own - context))
-            # A side that limits the entries that the goal may use must speak first.
-            barred = later | {
-                e for e in own - context if not self.planner.machine.compiler.members(e.sort)
-            }
-            drawn = {part for each in goal.draws for part in each.parts}
-            forced += [
-                at
-                for at, e in enumerate(self.sides)
-                if drawn & set(e.pools.values()) and not barred & set(e.metas) and self._limits(e)
-            ]
-            # An effect is left to come out as it will: few terms have just the one that is chosen.
-            mains = [] if goal.places.main is None else [goal.premise.args[goal.places.main]]
-            steered = set(metas(goal.premise.args[goal.places.subject], *mains)) - fixed
-            steering = self._touching(steered, fixed, later | (own - steered - context))
-            stages.append(
-                Stage(self.goals.index(goal), tuple(steering), tuple(dict.fromkeys(forced)))
-            )
-            fixed |= own | context
-        return stages
-
-    def _limits(self, side: Side) -> bool:
-        return side.premise.kind != "holds" or len(side.metas) <= 2
-
-    def _touching(self, start: set[Meta], fixed: set[Meta], barred: set[Meta]) -> list[int]:
-        """The sides linked to some metavariables, the farthest first, but none with a barred one."""
-        found: list[int] = []
-        reached = set(start)
-        for _ in self.sides:
-            for at, each in enumerate(self.sides):
-                if (
-                    at not in found
-                    and reached.intersection(each.metas)
-                    and barred.isdisjoint(each.metas)
-                ):
-                    found.append(at)
-                    reached |= set(each.metas) - fixed
-        return found[::-1]
 
 
 def fits(pattern: Tree, outline: tuple[Any, ...] | None) -> bool:

@@ -61,7 +61,7 @@ class Derived:
 
 
 def _grafted(choices: Choices, program: Node) -> Node:
-    """One part in place of another, whatever their types: the rules may allow more than we aim at."""
+    """One part for another, whatever their types: the rules may allow more than we aim at."""
     positions = [each for each in sites(program) if isinstance(each.value, Node)]
     site = choices.pick(positions)
     others = [

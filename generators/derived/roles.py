@@ -7,7 +7,9 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from generators.derived.invention import Menu
-from generators.derived.plans import Places, Plan, Planner, fits
+from generators.derived.places import Places
+from generators.derived.plans import Plan, Planner, fits
+from rulefiles.grammar import classes_of
 from rulefiles.modes import gives, inputs, outputs
 from rulefiles.trees import Meta, Sort, Tree, metas
 
@@ -57,9 +59,34 @@ class Roles:
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
     @cached_property
+    def _judged(self) -> list[Places]:
+        every = map(self.planner.places, self.planner.grammar.relations)
+        return [each for each in every if each and each in self.judgements(each.family)]
+
+    @cached_property
+    def owes(self) -> bool:
+        """Whether some variable may have to be used."""
+        shared = (each.sorts[at] for each in self._judged for at in each.resources)
+        drops = (self.planner.definition.structures[each].drop for each in shared)
+        return any(each is not True for drop in drops for each in drop.values())
+
+    def kinds_of_type(self) -> tuple[set[Sort], set[type], set[type]]:
+        """The sorts that are of neither terms nor types; the constant types that no rule gives;
+        and those together with the ones that no rule takes apart."""
+        grammar, extremes, inert = self.planner.grammar, set[type](), set[type]()
+        typed = [(each, each.sorts[each.main]) for each in self._judged if each.main is not None]
+        given = {p.head(e.main) for e, _ in typed for p in self.planner.plans(e.relation, True)}
+        for places, sort in typed:
+            atoms = {each for each in classes_of(sort) if not each.shape.fields}
+            extremes |= atoms - given
+            inert |= {each for each in atoms if not self.takes_apart(places, each)}
+        others = set(grammar.sorts) - grammar.term_sorts - {sort for _, sort in typed}
+        return others, extremes, inert | extremes
+
+    @cached_property
     def stateful(self) -> frozenset[type]:
         """The forms whose step changes more of a configuration than its term, as `ref` does."""
-        step, found = self.planner.grammar.reduction, set()
+        step, found = self.planner.grammar.reduction, set[type]()
         for rule in self.planner.definition.rules[step] if step else ():
             sides = list(zip(inputs(rule.conclusion), outputs(rule.conclusion), strict=True))
             if sum(left != right for left, right in sides) > 1:

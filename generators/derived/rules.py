@@ -11,9 +11,11 @@ from functools import cache
 from typing import Any
 
 from calculi.shared.nodes import map_children, walk
+from generators.derived.goals import Side
 from generators.derived.invention import Inventor, Menu
 from generators.derived.logic import Unknown, head_of, is_known, outline, resolved, shallow
-from generators.derived.plans import OPAQUE, Places, Plan, Planner, Side, fits, twins
+from generators.derived.places import Places
+from generators.derived.plans import OPAQUE, Plan, Planner, fits, twins
 from generators.derived.scopes import Context, Made, Use
 from generators.derived.writing import compiled
 from rulefiles.compiler import Machine
@@ -80,6 +82,8 @@ class Applier(Inventor, ABC):
         key = (
             shallow(entry[entry[0].production.key + 1]) if type(entry) is list else entry.key(entry)
         )
+        if type(key) is list:
+            return None
         if key is None or type(key) is Unknown:
             names = [name for name, bit in pool.bits.items() if bit & may]
             if must and self.draw() < 0.8:
@@ -107,7 +111,7 @@ class Applier(Inventor, ABC):
     def settle(
         self, use: Use, steering: Sequence[int], forced: Sequence[int], zeal: float, opening: bool
     ) -> bool:
-        """Run each side that can be run. Solve those that are `forced`, and perhaps those `steering`.
+        """Run each side that can be run. Solve those `forced`, and perhaps those `steering`.
 
         At the `opening` of a rule, a side that cannot give the result that is wanted ends it.
         """
@@ -220,10 +224,8 @@ class Applier(Inventor, ABC):
                     strict=True,
                 )
             )
-            fits = not any([(use.used[part] or 0) & ~high for part, _, high in bounds])
-            if fits and all(
-                [self.unify(values[at], each) for at, each in zip(results, answer, strict=False)]
-            ):
+            fits = not bounds or not any((use.used[part] or 0) & ~high for part, _, high in bounds)
+            if fits and all(map(self.unify, map(values.__getitem__, results), answer)):
                 for part, low, high in bounds:
                     use.allowed[part] &= high
                     use.spent |= low if use.used[part] is not None or not use.plan.goals else 0
@@ -251,27 +253,19 @@ class Applier(Inventor, ABC):
             and not self.depth
         ):
             # Better to choose the type of a whole program than to have the program refused.
-            values = [use.values[each] for each in side.slots]
-            return (
-                any(
-                    self._try(use, at, lambda: None not in map(self.ground, values))
-                    for _ in range(3)
-                )
-                or None
-            )
+            return self._guess(use, at, [use.values[each] for each in side.slots]) or None
         if side.relation is None:
             return (
                 self._work_back(use, side, resolved(args[-1])) if side.premise.kind == "=" else None
             )
-        if (
+        # A side about one term is most likely well-formedness, so that nearly any will do.
+        alone = (
             not self.depth
             and side.premise.kind == "holds"
             and self._is_about_one_term(use, side, args)
-            and self.draw() < 0.85
-        ):
-            # It is most likely well-formedness, so that nearly any term will do.
-            if any(self._try(use, at, lambda: self.ground(args[-1]) is not None) for _ in range(3)):
-                return True
+        )
+        if alone and self.draw() < 0.85 and self._guess(use, at, args[-1:]):
+            return True
         if self.depth >= _DEEPEST_SIDE:
             return None
         args = [each.chosen(use.may) if type(each) is Pool else each for each in args]
@@ -318,6 +312,10 @@ class Applier(Inventor, ABC):
         return bool(head_of(one) or head_of(other)) and self._try(
             use, at, lambda: self.unify(one, other)
         )
+
+    def _guess(self, use: Use, at: int, values: Sequence[Any]) -> bool:
+        tries = (self._try(use, at, lambda: None not in map(self.ground, values)) for _ in range(3))
+        return any(tries)
 
     def _try(self, use: Use, at: int, guess: Callable[[], bool]) -> bool:
         """Keep a guess, unless a side then turns out not to hold."""

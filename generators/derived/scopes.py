@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from generators.derived.plans import Places, Plan
+from generators.derived.places import Places
+from generators.derived.plans import Plan
 from rulefiles.environments import Pool, Structural
 
 
@@ -52,11 +53,12 @@ class Context:
 class Made:
     """A judgement that holds: its subject and results, the bits of what it uses, and its size."""
 
-    __slots__ = ("args", "places", "size", "used")
+    __slots__ = ("args", "places", "size", "type", "used")
 
     def __init__(self, places: Any, args: Sequence[Any], used: int, size: int) -> None:
         self.places: Places = places
         self.args, self.used, self.size = args, used, size
+        self.type = None if places is None or places.main is None else args[places.main]
 
 
 class Use:

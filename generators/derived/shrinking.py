@@ -96,7 +96,7 @@ def tidied(term: Any, reserved: set[str], scope: frozenset[str] = frozenset()) -
                 name := next(
                     e for e in numbered(cls.sort.name) if e not in taken and e not in reserved
                 )
-            )  # type: ignore[attr-defined]
+            )
             names.append(cls(name))
         wanted.append(tuple(names))
     term = (wanted and opened(term, wanted)) or term

@@ -42,8 +42,8 @@ def small_programs(grammar: declared.Grammar, sort: Sort) -> Grammar:
     )
     labels = tuple((each.cls, f"{each.name}{suffix}") for each in unbound for suffix in ("", "1"))
     covers = (
-        f"An annotation is one of the {_ANNOTATIONS} smallest of its sort, a number is 0 or 1, there "
-        "are two labels, and a sequence has at most one small item and binds nothing."
+        f"An annotation is one of the {_ANNOTATIONS} smallest of its sort, a number is 0 or 1, "
+        "there are two labels, and a sequence has at most one small item and binds nothing."
     )
     root = reduce(or_, declared.classes_of(sort.base, source=True))
     return _Open(forms, partial(_palette, forms), covers, root, labels=labels)

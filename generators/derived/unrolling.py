@@ -87,7 +87,7 @@ def _decided(rule: Rule) -> Iterator[Rule]:
 
 
 def _solved(rule: Rule) -> Rule:
-    """With `t = t1 + t2` among its premises, a rule may as well say `t1 + t2` wherever it says t."""
+    """Given the premise `t = t1 + t2`, a rule may as well say `t1 + t2` wherever it says t."""
     for premise in (each for each in rule.premises if each.kind == "="):
         for name, value in (premise.args, premise.args[::-1]):
             plain = all(each.kind in ("con", "meta", "seq", "number") for each in value.walk())

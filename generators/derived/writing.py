@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from generators.derived.goals import Goal, Stage
 from generators.derived.logic import Unknown, made, resolved
-from generators.derived.plans import Goal, Plan, Planner, Stage
+from generators.derived.plans import Plan, Planner
 from generators.derived.scopes import Context, Made, Use
 from rulefiles.environments import Pool
 from rulefiles.matching import listed
@@ -25,7 +26,7 @@ _RUNTIME = {each.__name__: each for each in (Unknown, Context, Made, Use, Pool, 
 
 
 def compiled(planner: Planner, plan: Plan, first: int | None, given: bool, shaped: bool) -> Run:
-    """`given` is whether the goal `first` is met already; `shaped`, whether the subject is hinted."""
+    """`given` is whether the goal `first` is met; `shaped`, whether the subject has a hint."""
     writer = _Writer(planner, plan, shaped)
     writer.write(plan.orders[first], given)
     exec("\n ".join(writer.lines), writer.constants)
@@ -156,9 +157,8 @@ class _Writer:
             if each in self.logical and each not in self.known:
                 self.set(each, f"g.named({self.name(each)})", known=True)
         for place, entry in plan.entries:
-            self.fail(
-                f"(taken := g.take(args[{place}], {self.code(entry)}, must & ~spent, may & ~spent)) is None"
-            )
+            taken = f"g.take(args[{place}], {self.code(entry)}, must & ~spent, may & ~spent)"
+            self.fail(f"(taken := {taken}) is None")
             self.lines.append("spent |= taken[1]")
             self.take_result(entry, "taken[0]")
         if plan.sides:
@@ -175,8 +175,8 @@ class _Writer:
 
     def _conclusion(self) -> None:
         plan, places, args = self.plan, self.places, self.plan.conclusion.args
-        for index, (at, each) in enumerate(plan.parts):
-            self.set(each, f"args[{at}]", known=True)
+        for index, (at, part) in enumerate(plan.parts):
+            self.set(part, f"args[{at}]", known=True)
             self.lines.append(f"allowed{index} = may & args[{at}].all")
         sorts = plan.conclusion.head.sorts
         for at in places.contexts if places else range(len(args)):
@@ -193,9 +193,9 @@ class _Writer:
             for at in reversed(range(len(args)))
             if args[at].head in self.defined and args[at].kind == "meta"
         }
-        for each in plan.new_names:
-            if each not in self.logical:
-                self.set(each, f"g.fresh({self.constant(each.sort)})", known=True)
+        for name in plan.new_names:
+            if name not in self.logical:
+                self.set(name, f"g.fresh({self.constant(name.sort)})", known=True)
         self.declare(plan.metas)
         for at, each in enumerate(args):
             subject = places is not None and at == places.subject
@@ -219,9 +219,8 @@ class _Writer:
                 self.fail(f"type({value}) is not {self.constant(pattern.head.cls)}")
                 for index, each in enumerate(parts):
                     if each in self.defined:
-                        self.fail(
-                            f"{self.name(each)} is not None and not unify({self.name(each)}, {value}.f{index})"
-                        )
+                        hint = self.name(each)
+                        self.fail(f"{hint} is not None and not unify({hint}, {value}.f{index})")
             elif pattern.kind != "meta" or pattern.head in self.defined:
                 self.fail(f"not unify({self.code(pattern)}, {value})")
             self.take_result(pattern, value)
@@ -318,9 +317,8 @@ class _Writer:
         goes_on = places.main is not None and args[places.main] == own
         direct = "False" if binds_terms or (given and goes_on) else "True" if given else "direct"
         wanted = ", ".join(codes.get(at) or self.code(each) for at, each in enumerate(args))
-        self.lines.append(
-            f"made = g.prove({self.constant(places)}, [{wanted}], own_must, own_may, {share}, {direct})"
-        )
+        goal_code = f"{self.constant(places)}, [{wanted}]"
+        self.lines.append(f"made = g.prove({goal_code}, own_must, own_may, {share}, {direct})")
         if not goal.same_context:
             self.lines.append("g.context = outer" + "; g.scope = scope" * bool(self.places))
         self.fail("made is None")

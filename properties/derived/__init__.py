@@ -10,7 +10,7 @@ from typing import Any
 from calculi.shared.variants import Variant
 from generators.derived.programs import Derived
 from generators.derived.small import small_programs
-from properties.derived.theorems import safety, stated
+from properties.derived.theorems import FUEL, safety, stated
 from properties.shared.calculus import Calculus
 from rulefiles.definition import Definition
 from rulefiles.model import RuleModel
@@ -36,11 +36,11 @@ def calculus_of(definition: Definition, path: str, files: Mapping[str, str]) -> 
         derive=_derive,
         properties=(*([safety] if program and program.start else []), *theorems),
         mutants=_Mutants(model),
-        grammar=program and small_programs(definition.grammar, program.sort),
+        grammar=small_programs(definition.grammar, program.sort) if program else None,
         path=path,
         files=files,
         size=19,
-        fuel=100,
+        fuel=FUEL,
     )
 
 

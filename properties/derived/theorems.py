@@ -20,7 +20,10 @@ from rulefiles.runs import term_place
 from rulefiles.statements import theorem_text
 from rulefiles.trees import Tree, meta
 
-_MOST_STATES = 24
+FUEL = 100
+"""The steps that a generated program may take."""
+
+_MOST_STATES = 25  # of a run with no more fuel than that
 
 
 @theorem("safety", kind=UNSAFE)
@@ -90,7 +93,9 @@ def _of_states(about: Theorem, places: list[int], case: Case) -> None:
             raise Discard
         return
     met = False
-    for taken, state in enumerate(states_of(case.run)[:_MOST_STATES]):
+    for taken, state in enumerate(
+        states_of(case.run)[: _MOST_STATES if case.fuel <= FUEL else None]
+    ):
         met |= _holds(about, model, [state[at] for at in places], case.run, taken)
     if not met:
         raise Discard
@@ -126,6 +131,8 @@ def _holds(
     message = f"{f'after step {taken}, ' * bool(taken)}{{0}}, but " * bool(about.above) + "not {1}"
     stepped = run is not None and taken < run.length and any(map(_is_step, about.above))
     step = taken + stepped or None
+    if run is not None and stepped:
+        run = model.rerouted(run, taken, values)
     raise Violation(
         *(message, above, below),
         cause=f"{run.steps[taken].rule} breaks it" if run and stepped else "",

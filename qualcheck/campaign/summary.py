@@ -8,9 +8,9 @@ from qualcheck.campaign.contents import group_of
 from qualcheck.campaign.progress import clock, coverage_table
 from qualcheck.campaign.run import Campaign, Lane
 from qualcheck.rule_files import is_rule_file
-from reports.terminal import under_rules
 from reports.excerpts import counted
 from reports.record import Entry
+from reports.terminal import under_rules
 
 _MOST_NAMES = 6
 _ENDINGS = {
@@ -132,7 +132,8 @@ class Summary:
         facts += [f"erratum {finding.erratum}"] if finding.erratum else []
         facts += [] if entry.shrunk else ["not shrunk"]
         facts.append(f"seen {counted(entry.count, 'time')}")
-        heading = f"{under_rules(finding.calculus, finding.rules, is_rule_file(entry.spec))}: {finding.property} fails"
+        rules = under_rules(finding.calculus, finding.rules, is_rule_file(entry.spec))
+        heading = f"{rules}: {finding.property} fails"
         yield f"{heading} ({', '.join(facts)}) [{finding.kind}]"
         yield indent(finding.program.rstrip("\n"), "    ")
         yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")

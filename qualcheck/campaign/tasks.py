@@ -14,8 +14,8 @@ from calculi.shared.binding import size
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.finding import Finding
-from properties.shared.kinds import is_users_variant
 from properties.shared.hunt import least
+from properties.shared.kinds import is_users_variant
 from properties.shared.minimise import erratum_behind, minimise
 from properties.shared.property import Property
 from properties.shared.search import subjects

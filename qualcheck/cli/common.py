@@ -36,7 +36,8 @@ RulesOption = Annotated[
     str,
     typer.Option(
         "--rules",
-        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE, FILE.rules or FILE.py:Name.",
+        help="repaired, printed, erratum:NAME, mutant:NAME, drop:RULE.PREMISE, FILE.rules or "
+        "FILE.py:Name.",
     ),
 ]
 PropertyOption = Annotated[

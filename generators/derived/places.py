@@ -1,0 +1,81 @@
+"""What each place of a judgement is for, as far as building programs goes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+from rulefiles.compiler import Compiler
+from rulefiles.premises import POOL
+from rulefiles.trees import Relation, Sort
+
+
+@dataclass(eq=False)
+class Places:
+    """What the places of a judgement that builds programs are for."""
+
+    relation: Relation
+    subject: int
+    contexts: list[int]
+    resources: list[int]
+    """The contexts that are shared out."""
+    wants: list[int]
+    main: int | None
+    """The place of the type."""
+    family: tuple[Sort, ...]
+    """Judgements with the same sorts of context have the same variables."""
+
+    def __post_init__(self) -> None:
+        self.own = (*self.wants, self.subject)
+        first = min(self.wants, default=0)
+        picked = self.wants if self.wants[1:] else [slice(first, first + len(self.wants))]
+        self.wanted: Callable[[Sequence[Any]], Sequence[Any]] = itemgetter(*picked)
+        self.sorts = [each.base for each in self.relation.sorts]
+        self.portable = all(each.kind == "environment" for each in self.family) and not any(
+            self.sorts[at] in self.family for at in self.wants
+        )
+        """Whether a term with no free names has the same results in any context."""
+
+
+def places_of(compiler: Compiler, relation: Relation) -> Places | None:
+    """None unless it is a judgement on a term."""
+    definition = compiler.definition
+    sorts, rules, terms = (
+        relation.sorts,
+        definition.rules.get(relation, ()),
+        definition.grammar.term_sorts,
+    )
+
+    def variety(at: int) -> int:
+        patterns = (each.conclusion.args[at] for each in rules)
+        return len({each.head for each in patterns if each.kind == "con"})
+
+    subject = max((at for at in relation.ins if sorts[at].base in terms), key=variety, default=None)
+    if relation.kind != "judgement" or subject is None:
+        return None
+    judgements = (each for each in definition.grammar.relations if each.kind == "judgement")
+    results = {each.sorts[at].base for each in judgements for at in each.outs}
+    # A type that a term is checked against is wanted of it, as a result would be.
+    checked = [
+        at
+        for at in relation.ins
+        if sorts[at].base.kind == "syntax"
+        and (variety(at) > 1 or (sorts[at].base in results and not relation.outs))
+    ]
+    wants = sorted({*relation.outs, *checked} - {subject})
+    contexts = [at for at in relation.ins if at != subject and at not in wants]
+    mode = compiler.mode(relation)
+    resources = [at for at in contexts if mode[at] == POOL or sorts[at].ordered]
+    types = [at for at in wants if sorts[at].base.kind == "syntax"]
+    main = min(types, key=lambda at: (sorts[at].base in terms, -variety(at)), default=None)
+    return Places(
+        relation,
+        subject,
+        contexts,
+        resources,
+        wants,
+        main,
+        tuple(sorts[at].base for at in contexts),
+    )
