@@ -20,7 +20,7 @@ import typer
 from benchmarks.redex.definitions import BUGS, STLC
 from benchmarks.speed import CALCULI, EVERY_STEP, rate
 from calculi.shared.binding import size
-from properties.shared.hunt import hunt
+from properties.shared.hunt import Hunt, hunt
 from qualcheck.rulesets import make_tester
 from reports.tables import table
 
@@ -60,6 +60,21 @@ def _redex_score(generator: str, trials: list[dict[str, Any]]) -> Score:
     return Score(seconds, sizes, len(trials), generator if sizes else "")
 
 
+def heat(model: str, bug: str, known: int, hunts: list[Hunt], cap: float) -> Heat:
+    """Set Redex on a bug that qualcheck has had `hunts` at."""
+    raced = _racket("hunt", _DIRECTORIES[model], f"{model}-{bug}", len(hunts), cap)
+    scores = [_redex_score(*each) for each in raced["generators"].items()]
+    best = min(scores, key=lambda each: each.seconds or float("inf"))
+    return Heat(f"{model} {bug}", known, score(hunts), best, raced["startup"])
+
+
+def score(hunts: list[Hunt]) -> Score:
+    sizes = [size(each.failure.case.subject) for each in hunts if each.failure]
+    seconds = sum(each.seconds for each in hunts) / len(sizes) if sizes else None
+    slowest = max(each.seconds + each.shrink_seconds for each in hunts)
+    return Score(seconds, sizes, len(hunts), slowest=slowest)
+
+
 def _heats(seeds: int, cap: float) -> list[Heat]:
     heats = []
     for calculus, bug, wanted in BUGS:
@@ -68,25 +83,23 @@ def _heats(seeds: int, cap: float) -> list[Heat]:
             hunt(make_tester(calculus, f"mutant:{bug.name}", [wanted]), seed, cap)
             for seed in range(1, seeds + 1)
         ]
-        sizes = [size(each.failure.case.subject) for each in hunts if each.failure]
-        seconds = sum(each.seconds for each in hunts) / len(sizes) if sizes else None
-        slowest = max(each.seconds + each.shrink_seconds for each in hunts)
-        file = f"{calculus.name}-{bug.name}"
-        raced = _racket("hunt", _DIRECTORIES[calculus.name], file, seeds, cap)
-        scores = [_redex_score(*each) for each in raced["generators"].items()]
-        heats.append(
-            Heat(
-                f"{calculus.name} {bug.name}",
-                size(calculus.syntax.parse(bug.witness)),
-                Score(seconds, sizes, seeds, slowest=slowest),
-                min(scores, key=lambda each: each.seconds or float("inf")),
-                raced["startup"],
-            )
-        )
+        known = size(calculus.syntax.parse(bug.witness))
+        heats.append(heat(calculus.name, bug.name, known, hunts, cap))
     return heats
 
 
-def _summary(heats: list[Heat]) -> list[str]:
+def pin() -> None:
+    """Keep this process, and those it starts, to one core."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def need_racket() -> None:
+    if shutil.which("racket") is None:
+        sys.exit("racket is not on PATH; on Debian, `apt-get install racket`")
+
+
+def summary(heats: list[Heat]) -> list[str]:
     def cells(score: Score) -> tuple[str, str]:
         if score.seconds is None:
             return "not found", ""
@@ -172,12 +185,10 @@ def main(
     cap: Annotated[float, typer.Option(help="Seconds for one trial.")] = 10,
     plot: Path = Path("qualcheck-out/race.png"),
 ) -> None:
-    if shutil.which("racket") is None:
-        sys.exit("racket is not on PATH; on Debian, `apt-get install racket`")
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    need_racket()
+    pin()
     heats = _heats(seeds, cap)
-    print(*_summary(heats), sep="\n")
+    print(*summary(heats), sep="\n")
     redex_startup = mean(each.redex_startup for each in heats)
     print(f"Start-up, not counted above: qualcheck {_startup():.2f} s, Redex {redex_startup:.2f} s")
     _plot(heats, cap, plot)
