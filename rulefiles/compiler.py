@@ -200,7 +200,8 @@ class Compiler:
             lines.append(
                 f" return search.distinct(answers, {layout}) if len(answers) > 1 else answers"
             )
-        self.add(lines, max(writers, key=lambda each: each.deepest).rule if writers else relation)
+        largest = max(writers, key=lambda each: sum(map(len, each.lines)), default=None)
+        self.add(lines, largest.rule if largest else relation)
 
     def add(self, lines: list[str], source: Rule | Relation | Sort) -> None:
         try:

@@ -84,7 +84,7 @@ class Matcher:
         """Bound names that are only substituted away, and so need not be fresh."""
         self.lines: list[str] = []
         self.depth, self.scope, self._numbers = 1, Scope(), count()
-        self.deepest = self.calls = 0
+        self.calls = 0
         self.defining = False
         """In a subset or a context, where two uses of a metavariable are unrelated."""
         self.hole: tuple[Tree, str, str] | None = None
@@ -97,7 +97,6 @@ class Matcher:
     def block(self, text: str) -> None:
         self.line(f"{text}:")
         self.depth += 1
-        self.deepest = max(self.deepest, self.depth)
 
     def temp(self) -> str:
         return f"v{next(self._numbers)}"

@@ -121,9 +121,14 @@ def closes(rule: Rule) -> bool:
     """Whether it is meant to lead back to its own goal: subsumption, transitivity, a context."""
     own = [each for each in rule.premises if each.kind == "holds" and each.head is rule.relation]
     middles = {arg.head for each in own for arg in each.args if arg.kind == "meta"}
-    chained = len(own) > 1 and any(
-        all(each in metas(premise) for premise in own[:2]) and each in metas(*inputs(own[1]))
-        for each in middles.difference(metas(rule.conclusion))
+    descends = all(_smaller_in_all(rule, each) for each in own[:1])  # as `let` does
+    chained = (
+        len(own) > 1
+        and not descends
+        and any(
+            all(each in metas(premise) for premise in own[:2]) and each in metas(*inputs(own[1]))
+            for each in middles.difference(metas(rule.conclusion))
+        )
     )
     in_context = own and any(each.kind == "plug" for each in inputs(rule.conclusion))
     return bool(widens(rule) or chained or in_context)

@@ -119,6 +119,8 @@ class Notation:
         except Stuck as stuck:
             raise self._unexpected(stuck, tokens, what, end) from None
         if len(readings) > 1:
+            readings = [each for each in readings if not _compares_keys(each)] or readings
+        if len(readings) > 1:
             raise self._ambiguous(readings[0], readings[1], what)
         return readings[0]
 
@@ -437,6 +439,14 @@ def _comparing(sign: str, parts: tuple[Any, ...], place: Place) -> Tree | None:
 
 def _freshness(parts: tuple[Any, ...], place: Place) -> Tree:
     return Tree("fresh", None, (parts[1], parts[3]), place)
+
+
+def _compares_keys(reading: Tree) -> bool:
+    """Where an entry is a bare name, `k != k1` could also compare two environments."""
+    return any(
+        each.kind in ("=", "!=") and all(e.kind == "env" and len(e.args) == 1 for e in each.args)
+        for each in (reading.walk() if isinstance(reading, Tree) else ())
+    )
 
 
 def _parts_of(tree: Tree) -> tuple[tuple[str, ...], tuple[Tree, ...]]:

@@ -91,7 +91,7 @@ class Applier(Inventor, ABC):
             start = self.choices.below(len(names))
             names = names[start:] + names[:start]
         else:
-            names = [key.name] if pool.bits.get(key.name, 0) & may else []
+            names = [key.name] if pool.bits.get(getattr(key, "name", ""), 0) & may else []
         mark = len(self.trail)
         for name in names:
             if self.unify(entry, pool.of[name]):

@@ -161,3 +161,20 @@ def test_an_environment_may_be_an_operand(write, value_of):
 def test_an_entry_is_dropped_to_meet_a_condition(write, type_of, condition):
     rules = write(f"{condition}\n--- Open\nG |- open : file", "files")
     assert type_of(rules, "(fn u : done. close open) skip") == "done"
+
+
+def test_names_compare_as_names_where_an_entry_is_a_bare_name(type_of, write):
+    rules = write(
+        """
+        names k
+        environment F ::= k
+        syntax e ::= if e1 then e2 else e3 @right
+          > zero? e > e1 plus e2 @left > n | yes | no | apart k1 k2
+
+        k1 != k2
+        --- Apart
+        |- apart k1 k2 : bool
+        """,
+        "arith",
+    )
+    assert [type_of(rules, each) for each in ("apart a b", "apart a a")] == ["bool", None]

@@ -82,3 +82,10 @@ def test_safety_looks_down_every_branch(on, write, wrong, status):
 def test_a_step_that_loops_does_not_hide_a_stuck_branch(on, write):
     text = "--- Add\nE[n plus m] --> E[n plus m]\n\n--- Wrong\nE[n plus m] --> E[zero? yes]"
     assert on("verify", write(text, "arith"), "1 plus 1", "--json").json["property"] == "safety"
+
+
+def test_an_error_in_a_binding_is_blamed_on_its_own_rule(on, write):
+    text = "G1 |- e1 : t1   G2, x : t1 |- e2 : t\n--- Bind\nG1 + G2 |- (fn x : done. e2) e1 : t"
+    rules = write(f"remove App\n\n{text}", "files")
+    error = on("check", rules, "(fn y : done. y) (close skip)", "--json").json
+    assert (error["rule"], error["premise"]) == ("Close", "1")
