@@ -169,7 +169,9 @@ def test_names_compare_as_names_where_an_entry_is_a_bare_name(type_of, write):
         names k
         environment F ::= k
         syntax e ::= if e1 then e2 else e3 @right
-          > zero? e > e1 plus e2 @left > n | yes | no | apart k1 k2
+          > zero? e
+          > e1 plus e2 @left
+          > n | yes | no | apart k1 k2
 
         k1 != k2
         --- Apart
