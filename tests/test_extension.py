@@ -1,4 +1,4 @@
-"""The two how-to pages, run as written, and a user's calculus as a package of its own."""
+"""The how-to pages, run as written, and a user's calculus as a package of its own."""
 
 import os
 import re
@@ -21,23 +21,70 @@ def commands(block):
 
 @pytest.fixture
 def faulty(root):
-    return "\n".join(blocks(root / "docs/tutorial.md", "python"))
+    return "\n".join(blocks(root / "docs/python-calculus.md", "python"))
 
 
 @pytest.fixture
 def mended(root, faulty):
-    (premise,) = blocks(root / "docs/tutorial.md", "diff")
+    (premise,) = blocks(root / "docs/python-calculus.md", "diff")
     last = "        return arrow.codomain, left | right"
     return faulty.replace(last, premise.removeprefix("+") + last)
 
 
-def test_the_tutorial_shows_the_whole_example(root, faulty):
+@pytest.fixture
+def tickets(root):
+    return "\n".join(blocks(root / "docs/tutorial.md", "rules"))
+
+
+@pytest.fixture
+def mended_tickets(root, tickets):
+    (premise,) = blocks(root / "docs/tutorial.md", "diff")
+    return re.sub(r"(?m)^(?=.*\n-+ T-Fun$)", premise.removeprefix("+"), tickets)
+
+
+def test_the_tutorial_shows_the_whole_rule_file(root, tickets):
+    assert tickets == (root / "examples/tutorial/tickets.rules").read_text(encoding="utf-8")
+
+
+def test_the_tutorial_finds_the_fault_and_then_passes(root, cli, tmp_path, tickets, mended_tickets):
+    page = root / "docs/tutorial.md"
+    trying, (hunt,), after, (mutants,) = map(commands, blocks(page, "sh"))
+    ride, shown = blocks(page, "qc")
+    for name, text in {"tickets.rules": tickets, "ride.qc": ride, "shown.qc": shown}.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert [cli(*each).status for each in trying] == [0, 0]
+    assert cli("verify", "shown.qc", "--json").json["property"] == "safety"
+    (found, *_) = cli(*hunt, "--json", "--workers", 1).json["findings"]
+    assert found["property"] == "safety" and found["size"] <= 14
+
+    (tmp_path / "tickets.rules").write_text(mended_tickets, encoding="utf-8")
+    assert cli("check", "shown.qc", "--json").json["rule"] == "T-Fun"
+    assert (cli(*after[0], "--workers", 1).status, cli(*after[1]).status) == (0, 0)
+    only = ["--only", "T-Fun.drop-1", "--time", "5m", "--seed", 1, "--workers", 1]
+    assert cli(*mutants, *only).status == 0
+
+
+def test_the_changed_rule_file_is_caught(root, cli, tmp_path, mended_tickets):
+    (loose,) = blocks(root / "docs/changing-a-rule.md", "rules")
+    (tmp_path / "tickets.rules").write_text(mended_tickets, encoding="utf-8")
+    (tmp_path / "loose.rules").write_text(loose, encoding="utf-8")
+    done = cli("fuzz", "loose.rules", "--first", "--seed", 1, "--workers", 1, "--json")
+    refused = cli("check", done.json["findings"][0]["file"], "--rules", "tickets.rules", "--json")
+    assert refused.json["verdict"] == "ill-typed"
+
+
+def test_the_reference_loads_a_rule_file(root, monkeypatch):
+    monkeypatch.chdir(root)
+    exec(*blocks(root / "docs/rule-files.md", "python"), {})
+
+
+def test_the_python_page_shows_the_whole_example(root, faulty):
     example = (root / "examples/tutorial/linear.py").read_text(encoding="utf-8")
     assert faulty.split() == example.split()
 
 
-def test_the_tutorial_finds_the_fault_and_then_passes(root, cli, tmp_path, faulty, mended):
-    before, after = map(commands, blocks(root / "docs/tutorial.md", "sh"))
+def test_the_python_page_finds_the_fault_and_then_passes(root, cli, tmp_path, faulty, mended):
+    before, after = map(commands, blocks(root / "docs/python-calculus.md", "sh"))
     (tmp_path / "linear.py").write_text(faulty, encoding="utf-8")
     found = cli(*before[0], "--json", "--workers", 1)
     assert found.status == 1 and found.json["findings"][0]["size"] <= 14
