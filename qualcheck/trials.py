@@ -65,6 +65,8 @@ def _end_with_parent() -> None:
 def run_trials(trials: Sequence[Trial], workers: int | None) -> Iterator[Result]:
     """Results in the order of the trials."""
     workers = min(workers or cores(), len(trials))
+    if sys.platform == "win32":
+        workers = min(workers, 61)  # the most that a pool takes there
     if workers <= 1:
         yield from map(run_trial, trials)
         return

@@ -14,6 +14,7 @@ from dataclasses import replace
 from math import inf
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
+from time import monotonic
 from typing import IO, Protocol, cast
 
 import psutil
@@ -25,6 +26,11 @@ from qualcheck.campaign.tasks import Batch, Outcome, Task
 
 MOST_MEMORY = 400 * 10**6
 """A worker that has grown past this many bytes is replaced before its next task."""
+
+RUNAWAY_MEMORY = 2000 * 10**6
+"""A worker that passes this many bytes in the middle of a program is stopped at once."""
+
+_SECONDS_BETWEEN_LOOKS = 0.25
 
 LONGEST_START = 120.0
 """Seconds for a worker to start and load a calculus, on however busy a machine."""
@@ -61,7 +67,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | settings,
-            start_new_session=True,  # Ctrl-C is for the campaign to act on
+            # Ctrl-C is for the campaign to act on. Each system ignores one of these two.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.requests = cast(IO[bytes], self.process.stdin)
         self.answers: SimpleQueue[tuple[Outcome, str, bool] | None] = SimpleQueue()
@@ -85,14 +93,32 @@ class _Worker:
         patience = timeout if task.target in self.loaded else max(timeout, LONGEST_START)
         self.loaded.add(task.target)
         while not done:
-            try:
-                answer = self.answers.get(timeout=patience)
-            except Empty:
-                raise _Lost(f"hung for {patience:g} s", outcome, program) from None
-            if answer is None:
-                raise _Lost(self._cause_of_death(), outcome, program)
+            answer = self._next_answer(patience)
+            if isinstance(answer, str):
+                raise _Lost(answer, outcome, program)
             (outcome, program, done), patience = answer, timeout
         return outcome
+
+    def _next_answer(self, patience: float) -> tuple[Outcome, str, bool] | str:
+        """Or why there will be none. Memory is polled, since macOS enforces no limit on it."""
+        deadline = monotonic() + patience
+        while (left := deadline - monotonic()) > 0:
+            with suppress(Empty):
+                answer = self.answers.get(timeout=min(left, _SECONDS_BETWEEN_LOOKS))
+                return answer or self._cause_of_death()
+            if self._memory() > RUNAWAY_MEMORY:
+                return f"grew past {RUNAWAY_MEMORY // 10**6:,} MB"
+        with suppress(Empty):  # this process may be the one that was held up
+            return self.answers.get_nowait() or self._cause_of_death()
+        return f"hung for {patience:g} s"
+
+    def _memory(self) -> int:
+        with suppress(psutil.Error):
+            process = psutil.Process(self.process.pid)
+            # On Windows, a virtual environment's python.exe only launches the real one.
+            launched = process.children() if sys.platform == "win32" else []
+            return int(sum(each.memory_info().rss for each in (process, *launched)))
+        return 0
 
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -103,10 +129,7 @@ class _Worker:
         return f"died with exit status {status}"
 
     def fit(self) -> bool:
-        with suppress(psutil.Error):
-            if self.process.poll() is None:
-                return bool(psutil.Process(self.process.pid).memory_info().rss < MOST_MEMORY)
-        return False
+        return self.process.poll() is None and self._memory() < MOST_MEMORY
 
     def stop(self) -> None:
         self.process.kill()
@@ -140,6 +163,8 @@ class Crew:
             )
         except _Lost as loss:
             detail = "This happened twice, each time in a new process."
+            if isinstance(task, Batch):
+                detail += f" It was in batch {task.number} of the run with --seed {task.seed}."
             fault = Fault(task.target.calculus, f"a worker {loss.reason}", detail, loss.program)
             return replace(loss.outcome, faults=[*loss.outcome.faults, fault], abandoned=True)
 

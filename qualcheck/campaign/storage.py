@@ -3,6 +3,8 @@
 import json
 import os
 import secrets
+import sys
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import MISSING, fields
@@ -14,6 +16,8 @@ from calculi.shared.errors import InputError
 T = TypeVar("T")
 
 VERSION = 1
+
+_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0) if sys.platform == "win32" else ()
 
 
 class Damaged(InputError):
@@ -29,11 +33,21 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        _replace(partial, path)
     except OSError as error:
         with suppress(OSError):
             partial.unlink()
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def _replace(new: Path, path: Path) -> None:
+    """Windows refuses while a reader has `path` open, which is seldom for long."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            new.replace(path)
+            return
+        time.sleep(pause)
+    new.replace(path)
 
 
 def write_json(path: Path, kind: str, content: Mapping[str, object]) -> None:

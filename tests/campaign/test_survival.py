@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from qualcheck.campaign import crew
+from qualcheck.campaign import crew, storage
 from qualcheck.campaign.folder import read_record
 
 UNSOUND = ["--rules", "drop:T-If.test"]
@@ -109,6 +109,29 @@ def test_a_program_that_always_loses_its_worker_is_a_fault(fuzz, variant, rules,
     (fault,) = done.json["faults"]
     assert (done.status, fault["summary"]) == (3, f"a worker {said}")
     assert "succ" in fault["program"]
+
+
+def test_a_worker_that_runs_away_is_a_fault_with_its_seed(fuzz, variant, monkeypatch):
+    monkeypatch.setattr(crew, "RUNAWAY_MEMORY", 250 * 10**6)
+    done = fuzz("--rules", variant("Swells"), "--programs", 50, "--timeout", "3m", "--seed", 77)
+    (fault,) = done.json["faults"]
+    assert (done.status, fault["summary"]) == (3, "a worker grew past 250 MB")
+    assert "succ" in fault["program"] and "--seed 77" in done.err
+
+
+def test_a_write_waits_for_a_reader_where_it_must(monkeypatch, tmp_path):
+    """As on Windows, where a file that is open cannot be replaced."""
+    refusals, replace = [PermissionError(), PermissionError()], Path.replace
+
+    def grudging(path, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", grudging)
+    monkeypatch.setattr(storage, "_PAUSES", (0, 0))
+    storage.write_atomically(tmp_path / "report.html", b"new")
+    assert (tmp_path / "report.html").read_bytes() == b"new"
 
 
 def test_a_calculus_that_keeps_losing_workers_is_given_up(fuzz, variant):

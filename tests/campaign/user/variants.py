@@ -30,6 +30,13 @@ class Hangs(Toy):
         time.sleep(600)
 
 
+class Swells(Toy):
+    def successor(self, term):
+        hoard = b"x" * 300 * 10**6
+        time.sleep(600)
+        return hoard
+
+
 class Dies(Toy):
     def successor(self, term):
         os._exit(9)
