@@ -16,11 +16,12 @@ from reports.proofs import Proof
 from reports.sheet import in_rows
 
 _COLUMNS, _RULE_COLUMNS, _TREE_COLUMNS = 96, 64, 120
+_T1_LIGATURE = re.compile(r"([-<>,])(?=\1)")
 _CLUSTER = re.compile(".[\u0300-\u036f\u20d0-\u20ff]*", re.DOTALL)
 
-# Computer Modern's typewriter font has all of ASCII, in its place but for the two quotes.
+# A typewriter font has all of ASCII in its place, in OT1 as in T1, but for the two quotes.
 _CODE = {each: rf"\char{ord(each)} " for each in "\\{}$&#^_%~"}
-_CODE |= {" ": "~", "'": r"\char13 ", "`": r"\char18 "}
+_CODE |= {" ": "~", "'": r"\qcquote ", "`": r"\qcbackquote "}
 _PROSE = {each: rf"\texttt{{{_CODE.get(each, each)}}}" for each in '^~"`$'}
 _PROSE |= {each: rf"\{each}" for each in "&#_%"}
 _PROSE |= {each: f"${{{each}}}$" for each in "<>|*"}
@@ -35,7 +36,8 @@ class _Box(NamedTuple):
 
 def _escape(text: str, table: dict[str, str]) -> str:
     clusters = _CLUSTER.findall(text)
-    return "".join(table.get(each, each) if each.isascii() else symbol(each) for each in clusters)
+    text = "".join(table.get(each, each) if each.isascii() else symbol(each) for each in clusters)
+    return _T1_LIGATURE.sub(r"\1{}", text)
 
 
 def prose(text: str) -> Markup:
@@ -45,7 +47,7 @@ def prose(text: str) -> Markup:
 def typed(text: str) -> Markup:
     """Typewriter type within a paragraph, which may break at any space."""
     words = (part for word in printable(text).split() for part in re.findall(".{1,64}", word))
-    # The space that ends a \char is eaten, and would take the next one with it.
+    # The space that ends a macro or a \char is eaten, and would take the next one with it.
     text = " ".join(re.sub(" $", "{}", _escape(each, _CODE)) for each in words)
     return Markup(rf"\qctyped{{{text}}}")
 

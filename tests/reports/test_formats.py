@@ -12,8 +12,9 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
+from calculi.shared.symbols import MATH
 from reports import html, latex, markdown
-from reports.latex_symbols import _MATH, symbol
+from reports.latex_symbols import symbol
 from reports.proofs import Proof
 
 MARKDOWN = MarkdownIt().enable(["table", "strikethrough"])
@@ -107,9 +108,19 @@ def test_latex(hostile, pdflatex, tool):
     assert "[U+65E5]" in printed
 
 
+@pytest.mark.parametrize("encoding", ["OT1", "T1"])
+def test_code_prints_the_same_in_either_font_encoding(pdflatex, tool, root, encoding):
+    text = "'a `b --> c ->> d << e ,, f"
+    preamble = read(root / "reports/templates/preamble.tex")
+    body = f"\\usepackage[{encoding}]{{fontenc}}\\begin{{document}}{latex.code(text)}"
+    document = pdflatex(f"{preamble}{body}\\end{{document}}")
+    printed = subprocess.check_output([tool("pdftotext"), document, "-"], encoding="utf-8")
+    assert "".join(text.split()) in "".join(printed.split())
+
+
 def test_latex_sets_any_character(pdflatex, root):
     blocks = [(0, 0x250), (0x300, 0x400), (0x1D00, 0x1DC0), (0x2000, 0x2300), (0x1D49C, 0x1D4D0)]
-    characters = [*(chr(each) for block in blocks for each in range(*block)), *_MATH, "\ud800"]
+    characters = [*(chr(each) for block in blocks for each in range(*block)), *MATH, "\ud800"]
     rows = ["".join(characters[at : at + 8]) for at in range(0, len(characters), 8)]
     body = "\n\n".join(latex.prose(each) + latex.code(each) for each in rows)
     preamble = read(root / "reports" / "templates" / "preamble.tex")
