@@ -245,3 +245,11 @@ def test_enumerate_says_what_it_covered(cli, root):
     assert clean.status == 0 and clean.json["complete"] and clean.json["programs"] > 0
     broken = cli("enumerate", "lambda-ms", "--size", 3, "--rules", "drop:T-Delete.reference")
     assert broken.status == 1 and "delete ()" in broken.out
+
+
+@pytest.mark.parametrize("calculus", ["fca", "ural", "core-alms"])
+def test_programs_have_about_the_size_asked_for(cli, calculus):
+    options = ["--size", 12, "--programs", 40, "--property", "progress", "--seed", 1]
+    (covered,) = cli("fuzz", calculus, *options, "--workers", 1, "--json").json["calculi"]
+    sizes = covered["tally"]["sizes"]
+    assert 7 <= sum(int(nodes) * count for nodes, count in sizes.items()) / 40 <= 15

@@ -94,7 +94,7 @@ class Batch:
         return f"{self.seed}/{self.target.calculus}/{self.number}"
 
     def stream(self, tester: Tester) -> Iterator[Node | None]:
-        return subjects(tester, self._name, self.size, first_turn=self.number)
+        return subjects(tester, self._name, self.size, self.number, bounded=bool(self.size))
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         # If the costly properties' turns began afresh, they would see the first and smallest

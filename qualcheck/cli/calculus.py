@@ -8,6 +8,7 @@ from calculi.shared.catalogue import catalogue
 from calculi.shared.errors import InputError, Undecided
 from calculi.shared.rules import Failed, Rejection
 from generators.shared.choices import DeadEnd, seeded
+from generators.shared.sizing import not_far_over
 from properties.shared.tester import is_accepted
 from qualcheck.cli.common import (
     NEGATIVE,
@@ -121,7 +122,10 @@ def sample(
         for _ in range(_ATTEMPTS_FOR_A_SAMPLE):
             choices.new_swarm()
             try:
-                program = found.generator(None, model)(choices, size or found.size)
+                generate = found.generator(None, model)
+                program = (
+                    not_far_over(generate, choices, size) if size else generate(choices, found.size)
+                )
                 if is_accepted(found.case(model, program)) != near_misses:
                     return found.file_text(program)
             except (DeadEnd, Undecided):
