@@ -8,7 +8,6 @@ import os
 import shutil
 import subprocess
 import sys
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, mean, median
@@ -17,8 +16,7 @@ from typing import Annotated, Any
 
 import typer
 
-from benchmarks.redex.definitions import BUGS, STLC
-from benchmarks.speed import CALCULI, EVERY_STEP, rate
+from benchmarks.redex.definitions import BUGS
 from calculi.shared.binding import size
 from properties.shared.hunt import Hunt, hunt
 from qualcheck.rulesets import make_tester
@@ -26,7 +24,6 @@ from reports.tables import table
 
 _DRIVER = Path(__file__).parent / "redex" / "driver.rkt"
 _DIRECTORIES = {"stlc": "stlc+lists", "poly-stlc": "poly-stlc", "stlc-sub": "stlc-subst"}
-_ROUNDS, _TURN_SECONDS = 5, 4
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ class Heat:
     redex_startup: float
 
 
-def _racket(*arguments: object) -> Any:
+def racket(*arguments: object) -> Any:
     command = ["racket", str(_DRIVER), *map(str, arguments)]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
@@ -62,7 +59,7 @@ def _redex_score(generator: str, trials: list[dict[str, Any]]) -> Score:
 
 def heat(model: str, bug: str, known: int, hunts: list[Hunt], cap: float) -> Heat:
     """Set Redex on a bug that qualcheck has had `hunts` at."""
-    raced = _racket("hunt", _DIRECTORIES[model], f"{model}-{bug}", len(hunts), cap)
+    raced = racket("hunt", _DIRECTORIES[model], f"{model}-{bug}", len(hunts), cap)
     scores = [_redex_score(*each) for each in raced["generators"].items()]
     best = min(scores, key=lambda each: each.seconds or float("inf"))
     return Heat(f"{model} {bug}", known, score(hunts), best, raced["startup"])
@@ -132,24 +129,6 @@ def summary(heats: list[Heat]) -> list[str]:
     ]
 
 
-def _rates() -> list[str]:
-    """Medians of rounds in which every model takes a turn, since a machine's speed drifts."""
-    rounds: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    for _ in range(_ROUNDS):
-        redex = _racket("rate", _TURN_SECONDS)
-        rounds["Redex stlc"].append((redex["rate"], redex["size"]))
-        rounds[STLC.name].append(rate(make_tester(STLC), round(redex["size"]), _TURN_SECONDS))
-        for name in CALCULI:
-            tester = make_tester(name, properties=EVERY_STEP)
-            rounds[name].append(rate(tester, tester.calculus.size, _TURN_SECONDS))
-    medians = {name: [*map(median, zip(*each, strict=True))] for name, each in rounds.items()}
-    rows = [
-        (name, f"{nodes:.1f}", round(programs), f"{programs / medians['Redex stlc'][0]:.1f}")
-        for name, (programs, nodes) in medians.items()
-    ]
-    return table(("model", "mean size", "programs/s", "times Redex"), rows, "<>>>")
-
-
 def _startup() -> float:
     start = perf_counter()
     subprocess.run([sys.executable, "-c", "import benchmarks.redex.definitions"], check=True)
@@ -192,7 +171,6 @@ def main(
     redex_startup = mean(each.redex_startup for each in heats)
     print(f"Start-up, not counted above: qualcheck {_startup():.2f} s, Redex {redex_startup:.2f} s")
     _plot(heats, cap, plot)
-    print("", *_rates(), sep="\n")
 
 
 if __name__ == "__main__":
