@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import traceback
 from collections import Counter
 from contextlib import closing
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from calculi.shared.errors import InputError
-from properties.shared.tester import Fault, Tester
 from qualcheck.campaign.contents import open_contents
 from qualcheck.campaign.folder import fresh_directory, open_folder
-from qualcheck.campaign.target import Target
 from qualcheck.cli.common import (
     BAD_INPUT,
     NEGATIVE,
@@ -32,13 +29,6 @@ from qualcheck.cli.common import (
     seed_or_fresh,
 )
 from qualcheck.registry import load_calculus
-from qualcheck.rulesets import select
-from qualcheck.trials import cores
-
-if TYPE_CHECKING:
-    from qualcheck.campaign.crew import Pool
-    from qualcheck.campaign.run import Campaign
-    from qualcheck.campaign.summary import Summary
 
 DEFAULT_TIME = "30s"
 
@@ -65,6 +55,10 @@ def fuzz(
         typer.Option("--size", min=1, max=5_000, help="About this many nodes; by default, varied."),
     ] = None,
     first: Annotated[bool, typer.Option("--first", help="Stop at the first finding.")] = False,
+    watch: Annotated[
+        bool,
+        typer.Option("--watch", help="Run again whenever the rule file is saved, until Ctrl-C."),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option("--out", help="The folder to make or resume; by default, a new one."),
@@ -76,39 +70,31 @@ def fuzz(
     as_json: JsonOption = False,
 ) -> None:
     """Search for counterexamples, and keep each in a folder with a report."""
+    from qualcheck.campaign.progress import progress_display
     from qualcheck.campaign.run import Campaign, Plan
+    from qualcheck.campaign.signals import interruptible
+    from qualcheck.cli.fuzzing import Request, conclude, heading
+    from qualcheck.cli.watching import Watch
 
     seconds = inf if programs and time is None else duration(DEFAULT_TIME if time is None else time)
     plan = Plan(seed_or_fresh(seed), seconds, programs, size, first, _patience(timeout))
-    testers = _targets(calculi or [], rules, properties or [])
+    request = Request(calculi or [], rules, properties or [], plan, scheduler, workers)
+    if watch:
+        Watch(request, out, as_json).run()
+        return
+    testers = request.testers()
     with (
-        closing(_pool(scheduler, workers, plan.timeout)) as pool,
+        closing(request.pool()) as pool,
         open_folder(out or fresh_directory("fuzz"), "fuzz", plan.seed) as folder,
     ):
         campaign = Campaign(plan, testers, folder, pool)
-        summary = _conduct(campaign, rules)
+        with interruptible(campaign.interrupt):
+            with progress_display() as progress:
+                progress.say(heading(campaign, rules))
+                campaign.run(progress.show)
+            summary = conclude(campaign, progress)
     status = BAD_INPUT if summary.error else NEGATIVE if summary.failed else SUCCESS
     finish(as_json, summary.to_json(), summary.lines(), status, folder.contents.faults)
-
-
-def _conduct(campaign: Campaign, rules: str) -> Summary:
-    from qualcheck.campaign.progress import progress_display
-    from qualcheck.campaign.signals import interruptible
-    from qualcheck.campaign.summary import Summary
-
-    names = ", ".join(lane.target.calculus for lane in campaign.lanes)
-    files = all(lane.tester.calculus.path for lane in campaign.lanes)
-    which = "" if files and rules == "repaired" else f" under the {rules} rules"
-    seed, directory = campaign.plan.seed, campaign.folder.directory
-    with interruptible(campaign.interrupt):
-        with progress_display() as progress:
-            progress.say(f"Fuzzing {names}{which}, seed {seed}, into {directory}")
-            campaign.run(progress.show)
-        summary = Summary(campaign)
-        summary.report = _publish(campaign)
-        if summary.error:
-            progress.say(f"error: {summary.error}; what was found is on standard output")
-    return summary
 
 
 def _patience(timeout: str) -> float:
@@ -116,42 +102,6 @@ def _patience(timeout: str) -> float:
         return duration(timeout)
     except InputError as error:
         raise InputError(error.message.replace("--time ", "--timeout ", 1)) from None
-
-
-def _targets(specs: list[str], rules: str, properties: list[str]) -> dict[Target, Tester]:
-    testers = {
-        Target.of(tester.calculus.name, spec, rules, properties): tester
-        for spec, tester in select(specs, rules, properties).items()
-    }
-    ((name, times),) = Counter(each.calculus for each in testers).most_common(1)
-    if times > 1:
-        raise InputError(f"two of these calculi are called {name}; fuzz them one at a time")
-    return testers
-
-
-def _pool(scheduler: str | None, workers: int | None, timeout: float) -> Pool:
-    from qualcheck.campaign.cluster import ClusterPool
-    from qualcheck.campaign.crew import LocalPool
-
-    if scheduler is None:
-        return LocalPool(workers or cores(), timeout)
-    return ClusterPool(scheduler, workers, timeout)
-
-
-def _publish(campaign: Campaign) -> Path | None:
-    """Write the reports. Whatever stops that must not hide the summary."""
-    folder = campaign.folder
-    try:
-        from qualcheck.publish import write_reports
-
-        return write_reports(folder.contents.record(), folder.directory)
-    except OSError as error:
-        campaign.write_error = campaign.write_error or error
-    except Exception as error:
-        summary = f"{type(error).__name__} while writing the reports"
-        folder.add_faults([Fault("reports", summary, traceback.format_exc(limit=-12), "")])
-        campaign.save()
-    return None
 
 
 def replay(
