@@ -4,8 +4,9 @@ LOWEST ?= tests/test_plugin.py tests/test_dependencies.py tests/shared/test_solv
 
 .PHONY: demo test lint lowest
 
-demo: .venv/.product  ## Set up, and run a short campaign
-	$(BIN)/qualcheck fuzz --time 20s
+demo: .venv/.product  ## Set up; sound rules pass, and one changed rule is caught
+	@sh examples/demo.sh $(BIN)/qualcheck examples/gallery/affine.rules \
+		examples/gallery/affine-pair.rules qualcheck-out/demo
 
 test: .venv/.tools  ## Set up, and run the tests and the properties
 	$(BIN)/pytest --dist worksteal tests
