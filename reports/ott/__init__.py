@@ -1,0 +1,1 @@
+"""Exports a rule file to Ott, and through Ott to Coq."""
