@@ -11,7 +11,7 @@ import typer
 from calculi.shared.errors import InputError, Undecided
 from calculi.shared.limits import allow_deep_terms
 from calculi.shared.model import UNKNOWN
-from qualcheck.cli import calculus, campaigns, power, programs, reports
+from qualcheck.cli import calculus, campaigns, exporting, power, programs, reports, starting
 from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, NEGATIVE, print_json, results_only
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 
 _COMMANDS: dict[str, Callable[..., None]] = {
+    "init": starting.init,
     "list": calculus.list_calculi,
     "check": programs.check,
     "run": programs.run,
@@ -34,6 +35,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "replay": campaigns.replay,
     "report": reports.report,
     "rules": reports.rules,
+    "export": exporting.export,
     "mutants": power.mutants,
     "premises": power.premises,
     "enumerate": power.enumerate_programs,
