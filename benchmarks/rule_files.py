@@ -57,7 +57,8 @@ def _report(faults: list[Path], seeds: range, cap: float) -> None:
         every.append(hunts)
         score = race.score(hunts)
         found = f"{len(score.sizes)} of {len(hunts)}"
-        times = f"{score.seconds or 0:.2f}", f"{max(each.seconds for each in hunts):.2f}"
+        worst = max(each.seconds for each in hunts)
+        times = f"{score.seconds:.2f}" if score.seconds else "", f"{worst:.2f}"
         shrinking = f"{max(each.shrink_seconds for each in hunts):.1f}"
         shrunk = f"{median(score.sizes):g}" if score.sizes else ""
         rows.append((fault.stem, found, *times, shrinking, shrunk, _known_size(fault)))

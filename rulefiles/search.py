@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, product
 from typing import Any
 
@@ -22,7 +23,7 @@ PLAIN, BACKWARDS, WIDENING = range(3)
 """How far a search reaches: to no rule that must find a middle term; to those like transitivity;
 or also to subsumption where its result is not known."""
 
-_MOST_GUESSES = 24
+_MOST_GUESSES, _LEAST_PATIENCE = 24, 400
 _NEVER = 1 << 60
 
 
@@ -47,7 +48,22 @@ class Search:
         self.question: Sequence[Any] = ()
         self.tables: dict[object, _Table] = {}
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
-        self.leans_on = _NEVER
+        self.leans_on = self.patience = _NEVER
+        self.costliest = 0
+
+    @contextmanager
+    def hurried(self, example: Callable[[], object]) -> Iterator[None]:
+        """Give up on questions that cost far more than those of `example` do.
+
+        Where rules may loop, a no costs many times what a yes does. A shrinker needs only the yes.
+        """
+        self.costliest = 0
+        example()
+        self.patience = max(_LEAST_PATIENCE, self.costliest * 3 // 2)
+        try:
+            yield
+        finally:
+            self.patience = _NEVER
 
     def ask(
         self, relation: Callable[..., Answers], question: Sequence[Any], most: int = WIDENING
@@ -63,6 +79,8 @@ class Search:
                 answers = relation(*question)
             except (Exhausted, RecursionError):
                 return (), False
+            if self.spent > self.costliest:
+                self.costliest = self.spent
             if answers or self.wanted > most:
                 return answers, not self.doubts
             self.reach = self.wanted
@@ -80,6 +98,8 @@ class Search:
     def _too_deep(self) -> bool:
         """Pay for one more question."""
         self.spent += 1
+        if self.spent > self.patience:
+            raise Exhausted
         if self.depth < DEPTH and self.spent < FUEL:
             return False
         nodes = (each for each in self.question if isinstance(each, Node))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from functools import partial
 from threading import local
 from typing import Any
@@ -34,6 +35,10 @@ class Derived:
 
     def simpler(self) -> Callable[[Any], Iterable[Node]]:
         return Simpler(self._strategy)
+
+    def hurried(self, model: Any, example: Callable[[], object]) -> AbstractContextManager[None]:
+        machine: Machine = model.machine
+        return machine.search.hurried(example)
 
     def tidy(self, subject: Node) -> Node:
         tidy: Node = tidied(subject, self._strategy.reserved)

@@ -1,6 +1,7 @@
 """Everything that the harness knows about one calculus."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -23,6 +24,9 @@ class Derived(Protocol):
 
     def simpler(self) -> Callable[[Any], Iterable[Node]]:
         """As a calculus's own, for one shrinking."""
+
+    def hurried(self, model: Model, example: Callable[[], object]) -> AbstractContextManager[None]:
+        """Within this, what costs the model far more than `example` does is undecided."""
 
     def tidy(self, subject: Node) -> Node:
         """The same, with plainer names."""

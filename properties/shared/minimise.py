@@ -1,7 +1,9 @@
 """From a failure to its smallest form: still accepted, and failing the same property."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from calculi.shared.errors import InputError
@@ -37,7 +39,9 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
             yield from _later_states(best)
         yield from own(part) if own else ()
 
-    shrink(failure.case.subject, fails, simpler, calculus.refit, effort)
+    original = partial(tester.retry, failure.case.subject, wanted, fuel)
+    with derived.hurried(tester.model, original) if derived else nullcontext():
+        shrink(failure.case.subject, fails, simpler, calculus.refit, effort)
     if derived:
         fails(derived.tidy(best.case.subject))
     tester.faults += alone.faults if alone else ()

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 
 import qualcheck
+from calculi.shared.errors import Undecided
 from generators.shared.strategies import strategy
 
 CALCULI = ["arith", "files", "lattice", "ordered", "poly", "stores", "tuples"]
@@ -81,3 +82,16 @@ def test_a_file_with_no_program_yet_is_told_what_it_lacks(cli, write, command):
 def test_a_sort_with_no_finite_term_is_said_so(cli, write):
     done = cli("list", write("calculus mine\nsyntax e ::= more e\nprogram e"))
     assert done.status == 2 and "mine.rules:2:" in done.err
+
+
+def test_shrinking_gives_up_on_what_costs_far_more_than_its_start(root):
+    calculus = qualcheck.load_rule_file(root / "examples/gallery/references.rules")
+    model, derived = calculus.model(), calculus.derive(calculus.model)
+    program = calculus.syntax.parse(
+        "".join(f"let x{at} : Nat = {at} in " for at in range(150)) + "x0"
+    )
+    with derived.hurried(model, lambda: None), pytest.raises(Undecided):
+        model.check(program)
+    with derived.hurried(model, lambda: model.check(program)):
+        assert model.check(program)
+    assert model.check(program)
