@@ -58,8 +58,9 @@ def seeded_run(name):
     return tester
 
 
+# The gallery's programs are meant to go wrong, which tests/rulefiles/test_gallery.py holds them to.
 @pytest.mark.parametrize(
-    "path", [each for each in PROGRAMS if "tutorial" not in each.parts], ids=label
+    "path", [each for each in PROGRAMS if {"tutorial", "gallery"}.isdisjoint(each.parts)], ids=label
 )
 def test_example_has_the_verdict_that_its_name_says(path):
     program = read_program(path)
