@@ -8,7 +8,9 @@ from calculi.shared.errors import InputError
 from rulefiles.earley import Stuck, Token
 from rulefiles.grammar import Grammar
 from rulefiles.lines import Lines, in_runs
-from rulefiles.notation import RULES, Notation, Unreadable, symbol_of
+from rulefiles.misreadings import Unreadable
+from rulefiles.notation import Notation
+from rulefiles.phrases import RULES, symbol_of
 from rulefiles.trees import Sort, Tree, holes
 
 

@@ -7,7 +7,9 @@ from collections.abc import Callable, Hashable, Sequence
 from calculi.shared.errors import InputError
 from rulefiles.earley import Stuck, Token
 from rulefiles.layout import Piece
-from rulefiles.notation import CONCLUSION, Notation, Unreadable
+from rulefiles.misreadings import Unreadable
+from rulefiles.notation import Notation
+from rulefiles.phrases import CONCLUSION
 from rulefiles.trees import Tree
 
 _MOST_PIECES_JOINED = 12

@@ -10,13 +10,13 @@ from itertools import count, pairwise, product
 
 from calculi.shared.errors import InputError, Place
 from calculi.shared.symbols import MATH
-from rulefiles import notation
 from rulefiles.contexts import read_patterns
 from rulefiles.definition import Definition, Lattice, Program, Structure, Theorem
 from rulefiles.grammar import Grammar, included
 from rulefiles.layout import Block, Piece, Reader, read_blocks, suggestion
+from rulefiles.misreadings import Unreadable
 from rulefiles.modes import least_given, outputs
-from rulefiles.notation import CLAUSE, CONCLUSION, CONDITION, CONFIGURATION, FINAL, PREMISE, SUGAR
+from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, CONFIGURATION, FINAL, PREMISE, SUGAR
 from rulefiles.printing import SPELLINGS, TYPESET
 from rulefiles.trees import (
     Meta,
@@ -176,7 +176,7 @@ class _Reader:
     def _add_rule(self, block: Block) -> None:
         try:
             conclusion = self.lines.parse(CONCLUSION, block.below, "the conclusion")
-        except notation.Unreadable as error:
+        except Unreadable as error:
             forms = [each.name for each in self.rules if each.kind in ("judgement", "reduction")]
             listed = "".join(f"\n      {each}" for each in forms) or " none"
             problem = f"{block.name} is a rule of no judgement: {error.message}. The forms are:"

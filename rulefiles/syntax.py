@@ -17,7 +17,9 @@ from calculi.shared.syntax import Syntax
 from rulefiles.definition import Definition
 from rulefiles.earley import Token
 from rulefiles.grammar import included
-from rulefiles.notation import PROGRAMS, STATES, Ambiguous, Notation, symbol_of
+from rulefiles.misreadings import Ambiguous
+from rulefiles.notation import Notation
+from rulefiles.phrases import PROGRAMS, STATES, symbol_of
 from rulefiles.printing import Printer
 from rulefiles.terms import HOLE, numbered, query_class
 from rulefiles.trees import Sort, Tree, metas
