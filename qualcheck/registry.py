@@ -67,6 +67,16 @@ def load_calculus(spec: str) -> Calculus:
     return found
 
 
+def shipped_rules(name: str) -> str | None:
+    """The path of the repaired rules that `extends "NAME"` means; None if that is no calculus."""
+    if name not in calculus_names():
+        return None
+    figures = load_calculus(name).figures
+    if figures is None:
+        raise InputError(f"{name} is written in Python alone, so it has no rule file to extend")
+    return figures.paths["repaired"]
+
+
 def unknown(what: str, name: str, options: Iterable[str], owner: str = "") -> InputError:
     """The error for a name that is not among the options."""
     known = list(options)

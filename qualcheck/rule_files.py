@@ -1,6 +1,7 @@
 """Loads a rule file as a calculus."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from threading import RLock
@@ -46,6 +47,15 @@ def load_kept(path: str, kept: Mapping[str, str] | None, shown: str = "") -> Cal
             files[each] = _on_disk(each) if kept is None else _in_copy(each, kept)
         return files[each]
 
+    def locate(name: str) -> str | None:
+        from qualcheck.registry import shipped_rules
+
+        if not re.fullmatch(r"[\w-]+", name) or not (found := shipped_rules(name)):
+            return None
+        # A copy was kept under the path that the package had then.
+        ending = Path(found).parts[-3:]
+        return next((each for each in kept or () if Path(each).parts[-3:] == ending), found)
+
     def current(calculus: Calculus) -> bool:
         try:
             return calculus.path == path and all(read(k) == v for k, v in calculus.files.items())
@@ -59,7 +69,7 @@ def load_kept(path: str, kept: Mapping[str, str] | None, shown: str = "") -> Cal
         allow_deep_terms()
         shown = os.path.normpath(shown or path)
         try:
-            found = calculus_of(read_definition(path, read, shown), path, files)
+            found = calculus_of(read_definition(path, read, shown, locate), path, files)
         except RecursionError:
             raise FileError(InputError("a rule is nested too deeply"), shown) from None
         except InputError as error:

@@ -1,6 +1,8 @@
 """What `--rules NAME` and `--property NAME` select."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from calculi.shared.catalogue import catalogue
@@ -36,13 +38,43 @@ def premises_of(calculus: Calculus) -> list[str]:
 
 def under(calculus: Calculus, rules: str) -> Calculus:
     """The calculus itself; or, if the rule set is a rule file, that file's, grammar and all."""
-    if not is_rule_file(rules):
-        return calculus
-    variant = load_rule_file(rules)
-    if not calculus.path:
-        problem = f"{calculus.name} is written in Python, so a rule file cannot be a variant of it"
-        raise NotApplicable(f"{problem}; to test the file on its own, give it as the calculus")
-    return variant
+    return variant_of(calculus, load_rule_file(rules)) if is_rule_file(rules) else calculus
+
+
+def variant_of(calculus: Calculus, variant: Calculus) -> Calculus:
+    """A rule file's calculus, as the rule set of another."""
+    return _variant_of(calculus.base or calculus, variant)
+
+
+@lru_cache(maxsize=32)
+def _variant_of(base: Calculus, variant: Calculus) -> Calculus:
+    if base.path:
+        return variant if variant.path == base.path else replace(variant, base=base)
+    from properties.derived.borrowing import borrowed
+
+    alone = "to test the file on its own, give it as the calculus"
+    if base.figures is None:
+        problem = f"{base.name} is written in Python alone, so no rule file is a variant of it"
+        raise NotApplicable(f"{problem}; {alone}")
+    owner = _nearest_shipped(variant)
+    if owner not in (None, base.name):
+        raise NotApplicable(f"{variant.name} is a variant of {owner}, not of {base.name}")
+    generator = borrowed(base, variant, trusted=owner is not None)
+    if generator is None:
+        problem = f"{variant.name} does not read the programs of {base.name}"
+        raise NotApplicable(f'{problem}; start it with `extends "{base.name}"` or, {alone}')
+    return replace(variant, base=base, borrowed=generator)
+
+
+def _nearest_shipped(variant: Calculus) -> str | None:
+    """The calculus whose figures a rule file is, or most directly extends."""
+    shipped = {
+        Path(path).parts[-3:]: name
+        for name in calculus_names()
+        if (figures := load_calculus(name).figures)
+        for path in figures.paths.values()
+    }
+    return next(filter(None, (shipped.get(Path(e).parts[-3:]) for e in variant.files)), None)
 
 
 def load_rules(calculus: Calculus, rules: str) -> type[Model]:

@@ -14,6 +14,9 @@ from calculi.shared.model import Elsewhere
 Reader = Callable[[str], str]
 """Gives the text of the file at a path, or raises `InputError`."""
 
+Locator = Callable[[str], str | None]
+"""Gives the path of the file that a name, such as an installed calculus's, stands for."""
+
 SORT_KEYWORDS = ("names", "numbers", "syntax", "subset", "context", "environment")
 KEYWORDS = (
     *("calculus", "extends", "remove", *SORT_KEYWORDS, "judgement", "reduction", "function"),
@@ -75,7 +78,7 @@ class Block:
         return {("the name", self.name)} if self.name else set()
 
 
-def read_blocks(path: str, read: Reader, shown: str) -> list[Block]:
+def read_blocks(path: str, read: Reader, shown: str, locate: Locator | None = None) -> list[Block]:
     """The blocks in force for the file at an absolute path, which errors call `shown`."""
     in_force: dict[str, list[Block]] = {}
     ancestry: dict[str, set[Block]] = {}  # so that an ancestor of two files is taken only once
@@ -95,6 +98,10 @@ def read_blocks(path: str, read: Reader, shown: str) -> list[Block]:
             own, inherited, seen = _blocks(text, shown), list[Block](), set[Block]()
             for block in (each for each in own if each.keyword == "extends"):
                 other = _extended(block)
+                try:
+                    other = (locate and locate(other)) or other
+                except InputError as error:
+                    raise block.lines[0].error(error.message) from None
                 places = (os.path.join(os.path.dirname(each), other) for each in (path, shown))
                 there, called = map(os.path.normpath, places)
                 more = load(there, called, {**chain, path: shown}, block.lines[0].place)

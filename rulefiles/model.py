@@ -155,7 +155,7 @@ class RuleModel(Model, Stated):
             raise _refusal("start", program, "the `start` line gives no configuration for {}")
         return config_of(self.definition, found[0][: len(start.outs)])
 
-    def _moves(self, state: State) -> tuple[Answers, str]:
+    def moves(self, state: State) -> tuple[Answers, str]:
         """The steps from a state; or none, and how the run has then ended."""
         moves, sure = self.machine.ask(self.definition.grammar.reduction, *state)  # type: ignore[arg-type]
         if moves:
@@ -167,7 +167,7 @@ class RuleModel(Model, Stated):
         """Where there is a choice of step, the first."""
         state, path, forks, room = config.definitions, Path(), False, 0
         while True:
-            moves, outcome = self._moves(state)
+            moves, outcome = self.moves(state)
             if outcome or len(path) >= fuel:
                 break
             path.append(moves[0])
@@ -202,7 +202,7 @@ class RuleModel(Model, Stated):
     def rerouted(self, run: Run, taken: int, values: Sequence[Any]) -> Run:
         """Of the steps that could follow so many, take the one that leads to some values."""
         steps: Any = run.steps
-        moves, _ = self._moves(states_of(run)[taken])
+        moves, _ = self.moves(states_of(run)[taken])
         move = max(moves, key=lambda each: sum(part in values for part in each[:-1]))
         if move[:-1] == steps.path[taken][:-1]:
             return run
@@ -217,7 +217,7 @@ class RuleModel(Model, Stated):
             if not waiting:
                 return
             state, path = waiting.pop()
-            moves, outcome = self._moves(state)
+            moves, outcome = self.moves(state)
             fresh = [each for each in moves if len(path) < fuel and each[:-1] not in seen]
             fresh = [each for each in fresh if sum(map(weight, each[:-1])) <= room]
             seen.update(each[:-1] for each in fresh)

@@ -62,7 +62,7 @@ class Phrases:
         elif sort.kind == "environment":
             self._add_environment(sort)
         elif sort.kind == "syntax":
-            atom = _atom(sort)
+            atom = atom_of(sort)
             for level in range(max(each.level for each in sort.productions) + 1):
                 self.add((sort, level), [(sort, level + 1)], _first)
             self.add(atom, ["(", top, ")"], _second)
@@ -84,7 +84,7 @@ class Phrases:
         return any(word in each.words for each in self.grammar.productions)
 
     def _add_environment(self, sort: Sort) -> None:
-        top, part = symbol_of(sort), _atom(sort)
+        top, part = symbol_of(sort), atom_of(sort)
 
         def joined(parts: tuple[Any, ...], place: Place) -> Tree:
             left, join, right = parts
@@ -160,7 +160,7 @@ class Phrases:
         sorts, pairs = self.grammar.sorts, ("pairs",)
         bases = [each for each in sorts if each.parent is None]
         for sort in bases:
-            atom = _atom(sort)
+            atom = atom_of(sort)
             for inner in included(sort):
                 self.add(atom, [("meta", inner)], _first)
                 for each in self.grammar.functions:
@@ -223,7 +223,7 @@ class Phrases:
             add(symbol, [head, "if", PREMISE], _making("and"))
 
 
-def _atom(sort: Sort) -> Hashable:
+def atom_of(sort: Sort) -> Hashable:
     if sort.kind in ("names", "numbers"):
         return symbol_of(sort)
     return sort, 1 + max(each.level for each in sort.productions)

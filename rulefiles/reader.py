@@ -13,7 +13,7 @@ from calculi.shared.symbols import MATH
 from rulefiles.contexts import read_patterns
 from rulefiles.definition import Definition, Lattice, Program, Structure, Theorem
 from rulefiles.grammar import Grammar, included
-from rulefiles.layout import Block, Piece, Reader, read_blocks, suggestion
+from rulefiles.layout import Block, Locator, Piece, Reader, read_blocks, suggestion
 from rulefiles.misreadings import Unreadable
 from rulefiles.modes import least_given, outputs
 from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, CONFIGURATION, FINAL, PREMISE, SUGAR
@@ -34,9 +34,11 @@ from rulefiles.trees import (
 )
 
 
-def read_definition(path: str, read: Reader, shown: str) -> Definition:
+def read_definition(
+    path: str, read: Reader, shown: str, locate: Locator | None = None
+) -> Definition:
     """Read the file at an absolute path, and those that it extends. Errors call it `shown`."""
-    return _Reader(read_blocks(path, read, shown), shown).definition
+    return _Reader(read_blocks(path, read, shown, locate), shown).definition
 
 
 class _Reader:

@@ -104,9 +104,15 @@ class RuleSyntax(Syntax):
                 tree = notation.parse(symbol_of(sort), list(map(self._by_root, tokens)), what, end)
             except InputError:
                 raise error from None
-        made: Node = _Builder(self.definition, {each.text for each in tokens}).node(
-            tree, sort, {}, 0
-        )
+        return self.build_term(tree, sort, {each.text for each in tokens})
+
+    def parse_term(self, sort: Sort, text: str) -> Node:
+        """Of any sort, run-time forms included."""
+        return self._value(sort, [(text, Place(1, 1))], STATES, "the term")
+
+    def build_term(self, tree: Tree, sort: Sort, words: set[str]) -> Node:
+        """With its sugar expanded. No name that this makes up is among `words`."""
+        made: Node = _Builder(self.definition, words).node(tree, sort, {}, 0)
         if weight(made) > MAX_NODES:
             raise LimitExceeded(f"the program expands to more than {MAX_NODES:,} nodes")
         return made

@@ -28,14 +28,14 @@ BREAK, INDENT, NEWLINE = Gap
 
 
 @dataclass(frozen=True, slots=True)
-class _Operand:
+class Operand:
     level: int
     part: object
 
 
 def at(level: int, part: object) -> object:
     """A part that needs brackets if it binds more loosely than `level`."""
-    return _Operand(level, part)
+    return Operand(level, part)
 
 
 class Form:
@@ -69,7 +69,7 @@ def render(
     """Text within `width` columns where it can be, or on one line if that is None."""
 
     def measure(part: object, level: int) -> _Box:
-        if isinstance(part, _Operand):
+        if isinstance(part, Operand):
             return measure(part.part, part.level)
         if isinstance(part, Location | str | int):
             shape = Form(ATOM, part.name if isinstance(part, Location) else str(part))

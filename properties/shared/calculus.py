@@ -1,8 +1,11 @@
 """Everything that the harness knows about one calculus."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Protocol
 
 from calculi.shared.model import Model
@@ -10,8 +13,9 @@ from calculi.shared.nodes import Node, Query
 from calculi.shared.rules import Failed
 from calculi.shared.syntax import Syntax
 from calculi.shared.variants import Variant
-from generators.shared.choices import Generator
+from generators.shared.choices import Choices, Generator
 from generators.shared.grammar import Grammar
+from properties.shared.figures import Figures
 from properties.shared.property import Case, Known, Property
 from properties.shared.standard import preservation, progress, round_trip
 
@@ -68,6 +72,13 @@ class Calculus:
     link: Callable[[Any, str, Reader], Node] | None = None
     """Takes a parsed program and its file's path, and adds the files that it loads."""
 
+    figures: Figures | None = None
+    """The rule files that state it, and that its model is held against."""
+
+    base: Calculus | None = None
+    """If it is a rule file given as `--rules`, the calculus that it is a variant of."""
+    borrowed: Generator | None = None
+    """The base's own generator, which then makes half of the programs."""
     derive: Callable[[type[Model]], Derived] | None = None
     """Where programs are made from the rules themselves: what does so for one rule set."""
     path: str = ""
@@ -83,5 +94,12 @@ class Calculus:
 
     def generator(self, about: type[Query] | None, model: Model | None = None) -> Generator:
         if self.derive and model is not None:
-            return self.derive(type(model)).generator(about)
+            derived = self.derive(type(model)).generator(about)
+            return (
+                partial(_either, derived, self.borrowed) if self.borrowed and not about else derived
+            )
         return self.queries[about] if about else self.generate
+
+
+def _either(one: Generator, other: Generator, choices: Choices, size: int) -> Any:
+    return (other if choices.chance(1 / 2) else one)(choices, size)

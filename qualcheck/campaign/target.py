@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from properties.shared.calculus import Calculus
 from properties.shared.tester import Tester
 from qualcheck.campaign.sources import Sources, absolute
+from qualcheck.registry import load_calculus
 from qualcheck.rule_files import is_rule_file, load_kept
-from qualcheck.rulesets import make_tester
+from qualcheck.rulesets import make_tester, variant_of
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,11 @@ class Target:
     def tester(self) -> Tester:
         sources, spec, rules = self.sources, self.spec, self.rules
         calculus: Calculus | str = spec
-        if is_rule_file(spec):
-            path, rules = (rules, "repaired") if is_rule_file(rules) else (spec, rules)
-            calculus = load_kept(path, dict(sources.files) or None)
+        if is_rule_file(spec) or is_rule_file(rules):
+            kept = dict(sources.files) or None
+            calculus = load_kept(spec, kept) if is_rule_file(spec) else load_calculus(spec)
+            if is_rule_file(rules):
+                calculus, rules = variant_of(calculus, load_kept(rules, kept)), "repaired"
         elif not (sources.present() if self.follow_edits else sources.unchanged()):
             calculus, rules = sources.copy_of(spec), sources.copy_of(rules)
         tester = make_tester(calculus, rules, self.properties)

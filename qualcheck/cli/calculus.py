@@ -65,12 +65,14 @@ def list_calculi(
         "premises": premises_of(found),
         "rule_sets": [{"name": name, "description": text} for name, text in rule_sets.items()],
         "known": [{"name": name, "description": text} for name, text in known.items()],
+        **({"rule_files": found.figures.paths} if found.figures else {}),
     }
     rule_rows = [(each.name, each.judgement, ", ".join(each.premises)) for each in rules]
     tables = [
         table(("property", *headings[1:]), properties),
         table(("rule", "judgement", "premises, for --rules drop:RULE.PREMISE"), rule_rows),
         table(("rule set", "meaning"), rule_sets.items()),
+        *([table(("rule file", "path"), found.figures.paths.items())] if found.figures else []),
         *([table(("known erratum", "meaning"), known.items())] if known else []),
     ]
     lines = [f"{found.name}: {found.title}", *(line for each in tables for line in ("", *each))]
