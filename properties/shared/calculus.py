@@ -71,6 +71,8 @@ class Calculus:
     """The steps that `qualcheck run` allows by default."""
     link: Callable[[Any, str, Reader], Node] | None = None
     """Takes a parsed program and its file's path, and adds the files that it loads."""
+    thinning: int = 1
+    """As a search goes on, lemma cases and costly properties get up to this many times rarer."""
 
     figures: Figures | None = None
     """The rule files that state it, and that its model is held against."""

@@ -4,13 +4,43 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
-from calculi.shared.nodes import Node
+from calculi.shared.binding import weight
+from calculi.shared.nodes import Node, Query
 from generators.shared.choices import DeadEnd, seeded
 from generators.shared.sizing import not_far_over
 from properties.shared.tester import Failure, Tester
 
 # Small programs cost little and show shallow faults first. The factors' mean is just over 1.
 _SIZE_FACTORS = (0.15, 0.3, 0.5, 0.8, 1.2, 1.5, 1.8, 2.2)
+
+_PROGRAMS_PER_THINNING = 128
+_LARGEST_TO_REPEAT = 48  # nodes, types included
+_REMEMBERED = 4_096
+_REPEATS_IN_A_ROW = 8
+
+
+class _Novelty:
+    """Tells the cases that a generator has made before."""
+
+    def __init__(self) -> None:
+        self.seen: set[Node] = set()
+        self.in_a_row = 0
+
+    def repeats(self, made: Node) -> bool:
+        """Now and then a repeat passes, so that a generator with few cases still fills a count."""
+        if weight(made) <= _LARGEST_TO_REPEAT:
+            if len(self.seen) >= _REMEMBERED:
+                self.seen.clear()
+            known = len(self.seen)
+            try:
+                self.seen.add(made)
+            except TypeError:  # a field has no hash
+                return False
+            if len(self.seen) == known and self.in_a_row < _REPEATS_IN_A_ROW:
+                self.in_a_row += 1
+                return True
+        self.in_a_row = 0
+        return False
 
 
 def subjects(
@@ -20,30 +50,40 @@ def subjects(
     first_turn: int = 0,
     *,
     bounded: bool = False,
+    earlier: int = 0,
 ) -> Iterator[Node | None]:
     """An endless stream of programs, and of the queries that the tester's properties are about.
 
-    Without a `size`, sizes vary around the calculus's own. None stands for a failed attempt, so
-    that a caller's clock is looked at even if a generator never succeeds. Queries start small and
-    grow from turn to turn, so a caller that takes only a few varies `first_turn`. If `bounded`,
-    a program far over its size is drawn again.
+    Without a `size`, sizes vary around the calculus's own. None stands for a failed attempt or a
+    repeat, so that a caller's clock is looked at even if a generator never succeeds. Queries start
+    small and grow from turn to turn, so a caller that takes only a few varies `first_turn`. If
+    `bounded`, a program far over its size is drawn again.
+
+    Most false lemmas fail within their first few cases, so the stream thins them as it goes on,
+    and the tester's costly properties with them. `earlier` counts the programs before this stream.
     """
     calculus, choices = tester.calculus, seeded(seed)
     kinds = {e.about: calculus.generator(e.about, tester.model) for e in tester.properties}
     if bounded and None in kinds:
         kinds[None] = partial(not_far_over, kinds[None])
     sizes = [size or max(3, round(calculus.size * factor)) for factor in _SIZE_FACTORS]
+    novelty = {kind: _Novelty() for kind in kinds}
+    thinnest = calculus.thinning if None in kinds and not tester.named else 1
     for turn in count(first_turn):
+        programs = earlier + (turn - first_turn) * len(sizes)
+        tester.thinning = thin = min(thinnest, 1 + programs // _PROGRAMS_PER_THINNING)
         choices.new_swarm()
-        swarm = [(kinds[None], target) for target in sizes if None in kinds]
+        swarm: list[tuple[type[Query] | None, int]] = [(None, e) for e in sizes if None in kinds]
         swarm += [
-            (kinds[kind], sizes[(turn + more) % len(sizes)])
+            (kind, sizes[(turn // thin + more) % len(sizes)])
             for kind in filter(None, kinds)
-            for more in range(kind.per_turn)
+            for more in range((turn + 1) * kind.per_turn // thin - turn * kind.per_turn // thin)
         ]
-        for generate, target in swarm:
+        for kind, target in swarm:
             try:
-                made = generate(choices, target)
+                made = kinds[kind](choices, target)
+                if made is not None and novelty[kind].repeats(made):
+                    made = None
             except DeadEnd:
                 made = None
             except Exception as error:

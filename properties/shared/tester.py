@@ -85,6 +85,8 @@ class Tester:
         self.tally = Tally()
         self.faults: list[Fault] = []
         self.turns: Counter[str] = Counter()
+        self.thinning = 1
+        """How many times rarer the costly properties' turns are now. A search raises it."""
 
     def judge(
         self, case: Case, properties: Sequence[Property], tally: Tally | None = None
@@ -130,11 +132,17 @@ class Tester:
             if (accepted or each.ill_typed_too) and each.applies_to(case.subject)
         ]
 
-    def _takes_its_turn(self, wanted: Property, subject: Node) -> bool:
-        if wanted.every == 1 or 0 < size(subject) <= wanted.always_within:
+    def _takes_its_turn(self, wanted: Property, nodes: int) -> bool:
+        # Lemma cases are thinned as they are generated.
+        stride = 1 if wanted.about else self.thinning
+        if not 0 < nodes <= wanted.always_within:
+            stride *= wanted.every
+        if stride == 1 or wanted.name in self.named:
             return True
+        lap, place = divmod(self.turns[wanted.name], stride)
         self.turns[wanted.name] += 1
-        return self.turns[wanted.name] % wanted.every == 1
+        # Sizes come round in a cycle, so a fixed place in each lap would always get the same one.
+        return place == lap % stride
 
     def examine(self, subject: Node, *, thorough: bool = False) -> Failure | None:
         """Judge one generated case and count it. Costly properties take turns, unless thorough."""
@@ -155,7 +163,8 @@ class Tester:
         accepted = is_accepted(case)
         due = self._applicable(case, accepted)
         if not thorough:
-            due = [each for each in due if self._takes_its_turn(each, subject)]
+            nodes = size(subject)
+            due = [each for each in due if each.every == 1 or self._takes_its_turn(each, nodes)]
         before = [tally.checked[each.name] for each in due]
         failure = self.judge(case, due, tally)
         if failure and failure.property.kind != UNSAFE:

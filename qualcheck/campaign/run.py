@@ -21,7 +21,7 @@ from qualcheck.campaign.triage import Triage
 
 BATCH_PROGRAMS = 100
 
-_DERIVED_BATCH_PROGRAMS = 1_000  # a derived generator builds on its earlier programs
+_LARGEST_BATCH = 1_000
 _LONGEST_SLICE = 1.0
 _SECONDS_BETWEEN_SAVES = 2.0
 _SHRINKING_OVERTIME = 10.0
@@ -56,6 +56,7 @@ class Lane:
     warming: float = 0.0
     """The part of `seconds` that is not held against it when time is shared."""
     batches: int = 0
+    assigned: int = 0
     abandoned: int = 0
 
     @property
@@ -224,16 +225,21 @@ class Campaign:
         return lane.seconds - lane.warming + promised
 
     def _next_batch(self, lane: Lane) -> Batch:
-        most = _DERIVED_BATCH_PROGRAMS if lane.tester.calculus.derive else BATCH_PROGRAMS
+        # A large batch skips more repeats, but a small one leaves no worker idle at the end.
+        most = max(BATCH_PROGRAMS, min(_LARGEST_BATCH, lane.assigned // 4, lane.unassigned / 4))
+        if lane.tester.calculus.derive:  # whose generator builds on its earlier programs
+            most = _LARGEST_BATCH
         plan, quota = self.plan, int(min(most, lane.unassigned))
         seconds = min(self._slice() if plan.programs is None else inf, -self._overtime)
         if not lane.batches:
             seconds = max(seconds, self._slice())
         number = lane.first_batch + lane.batches
+        earlier = lane.assigned
         lane.batches += 1
+        lane.assigned += quota
         lane.unassigned -= quota
         self._last_batch_at = self.seconds
-        return Batch(lane.target, plan.seed, number, quota, plan.size, seconds, plan.first)
+        return Batch(lane.target, plan.seed, number, quota, plan.size, seconds, plan.first, earlier)
 
     def _receive(self, job: _Job, outcome: Outcome) -> None:
         if job not in self._out:

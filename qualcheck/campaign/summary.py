@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from textwrap import indent
+from textwrap import indent, wrap
 
 from qualcheck.campaign.contents import group_of
 from qualcheck.campaign.progress import clock, coverage_table
@@ -94,6 +94,8 @@ class Summary:
             yield from self._entry_lines(entry)
         yield from coverage_table(campaign)
         yield ""
+        for lane in campaign.lanes:
+            yield from _cases_by_property(lane)
         for lane in campaign.lanes if not self.stopped else ():
             yield from _notes(lane)
         yield from self.gaps
@@ -137,6 +139,15 @@ class Summary:
         yield f"{heading} ({', '.join(facts)}) [{finding.kind}]"
         yield indent(finding.program.rstrip("\n"), "    ")
         yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")
+
+
+def _cases_by_property(lane: Lane) -> list[str]:
+    checked = lane.tally.checked
+    names = [each.name for each in lane.tester.properties if checked[each.name]]
+    counts = ", ".join(f"{name}\0{checked[name]:,}" for name in names)
+    text = f"Cases for {lane.target.calculus}: {counts}." if names else ""
+    lines = wrap(text, 100, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+    return [each.replace("\0", " ") for each in lines]
 
 
 def _gaps(lane: Lane) -> Iterator[str]:

@@ -88,20 +88,25 @@ class Batch:
     size: int | None = None
     seconds: float = inf
     first: bool = False
+    earlier: int = 0
+    """The programs asked of this run's earlier batches."""
 
     @property
     def _name(self) -> str:
         return f"{self.seed}/{self.target.calculus}/{self.number}"
 
     def stream(self, tester: Tester) -> Iterator[Node | None]:
-        return subjects(tester, self._name, self.size, self.number, bounded=bool(self.size))
+        bounded, earlier = bool(self.size), self.earlier
+        return subjects(
+            tester, self._name, self.size, self.number, bounded=bounded, earlier=earlier
+        )
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         # If the costly properties' turns began afresh, they would see the first and smallest
         # program of each batch, and few others.
         phases = Random(self._name)
         for each in tester.properties:
-            tester.turns[each.name] = phases.randrange(each.every) if self.number else 0
+            tester.turns[each.name] = phases.randrange(1 << 30) if self.number else 0
         by_name = bool(self.target.properties)
         deadline, accepted, fruitful_at = perf_counter() + self.seconds, 0, 0
         for position, subject in enumerate(self.stream(tester)):
