@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
@@ -17,7 +18,7 @@ from properties.shared.finding import Finding
 from properties.shared.property import Property
 from properties.shared.tester import Failure, Tester
 from qualcheck.registry import load_calculus, spec_of
-from qualcheck.rulesets import NotApplicable, load_rules, make_tester
+from qualcheck.rulesets import NotApplicable, load_rules, make_tester, under
 from reports.terminal import failure_text, fault_text
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def property_suite(*calculi: Calculus | str) -> Callable[..., None]:
     import pytest
 
     loaded = [load_calculus(each) if isinstance(each, str) else each for each in calculi]
-    cases = [(calculus, each) for calculus in loaded for each in calculus.properties]
+    cases = [(calculus, each) for calculus in loaded for each in _properties(calculus)]
     names = [f"{calculus.name}-{each.name}" for calculus, each in cases]
 
     @pytest.mark.parametrize(("qualcheck_calculus", "qualcheck_property"), cases, ids=names)
@@ -45,6 +46,16 @@ def property_suite(*calculi: Calculus | str) -> Callable[..., None]:
         _test(qualcheck_calculus, qualcheck_property, request)
 
     return test
+
+
+def _properties(calculus: Calculus) -> Sequence[Property]:
+    """Those of the rule file that stands in for the calculus in this run, if one does."""
+    from qualcheck_pytest import RUNNING, rules_option
+
+    # `refuse_unsuited_rules` reports a bad file, once.
+    with suppress(InputError):
+        return under(calculus, rules_option(RUNNING[-1]) if RUNNING else "").properties
+    return calculus.properties
 
 
 def refuse_unsuited_rules(calculi: Iterable[Calculus], rules: str) -> None:
@@ -85,8 +96,6 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
             tester = make_tester(calculus, rules_option(request.config))
         except NotApplicable as refusal:
             pytest.skip(refusal.message)
-        if all(each.name != wanted.name for each in tester.properties):
-            pytest.skip(f"{tester.rules} has no property {wanted.name}")
         tester.named = _named(calculus, request.config)
         start = perf_counter()
         group = groups[calculus, wanted.about] = _run_group(tester, calculus, wanted, request)

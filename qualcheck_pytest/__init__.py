@@ -17,6 +17,9 @@ from qualcheck_pytest.profiles import PROFILES, register_profile
 RESULT_KEY = "qualcheck"
 """The user property under which a test hands its figures and findings to the plugin."""
 
+RUNNING: list[pytest.Config] = []
+"""The runs in progress, innermost last. A rule file given as `--rules` brings tests of its own."""
+
 
 def rules_option(config: pytest.Config) -> str:
     """The rule set that this run tests."""
@@ -58,6 +61,8 @@ def pytest_load_initial_conftests(parser: pytest.Parser, args: list[str]) -> Gen
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
+    RUNNING.append(config)
+    config.add_cleanup(lambda: RUNNING.remove(config))
     # Hypothesis looks the name up before anything is collected.
     if (profile := config.getoption("hypothesis_profile", None)) in PROFILES:
         register_profile(profile)

@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from calculi.shared.catalogue import Difference, RuleText, catalogue, differences
+from calculi.shared.catalogue import Difference, RuleText, differences
 from calculi.shared.model import Model
 from calculi.shared.variants import Variant, combine
 from properties.shared.calculus import Calculus
 from reports.excerpts import abridged
+from reports.stated import rule_named
 
 _MOST_LINES = 40
 _DECORATORS = re.compile(r"\A@.*?^(?=def )", re.DOTALL | re.MULTILINE)
@@ -51,18 +52,13 @@ class Departure:
     changes: tuple[Change, ...]
 
 
-def rule_named(model: type[Model], name: str) -> RuleText | None:
-    return next((each for each in catalogue(model) if each.name == name and each.below), None)
-
-
 def departures(
     calculus: Calculus, rules: str, model: type[Model], erratum: str = ""
 ) -> tuple[Departure, ...]:
     """For the printed rules, one for each erratum, with the one named first."""
-    base = calculus.model
     if rules != "printed":
         variant: Variant | None = getattr(model, "variant", None)
-        changes = _changes(model, base, rules.partition(":")[0] if variant else "changed")
+        changes = _changes(calculus, model, rules.partition(":")[0] if variant else "changed")
         sentence = variant.sentence if variant else ""
         return (Departure(rules, sentence, True, changes),) if changes else ()
     return tuple(
@@ -70,15 +66,40 @@ def departures(
             f"erratum:{each.name}",
             each.sentence,
             erratum in ("", each.name),
-            _changes(combine(base, each.overrides), base, rules),
+            _changes(calculus, combine(calculus.model, each.overrides), rules),
         )
         for each in sorted(calculus.errata, key=lambda each: each.name != erratum)
     )
 
 
-def _changes(model: type[Model], base: type[Model], label: str) -> tuple[Change, ...]:
+def changed_parts(calculus: Calculus, model: type[Model]) -> list[Difference]:
+    """Errata as the figures have them, and other variants of a Python model as its source."""
+    figures, base = calculus.figures, reference_model(calculus)
+    errata = [each for each in figures.mends if issubclass(model, each)] if figures else []
+    if figures is None or not (stated := [each for each in errata if figures.mends[each]]):
+        return differences(model, base)
+    from rulefiles import statements
+
+    names = {name for each in stated for name in figures.mends[each]}
+    found = statements.differences(*map(figures.definition, ("printed", "repaired")))
+    return [e for e in found if e.name in names] + differences(model, combine(base, *stated))
+
+
+def reference_model(calculus: Calculus) -> type[Model]:
+    """What `repaired` means: for a rule file given as `--rules`, the rules that it varies."""
+    base = calculus.base or calculus
+    if calculus.base is None or base.figures is None:
+        return base.model
+    from rulefiles.model import RuleModel
+
+    return RuleModel.of(base.figures.definition("repaired"))
+
+
+def _changes(calculus: Calculus, model: type[Model], label: str) -> tuple[Change, ...]:
+    base = reference_model(calculus)
+
     def compare(difference: Difference) -> Change:
-        before, after = (rule_named(each, difference.name) for each in (base, model))
+        before, after = (rule_named(calculus, each, difference.name) for each in (base, model))
         old, new = _code(difference.repaired, before), _code(difference.changed, after)
         blocks = SequenceMatcher(None, old, new).get_matching_blocks()
         common = None
@@ -91,7 +112,7 @@ def _changes(model: type[Model], base: type[Model], label: str) -> tuple[Change,
             Version(label, after, _lines(new, [(each.b, each.size) for each in blocks])),
         )
 
-    return tuple(map(compare, differences(model, base)))
+    return tuple(map(compare, changed_parts(calculus, model)))
 
 
 def _code(source: str, rule: RuleText | None) -> list[str]:

@@ -13,9 +13,9 @@ from properties.shared.calculus import Calculus
 from properties.shared.property import Case, Discard, Violation
 from properties.shared.standard import preservation
 from properties.shared.tester import Failure
-from reports.changes import rule_named
 from reports.excerpts import clipped
 from reports.proofs import Figure, failing_path, figure, telling
+from reports.stated import rule_named
 from reports.traces import Heap, State, heap, states
 
 _LONGEST_CHAIN = 6
@@ -70,8 +70,8 @@ def evidence(calculus: Calculus, failure: Failure) -> Evidence:
             _add_refusal(found, failure, _derivations_made(failure))
         found.derivation = found.derivation or _program_derivation(case)
     if run is not None:
-        _add_trace(found, case, run, own.step, cause.step, at_fault)
-    _add_premises(found, case, cause.rejection)
+        _add_trace(found, calculus, case, run, own.step, cause.step, at_fault)
+    _add_premises(found, calculus, case, cause.rejection)
     if not _store_explains(found, own.message.text(show)):
         found.heaps.clear()
     countermodel = own.countermodel or cause.countermodel
@@ -182,7 +182,13 @@ def _add_typings(found: Evidence, calculus: Calculus, case: Case, cause: Violati
 
 
 def _add_trace(
-    found: Evidence, case: Case, run: Run, upto: int | None, breaking: int | None, at_fault: object
+    found: Evidence,
+    calculus: Calculus,
+    case: Case,
+    run: Run,
+    upto: int | None,
+    breaking: int | None,
+    at_fault: object,
 ) -> None:
     model, syntax = case.model, case.syntax
     last = len(run.steps) if upto is None else min(upto, len(run.steps))
@@ -199,7 +205,9 @@ def _add_trace(
     if breaking is None:
         return
     breaking, configs = min(breaking, last), run.configs
-    found.step_rule = rule_named(type(model), run.steps[breaking - 1].rule) if breaking else None
+    found.step_rule = (
+        rule_named(calculus, type(model), run.steps[breaking - 1].rule) if breaking else None
+    )
     for taken in sorted({max(0, breaking - 1), breaking, last}):
         caption = f"After step {taken}" if taken else "At the start"
         picture = heap(caption, configs[taken], model, syntax)
@@ -219,9 +227,11 @@ def _store_explains(found: Evidence, message: str) -> bool:
     )
 
 
-def _add_premises(found: Evidence, case: Case, rejection: Rejection | None) -> None:
+def _add_premises(
+    found: Evidence, calculus: Calculus, case: Case, rejection: Rejection | None
+) -> None:
     if rejection is not None:
-        found.rule = rule_named(type(case.model), rejection.rule)
+        found.rule = rule_named(calculus, type(case.model), rejection.rule)
     while rejection is not None:
         message = clipped(rejection.message.text(case.syntax.show), _LONGEST_MESSAGE)
         found.premises.append(Premise(rejection.rule, rejection.premise, message))

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
 from textwrap import fill
 
 from rich.cells import cell_len
 
-from calculi.shared.catalogue import RuleText, Stated, catalogue, differences
+from calculi.shared.catalogue import RuleText, Stated
 from calculi.shared.model import Model
 from calculi.shared.reduction import REDUCTION
 from properties.shared.calculus import Calculus
+from reports.changes import changed_parts
+from reports.stated import stated_rules
 from reports.terminal import under_rules
 
 _WIDTH = 90
@@ -31,18 +32,21 @@ class Sheet:
 
 
 def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
-    listed = sorted(catalogue(model), key=lambda each: each.judgement == REDUCTION.name)
+    listed = stated_rules(calculus, model)
     names = {each.name for each in listed}
-    changed = dict.fromkeys(each.name for each in differences(model, calculus.model))
+    changed = dict.fromkeys(each.name for each in changed_parts(calculus, model))
     notes = {name: "Differs from repaired." for name in changed if name in names}
     for name, premise in sorted(model.dropped):
         notes[name] = f"{notes.get(name, '')} The premise {premise} is dropped.".strip()
-    grouped = {key: list(each) for key, each in groupby(listed, lambda each: each.judgement)}
+    grouped: dict[str, list[RuleText]] = {}
+    for each in sorted(
+        listed, key=lambda e: e.judgement == REDUCTION.name and not calculus.figures
+    ):
+        grouped.setdefault(each.judgement, []).append(each)
     others = [name for name in changed if name not in names]
-    if issubclass(model, Stated):
-        defined = model.defined()
-        after = {key: defined.pop(key) for key in ("programs", "theorems") if key in defined}
-        grouped = defined | grouped | after
+    defined = _defined(calculus, model)
+    after = {key: defined.pop(key) for key in ("programs", "theorems") if key in defined}
+    grouped = defined | grouped | after
     return Sheet(
         calculus.name,
         calculus.title,
@@ -52,6 +56,15 @@ def rule_sheet(calculus: Calculus, rules: str, model: type[Model]) -> Sheet:
         others,
         under_rules(calculus.name, rules, bool(calculus.path)),
     )
+
+
+def _defined(calculus: Calculus, model: type[Model]) -> dict[str, list[RuleText]]:
+    """The grammar, the functions and the like, if the rules come from a file."""
+    if calculus.figures is None:
+        return model.defined() if issubclass(model, Stated) else {}
+    from rulefiles.statements import definitions
+
+    return definitions(calculus.figures.definition(calculus.figures.suiting(model)[-1]))
 
 
 def in_rows(premises: Iterable[str], width: int) -> list[list[str]]:

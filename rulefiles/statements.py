@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -131,17 +132,28 @@ def _declaration(printer: Printer, sort: Sort) -> str:
 
 
 def differences(definition: Definition, base: Definition) -> list[Difference]:
-    """A named rule is typeset from its text, so only the others need any here."""
-    show, found = Printer().show, []
+    """By name. A named rule is typeset from its text, so only the others need any here."""
+    ours, theirs = _parts(definition), _parts(base)
+    named = {each.name for each in (*definition.named_rules, *base.named_rules)}
+    return [
+        Difference(name, *(("", "") if name in named else (old, new)))
+        for name in dict.fromkeys([*ours, *theirs])
+        if (old := theirs.get(name, "")) != (new := ours.get(name, ""))
+    ]
 
-    def plain(rule: Rule) -> str:
-        return "\n".join([show(rule.conclusion), *(f"  if {show(each)}" for each in rule.premises)])
 
-    for relation, rules in definition.rules.items():
-        for old, new in zip(base.rules[relation], rules, strict=True):
-            if old is not new:
-                named = relation.kind in ("judgement", "reduction")
-                found.append(
-                    Difference(new.name, *(("", "") if named else (plain(old), plain(new))))
-                )
-    return found
+@cache
+def _parts(definition: Definition) -> dict[str, str]:
+    """The text of all that decides what is accepted and how it runs."""
+    printer, parts = Printer(), defaultdict[str, list[str]](list)
+    for sort in definition.grammar.sorts:
+        parts[sort.name].append(_declaration(printer, sort).replace(" | ", "\n  | "))
+    for short, long in definition.sugar.values():
+        parts["sugar"].append(f"{printer.show(short)} ≜ {printer.show(long)}")
+    of_theorems = {e for each in definition.theorems for e in (each.assumed, each.concluded)}
+    for rule in (e for k, v in definition.rules.items() if k not in of_theorems for e in v):
+        conditions = (f"  if {printer.show(each)}" for each in rule.premises)
+        parts[rule.name] += [printer.show(rule.conclusion), *conditions]
+    for sort, structure in definition.structures.items():
+        parts[sort.name] += [f"  {word} always" for word, above in structure.lines if not above]
+    return {name: "\n".join(lines) for name, lines in parts.items()}

@@ -172,6 +172,9 @@ def stored_target(
         kept = Sources() if given else _read_sources(directory, item.sources, [item.spec])
         rules = rules or ("repaired" if given and is_rule_file(about.rules) else about.rules)
         return Target(about.calculus, spec or item.spec, rules, sources=kept)
+    if is_rule_file(about.rules) and not rules:
+        kept = _read_sources(directory, item.sources, [about.rules])
+        return Target(about.calculus, spec or item.spec, about.rules, sources=kept)
     stored = [old for old, new in ((item.spec, spec), (about.rules, rules)) if not new]
     needed = [str(in_file[0]) for in_file in map(split_path, stored) if in_file]
     sources = _read_sources(directory, item.sources, needed) if needed else Sources()

@@ -212,7 +212,7 @@ class Folder:
         """An earlier run's finding no longer fails. A rule file's goes by its kept copy, so that
         becomes the one that passes."""
         self.mended.add(group := group_of(stored.finding))
-        if is_rule_file(target.spec):
+        if is_rule_file(target.spec) or is_rule_file(target.rules):
             entry = self.contents.entries[group]
             self.contents.entries[group] = replace(
                 entry, spec=target.spec, sources=self._keep(target.sources)

@@ -23,7 +23,7 @@ from reports.record import Entry
 FAILS, KNOWN, PASSES, SKIPPED, UNCHECKED = "fails", "known", "passes", "skipped", "unchecked"
 INFORMATION = "information"
 
-_BY_THE_COPY = " (by the folder's copy of the rules; to use the edited file, give it as --calculus)"
+_BY_THE_COPY = " (by the folder's copy of the rules; to use the edited file, give it as --{})"
 
 
 def _edited(sources: Sources) -> bool:
@@ -77,8 +77,8 @@ class Replay:
         result = replace(result, finding=outcome.finding, faults=tuple(outcome.faults))
         if finding := outcome.finding:
             detail = f"{finding.property} ({finding.kind}): {finding.message}"
-            if is_rule_file(entry.spec) and _edited(target.sources):
-                detail += _BY_THE_COPY
+            if any(map(is_rule_file, (entry.spec, target.rules))) and _edited(target.sources):
+                detail += _BY_THE_COPY.format("calculus" if is_rule_file(entry.spec) else "rules")
             status = KNOWN if finding.known else INFORMATION if finding.informational else FAILS
             return replace(result, status=status, detail=detail)
         if entry.finding.property == round_trip.name and not outcome.faults:
