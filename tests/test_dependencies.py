@@ -1,5 +1,6 @@
 """One use of each dependency. `make lowest` runs these at the lowest versions that we declare."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,8 @@ def test_a_campaign_finds_and_reports(cli):
 @pytest.mark.parametrize("command", [[], ["fuzz"], ["report"]])
 def test_help_gives_no_flag_a_value(cli, command):
     shown = cli(*command, "--help")
-    assert shown.status == 0 and "--help" in shown.out and "bool" not in shown.out.lower()
+    assert shown.status == 0 and "--help" in shown.out
+    assert not re.search(r"(?i)\b(bool|str|int|integer|list\[)\b", shown.out)
 
 
 def test_a_mistyped_option_is_bad_usage(cli):

@@ -13,6 +13,7 @@ from calculi.shared.limits import allow_deep_terms
 from calculi.shared.model import UNKNOWN
 from qualcheck.cli import calculus, campaigns, exporting, power, programs, reports, starting
 from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, NEGATIVE, print_json, results_only
+from qualcheck.cli.helping import Command
 
 app = typer.Typer(
     add_completion=False,
@@ -42,7 +43,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 }
 for name, command in _COMMANDS.items():
     # Given outright, or the list of commands would cut each summary to one line.
-    app.command(name, short_help=(command.__doc__ or "").split("\n\n")[0])(results_only(command))
+    summary = (command.__doc__ or "").split("\n\n")[0]
+    app.command(name, cls=Command, short_help=summary)(results_only(command))
 
 
 def _print_version(wanted: bool) -> None:

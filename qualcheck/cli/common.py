@@ -21,7 +21,7 @@ SUCCESS, NEGATIVE, BAD_INPUT, HARNESS_FAULT = range(4)
 
 _CALCULUS_HELP = "A name from `qualcheck list`, a rule file, or a Python file."
 
-FileArgument = Annotated[str, typer.Argument(help="A .qc file, or - for standard input.")]
+FileArgument = Annotated[str, typer.Argument(help="A .qc or .alms file, or - for standard input.")]
 CalculusArgument = Annotated[str, typer.Argument(help=_CALCULUS_HELP)]
 CalculiArgument = Annotated[
     list[str] | None, typer.Argument(help=f"{_CALCULUS_HELP} With none, every calculus.")

@@ -22,7 +22,8 @@ def export(
         ExportFormat, typer.Option("--format", help="The language to write.")
     ] = ExportFormat.OTT,
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", help="Write to this file instead of printing.")
+        Path | None,
+        typer.Option("--output", "--out", "-o", help="Write to this file instead of printing."),
     ] = None,
 ) -> None:
     """Write a rule file for Ott, and through it for Coq.
