@@ -21,6 +21,7 @@ from rulefiles.matching import Matcher, listed
 from rulefiles.modes import closes, must_remember, widens
 from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
 from rulefiles.search import Answers, Layout, Search
+from rulefiles.traversals import rebuilt
 from rulefiles.trees import Relation, Rule, Sort, metas, repeated
 
 _MOST_MEMBERS = 32
@@ -36,6 +37,7 @@ _RUNTIME = {
     },
     "Pool": Pool,
     "substitute": substitute,
+    "rebuilt": rebuilt,
     "Attempt": Attempt,
     "Refusal": Refusal,
 }

@@ -28,6 +28,7 @@ class Grammar:
         self.blocks: dict[Sort | Relation, Block] = {}
         self.bodies: dict[Sort, list[Piece]] = {}
         """What follows `::=`, without an environment's structural rules."""
+        self._vias: dict[Production, Piece] = {}
         for block in (each for each in blocks if each.keyword in SORT_KEYWORDS):
             self._declare(block)
         for sort in self.sorts:
@@ -39,6 +40,8 @@ class Grammar:
         for number in [Meta(each.name, each) for each in self.sorts if each.kind == "numbers"][:1]:
             for name in sorted({"add", "sub"}.difference(each.name for each in self.functions)):
                 self.functions.append(function_form(name, [number] * 3, number.sort.place))
+        for form, word in self._vias.items():
+            form.via = self._via(form, word)
         self.reduction = next((each for each in self.relations if each.kind == "reduction"), None)
         program = next((each.lines[0] for each in blocks if each.keyword == "program"), None)
         self.program = self.known(program.split()[0]) if program else None
@@ -120,8 +123,12 @@ class Grammar:
         for mark, *rest in notes:
             if mark.text == "@bind":
                 self._bind(made, mark, rest)
+            elif mark.text == "@via":
+                if len(rest) != 1 or len(made.operands) != 1 or made.included:
+                    raise mark.error("expected one operand and one function, as in: { a } @via f")
+                self._vias[made] = rest[0]
             elif mark.text[1:] not in _MARKS:
-                options = [f"@{each}" for each in (*_MARKS, "bind")]
+                options = [f"@{each}" for each in (*_MARKS, "bind", "via")]
                 raise mark.error(f"there is no mark {mark.text}{suggestion(mark.text, options)}")
             elif rest:
                 raise rest[0].error(f"expected `|` or the end of the line after {mark.text}")
@@ -152,6 +159,16 @@ class Grammar:
             if made.operands[at].sort.kind != "names" or at in over:
                 raise word.error(f"only a name can be bound, in other operands; {word.text} cannot")
             made.binds[at] = tuple(dict.fromkeys((*made.binds.get(at, ()), *over)))
+
+    def _via(self, form: Production, word: Piece) -> Relation:
+        named = {each.name: each for each in self.functions}
+        if word.text not in named:
+            raise word.error(f"{word.text} is no function{suggestion(word.text, list(named))}")
+        *given, result = named[word.text].sorts
+        takes = len(given) == 1 and form.operands[0].sort.base in included(given[0].base)
+        if not takes or result.base is not form.sort:
+            raise word.error(f"{word.text} must take the operand of `{form}`, and give {form.sort}")
+        return named[word.text]
 
     def words(self, pieces: Iterable[Piece]) -> tuple[str | Operand, ...]:
         """Terminals and operands. An operand, perhaps a separator, and `...` make a sequence."""
@@ -232,12 +249,14 @@ class Grammar:
         return frozenset(outs)
 
     def _function(self, line: Piece) -> Relation:
-        found = re.fullmatch(r"([^\s(]+)\s*\((.*)\)\s*:\s*(\S+)", line.text)
+        found = re.fullmatch(r"([^\s(]+)\s*\((.*)\)\s*:\s*(\S+)(\s+@throughout)?", line.text)
         if found is None:
             raise line.error("expected a name, sorts and a result, as in: function join(q, q) : q")
         given = Piece(found[2], line.at(found.start(2))).split(r"[^\s,]+")
         places = [self.known(each) for each in (*given, Piece(found[3], line.at(found.start(3))))]
-        return function_form(found[1], places, line.place)
+        made = function_form(found[1], places, line.place)
+        made.throughout = bool(found[4])
+        return made
 
     def _refuse_empty_sorts(self) -> None:
         empty = [each for each in self.sorts if each.kind == "syntax"]

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple, Protocol
 
+from rulefiles.grammar import reachable
 from rulefiles.modes import COMPUTED
 from rulefiles.trees import Meta, Relation, Sort, Tree, holes, meta, metas
 
@@ -350,8 +351,7 @@ class Matcher:
             case "pair":
                 return listed([self.build(args[1]), self.build(args[0])])
             case "subst":
-                pairs = self.build(Tree("seq", None, args[1:]))
-                return self.let(f"substitute({self.build(args[0])}, dict({pairs}))")
+                return self._substitution(tree)
             case "plug":
                 if frames := self.scope.frames.get(args[0].head):
                     return f"plug({frames}, {self.build(args[1])})"
@@ -362,6 +362,20 @@ class Matcher:
                 self.calls -= 1
                 return self._call(head, parts)
         return self._build_environment(tree)
+
+    def _substitution(self, tree: Tree) -> str:
+        pairs = self.build(Tree("seq", None, tree.args[1:]))
+        old = self.let(self.build(tree.args[0]))
+        new = self.let(f"substitute({old}, dict({pairs}))")
+        functions = [
+            f"{self.names.constant(each.cls)}: {self.names.function(each.via)}"
+            for sort in (reachable(tree.sort) if tree.sort else ())
+            for each in sort.productions
+            if each.via
+        ]
+        if not functions:
+            return new
+        return self.unless_none(f"rebuilt({old}, {new}, {{{', '.join(functions)}}})")
 
     def _value_of(self, about: Meta) -> str:
         scope = self.scope

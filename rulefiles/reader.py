@@ -16,8 +16,9 @@ from rulefiles.grammar import Grammar, included
 from rulefiles.layout import Block, Locator, Piece, Reader, read_blocks, suggestion
 from rulefiles.misreadings import Unreadable
 from rulefiles.modes import least_given, outputs
-from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, CONFIGURATION, FINAL, PREMISE, SUGAR
-from rulefiles.printing import SPELLINGS, TYPESET
+from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, FINAL, PREMISE, SUGAR
+from rulefiles.printing import SPELLINGS, TYPESET, Printer
+from rulefiles.traversals import congruences
 from rulefiles.trees import (
     Meta,
     Operand,
@@ -208,6 +209,9 @@ class _Reader:
                 raise lines[0].error(f"expected a clause of {function.name}")
             name = f"{function.name}.{number}"
             self.rules[function].append(Rule(name, tuple(premises), equation, lines[0].place))
+        for equation in congruences(function) if function.throughout else ():
+            name = f"{function.name}.{len(self.rules[function]) + 1}"
+            self.rules[function].append(Rule(name, (), equation, function.place))
 
     def _hidden(self, given: Sequence[Meta], outs: Sequence[Meta], place: Place) -> Relation:
         self.rules[relation := relation_of(given, outs, place)] = []
@@ -223,11 +227,17 @@ class _Reader:
         verdicts: dict[str, dict[Production, bool | Relation]] = {"copy": {}, "drop": {}}
         written = []
         for line in self.grammar.blocks[sort].lines[1:]:
-            found = re.match(r"(copy|drop)\b\s*(always$|when\b)?", line.text)
+            found = re.match(r"(copy|drop)\b\s*(always$|when\b|(?=.*\salways$))?", line.text)
             if found is None:
                 continue
             if found[2] is None:
                 raise line.error(f"expected `{found[1]} always` or `{found[1]} when PREMISE`")
+            if not found[2]:
+                text = Piece(line.text.removesuffix("always"), line.place).after(found.end())
+                entry = self.lines.parse(("entry", sort), [text], "the entry")
+                verdicts[found[1]][entry.head] = True
+                written.append((f"{found[1]} {Printer().show(entry)}", ()))
+                continue
             above = self._premises([line.after(found.end())]) if found[2] == "when" else []
             if found[2] == "when" and not above:
                 raise line.error("expected a premise after `when`")
@@ -330,11 +340,11 @@ class _Reader:
         )
         for word, lines in parts:
             if word == "start":
-                first = self.lines.parse(CONFIGURATION, lines, "the configuration")
-                elaborated = set(metas(first)) - {subject}
-                self._add_hidden(
-                    "start", start, [meta(subject), *first.args], *above * bool(elaborated)
-                )
+                line, *rest = self._premises(lines, FINAL)
+                first, *own = (*line.args, *rest)
+                elaborated = set(metas(first)) - {subject, *metas(*own)}
+                args = [meta(subject), *first.args]
+                self._add_hidden("start", start, args, *above * bool(elaborated), *own)
             elif word == "final":
                 last, *rest = self._premises(lines, FINAL)
                 self._add_hidden("final", final, last.args[0].args, *last.args[1:], *rest)

@@ -25,6 +25,8 @@ from rulefiles.terms import HOLE, numbered, query_class
 from rulefiles.trees import Sort, Tree, metas
 
 _Line = tuple[str, Place]
+_Scope = Mapping[str, tuple[Sort, ...]]
+"""For each name, the sorts of its binders from the inside out."""
 
 
 class RuleSyntax(Syntax):
@@ -129,7 +131,7 @@ class _Builder:
         self.definition, self.words = definition, words
         self.nodes = 0
 
-    def node(self, tree: Tree, sort: Sort, scope: Mapping[str, Sort], depth: int) -> Any:
+    def node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
         self.nodes += 1
         if depth > MAX_NESTING:
             raise LimitExceeded(f"the program is nested more than {MAX_NESTING:,} deep", tree.place)
@@ -154,20 +156,29 @@ class _Builder:
                 made = tree.head.cls(*self._operands(tree, scope, depth + 1))
         return placed(made, tree.place)
 
-    def _sort_of(self, name: str, sort: Sort, scope: Mapping[str, Sort]) -> Sort:
-        """Of the sorts that could be here, that of its binder, or else that of its spelling."""
-        options = [each for each in included(sort.base) if each.kind == "names"]
-        about = self.definition.grammar.meta(name)
-        return next(e for e in (scope.get(name), about and about.sort, *options) if e in options)
+    def _sort_of(self, name: str, sort: Sort, scope: _Scope) -> Sort:
+        """Of the sorts that could be here, that of its binder, or else that of its spelling.
 
-    def _operands(self, tree: Tree, scope: Mapping[str, Sort], depth: int) -> Iterator[Any]:
+        A name that nothing binds is a label, if a program could have one here.
+        """
+        grammar = self.definition.grammar
+        options = [each for each in included(sort.base) if each.kind == "names"]
+        if len(options) == 1:
+            return options[0]
+        labels = [e for e in included(sort.base, source=True) if e not in grammar.binders]
+        spelt = [about.sort] if (about := grammar.meta(name)) else []
+        first = [each for each in spelt if each not in grammar.binders]
+        ranked = (*scope.get(name, ()), *first, *labels, *spelt, *options)
+        return next(each for each in ranked if each in options)
+
+    def _operands(self, tree: Tree, scope: _Scope, depth: int) -> Iterator[Any]:
         production = tree.head
         for at, (operand, part) in enumerate(zip(production.operands, tree.args, strict=True)):
             if at in production.binds:
                 yield part.head if part.kind == "name" else tuple(each.head for each in part.args)
                 continue
             bound = {
-                name.head: production.operands[binder].sort
+                name.head: (production.operands[binder].sort, *scope.get(name.head, ()))
                 for binder, over in production.binds.items()
                 for name in tree.args[binder].walk()
                 if at in over and name.kind == "name"

@@ -84,6 +84,8 @@ class Production(Form):
     """Of left, right, runtime, join, meet and sugar."""
     binds: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each operand that binds, the operands that it reaches into."""
+    via: Relation | None = None
+    """The function that makes this form anew once a substitution has changed its operand."""
     cls: Any = None
 
     @property
@@ -134,6 +136,8 @@ class Relation(Form):
     guess) or premise (which may too, and is no step of a derivation)."""
     outs: frozenset[int] = frozenset()
     name: str = ""
+    throughout: bool = False
+    """Whether a function goes on into the parts of a term for which it has no clause."""
 
     @property
     def sorts(self) -> list[Sort]:

@@ -124,6 +124,8 @@ class Notation:
         name, *others = {self._sort(each.args[1]) for each in pairs}
         if others:
             raise Unsupported("it substitutes for several sorts of name at once")
+        if any(each.via for each in self.syntax.of):
+            raise Unsupported("it substitutes in a grammar that has `@via`")
         variables = [e.sort for e in self.syntax.of if e.included is name]
         renames = all(self._sort(each.args[0]) is name for each in pairs)
         by = name if renames and len(variables) != 1 else next(iter(variables), name)
