@@ -66,8 +66,10 @@ def _type(type: Any) -> Form:
             return Form(_PRODUCT, at(_CALL, left), " * ", at(_PRODUCT, right))
         case types.Ref(contents):
             return Form(_CALL, "ref ", at(ATOM, contents))
-        case types.Opaque(inner) | types.Lump(inner):
+        case types.Opaque(inner):
             return Form(ATOM, "{", inner, "}")
+        case types.Lump(inner):
+            return Form(ATOM, "⌈", inner, "⌉")
         case types.Hidden(inner):
             return Form(ATOM, "⌊", inner, "⌋")
         case types.ForeignVar(name) | types.OpaqueVar(name):
