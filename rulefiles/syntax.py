@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from calculi.shared.binding import weight
@@ -16,7 +16,7 @@ from calculi.shared.printing import render
 from calculi.shared.syntax import Syntax
 from rulefiles.definition import Definition
 from rulefiles.earley import Token
-from rulefiles.grammar import included
+from rulefiles.grammar import Grammar, included
 from rulefiles.misreadings import Ambiguous
 from rulefiles.notation import Notation
 from rulefiles.phrases import PROGRAMS, STATES, symbol_of
@@ -126,6 +126,16 @@ class RuleSyntax(Syntax):
         return token._replace(kinds={kind: token.kinds[kind]}) if kind in token.kinds else token
 
 
+@lru_cache(maxsize=4_096)
+def _sorts_for(grammar: Grammar, sort: Sort, name: str) -> list[Sort]:
+    """The sorts that a name could be of here, likeliest first."""
+    options = [each for each in included(sort.base) if each.kind == "names"]
+    labels = [each for each in included(sort.base, source=True) if each not in grammar.binders]
+    spelt = [about.sort] if (about := grammar.meta(name)) else []
+    first = [each for each in spelt if each not in grammar.binders]
+    return [each for each in (*first, *labels, *spelt, *options) if each in options]
+
+
 class _Builder:
     def __init__(self, definition: Definition, words: set[str]) -> None:
         self.definition, self.words = definition, words
@@ -161,15 +171,8 @@ class _Builder:
 
         A name that nothing binds is a label, if a program could have one here.
         """
-        grammar = self.definition.grammar
-        options = [each for each in included(sort.base) if each.kind == "names"]
-        if len(options) == 1:
-            return options[0]
-        labels = [e for e in included(sort.base, source=True) if e not in grammar.binders]
-        spelt = [about.sort] if (about := grammar.meta(name)) else []
-        first = [each for each in spelt if each not in grammar.binders]
-        ranked = (*scope.get(name, ()), *first, *labels, *spelt, *options)
-        return next(each for each in ranked if each in options)
+        ranked = _sorts_for(self.definition.grammar, sort, name)
+        return next((each for each in scope.get(name, ()) if each in ranked), ranked[0])
 
     def _operands(self, tree: Tree, scope: _Scope, depth: int) -> Iterator[Any]:
         production = tree.head
