@@ -290,7 +290,8 @@ class Grammar:
         self.number = terms.number_class(term=any(each in self.term_sorts for each in numbers))
         for sort in self.sorts:
             if sort.kind == "names":
-                term = sort in self.term_sorts
+                written = any(sort in included(each, source=True)[1:] for each in self.term_sorts)
+                term = written or (sort in self.term_sorts and sort not in stored)
                 sort.cls = terms.name_class(sort, term=term, location=sort in stored)
             elif sort.kind in ("numbers", "environment"):
                 sort.cls = self.number if sort.kind == "numbers" else environment_class(sort)

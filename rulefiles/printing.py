@@ -9,6 +9,7 @@ from typing import Any
 from calculi.shared.nodes import Query
 from calculi.shared.printing import ATOM, BREAK, INDENT, Form, at, render, separated
 from rulefiles.environments import Environment, Pool
+from rulefiles.grammar import reachable
 from rulefiles.terms import Hole
 from rulefiles.trees import Operand, Production, Relation, Tree
 
@@ -85,9 +86,9 @@ class Printer:
     def _glued(self, form: Any, left: str | Operand, right: str | Operand, position: int) -> bool:
         if self.bracketed and isinstance(form, Production):
             return False
-        if isinstance(right, str) and (right[0] in ")]}⟩,^" or right == "."):
+        if isinstance(right, str) and (right[0] in ")]}⟩›⌉⌋,^" or right == "."):
             return True
-        if isinstance(left, str) and left[-1] in "([{⟨^":
+        if isinstance(left, str) and left[-1] in "([{⟨‹⌈⌊^":
             return True
         angled = (form.words[0], form.words[-1]) == ("<", ">")
         if angled and position in (1, len(form.words) - 1):
@@ -203,5 +204,6 @@ def _level(form: Production, position: int, inner: Production) -> int:
         return ATOM if level or position == 0 else 0
     neighbours = (*words[max(0, position - 1) : position], *words[position + 1 : position + 2])
     recursive = any(each.sort.base is form.sort for each in inner.operands)
+    recursive |= "runtime" in form.marks and form.sort in reachable(inner.sort)  # a boundary
     juxtaposed = any(isinstance(each, Operand) for each in neighbours)
     return ATOM if juxtaposed or (recursive and not form.enclosed(position)) else 0

@@ -9,6 +9,7 @@ from typing import Any
 from calculi.shared.model import Config, Frame, Step, Store
 from rulefiles.definition import Definition
 from rulefiles.environments import Environment
+from rulefiles.modes import inputs, outputs
 from rulefiles.terms import Frames
 
 State = tuple[Any, ...]
@@ -30,8 +31,17 @@ def term_place(definition: Definition) -> int:
     )
 
 
+@cache
+def _fixed_places(definition: Definition) -> set[int]:
+    """Those that no step changes, such as a program's declarations."""
+    step = definition.grammar.reduction
+    assert step is not None
+    sides = [(inputs(each.conclusion), outputs(each.conclusion)) for each in definition.rules[step]]
+    return {at for at in step.ins if all(left[at] == right[at] for left, right in sides)}
+
+
 class _Cells(Mapping[str, Any]):
-    """The rest of a configuration: each entry of an environment, and each other place."""
+    """The rest of what changes: each entry of an environment, and each other place."""
 
     def __init__(self, definition: Definition, state: State) -> None:
         self.definition, self.state = definition, state
@@ -40,6 +50,8 @@ class _Cells(Mapping[str, Any]):
     def _cells(self) -> dict[str, Any]:
         cells, step = {}, self.definition.grammar.reduction
         for at, value in enumerate(self.state):
+            if at in _fixed_places(self.definition):
+                continue
             if isinstance(value, Environment):
                 for name, entry in value.of.items():
                     others = [e for e in entry.shape.values(entry) if e is not entry.key(entry)]

@@ -57,7 +57,6 @@ class Contracts(Reduction):
 
     @rule("C-Mod-A", REDUCTION, on=CModule)
     def import_affine(self, redex: CModule, config: Config) -> Term | None:
-        """(f : τ = v) ∈ M   ⟹   (s, f^g) ⟼ (s, (⇐gf τ) f)"""
         module = config.definitions.get(redex.name)
         if isinstance(module, AffineModule):
             return CBoundary(redex.party, redex.name, module.type, AModule(redex.name))
@@ -65,7 +64,6 @@ class Contracts(Reduction):
 
     @rule("A-Mod-C", REDUCTION, on=AModule)
     def import_conventional(self, redex: AModule, config: Config) -> Term | None:
-        """(g : τ = v) ∈ M   ⟹   (s, g^f) ⟼ (s, (τ^A ⇐fg) g)"""
         module = config.definitions.get(redex.name)
         if isinstance(module, ConventionalModule):
             contract = self.to_affine(module.type)
@@ -74,7 +72,6 @@ class Contracts(Reduction):
 
     @rule("A-Mod-I", REDUCTION, on=AModule)
     def import_interface(self, redex: AModule, config: Config) -> Term | None:
-        """(g :> τ = g′) ∈ M   ⟹   (s, g^f) ⟼ (s, (τ ⇐fg) g′)"""
         interface = config.definitions.get(redex.name)
         if isinstance(interface, Interface):
             return ABoundary(redex.party, redex.name, interface.type, CModule(interface.target))
@@ -96,7 +93,6 @@ class Contracts(Reduction):
 
     @rule("C-Seal", REDUCTION, on=CBoundary)
     def seal(self, redex: CBoundary, config: Config) -> Outcome | None:
-        """v ≠ ({α} ⇐f′g′)• v′   ⟹   (s, (⇐gf τ) v) ⟼ (s ⊎ {ℓ ↦ BLSSD}, (⇐gf τ)^ℓ v)"""
         if not self.is_value(redex.subject) or self.returns_wrapped(redex):
             return None
         seal, store = config.store.allocate(BLESSED)
@@ -104,23 +100,18 @@ class Contracts(Reduction):
 
     @rule("A-Wrap", REDUCTION, on=ABoundary)
     def wrap(self, redex: ABoundary, config: Config) -> Term | None:
-        """v ≠ (⇐g′f′ ρ)^ℓ v′   ⟹   (s, (τ ⇐fg) v) ⟼ (s, (τ ⇐fg)• v)"""
         if not self.is_value(redex.subject) or self.returns_sealed(redex):
             return None
         return Wrapped(redex.negative, redex.positive, redex.contract, redex.subject)
 
     @rule("C-Unwrap", REDUCTION, on=CBoundary)
     def unwrap(self, redex: CBoundary, config: Config) -> Term | None:
-        """(s, (⇐gf τ)(({α} ⇐f′g′)• v)) ⟼ (s, v)"""
         value = redex.subject
         return value.subject if isinstance(value, Wrapped) and self.returns_wrapped(redex) else None
 
     @rule("A-Unseal", REDUCTION, on=ABoundary)
     def unseal(self, redex: ABoundary, config: Config) -> Outcome | None:
-        """(s, (τ ⇐fg)((⇐g′f′ ρ)^ℓ v)) ⟼ check(s, ℓ, ⟨ρ⟩, v, g′)
-
-        With the mend of C-Bτ-A, ρ and τ may differ in their lumps, and then v is converted.
-        """
+        """With the mend of C-Bτ-A, ρ and τ may differ in their lumps, and then v is converted."""
         sealed = redex.subject
         if not isinstance(sealed, Sealed) or not self.returns_sealed(redex):
             return None
@@ -156,11 +147,7 @@ class Contracts(Reduction):
 
     @rule("C-Bτ-A", REDUCTION, on=CTypeApp)
     def instantiate_sealed(self, redex: CTypeApp, config: Config) -> Outcome | None:
-        """(s, ((⇐gf ∀α^q.τ′)^ℓ v) τ) ⟼ check(s, ℓ, ⟨τ′⟩, (⇐gf {σ/α^q}τ′)(v σ), g)
-
-        As printed, σ is τ^A. Mended, that needs ⟨τ^A⟩ ⊑ q; otherwise σ is the lump {τ}, which
-        is unlimited because its values stay sealed.
-        """
+        """Mended, the argument is τ^A only if ⟨τ^A⟩ ⊑ q, and otherwise the lump ⌈τ⌉."""
         sealed = redex.function
         if not isinstance(sealed, Sealed) or not isinstance(sealed.contract, AForall):
             return None
@@ -171,14 +158,12 @@ class Contracts(Reduction):
         return self.check_seal(config.store, sealed, self.qualifier(sealed.contract), then)
 
     def imported_type(self, contract: AForall, argument: CType) -> AType:
-        """σ in C-Bτ-A."""
         translated = self.to_affine(argument)
         within_bound = contract.bound is A or self.qualifier(translated) is U
         return translated if within_bound else Lump(argument)
 
     @rule("C-βv-A", REDUCTION, on=CApp)
     def apply_sealed(self, redex: CApp, config: Config) -> Outcome | None:
-        """(s, ((⇐gf τ₁ ⊸q τ₂)^ℓ v) v′) ⟼ check(s, ℓ, q, (⇐gf τ₂)(v ((τ₁ ⇐fg) v′)), g)"""
         sealed = redex.function
         if not isinstance(sealed, Sealed) or not self.is_value(redex.argument):
             return None
@@ -192,10 +177,7 @@ class Contracts(Reduction):
 
     @rule("A-Bτ-C", REDUCTION, on=ATypeApp)
     def instantiate_wrapped(self, redex: ATypeApp, config: Config) -> Term | None:
-        """(s, ((∀α^q.τ ⇐fg)• v) τ′) ⟼ (s, ({σ/α^q}τ ⇐fg)(v σ^C))
-
-        As printed, σ is τ′. Mended, σ is the opaque type ⌊τ′⌋ where τ′^C would misdescribe τ′.
-        """
+        """Mended, the argument is the opaque type ⌊τ′⌋ where τ′^C would misdescribe τ′."""
         wrapped = redex.function
         if not isinstance(wrapped, Wrapped) or not isinstance(wrapped.contract, AForall):
             return None
@@ -205,12 +187,10 @@ class Contracts(Reduction):
         return ABoundary(wrapped.negative, wrapped.positive, contract, inside)
 
     def exported_type(self, contract: AForall, argument: AType) -> AType:
-        """σ in A-Bτ-C."""
         return argument if self.commutes(contract, argument) else Hidden(argument)
 
     @rule("A-βv-C", REDUCTION, on=AApp)
     def apply_wrapped(self, redex: AApp, config: Config) -> Term | None:
-        """(s, ((τ₁ ⊸q τ₂ ⇐fg)• v) v′) ⟼ (s, (τ₂ ⇐fg)(v ((⇐gf τ₁) v′)))"""
         wrapped = redex.function
         if not isinstance(wrapped, Wrapped) or not self.is_value(redex.argument):
             return None

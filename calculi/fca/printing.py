@@ -6,7 +6,7 @@ from typing import Any
 from calculi.fca import queries, terms, types
 from calculi.fca.qualifiers import U, Unknown, least
 from calculi.fca.typing import Env
-from calculi.shared.nodes import Node, map_children, walk
+from calculi.shared.nodes import Node, map_children, node, walk
 from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, separated
 
 _BINDER, _PRODUCT, _CALL = 0, 1, 2
@@ -19,8 +19,11 @@ def form(subject: Any) -> Form:
             return _type(subject)
         case terms.CTerm() | terms.ATerm():
             return _term(subject)
-        case terms.Program():
-            return _program(subject)
+        case terms.Program(declarations, main):
+            lines = [Form(ATOM, each, ";") for each in declarations]
+            return separated([*lines, Form(ATOM, "main", INDENT, main)], NEWLINE)
+        case _WithUnit(program):
+            return Form(ATOM, "type unit = ", types.CONVENTIONAL_UNIT, ";", NEWLINE, program)
         case terms.ConventionalModule(name, type, value) | terms.AffineModule(name, type, value):
             return Form(ATOM, f"{_language(type)} {name} : ", type, " =", INDENT, value)
         case terms.Interface(name, type, target):
@@ -35,16 +38,19 @@ def form(subject: Any) -> Form:
     return _query(subject)
 
 
-def _program(program: terms.Program) -> Form:
-    """With an abbreviation for the type that would otherwise fill most of the page."""
-    nodes, lines = list(walk(program)), []
-    if sum(each in _UNITS for each in nodes) > 2 and all(
-        getattr(each, "name", "") != "unit" for each in nodes
-    ):
-        lines.append(Form(ATOM, "type unit = ", types.CONVENTIONAL_UNIT, ";"))
-        program = _abbreviated(program)
-    lines += [Form(ATOM, each, ";") for each in program.declarations]
-    return separated([*lines, Form(ATOM, "main", INDENT, program.main)], NEWLINE)
+@node
+class _WithUnit(Node):
+    program: terms.Program
+
+
+def shortened(subject: Any) -> Any:
+    """A program with an abbreviation for the type that would otherwise fill most of the page."""
+    if isinstance(subject, queries.Unchecked):
+        return queries.Unchecked(shortened(subject.program))
+    nodes = list(walk(subject)) if isinstance(subject, terms.Program) else []
+    taken = any(getattr(each, "name", "") == "unit" for each in nodes)
+    frequent = sum(each in _UNITS for each in nodes) > 2
+    return _WithUnit(_abbreviated(subject)) if frequent and not taken else subject
 
 
 def _abbreviated(tree: Any) -> Any:

@@ -77,7 +77,6 @@ class Reduction(Translation, SmallStep):
 
     @rule("C-βv", REDUCTION, on=CApp)
     def c_beta(self, redex: CApp, config: Config) -> Term | None:
-        """(λx:τ.e) v ⟼ {v/x}e"""
         function = redex.function
         if isinstance(function, CLam) and self.is_value(redex.argument):
             return self.substitute_value(function.body, CVar(function.name), redex.argument)
@@ -85,7 +84,6 @@ class Reduction(Translation, SmallStep):
 
     @rule("C-Bτ", REDUCTION, on=CTypeApp)
     def c_type_beta(self, redex: CTypeApp, config: Config) -> Term | None:
-        """(Λα.v) τ ⟼ {τ/α}v"""
         function = redex.function
         if isinstance(function, CTypeLam) and self.is_value(function):
             return self.substitute_type(function.body, function.name, redex.argument)
@@ -93,23 +91,18 @@ class Reduction(Translation, SmallStep):
 
     @rule("C-Let", REDUCTION, on=CLet)
     def c_bind(self, redex: CLet, config: Config) -> Term | None:
-        """let x = v in e ⟼ {v/x}e
-
-        C-βv, for the sugar.
-        """
+        """C-βv, for the sugar."""
         if self.is_value(redex.subject):
             return self.substitute_value(redex.body, CVar(redex.name), redex.subject)
         return None
 
     @rule("C-Mod", REDUCTION, on=CModule)
     def c_fetch(self, redex: CModule, config: Config) -> Term | None:
-        """(f : τ = v) ∈ M   ⟹   f ⟼ v"""
         module = config.definitions.get(redex.name)
         return module.value if isinstance(module, ConventionalModule) else None
 
     @rule("A-βv", REDUCTION, on=AApp)
     def a_beta(self, redex: AApp, config: Config) -> Term | None:
-        """(s, (λx:τ.e) v) ⟼ (s, {v/x}e)"""
         function = redex.function
         if isinstance(function, ALam) and self.is_value(redex.argument):
             return self.substitute_value(function.body, AVar(function.name), redex.argument)
@@ -117,7 +110,6 @@ class Reduction(Translation, SmallStep):
 
     @rule("A-Bτ", REDUCTION, on=ATypeApp)
     def a_type_beta(self, redex: ATypeApp, config: Config) -> Term | None:
-        """(s, (Λα^q.v) τ) ⟼ (s, {τ/α^q}v)"""
         function = redex.function
         if isinstance(function, ATypeLam) and self.is_value(function):
             return self.substitute_type(function.body, function.name, redex.argument)
@@ -125,23 +117,18 @@ class Reduction(Translation, SmallStep):
 
     @rule("A-Let", REDUCTION, on=ALet)
     def a_bind(self, redex: ALet, config: Config) -> Term | None:
-        """(s, let x = v in e) ⟼ (s, {v/x}e)
-
-        A-βv, for the sugar.
-        """
+        """A-βv, for the sugar."""
         if self.is_value(redex.subject):
             return self.substitute_value(redex.body, AVar(redex.name), redex.subject)
         return None
 
     @rule("A-Mod", REDUCTION, on=AModule)
     def a_fetch(self, redex: AModule, config: Config) -> Term | None:
-        """(f : τ = v) ∈ M   ⟹   (s, f) ⟼ (s, v)"""
         module = config.definitions.get(redex.name)
         return module.value if isinstance(module, AffineModule) else None
 
     @rule("A-LetPair", REDUCTION, on=LetPair)
     def unpair(self, redex: LetPair, config: Config) -> Term | None:
-        """(s, let ⟨x, y⟩ = ⟨v₁, v₂⟩ in e) ⟼ (s, {v₁/x}{v₂/y}e)"""
         pair = redex.subject
         if isinstance(pair, Pair) and self.is_value(pair):
             body = self.substitute_value(redex.body, AVar(redex.right), pair.right)
@@ -150,12 +137,10 @@ class Reduction(Translation, SmallStep):
 
     @rule("A-New", REDUCTION, on=New)
     def allocate(self, redex: New, config: Config) -> tuple[Term, Store] | None:
-        """(s, new v) ⟼ (s ⊎ {ℓ ↦ v}, ℓ)"""
         return config.store.allocate(redex.argument) if self.is_value(redex.argument) else None
 
     @rule("A-Swap", REDUCTION, on=Swap)
     def exchange(self, redex: Swap, config: Config) -> tuple[Term, Store] | None:
-        """(s ⊎ {ℓ ↦ v₁}, swap ⟨ℓ, v₂⟩) ⟼ (s ⊎ {ℓ ↦ v₂}, ⟨ℓ, v₁⟩)"""
         pair, store = redex.argument, config.store
         if isinstance(pair, Pair) and isinstance(pair.left, Location) and self.is_value(pair):
             name = pair.left.name

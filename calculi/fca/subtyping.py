@@ -23,12 +23,10 @@ class Subtyping(Translation):
 
     @rule("AQSub-Bot", SUBQUALIFIER)
     def bottom(self, lower: Qualifier, upper: Qualifier) -> bool | None:
-        """U ⊑ q"""
         return lower is U or None
 
     @rule("AQSub-Top", SUBQUALIFIER)
     def top(self, lower: Qualifier, upper: Qualifier) -> bool | None:
-        """q ⊑ A"""
         return upper is A or None
 
     @memoised
@@ -41,18 +39,15 @@ class Subtyping(Translation):
 
     @rule("ASub-Refl", SUBTYPING)
     def reflexive(self, lower: AType, upper: AType) -> None:
-        """τ <: τ"""
         self.require("same", self.same(lower, upper), "{} is not {}", lower, upper)
 
     @rule("ASub-Prod", SUBTYPING, on=Product)
     def product_subtype(self, lower: Product, upper: Product) -> None:
-        """τ₁ <: τ₁′   τ₂ <: τ₂′   ⟹   τ₁ ⊗ τ₂ <: τ₁′ ⊗ τ₂′"""
         self.require_subtype("left", lower.left, upper.left)
         self.require_subtype("right", lower.right, upper.right)
 
     @rule("ASub-Arr", SUBTYPING, on=AArrow)
     def arrow_subtype(self, lower: AArrow, upper: AArrow) -> None:
-        """τ₁′ <: τ₁   q ⊑ q′   τ₂ <: τ₂′   ⟹   τ₁ ⊸q τ₂ <: τ₁′ ⊸q′ τ₂′"""
         self.require_subtype("domain", upper.domain, lower.domain)
         holds = self.subqualifier(lower.qualifier, upper.qualifier)
         self.require("qualifier", holds, "a one-shot function is not an unlimited one")
@@ -60,7 +55,6 @@ class Subtyping(Translation):
 
     @rule("ASub-All", SUBTYPING, on=AForall)
     def forall_subtype(self, lower: AForall, upper: AForall) -> None:
-        """q′ ⊑ q   {β^q′/α^q}τ <: τ′   ⟹   ∀α^q.τ <: ∀β^q′.τ′"""
         holds = self.subqualifier(upper.bound, lower.bound)
         self.require("bound", holds, "{} ranges over unlimited types only", lower.name)
         self.require_subtype("body", *self.bodies(lower, upper))

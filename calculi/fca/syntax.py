@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from calculi.fca import reading
-from calculi.fca.printing import form
+from calculi.fca.printing import form, shortened
 from calculi.fca.qualifiers import Usage
 from calculi.fca.queries import TypeBinding, Unchecked
 from calculi.fca.reading import Phrase
@@ -89,4 +89,10 @@ _BUILD: dict[str, Any] = {
     "conversion": reading.conversion,
 }
 
-SYNTAX = Syntax(GRAMMAR, _BUILD, form, starts=("start", "qualifier"))
+
+class _Syntax(Syntax):
+    def layout(self, subject: object, width: int = 80, mark: object = None) -> str:
+        return super().layout(shortened(subject), width, mark)
+
+
+SYNTAX = _Syntax(GRAMMAR, _BUILD, form, starts=("start", "qualifier"))

@@ -47,7 +47,7 @@ class Translation(Rules):
             return bounds.get((ATypeVar, type.name), U)
         if isinstance(type, Hidden):
             return self.qualifier(type.inner, bounds)
-        return U  # {α} and {τ}
+        return U  # {α} and ⌈τ⌉
 
     def substitution(self, name: str, type: Type) -> dict[Any, Node]:
         """{τ/α}, which puts the translation of τ where the other language has {α}."""
@@ -102,7 +102,7 @@ class Translation(Rules):
 
     @memoised
     def without_lumps(self, type: AType) -> AType:
-        """Each {τ} as τ^A, which is what conventional code takes it for inside an opaque type."""
+        """Each ⌈τ⌉ as τ^A, which is what conventional code takes it for inside an opaque type."""
         if isinstance(type, Lump):
             return self.to_affine(type.inner)
         return map_children(type, self.without_lumps)

@@ -94,7 +94,7 @@ class Product(AType):
 
 @node
 class Lump(AType):
-    """{τ}: like {α}, for a whole conventional type. It is unlimited, and has no operations."""
+    """⌈τ⌉: like {α}, for a whole conventional type. It is unlimited, and has no operations."""
 
     inner: CType
 

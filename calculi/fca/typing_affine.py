@@ -40,7 +40,6 @@ class AffineTyping(Typing):
 
     @rule("AT-Subsume", AFFINE)
     def subsume(self, env: Env, term: ATerm, wanted: AType) -> Typed:
-        """M; Γ ⊢A e : τ′   τ′ <: τ   ⟹   M; Γ ⊢A e : τ"""
         found, uses = self.infer(env, term)
         if found is not wanted:
             self.require_subtype("subtype", found, wanted)
@@ -48,16 +47,12 @@ class AffineTyping(Typing):
 
     @rule("AT-Ascribe", AFFINE, on=Ascription)
     def ascription(self, env: Env, term: Ascription) -> Typed:
-        """M; Γ ⊢A e : τ   ⟹   M; Γ ⊢A (e : τ) : τ
-
-        An annotation, not a rule of the figures.
-        """
+        """An annotation, not a rule of the figures."""
         self.require_scoped("scoped", env.bounds, term.type)
         return self.subsume(env, term.subject, term.type)
 
     @rule("AT-Var", AFFINE, on=AVar)
     def a_variable(self, env: Env, term: AVar) -> Typed:
-        """x:τ ∈ Γ   ⟹   M; Γ ⊢A x : τ"""
         type = self.lookup(env, term)
         qualifier = self.qualifier(type, env.bounds)
         return type, NOTHING if qualifier is U else {term: qualifier}
@@ -72,30 +67,25 @@ class AffineTyping(Typing):
 
     @rule("AT-Mod", AFFINE)
     def a_module(self, env: Env, term: AModule) -> Typed:
-        """(f : τ = v) ∈ M   ⟹   M; Γ ⊢A f : τ"""
         module = self.expect(AffineModule, self.declaration(env, term.name), "an affine module")
         return module.type, NOTHING
 
     @rule("AT-ModC", AFFINE)
     def a_conventional_module(self, env: Env, term: AModule, module: ConventionalModule) -> Typed:
-        """(f : τ = v) ∈ M, conventional   ⟹   M; Γ ⊢A f^g : τ^A"""
         return self.to_affine(module.type), NOTHING
 
     @rule("AT-ModI", AFFINE)
     def a_interface(self, env: Env, term: AModule, interface: Interface) -> Typed:
-        """(f :> τ = f′) ∈ M   ⟹   M; Γ ⊢A f^g : τ"""
         return interface.type, NOTHING
 
     @rule("AT-TAbs", AFFINE, on=ATypeLam)
     def a_type_abstraction(self, env: Env, term: ATypeLam) -> Typed:
-        """M; Γ ⊢A v : τ   ⟹   M; Γ ⊢A Λα^q.v : ∀α^q.τ"""
         self.require_value("value", term.body)
         name, (body, uses) = self.enter(env, term, term.bound)
         return AForall(name, term.bound, body), uses
 
     @rule("AT-Abs", AFFINE, on=ALam)
     def a_abstraction(self, env: Env, term: ALam) -> Typed:
-        """M; Γ, x:τ ⊢A e : τ′   ⟨Γ|FV(λx:τ.e)⟩ = q   ⟹   M; Γ ⊢A λx:τ.e : τ ⊸q τ′"""
         self.require_scoped("scoped", env.bounds, term.domain)
         codomain, uses = self.infer(env.bind(term.name, term.domain), term.body)
         captured = without(uses, term.name)
@@ -106,7 +96,6 @@ class AffineTyping(Typing):
 
     @rule("AT-Pair", AFFINE, on=Pair)
     def pair(self, env: Env, term: Pair) -> Typed:
-        """Γ ⇝ Γ₁ ⊞ Γ₂   M; Γ₁ ⊢A v₁ : τ₁   M; Γ₂ ⊢A v₂ : τ₂   ⟹   M; Γ ⊢A ⟨v₁, v₂⟩ : τ₁ ⊗ τ₂"""
         self.require_value("values", term.left)
         self.require_value("values", term.right)
         (left, first), (right, second) = self.infer(env, term.left), self.infer(env, term.right)
@@ -114,7 +103,6 @@ class AffineTyping(Typing):
 
     @rule("AT-TApp", AFFINE, on=ATypeApp)
     def a_type_application(self, env: Env, term: ATypeApp) -> Typed:
-        """M; Γ ⊢A e : ∀α^q.τ′   ⟨τ⟩ ⊑ q   ⟹   M; Γ ⊢A e τ : {τ/α^q}τ′"""
         function, uses = self.infer(env, term.function)
         forall = self.expect(AForall, function, "a universal type")
         self.require_scoped("scoped", env.bounds, term.argument)
@@ -125,7 +113,6 @@ class AffineTyping(Typing):
 
     @rule("AT-App", AFFINE, on=AApp)
     def a_application(self, env: Env, term: AApp) -> Typed:
-        """Γ ⇝ Γ₁ ⊞ Γ₂   M; Γ₁ ⊢A e₁ : τ′ ⊸q τ   M; Γ₂ ⊢A e₂ : τ′   ⟹   M; Γ ⊢A e₁ e₂ : τ"""
         function, left = self.infer(env, term.function)
         arrow = self.expect(AArrow, function, "a function type")
         right = self.infer_at(env, term.argument, arrow.domain)
@@ -133,9 +120,6 @@ class AffineTyping(Typing):
 
     @rule("AT-LetPair", AFFINE, on=LetPair)
     def let_pair(self, env: Env, term: LetPair) -> Typed:
-        """Γ ⇝ Γ₁ ⊞ Γ₂   M; Γ₁ ⊢A e₁ : τ₁ ⊗ τ₂   M; Γ₂, x:τ₁, y:τ₂ ⊢A e₂ : τ
-        ⟹   M; Γ ⊢A let ⟨x, y⟩ = e₁ in e₂ : τ
-        """
         subject, left = self.infer(env, term.subject)
         product = self.expect(Product, subject, "a product type")
         inner = env.bind(term.left, self.binding_type(product.left))
@@ -146,11 +130,7 @@ class AffineTyping(Typing):
 
     @rule("AT-Let", AFFINE, on=ALet)
     def a_let(self, env: Env, term: ALet) -> Typed:
-        """Γ ⇝ Γ₁ ⊞ Γ₂   M; Γ₁ ⊢A e₁ : τ′   M; Γ₂, x:τ′ ⊢A e₂ : τ
-        ⟹   M; Γ ⊢A let x = e₁ in e₂ : τ
-
-        Derived from AT-Abs and AT-App.
-        """
+        """Derived from AT-Abs and AT-App."""
         subject, left = self.infer(env, term.subject)
         body, right = self.infer(env.bind(term.name, self.binding_type(subject)), term.body)
         return body, self.require_split("split", left, without(right, term.name))
@@ -164,13 +144,11 @@ class AffineTyping(Typing):
 
     @rule("AT-New", AFFINE, on=New)
     def new(self, env: Env, term: New) -> Typed:
-        """M; Γ ⊢A e : τ   ⟹   M; Γ ⊢A new e : ref τ"""
         contents, uses = self.infer(env, term.argument)
         return Ref(self.some_supertype(contents)), uses
 
     @rule("AT-Swap", AFFINE, on=Swap)
     def swap(self, env: Env, term: Swap) -> Typed:
-        """M; Γ ⊢A e : ref τ₁ ⊗ τ₂   ⟹   M; Γ ⊢A swap e : ref τ₂ ⊗ τ₁"""
         argument, uses = self.infer(env, term.argument)
         product = self.expect(Product, argument, "a pair of a reference and a value")
         reference = self.expect(Ref, product.left, "a reference type")

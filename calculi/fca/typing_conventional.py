@@ -28,7 +28,6 @@ class ConventionalTyping(Typing):
 
     @rule("CT-Var", CONVENTIONAL, on=CVar)
     def c_variable(self, env: Env, term: CVar) -> Typed:
-        """x:τ ∈ Γ   ⟹   M; Γ ⊢C x : τ"""
         return self.lookup(env, term), NOTHING
 
     def c_invocation(self, env: Env, term: CModule) -> Typed:
@@ -37,7 +36,6 @@ class ConventionalTyping(Typing):
 
     @rule("CT-Mod", CONVENTIONAL)
     def c_module(self, env: Env, term: CModule) -> Typed:
-        """(f : τ = v) ∈ M   ⟹   M; Γ ⊢C f : τ"""
         module = self.declaration(env, term.name)
         if not isinstance(module, ConventionalModule):
             self.reject("module", "{} is an interface, which only affine code can use", term)
@@ -45,27 +43,23 @@ class ConventionalTyping(Typing):
 
     @rule("CT-ModA", CONVENTIONAL)
     def c_affine_module(self, env: Env, term: CModule) -> Typed:
-        """(f : τ = v) ∈ M, affine   ⟹   M; Γ ⊢C f^g : τ^C"""
         module = self.expect(AffineModule, env.modules[term.name], "an affine module")
         return self.to_conventional(module.type), NOTHING
 
     @rule("CT-TAbs", CONVENTIONAL, on=CTypeLam)
     def c_type_abstraction(self, env: Env, term: CTypeLam) -> Typed:
-        """M; Γ ⊢C v : τ   ⟹   M; Γ ⊢C Λα.v : ∀α.τ"""
         self.require_value("value", term.body)
         name, (body, uses) = self.enter(env, term, U)
         return CForall(name, body), uses
 
     @rule("CT-Abs", CONVENTIONAL, on=CLam)
     def c_abstraction(self, env: Env, term: CLam) -> Typed:
-        """M; Γ, x:τ ⊢C e : τ′   ⟹   M; Γ ⊢C λx:τ.e : τ → τ′"""
         self.require_scoped("scoped", env.bounds, term.domain)
         codomain, uses = self.infer(env.bind(term.name, term.domain), term.body)
         return CArrow(term.domain, codomain), uses
 
     @rule("CT-TApp", CONVENTIONAL, on=CTypeApp)
     def c_type_application(self, env: Env, term: CTypeApp) -> Typed:
-        """M; Γ ⊢C e : ∀α.τ′   ⟹   M; Γ ⊢C e τ : {τ/α}τ′"""
         function, uses = self.infer(env, term.function)
         forall = self.expect(CForall, function, "a universal type")
         self.require_scoped("scoped", env.bounds, term.argument)
@@ -73,17 +67,13 @@ class ConventionalTyping(Typing):
 
     @rule("CT-App", CONVENTIONAL, on=CApp)
     def c_application(self, env: Env, term: CApp) -> Typed:
-        """M; Γ ⊢C e₁ : τ′ → τ   M; Γ ⊢C e₂ : τ′   ⟹   M; Γ ⊢C e₁ e₂ : τ"""
         arrow = self.expect(CArrow, self.infer(env, term.function)[0], "a function type")
         self.require_same("argument", self.infer(env, term.argument)[0], arrow.domain)
         return arrow.codomain, NOTHING
 
     @rule("CT-Let", CONVENTIONAL, on=CLet)
     def c_let(self, env: Env, term: CLet) -> Typed:
-        """M; Γ ⊢C e₁ : τ′   M; Γ, x:τ′ ⊢C e₂ : τ   ⟹   M; Γ ⊢C let x = e₁ in e₂ : τ
-
-        Derived from CT-Abs and CT-App.
-        """
+        """Derived from CT-Abs and CT-App."""
         subject = self.infer(env, term.subject)[0]
         return self.infer(env.bind(term.name, subject), term.body)
 

@@ -74,11 +74,7 @@ class InternalTyping(ModuleTyping):
 
     @rule("RConf", CONFIGURATION)
     def configuration(self, config: Config) -> CType:
-        """(∀m ∈ M) M ⊢ m okay   M; Σ₁ ▷ s : Σ   Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₂; • ▷C e : τ
-        ⟹   M ▷ (s, e) : τ
-
-        No step changes M, so its modules are checked once, by Prog.
-        """
+        """No step changes M, so its modules are checked once, by Prog."""
         store_type = StoreType(config.store, self._still_settled(config))
         env = self._last = Env(config.definitions, {}, {}, store_type)
         found, bare = self.infer(env, config.term)
@@ -138,21 +134,16 @@ class InternalTyping(ModuleTyping):
 
     @rule("RAT-Loc", INTERNAL_AFFINE, on=Location)
     def location(self, env: Env, term: Location) -> Typed:
-        """ℓ:τ ∈ Σ   ⟹   M; Σ; Γ ▷A ℓ : ref τ"""
         return Ref(self.cell(env, term)[0]), {term: A}
 
     @rule("RCT-Abs", INTERNAL_CONVENTIONAL, on=CLam)
     def worthy_abstraction(self, env: Env, term: CLam) -> Typed:
-        """M; Σ; Γ, x:τ ▷C e : τ′   ⟨Σ|FL(λx:τ.e)⟩ = U   ⟹   M; Σ; Γ ▷C λx:τ.e : τ → τ′"""
         codomain, uses = self.infer(env.bind(term.name, term.domain), term.body)
         self.require("worthy", not uses, "a conventional function holds a bare location")
         return CArrow(term.domain, codomain), uses
 
     @rule("RCT-App", INTERNAL_CONVENTIONAL, on=CApp)
     def split_application(self, env: Env, term: CApp) -> Typed:
-        """Σ ⇝ Σ₁ ⊞ Σ₂   M; Σ₁; Γ ▷C e₁ : τ′ → τ   M; Σ₂; Γ ▷C e₂ : τ′
-        ⟹   M; Σ; Γ ▷C e₁ e₂ : τ
-        """
         function, left = self.infer(env, term.function)
         arrow = self.expect(CArrow, function, "a function type")
         argument, right = self.infer(env, term.argument)
@@ -161,11 +152,7 @@ class InternalTyping(ModuleTyping):
 
     @rule("RCT-Let", INTERNAL_CONVENTIONAL, on=CLet)
     def worthy_let(self, env: Env, term: CLet) -> Typed:
-        """M; Σ; Γ ▷C e₁ : τ′   M; Σ; Γ, x:τ′ ▷C e₂ : τ   ⟨Σ|FL(e₂)⟩ = U
-        ⟹   M; Σ; Γ ▷C let x = e₁ in e₂ : τ
-
-        Derived from RCT-Abs and RCT-App.
-        """
+        """Derived from RCT-Abs and RCT-App."""
         subject, uses = self.infer(env, term.subject)
         body, held = self.infer(env.bind(term.name, subject), term.body)
         self.require("worthy", not held, "the body of a conventional let holds a bare location")
@@ -173,7 +160,6 @@ class InternalTyping(ModuleTyping):
 
     @rule("RCT-Boundary", INTERNAL_CONVENTIONAL, on=CBoundary)
     def c_boundary(self, env: Env, term: CBoundary) -> Typed:
-        """M; Σ; • ▷A e : τ   FTV(τ) = ∅   ⟹   M; Σ; Γ ▷C (⇐gf τ)e : τ^C"""
         return self.to_conventional(term.contract), self.affine_subject(env, term)
 
     def sealed(self, env: Env, term: Sealed) -> Typed:
@@ -185,16 +171,12 @@ class InternalTyping(ModuleTyping):
 
     @rule("RCT-Sealed", INTERNAL_CONVENTIONAL)
     def unlimited_seal(self, env: Env, term: Sealed) -> Typed:
-        """M; Σ; • ▷A v : τ   FTV(τ) = ∅   ⟨τ⟩ = U   τ ∈ W   ⟹   M; Σ; Γ ▷C (⇐gf τ)^ℓ v : τ^C"""
         wrappable = not isinstance(term.contract, FOREIGN)
         self.require("wrappable", wrappable, "a value of type {} is never sealed", term.contract)
         return self.to_conventional(term.contract), self.affine_subject(env, term)
 
     @rule("RCT-Blessed", INTERNAL_CONVENTIONAL)
     def blessed_seal(self, env: Env, term: Sealed) -> Typed:
-        """M; Σ₁, Σ₂; • ▷A v : τ   FTV(τ) = ∅   ⟨τ⟩ = A   τ ∈ W
-        ⟹   M; [Σ₁]^ℓ, ℓ:𝔹, [Σ₂]^ℓ; Γ ▷C (⇐gf τ)^ℓ v : τ^C
-        """
         state = self.seal_state(env, term.seal)
         self.require("blessed", state == BLESSED, "{} does not hold BLSSD", term.seal)
         for location in self.affine_subject(env, term):
@@ -203,18 +185,15 @@ class InternalTyping(ModuleTyping):
 
     @rule("RCT-Defunct", INTERNAL_CONVENTIONAL)
     def defunct_seal(self, env: Env, term: Sealed) -> Typed:
-        """FTV(τ) = ∅   ⟨τ⟩ = A   τ ∈ W   ⟹   M; [Σ₁]^ℓ, ℓ:𝔻, [Σ₂]^ℓ; Γ ▷C (⇐gf τ)^ℓ v : τ^C"""
         self.require_scoped("closed", NO_BOUNDS, term.contract)
         return self.to_conventional(term.contract), NOTHING
 
     @rule("RAT-Boundary", INTERNAL_AFFINE, on=ABoundary)
     def a_boundary(self, env: Env, term: ABoundary) -> Typed:
-        """M; Σ; • ▷C e : τ^C   FTV(τ) = ∅   ⟹   M; Σ; Γ ▷A (τ ⇐fg)e : τ"""
         return self.reveal(term.contract), self.conventional_subject(env, term)
 
     @rule("RAT-Wrapped", INTERNAL_AFFINE, on=Wrapped)
     def wrapped(self, env: Env, term: Wrapped) -> Typed:
-        """M; Σ; • ▷C v : τ^C   FTV(τ) = ∅   τ^C ∈ W   ⟹   M; Σ; Γ ▷A (τ ⇐fg)• v : τ"""
         wrappable = not isinstance(term.contract, OPAQUE)
         self.require("wrappable", wrappable, "a value of type {} is never wrapped", term.contract)
         return self.reveal(term.contract), self.conventional_subject(env, term)

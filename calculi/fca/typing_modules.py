@@ -21,14 +21,12 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
 
     @rule("ModuleC", OKAY, on=ConventionalModule)
     def conventional_module(self, env: Env, module: ConventionalModule) -> None:
-        """M; • ⊢C v : τ   FTV(τ) = ∅   ⟹   M ⊢ f : τ = v okay"""
         self.require_scoped("closed", NO_BOUNDS, module.type)
         self.require_value("value", module.value)
         self.require_same("type", self.infer(env, module.value)[0], module.type)
 
     @rule("ModuleA", OKAY, on=AffineModule)
     def affine_module(self, env: Env, module: AffineModule) -> None:
-        """M; • ⊢A v : τ   FTV(τ) = ∅   ⟨τ⟩ = U   ⟹   M ⊢ f : τ = v okay"""
         self.require_scoped("closed", NO_BOUNDS, module.type)
         self.require_unlimited("unlimited", module.type)
         self.require_value("value", module.value)
@@ -36,7 +34,6 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
 
     @rule("Interface", OKAY, on=Interface)
     def interface(self, env: Env, interface: Interface) -> None:
-        """(g : τ^C = v) ∈ M   FTV(τ) = ∅   ⟨τ⟩ = U   ⟹   M ⊢ f :> τ = g okay"""
         self.require_scoped("closed", NO_BOUNDS, interface.type)
         self.require_unlimited("unlimited", interface.type)
         target = self.declaration(env, interface.target)
@@ -46,7 +43,6 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
 
     @rule("Prog", PROGRAM)
     def program(self, program: Program) -> CType:
-        """(∀m ∈ M) M ⊢ m okay   M; • ⊢C e : τ   ⟹   ⊢ let M in e : τ"""
         env = Env(program.modules)
         for each in program.declarations:
             if (last := env.modules[each.name]) is not each:

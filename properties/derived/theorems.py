@@ -61,9 +61,16 @@ def _is_step(premise: Tree) -> bool:
 
 
 def _is_typing(definition: Definition, premise: Tree) -> bool:
-    program = definition.program
-    typed = definition.rules[program.typed][0].premises if program else ()
-    return premise.kind == "holds" and any(each.head is premise.head for each in typed[:1])
+    """Whether it is the judgement on programs, or another that gives a state such a type."""
+    program, step = definition.program, definition.grammar.reduction
+    if program is None or premise.kind != "holds":
+        return False
+    if any(each.head is premise.head for each in definition.rules[program.typed][0].premises[:1]):
+        return True
+    sorts = {each.base for each in premise.head.sorts}
+    state = {each.base for each in step.sorts} if step else set()
+    types = {program.typed.sorts[at].base for at in program.typed.outs}
+    return bool(state and types) and premise.head is not step and state | types <= sorts
 
 
 def _places_in_state(definition: Definition, about: Theorem) -> list[int] | None:

@@ -12,7 +12,7 @@ from generators.fca import queries as generators
 from generators.fca.programs import generate
 from generators.fca.shrinking import refit, simpler
 from generators.fca.small import GRAMMAR
-from properties.fca import lemmas, monitor, theorems
+from properties.fca import figures, lemmas, monitor, theorems
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -51,7 +51,7 @@ CALCULUS = Calculus(
         lemmas.substitution_hygiene,
         lemmas.type_conversion,
         lemmas.least_qualifier,
-        lemmas.declarative_typing,
+        *figures.PROPERTIES,
         standard.round_trip,
     ),
     queries={
@@ -64,6 +64,7 @@ CALCULUS = Calculus(
     },
     errata=variants_in(errata),
     mutants=variants_in(mutants, mutants_dynamic),
+    figures=figures.FIGURES,
     simpler=simpler,
     refit=refit,
     grammar=GRAMMAR,

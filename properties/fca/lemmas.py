@@ -1,7 +1,6 @@
 """The lemmas about open terms and types."""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 from typing import Any
 
 from calculi.fca.model import Fca
@@ -30,12 +29,10 @@ from calculi.fca.types import (
 from calculi.fca.typing import Env, StoreType
 from calculi.shared.binding import alpha_equal, free, free_names
 from calculi.shared.model import Store
-from calculi.shared.nodes import updated, walk
+from calculi.shared.nodes import walk
 from calculi.shared.rules import Rejection
-from properties.fca import declarative
+from generators.fca.types import TYPES
 from properties.shared.property import Case, Discard, Violation, theorem
-
-_MOST_NEIGHBOURS = 8
 
 
 def _scope(bindings: Iterable[TypeBinding], *types: Type) -> Env:
@@ -49,7 +46,7 @@ def _scope(bindings: Iterable[TypeBinding], *types: Type) -> Env:
     return env
 
 
-def _environment(query: OpenTerm, context: Iterable[Binding] | None = None) -> Env:
+def environment(query: OpenTerm, context: Iterable[Binding] | None = None) -> Env:
     bindings = list(query.context if context is None else context)
     env = _scope(query.scope, *(each.type for each in bindings))
     for each in bindings:
@@ -91,7 +88,7 @@ def _conclude(model: Fca, env: Env, term: Any, type: Type) -> None:
 @theorem("typing-equivalence", "lemma 7.1", about=OpenTerm)
 def typing_equivalence(case: Case) -> None:
     """A term that has a type in the external type system has it in the internal one too."""
-    env, term = _environment(case.subject), case.subject.term
+    env, term = environment(case.subject), case.subject.term
     _conclude(case.model, _internal(env), term, _assumed_type(case.model, env, term))
 
 
@@ -101,12 +98,12 @@ def type_substitution(case: Case) -> None:
     model, query = case.model, case.subject
     subject = query.subject
     _assume_respectful(model, subject.scope, query, isinstance(subject.term, ATerm))
-    type = _assumed_type(model, _internal(_environment(subject)), subject.term)
+    type = _assumed_type(model, _internal(environment(subject)), subject.term)
 
     def substituted(part: Any) -> Any:
         return model.substitute_type(part, query.name, query.replacement)
 
-    env = _internal(_environment(subject, map(substituted, subject.context)))
+    env = _internal(environment(subject, map(substituted, subject.context)))
     _conclude(model, env, substituted(subject.term), substituted(type))
 
 
@@ -127,7 +124,7 @@ def substitution(case: Case) -> None:
     """If Γ, x:τ′ ▷ e : τ and • ▷ v : τ′, then Γ ▷ {v/x}e : τ."""
     model, query = case.model, case.subject
     subject, name, value = query.subject, query.name, query.value
-    env, affine = _internal(_environment(subject)), isinstance(subject.term, ATerm)
+    env, affine = _internal(environment(subject)), isinstance(subject.term, ATerm)
     if (
         name not in env.variables
         or affine != isinstance(value, ATerm)
@@ -206,58 +203,17 @@ def type_conversion(case: Case) -> None:
             raise Violation("{} and {} both translate to {}", type, other, seen, cause="part 4")
 
 
-def _declarative_context(query: OpenTerm) -> tuple[declarative.Names, declarative.Context]:
-    names: declarative.Names = {
-        (ATypeVar if each.bound else ForeignVar, each.name): ("free", at, each.bound or U)
-        for at, each in enumerate(query.scope)
-    }
-    affine = {each.name: each.type for each in query.context if isinstance(each.type, AType)}
-    return names, {name: declarative.shape(type, names) for name, type in affine.items()}
-
-
 @theorem("least-qualifier", about=OpenTerm)
 def least_qualifier(case: Case) -> None:
     """An affine-language function is one-shot only if it closes over an affine variable."""
-    env, term = _environment(case.subject), case.subject.term
+    env, term = environment(case.subject), case.subject.term
     if not isinstance(term, ATerm):
         raise Discard
-    _, context = _declarative_context(case.subject)
     # Any term is the body of a function: close it over each of its variables in turn.
     for name, domain in env.variables.items():
         function = ALam(name, domain, term)
         found = _assumed_type(case.model, env, function).qualifier
-        captured = [declarative.qualifier(context[each]) for each in free_names(function, AVar)]
+        held = (env.variables[each] for each in free_names(function, AVar))
+        captured = [TYPES.qualifier(each, env.bounds) for each in held]
         if found is not (A if A in captured else U):
             raise Violation("{} is given the qualifier {}", function, found, cause=f"given {found}")
-
-
-@theorem("declarative-typing", about=OpenTerm, kind="differs")
-def declarative_typing(case: Case) -> None:
-    """The checker gives an affine term just the types that the declarative rules give it."""
-    model, env, term = case.model, _environment(case.subject), case.subject.term
-    if not isinstance(term, ATerm):
-        raise Discard
-    names, context = _declarative_context(case.subject)
-    derivable = declarative.all_types(names, context, term)
-    try:
-        inferred = solved(model.infer(env, term)[0])
-    except Rejection as rejection:
-        if derivable:
-            raise Violation("the rules type {}", term, rejection=rejection) from None
-        return
-    for type in (inferred, *islice(_neighbours(inferred), _MOST_NEIGHBOURS)):
-        refusal = _rejection(model, env, term, type)
-        expected = free(type) <= env.bounds.keys() and declarative.shape(type, names) in derivable
-        if refusal and expected:
-            raise Violation("the rules give {} the type {}", term, type, rejection=refusal)
-        if not refusal and not expected:
-            raise Violation("no derivation gives {} the type {}", term, type, cause="accepted")
-
-
-def _neighbours(type: AType) -> Iterator[AType]:
-    """The types that differ from this in one qualifier."""
-    for field, value in zip(type.shape.fields, type.shape.values(type), strict=True):
-        if value is U or value is A:
-            yield updated(type, **{field: A if value is U else U})
-        elif isinstance(value, AType):
-            yield from (updated(type, **{field: each}) for each in _neighbours(value))

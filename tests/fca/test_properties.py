@@ -2,9 +2,11 @@
 
 from collections import Counter
 from itertools import islice
+from pathlib import Path
 
 import pytest
 
+from calculi.fca.errata import UncheckedInstantiation
 from calculi.fca.mutants import calling
 from calculi.fca.qualifiers import U
 from calculi.fca.types import UNIT, AArrow, ATypeVar
@@ -18,6 +20,7 @@ from properties.shared.search import search, subjects
 from properties.shared.tester import is_accepted
 from qualcheck.rulesets import make_tester
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
 CAUGHT = {
     "progress": ("mutant:unpair-crosses", None),
@@ -50,12 +53,14 @@ CAUGHT = {
     "type-conversion": ("mutant:export-erases-opaque", None),
     "least-qualifier": ("mutant:closure-always-unlimited", "?term affine [a:A] x : a, y : a |- x"),
     "declarative-typing": ("drop:AT-Pair.split", "?term affine [a:A] x : a |- (x, x)"),
+    "declarative-programs": ("mutant:swap-keeps-type", None),
+    "declarative-steps": ("mutant:blame-positive-party", None),
 }
 
 
 @pytest.mark.parametrize(
     "wanted",
-    [each for each in CALCULUS.properties if each.name != "round-trip"],
+    [each for each in CALCULUS.properties if each.name not in ("round-trip", "declarative-printed")],
     ids=lambda each: each.name,
 )
 def test_each_property_catches_a_fault_on_its_own(wanted):
@@ -65,6 +70,15 @@ def test_each_property_catches_a_fault_on_its_own(wanted):
     assert wrong.retry(subject, wanted)
     assert not right.retry(subject, wanted)
     assert not wrong.faults and not right.faults
+
+
+def test_the_printed_figures_catch_an_erratum_that_is_modelled_wrongly(monkeypatch):
+    witness = (EXAMPLES / "errata/fca/unchecked-instantiation.qc").read_text()
+    subject = CALCULUS.syntax.parse(witness.removeprefix("#lang fca"))
+    wanted = next(each for each in CALCULUS.properties if each.name == "declarative-printed")
+    assert not make_tester("fca").retry(subject, wanted)
+    monkeypatch.setattr(UncheckedInstantiation, "imported_type", CALCULUS.model.imported_type)
+    assert make_tester("fca").retry(subject, wanted)
 
 
 def test_the_one_shot_monitor_lets_an_unlimited_function_be_lent_twice():
