@@ -14,6 +14,7 @@ from properties.shared.tester import is_accepted
 from qualcheck.files import parse_program, read_program
 from qualcheck.registry import calculus_names, load_calculus
 from qualcheck.rulesets import make_tester, premises_of
+from reports.stated import stated_rules
 from reports.terminal import derivation_lines, failure_text, trace_lines
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -152,7 +153,7 @@ def test_no_dropped_premise_crashes_the_model(name):
 def test_rules_derivations_and_traces_can_be_shown(name):
     calculus = load_calculus(name)
     model, choices = calculus.model(), seeded(3)
-    assert [each.name for each in catalogue(calculus.model) if not each.below] == []
+    assert [each.name for each in stated_rules(calculus, calculus.model) if not each.below] == []
     for _ in range(25):
         try:
             case = calculus.case(model, calculus.generate(choices, 15))

@@ -97,7 +97,7 @@ class Referee:
             return
         if run.halt:  # such as blame, which the figures reach in one step
             state = next(iter(self._moves(state, run.end)), state)
-            if run.halt.result not in (end := self._shown(state)):
+            if run.halt.result not in (end := self.syntax.show(state[self.term_at])).split():
                 message = "the run ends in {}, but the figures reach {}"
                 raise differ(message, run.halt.result, end, cause="halt", step=run.length)
         moves, outcome = self.model.moves(state)

@@ -60,7 +60,11 @@ CAUGHT = {
 
 @pytest.mark.parametrize(
     "wanted",
-    [each for each in CALCULUS.properties if each.name not in ("round-trip", "declarative-printed")],
+    [
+        each
+        for each in CALCULUS.properties
+        if each.name not in ("round-trip", "declarative-printed")
+    ],
     ids=lambda each: each.name,
 )
 def test_each_property_catches_a_fault_on_its_own(wanted):
