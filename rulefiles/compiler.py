@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import product
 from threading import RLock
 from types import CodeType
@@ -13,16 +13,19 @@ from calculi.shared.binding import substitute
 from calculi.shared.errors import InputError, LimitExceeded
 from rulefiles import environments, terms
 from rulefiles.definition import Definition
+from rulefiles.entailment import Entailment
 from rulefiles.environments import Pool
-from rulefiles.explanation import Attempt, Refusal, entailed
+from rulefiles.explanation import Attempt, Refusal
 from rulefiles.grammar import classes_of
 from rulefiles.lattices import Order
 from rulefiles.matching import Matcher, listed
 from rulefiles.modes import closes, must_remember, widens
+from rulefiles.normal_forms import normaliser
+from rulefiles.occurrences import replaced
 from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
 from rulefiles.search import Answers, Layout, Search
 from rulefiles.traversals import rebuilt
-from rulefiles.trees import Relation, Rule, Sort, metas, repeated
+from rulefiles.trees import Production, Relation, Rule, Sort, metas, repeated
 
 _MOST_MEMBERS = 32
 _RUNTIME = {
@@ -38,6 +41,7 @@ _RUNTIME = {
     "Pool": Pool,
     "substitute": substitute,
     "rebuilt": rebuilt,
+    "replaced": replaced,
     "Attempt": Attempt,
     "Refusal": Refusal,
 }
@@ -54,10 +58,15 @@ class Compiler:
     """The code for one definition. It holds no state of any search, so `Machine`s share it."""
 
     def __init__(self, definition: Definition) -> None:
-        self.definition, self.rules = definition, dict(definition.rules)
+        self.definition = definition
+        self.rules = {
+            relation: tuple(each for each in rules if not each.admissible)
+            for relation, rules in definition.rules.items()
+        }
         self.constants: dict[str, object] = {}
         self.code: list[CodeType] = []
         self.orders = {relation: Order(each) for relation, each in definition.lattices.items()}
+        self._makers = {cls: make for e in self.orders.values() for cls, make in e.makers.items()}
         self.natives: dict[str, Callable[[Machine], object]] = {}
         """The functions that are written by hand, and so need their machine."""
         self.lock = RLock()
@@ -95,11 +104,18 @@ class Compiler:
     def number(self) -> str:
         return self.constant(self.definition.grammar.number)
 
+    def maker(self, production: Production) -> str:
+        return self.constant(self._makers.get(production.cls, production.cls))
+
+    def makers(self) -> str:
+        return self.constant(self._makers)
+
     def mode(self, relation: Relation) -> str:
         def of(at: int, sort: Sort) -> str:
             if at in relation.outs or relation.kind in ("function", "reduction", "lattice"):
                 return RESULT if at in relation.outs else GIVEN
-            if sort.kind != "environment" or sort.ordered:
+            whole = at in relation.exact or "normal" in relation.marks
+            if sort.kind != "environment" or sort.ordered or whole:
                 return GIVEN
             patterns = [each.conclusion.args[at] for each in self.rules[relation]]
             if relation.kind != "judgement" and all(each.kind != "env" for each in patterns):
@@ -116,7 +132,10 @@ class Compiler:
         return "".join(of(*each) for each in enumerate(relation.sorts))
 
     def has_widening(self, relation: Relation) -> bool:
-        return any(map(widens, self.rules[relation]))
+        return "normal" in relation.marks or any(map(widens, self.rules[relation]))
+
+    def needs_widening(self, user: Rule, relation: Relation) -> bool:
+        return all(e.above is None or user.name in e.above for e in self.rules[relation])
 
     def _members(self, sort: Sort, above: tuple[Sort, ...] = ()) -> tuple[object, ...] | None:
         """All of a sort, if it is small."""
@@ -141,12 +160,29 @@ class Compiler:
             self.judgement(relation, self.mode(relation), False) if relation in self.rules else ""
         )
 
-    def judgement(self, relation: Relation, mode: str, explain: bool) -> str:
+    def judgement(self, relation: Relation, mode: str, explain: bool, widen: bool = True) -> str:
+        """Without `widen`, a rule marked `@above` is used only to reach a result that is given."""
         if relation.kind == "lattice":
             return self._native(
-                (relation, explain), lambda m: partial(m.entails, relation, explain)
+                (relation, mode, explain), lambda m: Entailment(m, relation, mode, explain).answers
             )
-        return self._once((relation, mode, explain), partial(self._write, relation, mode, explain))
+        rules = self.rules[relation]
+        if "normal" in relation.marks:
+            step = self._written(relation, rules, self.mode(relation), explain)
+            return self._native(
+                (relation, explain),
+                lambda m: normaliser(m.search, relation, m.names[step], explain),
+            )
+        if confined := tuple(each for each in rules if each.above is not None):
+            others = tuple(each for each in rules if each not in confined)
+            rules = confined if RESULT not in mode else rules if widen else others
+        return self._written(relation, rules, mode, explain)
+
+    def _written(
+        self, relation: Relation, rules: tuple[Rule, ...], mode: str, explain: bool
+    ) -> str:
+        key = relation, rules, mode, explain
+        return self._once(key, partial(self._write, *key))
 
     def structural(self, environment: Sort) -> str:
         return self._native(environment, lambda machine: machine.structural(environment))
@@ -166,19 +202,23 @@ class Compiler:
             writer.define(sort, each)
         self.add([heading.format(name=name), *writer.lines, f" return {result}"], sort)
 
-    def _write(self, relation: Relation, mode: str, explain: bool, name: str) -> None:
+    def _write(
+        self, relation: Relation, rules: tuple[Rule, ...], mode: str, explain: bool, name: str
+    ) -> None:
         given = [f"a{at}" for at, each in enumerate(mode) if each != RESULT]
         layout = self.constant(Layout(mode.count(RESULT), mode.count(POOL)))
-        writers = [RuleWriter(self, each, mode, explain) for each in self.rules[relation]]
+        writers = [RuleWriter(self, each, mode, explain) for each in rules]
         for each in writers:
             each.write()
         heading, lines = f"({', '.join(given)}):", list[str]()
-        if must_remember(relation, self.rules) or any(each.searches for each in writers):
+        remembers = "normal" not in relation.marks and must_remember(relation, self.rules)
+        if remembers or any(each.searches for each in writers):
             closed = any(map(closes, self.rules[relation]))
             call = f"judgement({name}_body, {listed(given)}, {layout}, {closed})"
-            call = (
-                f"function({name}_body, {listed(given)})" if relation.kind == "function" else call
-            )
+            if relation.kind == "function":
+                call = f"function({name}_body, {listed(given)})"
+            elif "first" in relation.marks and POOL not in mode:
+                call = f"first({name}_body, {listed(given)})"
             lines += [f"def {name}{heading} return search.{call}"]
             name += "_body"
         lines.append(f"def {name}{heading}")
@@ -213,6 +253,9 @@ class Compiler:
                 raise
             problem = "is too large: keep to about 15 premises and 80 constructors, or split it"
             raise LimitExceeded(f"{source.name} {problem}", source.place) from None
+
+
+compiler_of = lru_cache(maxsize=32)(Compiler)
 
 
 class Machine:
@@ -316,23 +359,6 @@ class Machine:
             return copied, copied if drop is None else bool(drop(entry, whole))
 
         return structural
-
-    def entails(self, relation: Relation, explain: bool, *args: Any) -> Answers:
-        """A lattice's judgement. It reads the whole of its environment, and uses up none of it."""
-        *context, lower, upper = args
-        assumptions = self.compiler.definition.lattices[relation].assumptions
-
-        def assumed() -> list[tuple[Any, ...]]:
-            if assumptions is None:
-                return []
-            read = self.relation(assumptions, GIVEN + 2 * RESULT)
-            return [pair for entry in context[0].of.values() for pair in read(entry)]
-
-        refutation = self.compiler.orders[relation].refutation(lower, upper, assumed)
-        if refutation is not None:
-            return Refusal(relation, args, [], refutation) if explain else ()
-        bounds = [each for pool in context if type(pool) is Pool for each in (0, pool.all)]
-        return [(*bounds, *([entailed(relation, args)] if explain else []))]
 
 
 def is_runnable(definition: Definition, rule: Rule) -> bool:

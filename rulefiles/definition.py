@@ -49,6 +49,8 @@ class Lattice:
     """The order, closed under reflexivity and transitivity."""
     assumptions: Relation | None
     """From an entry to a lower and an upper qualifier."""
+    bounds: Relation | None
+    """From an entry and a `@monotone` variable to a qualifier above that."""
     place: Place
 
 
@@ -62,6 +64,8 @@ class Definition:
     structures: Mapping[Sort, Structure]
     lattices: Mapping[Relation, Lattice]
     sugar: Mapping[Production, tuple[Tree, Tree]]
+    expansions: Mapping[Production, Relation]
+    """For sugar that has to be worked out: from a term of that form to what it stands for."""
     spellings: Sequence[tuple[str, str]]
     symbols: Mapping[str, str]
     """What is typeset for a terminal or a root."""

@@ -16,7 +16,8 @@ from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
 
 STRUCTURAL_LINES = ("copy", "drop", "ordered")
 _ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
-_MARKS = ("left", "right", "runtime", "join", "meet")
+_MARKS = ("left", "right", "runtime", "join", "meet", "monotone", "print")
+_JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
 
@@ -138,6 +139,9 @@ class Grammar:
         kinds = {each.sort.kind for each in made.operands if each.separator is None}
         if sort.kind == "environment" and not kinds & {"names", "numbers"}:
             raise form[0].error("an entry needs a name to be its key, as in `x : t`")
+        shape = [(each.sort.kind == "names", each.separator is None) for each in made.operands]
+        if "monotone" in made.marks and shape != [(True, True), (False, False)]:
+            raise form[0].error("@monotone is for a name and a sequence, as in: < a q ... >")
         if made.included and made.included.kind not in ("names", "numbers", "syntax"):
             other = made.included
             raise form[0].error(f"the {other.kind} {other.name} cannot be a production by itself")
@@ -211,7 +215,10 @@ class Grammar:
             )
             made = Relation(self.words(pieces[:cut]), block.place, block.keyword)
             made.name = repr(made)
-            made.outs = self._outs(made, pieces[cut:])
+            if made.kind == "reduction":
+                made.outs = _right_side(made)
+            else:
+                self._mark(made, pieces[cut:])
             if len(made.words) == len(made.operands):
                 raise pieces[0].error("a form needs a terminal, such as |- or ok, to be known by")
             if any(each.separator is not None for each in made.operands):
@@ -225,28 +232,30 @@ class Grammar:
         self.relations.append(made)
         self.blocks[made] = block
 
-    def _outs(self, made: Relation, words: list[Piece]) -> frozenset[int]:
-        if made.kind == "reduction":
-            arrow = next((at for at, w in enumerate(made.words) if w in ("-->", "⟶")), 0)
-            left, right = (
-                [each.sort.base for each in side if isinstance(each, Operand)]
-                for side in (made.words[:arrow], made.words[arrow:])
-            )
-            if not left or left != right:
-                problem = "expected configurations of the same sorts on the two sides of -->"
-                raise InputError(f"{problem}, as in: reduction S ; e --> S' ; e'", made.place)
-            return frozenset(range(len(left), 2 * len(left)))
-        names, outs = [each.name for each in made.operands], set()
+    def _mark(self, made: Relation, words: list[Piece]) -> None:
+        names, mark = [each.name for each in made.operands], ""
         for word in (part for each in words for part in each.split("[^,]+")):
-            if word.text == "@out":
-                continue
-            if word.text[0] == "@":
-                raise word.error(f"a judgement has no mark {word.text}, only @out")
-            if (times := names.count(self.known(word).name)) != 1:
+            if word.text in _JUDGEMENT_MARKS:
+                mark = word.text
+                made.marks |= {mark[1:]} - {"out", "exact"}
+            elif word.text[0] == "@":
+                known = ", ".join(_JUDGEMENT_MARKS)
+                raise word.error(f"a judgement has no mark {word.text}, only {known}")
+            elif mark not in ("@out", "@exact"):
+                raise word.error(f"expected another mark or the end of the line after {mark}")
+            elif (times := names.count(self.known(word).name)) != 1:
                 problem = "is there twice; number them" if times else "is no place"
                 raise word.error(f"in `{made}`, {word.text} {problem}")
-            outs.add(names.index(self.known(word).name))
-        return frozenset(outs)
+            elif mark == "@out":
+                made.outs |= {names.index(self.known(word).name)}
+            elif self.known(word).sort.kind == "environment":
+                made.exact |= {names.index(self.known(word).name)}
+            else:
+                raise word.error(f"@exact is for an environment, and {word.text} is none")
+        pair = made.outs == {len(names) - 1} and made.sorts[-2:-1] == made.sorts[-1:]
+        if "normal" in made.marks and not pair:
+            problem = "@normal needs two last places of one sort, the second of them its only @out"
+            raise InputError(problem, made.place)
 
     def _function(self, line: Piece) -> Relation:
         found = re.fullmatch(r"([^\s(]+)\s*\((.*)\)\s*:\s*(\S+)(\s+@throughout)?", line.text)
@@ -321,6 +330,18 @@ def function_form(name: str, places: list[Meta], place: Any) -> Relation:
     listed = [word for each in given for word in (",", each)][1:]
     words = (name, "(", *listed, ")", "=", result)
     return Relation(words, place, "function", frozenset([len(given)]), name)
+
+
+def _right_side(step: Relation) -> frozenset[int]:
+    arrow = next((at for at, word in enumerate(step.words) if word in ("-->", "⟶")), 0)
+    left, right = (
+        [each.sort.base for each in side if isinstance(each, Operand)]
+        for side in (step.words[:arrow], step.words[arrow:])
+    )
+    if not left or left != right:
+        problem = "expected configurations of the same sorts on the two sides of -->"
+        raise InputError(f"{problem}, as in: reduction S ; e --> S' ; e'", step.place)
+    return frozenset(range(len(left), 2 * len(left)))
 
 
 def _is_entry(production: Production) -> bool:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from itertools import combinations, product
+from collections.abc import Iterator, Mapping
+from functools import lru_cache, partial
+from itertools import combinations, permutations, product
 from typing import Any
 
 from calculi.shared.errors import InputError
@@ -11,6 +12,16 @@ from calculi.shared.solver import Formula, all_of, any_of, countermodel, implies
 from rulefiles.definition import Lattice
 from rulefiles.printing import Printer
 from rulefiles.trees import Production
+
+Pairs = tuple[tuple[Any, Any], ...]
+"""Assumptions, each a lower and an upper qualifier."""
+
+_MOST_VARIABLES, _MOST_MEANINGS = 4, 20
+
+
+def is_applied(qualifier: Any) -> bool:
+    """Whether it is a variable of a form marked `@monotone`."""
+    return "monotone" in getattr(getattr(qualifier, "production", None), "marks", ())
 
 
 class Order:
@@ -33,26 +44,93 @@ class Order:
                     problem = f"this is no lattice: {pair[0]} and {pair[1]} have no one {mark}"
                     raise InputError(problem, lattice.place)
                 self.bounds[mark, pair[0], pair[1]] = nearest[0]
+        self.operations = {
+            mark: each.cls
+            for each in self.points[0].sort.productions
+            for mark in ("join", "meet")
+            if mark in each.marks and len(each.operands) == 2
+        }
+        self.makers = {cls: partial(self._combined, mark) for mark, cls in self.operations.items()}
+        self.refutation = lru_cache(maxsize=8_192)(self._refutation)
+        self.meanings = lru_cache(maxsize=256)(self._meanings)
+
+    def _combined(self, mark: str, left: Any, right: Any) -> Any:
+        """A join or a meet, without the constants and repetitions that make no difference."""
+        cls = self.operations[mark]
+        for one, other in ((left, right), (right, left)):
+            if (point := getattr(one, "production", None)) in self.points:
+                results = [self.bounds[mark, point, each] for each in self.points]
+                if results == list(self.points):
+                    return other
+                if set(results) == {point}:
+                    return one
+
+        def operands(qualifier: Any) -> Iterator[Any]:
+            while type(qualifier) is cls:
+                yield from operands(qualifier.f0)
+                qualifier = qualifier.f1
+            yield qualifier
+
+        *others, result = dict.fromkeys((*operands(left), *operands(right)))
+        for each in reversed(others):
+            result = cls(each, result)
+        return value.cls() if (value := self._value(result)) else result
+
+    def variables(self, *qualifiers: Any) -> Iterator[Any]:
+        for each in qualifiers:
+            if self._operation(each):
+                yield from self.variables(each.f0, each.f1)
+            elif not self._value(each):
+                yield each
+                yield from self.variables(*each.f1) if is_applied(each) else ()
+
+    def _meanings(self, variables: tuple[Any, ...], assumed: Pairs) -> tuple[list[Any], bool]:
+        """A qualifier for each meaning that the variables can make, and whether that is all."""
+        constants = [each.cls() for each in self.points]
+        if len(variables) > _MOST_VARIABLES:
+            return [*constants, *variables], False
+        valuations = [
+            each
+            for points in product(self.points, repeat=len(variables))
+            if self._meets(each := dict(zip(variables, points, strict=True)), assumed)
+        ]
+        found: dict[tuple[Any, ...], Any] = {}
+        pending = [*constants, *variables]
+        for each in pending:
+            table = tuple(self._value(each, valuation) for valuation in valuations)
+            if table not in found:
+                if len(found) == _MOST_MEANINGS:
+                    return list(found.values()), False
+                pending += [make(e, each) for e in found.values() for make in self.makers.values()]
+                found[table] = each
+        return list(found.values()), True
+
+    def _meets(self, valuation: Mapping[Any, Production], assumed: Pairs) -> bool:
+        values = ((self._value(a, valuation), self._value(b, valuation)) for a, b in assumed)
+        return all(each in self.below for each in values)
 
     def _operation(self, qualifier: Any) -> str | None:
         marks = getattr(getattr(qualifier, "production", None), "marks", ())
         binary = len(qualifier.shape.fields) == 2
         return next((each for each in ("join", "meet") if binary and each in marks), None)
 
-    def _value(self, qualifier: Any) -> Production | None:
+    def _value(
+        self, qualifier: Any, valuation: Mapping[Any, Production] | None = None
+    ) -> Production | None:
         if operation := self._operation(qualifier):
-            left, right = self._value(qualifier.f0), self._value(qualifier.f1)
+            left, right = self._value(qualifier.f0, valuation), self._value(qualifier.f1, valuation)
             return left and right and self.bounds[operation, left, right]
         production = getattr(qualifier, "production", None)
-        return production if production in self.points else None
+        return production if production in self.points else (valuation or {}).get(qualifier)
 
-    def refutation(
-        self, lower: Any, upper: Any, assumed: Callable[[], Iterable[tuple[Any, ...]]]
-    ) -> dict[str, str] | None:
+    def is_plain(self, lower: Any, upper: Any) -> bool:
+        """Whether `lower` is at most `upper` at a glance, whatever is assumed."""
+        low, high = self._value(lower), self._value(upper)
+        lows, highs = ([each] if each else self.points for each in (low, high))
+        return lower == upper or all(each in self.below for each in product(lows, highs))
+
+    def _refutation(self, lower: Any, upper: Any, pairs: Pairs) -> dict[str, str] | None:
         """A valuation that meets the assumptions and puts `lower` above or beside `upper`."""
-        if lower == upper or (self._value(lower), self._value(upper)) in self.below:
-            return None
-        pairs = [each[:2] for each in assumed()]
         if not pairs and self._value(lower) and self._value(upper):
             return {}
         facts: list[Formula] = []
@@ -81,6 +159,13 @@ class Order:
             return any_of(*(all_of(lows[a], highs[b]) for a, b in pairs))
 
         assumptions, goal = [ordered(*each) for each in pairs], ordered(lower, upper)
+        sides = (each for pair in ((lower, upper), *pairs) for each in pair)
+        for one, other in permutations(
+            dict.fromkeys(filter(is_applied, self.variables(*sides))), 2
+        ):
+            if one.f0 == other.f0 and len(one.f1) == len(other.f1):
+                rising = all_of(*map(ordered, one.f1, other.f1))
+                assumptions.append(implies(rising, ordered(one, other)))
         found = countermodel([*facts, *assumptions], goal)
         return (
             None

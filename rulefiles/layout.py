@@ -63,6 +63,8 @@ class Block:
     """A declaration's, without its keyword; or those above the bar."""
     below: list[Piece] = field(default_factory=list)
     name: str = ""
+    marks: list[Piece] = field(default_factory=list)
+    """The words that follow a rule's name, from the first `@` on."""
 
     @property
     def keys(self) -> set[tuple[str, str]]:
@@ -218,11 +220,13 @@ def _paragraphs(lines: list[Piece]) -> Iterator[Block]:
     start = 0
     for number, (at, bar) in enumerate(bars, 1):
         end = len(lines) if number == len(bars) else min(at + 2, bars[number][0])
-        name = lines[at].after(bar.end())
+        label = lines[at].after(bar.end())
+        name = Piece(re.split(r"(?:^|\s+)@(?=[a-z])", label.text)[0], label.place)
+        marks = label.after(len(name.text)).split(r"[^\s,]+")
         if not name.text:
             raise name.error("the bar must be followed by the rule's name")
         if end == at + 1:
             raise name.error(f"{name.text} has no conclusion: it goes on the line under the bar")
         keyword = "theorem" if bar["theorem"] else "rule"
-        yield Block(keyword, name.place, lines[start:at], lines[at + 1 : end], name.text)
+        yield Block(keyword, name.place, lines[start:at], lines[at + 1 : end], name.text, marks)
         start = end

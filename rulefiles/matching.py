@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 
 from rulefiles.grammar import reachable
 from rulefiles.modes import COMPUTED
-from rulefiles.trees import Meta, Relation, Sort, Tree, holes, meta, metas
+from rulefiles.trees import Meta, Production, Relation, Sort, Tree, holes, meta, metas
 
 
 class Names(Protocol):
@@ -24,6 +24,8 @@ class Names(Protocol):
     def constant(self, value: object) -> str: ...
     def number(self) -> str: ...
     def function(self, relation: Relation) -> str: ...
+    def maker(self, production: Production) -> str: ...
+    def makers(self) -> str: ...
     def tester(self, subset: Sort) -> str: ...
     def splitter(self, context: Sort) -> str: ...
     def structural(self, environment: Sort) -> str: ...
@@ -341,13 +343,20 @@ class Matcher:
                     parts[at] = (
                         f"tuple([x.name for x in {parts[at]}])" if several else f"{parts[at]}.name"
                     )
-                return f"{constant(head.cls)}({', '.join(parts)})" if args else constant(head.cls())
+                return (
+                    f"{self.names.maker(head)}({', '.join(parts)})"
+                    if args
+                    else constant(head.cls())
+                )
             case "seq":
                 return listed(
                     [f"{'*' * (each.kind == 'repeat')}{self.build(each)}" for each in args]
                 )
             case "repeat":
                 return self.for_each(tree, lambda _: [self.build(args[0])])[0]
+            case "pair" if head:
+                cls, function = constant(head.written.args[1].head.cls), self.names.function(head)
+                return listed([self.build(args[1]), cls, function, self.build(args[0])])
             case "pair":
                 return listed([self.build(args[1]), self.build(args[0])])
             case "subst":
@@ -364,9 +373,14 @@ class Matcher:
         return self._build_environment(tree)
 
     def _substitution(self, tree: Tree) -> str:
-        pairs = self.build(Tree("seq", None, tree.args[1:]))
+        forms = tuple(each for each in tree.args[1:] if each.kind == "pair" and each.head)
+        pairs = self.build(Tree("seq", None, tuple(e for e in tree.args[1:] if e not in forms)))
         old = self.let(self.build(tree.args[0]))
-        new = self.let(f"substitute({old}, dict({pairs}))")
+        if forms:
+            occurrences = self.build(Tree("seq", None, forms))
+            new = self.let(f"replaced({old}, dict({pairs}), {occurrences}, {self.names.makers()})")
+        else:
+            new = self.let(f"substitute({old}, dict({pairs}))")
         functions = [
             f"{self.names.constant(each.cls)}: {self.names.function(each.via)}"
             for sort in (reachable(tree.sort) if tree.sort else ())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from random import Random
 from typing import Any, ClassVar
 
@@ -17,7 +17,7 @@ from calculi.shared.nodes import walk
 from calculi.shared.reduction import room_for
 from calculi.shared.rules import Rejection
 from rulefiles import statements
-from rulefiles.compiler import Compiler, Machine
+from rulefiles.compiler import Compiler, Machine, compiler_of
 from rulefiles.definition import Definition, Program
 from rulefiles.explanation import Refusal
 from rulefiles.mutation import without_premises
@@ -26,8 +26,6 @@ from rulefiles.search import Answers
 from rulefiles.trees import Relation
 
 _STATES_PER_FUEL = 4
-
-_compiler = lru_cache(maxsize=32)(Compiler)
 
 
 class _Refused(Rejection):
@@ -57,7 +55,7 @@ class RuleModel(Model, Stated):
 
     @classmethod
     def compiler(cls) -> Compiler:
-        return _compiler(cls.definition)
+        return compiler_of(cls.definition)
 
     @classmethod
     def stated(cls) -> tuple[RuleText, ...]:

@@ -34,7 +34,7 @@ def _dropping(rule: Rule, numbers: Set[int]) -> Rule:
 
 def droppable(definition: Definition, rule: Rule) -> list[str]:
     """The numbers of the premises that determine nothing that the rest of the rule needs."""
-    numbers = range(1, len(rule.premises) + 1)
+    numbers = () if rule.admissible else range(1, len(rule.premises) + 1)
     return [str(each) for each in numbers if is_runnable(definition, _dropping(rule, {each}))]
 
 
@@ -51,6 +51,8 @@ def mutations(definition: Definition) -> Iterator[Mutation]:
         for rule in rules:
             structural = relation.kind == "hidden" and rule.name in ("copy", "drop")
             if not structural and relation.kind not in ("judgement", "reduction", "function"):
+                continue
+            if rule.admissible:
                 continue
             seen = {rule.trees}
             kinds = (_drops,) if structural else (_drops, _shares, _flips, _swaps, _constants)

@@ -171,6 +171,12 @@ class Phrases:
                     self.add(atom, body, partial(_plugged, context))
                 if inner.kind == "names":
                     self.add(("pair",), [symbol_of(sort), "/", symbol_of(inner)], _making("pair"))
+            for each in sort.productions if sort.kind == "syntax" else ():
+                named = any(operand.sort.kind == "names" for operand in each.operands)
+                if named and not (each.binds or each.included):
+                    self._add_form(("occurrence", sort), "con", each)
+            if ("occurrence", sort) in self.earley.rules:
+                self.add(("pair",), [symbol_of(sort), "/", ("occurrence", sort)], _making("pair"))
             if sort.kind in ("syntax", "environment"):
                 self.add(atom, [atom, "[", pairs, "]"], _substituting)
             self.add(("value",), [symbol_of(sort)], _first)

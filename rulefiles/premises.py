@@ -21,7 +21,8 @@ GIVEN, POOL, RESULT = "i", "p", "o"
 
 
 class Callees(Names, Protocol):
-    def judgement(self, relation: Relation, mode: str, explain: bool) -> str: ...
+    def judgement(self, relation: Relation, mode: str, explain: bool, widen: bool) -> str: ...
+    def needs_widening(self, user: Rule, relation: Relation) -> bool: ...
     def mode(self, relation: Relation) -> str: ...
     def has_widening(self, relation: Relation) -> bool: ...
     def members(self, sort: Sort) -> tuple[object, ...] | None: ...
@@ -84,6 +85,9 @@ class RuleWriter(Sharer):
             )
         if relation.kind in ("judgement", "reduction"):
             self.line(f"hit({self.names.constant(self.rule.name)})")
+        if "first" in relation.marks and POOL not in self.mode:
+            self.line(f"return [{listed(answer)}]")
+            return
         if not results:
             pools = [f"a{at}" for at, each in enumerate(self.mode) if each == POOL]
             widest = [
@@ -138,7 +142,8 @@ class RuleWriter(Sharer):
 
     def _chooses_environment(self, premise: Tree) -> bool:
         opaque = (each for each in premise.walk() if each.kind in (*COMPUTED, "=", "!=", "not"))
-        return any(each in self.scope.pools for each in metas(*opaque))
+        exact = [premise.args[at] for at in premise.head.exact] if premise.kind == "holds" else []
+        return any(each in self.scope.pools for each in metas(*opaque, *exact))
 
     def _unstick(self) -> Tree | None:
         """No premise can be run. Supply a metavariable, or give a premise to run backwards."""
@@ -165,7 +170,8 @@ class RuleWriter(Sharer):
 
     def _runs_backwards(self, premise: Tree) -> bool:
         """As `s <: u` does in transitivity: u is a place of its own, and the rule uses it again."""
-        if premise.kind != "holds" or premise.head.kind != "judgement":
+        kinds = ("judgement",) if self.strict else ("judgement", "lattice")
+        if premise.kind != "holds" or premise.head.kind not in kinds:
             return False
         known, sorts = self.scope.known, premise.head.sorts
         unknown = [each for each in inputs(premise) if not known >= set(metas(each))]
@@ -241,7 +247,10 @@ class RuleWriter(Sharer):
         checking = all(known) and self.names.has_widening(relation)
         mode, given, pools = "", [], []
         for at, declared in enumerate(self.names.mode(relation)):
-            drawn = self.pool_of(args[at]) if relation.kind != "reduction" else None
+            whole = relation.kind == "reduction" or "normal" in relation.marks
+            drawn = None if whole or at in relation.exact else self.pool_of(args[at])
+            if known[at] and at in relation.exact:
+                self.choose_least(args[at])
             if not known[at] or (declared == RESULT and not checking):
                 mode += RESULT
             elif declared == POOL or (drawn and declared != RESULT):
@@ -251,7 +260,8 @@ class RuleWriter(Sharer):
             else:
                 mode += GIVEN
                 given.append(self.build(args[at]))
-        call = f"{self.names.judgement(relation, mode, self.explain)}({', '.join(given)})"
+        widen = self.names.needs_widening(self.rule, relation)
+        call = f"{self.names.judgement(relation, mode, self.explain, widen)}({', '.join(given)})"
         extras = (relation.kind == "reduction") + self.explain
         answer = self.loop(
             mode.count(RESULT) + 2 * len(pools) + extras,

@@ -10,8 +10,9 @@ from calculi.shared.nodes import Query
 from calculi.shared.printing import ATOM, BREAK, INDENT, Form, at, render, separated
 from rulefiles.environments import Environment, Pool
 from rulefiles.grammar import reachable
+from rulefiles.sugar import folded
 from rulefiles.terms import Hole
-from rulefiles.trees import Operand, Production, Relation, Tree
+from rulefiles.trees import Operand, Production, Relation, Tree, metas
 
 _USUAL = r"""⊢ |-  ⊣ -|  ⟶ -->  ↦ |->  → ->  ⇒ =>  ⊸ -o  ⇝ ~>  ≠ !=  ≤ <=  ∀ forall  ∃ exists
     ⊔ \/  ⊓ /\  ⊨ |=  ∅ empty  … ...""".split()  # noqa: SIM905
@@ -33,11 +34,13 @@ class Printer:
     """With every parenthesis and every space, which no grammar can misread."""
     symbols: Mapping[str, str] | None = field(default=None)
     """For typesetting: what stands for each terminal and root."""
+    shorthands: bool = True
 
     def show(self, subject: object) -> str:
         return subject if isinstance(subject, str) else render(subject, self.form, None)
 
     def form(self, subject: Any) -> Form:
+        subject = folded(subject) if self.shorthands else subject
         if isinstance(subject, Tree):
             return self._tree(subject)
         if isinstance(subject, Environment | Pool):
@@ -72,14 +75,16 @@ class Printer:
     def _words(self, form: Any, words: Sequence[str | Operand], values: Sequence[Any]) -> Form:
         given, parts = iter(values), list[object]()
         for position, word in enumerate(words):
-            if position and not self._glued(form, words[position - 1], word, position):
+            value = None if isinstance(word, str) else next(given)
+            absent = value == () and isinstance(words[position - 1], Operand)
+            if position and not (absent or self._glued(form, words[position - 1], word, position)):
                 parts.append(" " if isinstance(word, str) else _gap(form, position))
             if isinstance(word, str):
                 parts.append(self._word(word))
             elif word.separator is None:
-                parts.append(self._operand(form, position, next(given)))
+                parts.append(self._operand(form, position, value))
             else:
-                parts.append(self._sequence(form, position, next(given)))
+                parts.append(self._sequence(form, position, value))
         closed = not isinstance(form, Production) or form.closed
         return Form(ATOM if closed else form.level, *parts)
 
@@ -112,6 +117,7 @@ class Printer:
 
     def _operand(self, form: Any, position: int, part: Any) -> object:
         part = part.head if isinstance(part, Tree) and part.kind == "value" else part
+        part = folded(part) if self.shorthands else part
         inner = part.head if isinstance(part, Tree) else getattr(part, "production", None)
         if isinstance(part, Environment) or (isinstance(part, Tree) and part.kind == "env"):
             several = len(part.of if isinstance(part, Environment) else part.args) > 1
@@ -142,6 +148,11 @@ class Printer:
                 return self._words(head, head.words[: -2 if kind == "call" else None], args)
             case "subst" | "plug":
                 return Form(ATOM, at(ATOM, args[0]), "[", separated(args[1:], ", "), "]")
+            case "pair" if head:
+                new, form = head.written.args
+                given = [*metas(form)[:1], *(e for e in metas(new) if e not in metas(form))]
+                values = dict(zip(given, (args[1], *args[0].args), strict=True))
+                return Form(ATOM, new.replaced(values), "/", form.replaced(values))
             case "pair":
                 return Form(ATOM, args[0], "/", args[1])
             case "seq":

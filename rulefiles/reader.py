@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import count, pairwise, product
 
 from calculi.shared.errors import InputError, Place
@@ -15,9 +16,10 @@ from rulefiles.definition import Definition, Lattice, Program, Structure, Theore
 from rulefiles.grammar import Grammar, included
 from rulefiles.layout import Block, Locator, Piece, Reader, read_blocks, suggestion
 from rulefiles.misreadings import Unreadable
-from rulefiles.modes import least_given, outputs
+from rulefiles.modes import least_given, outputs, widens
 from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, FINAL, PREMISE, SUGAR
 from rulefiles.printing import SPELLINGS, TYPESET, Printer
+from rulefiles.sugar import is_worked_out, offer_shorthand
 from rulefiles.traversals import congruences
 from rulefiles.trees import (
     Meta,
@@ -50,10 +52,11 @@ class _Reader:
         spellings, symbols = self._spellings()
         self.lines = read_patterns(grammar, spellings)
         self.sugar: dict[Production, tuple[Tree, Tree]] = {}
+        self.expansions: dict[Production, Relation] = {}
         for block in self._of("sugar"):
             self._add_sugar(block)
         for block in self._of("rule"):
-            self._add_rule(block)
+            self._add_rule(block, shown)
         for function in (each for each in grammar.relations if each.kind == "function"):
             self._add_clauses(function)
         environments = [each for each in grammar.sorts if each.kind == "environment"]
@@ -66,7 +69,7 @@ class _Reader:
         rules = {relation: tuple(each) for relation, each in self.rules.items()}
         self.definition = Definition(
             *(self._name(shown), grammar, rules, program, theorems, structures, lattices),
-            *(self.sugar, spellings, symbols),
+            *(self.sugar, self.expansions, spellings, symbols),
         )
 
     def _of(self, keyword: str) -> list[Block]:
@@ -111,21 +114,49 @@ class _Reader:
 
     def _add_sugar(self, block: Block) -> None:
         short, long = self.lines.parse(SUGAR, block.lines, "the sugar").args
+        if short.kind == "con" and (is_worked_out(short, long) or short.head in self.expansions):
+            self._add_expansion(short, long, block.place)
+            return
         plain = short.kind == "con" and all(each.kind == "meta" for each in short.args)
         if not plain or len(metas(short)) < len(short.args):
             raise InputError("the left of == must be one production, as declared", short.place)
         for each in long.walk():
             loose = each.kind == "meta" and each.head not in metas(short)
             if each.kind not in ("meta", "con", "number", "seq"):
-                raise InputError(
-                    "sugar stands for a plain term, with nothing to work out", each.place
-                )
+                raise InputError("sugar cannot stand for a context or an environment", each.place)
             if loose and each.head.sort not in self.grammar.binders:
                 raise InputError(f"the left of == does not determine {each.head.name}", each.place)
         self.sugar[short.head] = short, self._expanded(long)
         short.head.marks |= {"sugar"}
         if any(each.head in self.sugar for _, tree in self.sugar.values() for each in tree.walk()):
             raise InputError("sugar may use only the sugar that is declared before it", short.place)
+        if "print" in short.head.marks:
+            offer_shorthand(*self.sugar[short.head])
+
+    def _add_expansion(self, short: Tree, long: Tree, place: Place) -> None:
+        """One clause of a sugar that has to be worked out."""
+        whole = Meta(short.head.sort.name, short.head.sort)
+        if short.head not in self.expansions:
+            self.expansions[short.head] = self._hidden([whole], [whole], place)
+        short.head.marks |= {"sugar"}
+        self._add_hidden("sugar", self.expansions[short.head], [short, long])
+
+    def _replacing(self, tree: Tree) -> Tree:
+        """Give each `q/<a>` a relation of its own, to which the rest of its pattern is local."""
+        tree = tree.map(self._replacing)
+        if tree.kind != "pair" or tree.args[1].kind != "con":
+            return tree
+        new, form = tree.args
+        name, whole = form.args[form.head.key], Meta("#form", form.head.sort)
+        if name.kind != "meta" or tree.place is None:
+            raise InputError("expected the name that is to be replaced", name.place)
+        others = [each for each in metas(new) if each not in metas(form)]
+        relation = self._hidden([whole, *others], [whole], tree.place)
+        self._add_hidden("substitution", relation, [form, *map(meta, others), new])
+        relation.written = tree
+        return Tree(
+            "pair", relation, (Tree("seq", None, tuple(map(meta, others))), name), tree.place
+        )
 
     def _expanded(self, tree: Tree) -> Tree:
         tree = tree.map(self._expanded)
@@ -169,14 +200,14 @@ class _Reader:
             own = own.difference(metas(tree.args[1])) if tree.kind == "every" else own
             return Tree(tree.kind, own, made.args, tree.place)
 
-        renamed = [quantified(self._expanded(each)) for each in trees]
+        renamed = [quantified(self._replacing(self._expanded(each))) for each in trees]
         total, sequences = uses(*renamed), repeated(*renamed)
         return [marked(each) for each in renamed]
 
     def _premises(self, lines: Sequence[Piece], first: Hashable = PREMISE) -> list[Tree]:
         return self.lines.parse_all(lines, first, PREMISE if first is PREMISE else CONDITION)
 
-    def _add_rule(self, block: Block) -> None:
+    def _add_rule(self, block: Block, shown: str) -> None:
         try:
             conclusion = self.lines.parse(CONCLUSION, block.below, "the conclusion")
         except Unreadable as error:
@@ -188,9 +219,25 @@ class _Reader:
         if conclusion.head.kind == "lattice":
             raise InputError("a lattice's order has no rules: Z3 decides it", conclusion.place)
         conclusion, *premises = self._scoped([conclusion, *self._premises(block.lines)])
-        self.rules[conclusion.head].append(
-            Rule(block.name, tuple(premises), conclusion, block.place)
-        )
+        rule = Rule(block.name, tuple(premises), conclusion, block.place)
+        for each in (part for tree in rule.trees for part in tree.walk()):
+            if each.kind == "con" and each.head in self.expansions:
+                raise InputError("sugar that has to be worked out is only for programs", each.place)
+        self.rules[rule.relation].append(self._marked(rule, block, shown) if block.marks else rule)
+
+    def _marked(self, rule: Rule, block: Block, shown: str) -> Rule:
+        mark, *names = block.marks
+        if mark.text == "@admissible" and not names:
+            return replace(rule, admissible=True)
+        if mark.text != "@above":
+            raise mark.error("expected `@admissible`, or `@above` and the names of rules")
+        if not widens(rule) or any(each.above is not None for each in self.rules[rule.relation]):
+            raise mark.error("@above is for one rule of a judgement, which is like subsumption")
+        known = [each.name for each in self._of("rule")]
+        for name in names if block.place.name == shown else ():  # a later file may remove one
+            if name.text not in known:
+                raise name.error(f"there is no rule {name.text}{suggestion(name.text, known)}")
+        return replace(rule, above=frozenset(each.text for each in names))
 
     def _add_clauses(self, function: Relation) -> None:
         clauses: list[list[Piece]] = []
@@ -280,7 +327,7 @@ class _Reader:
         constants = {repr(p): p for s in included(lower) for p in s.productions if not p.operands}
         below: set[tuple[Production, Production]] = set()
         points: dict[Production, None] = {}
-        assumptions = None
+        assumed: dict[bool, Relation] = {}
         for line in self.grammar.blocks[relation].lines[1:]:
             if line.text.startswith("order "):
                 for chain in line.after(5).split("[^,]+"):
@@ -292,15 +339,20 @@ class _Reader:
             elif line.text.startswith("assume ") and kinds:
                 *sides, entry = self.lines.parse(("assume", relation), [line], "the line").args
                 places = [Meta(*each[:2]) for each in relation.operands]
-                assumptions = assumptions or self._hidden(places[:1], places[1:], line.place)
-                self._add_hidden("assume", assumptions, [entry, *sides])
+                scheme = sides[0].kind == "con" and "monotone" in sides[0].head.marks
+                if scheme not in assumed:
+                    cut = 1 + scheme
+                    assumed[scheme] = self._hidden(places[:cut], places[cut:], line.place)
+                self._add_hidden("assume", assumed[scheme], [entry, *sides])
             else:
                 raise line.error("expected `order U < A`, or `assume q1 <= q2 for ENTRY`")
         below.update((each, each) for each in points)
         for middle, low, high in product(points, repeat=3):
             if (low, middle) in below and (middle, high) in below:
                 below.add((low, high))
-        return Lattice(tuple(points), frozenset(below), assumptions, relation.place)
+        return Lattice(
+            tuple(points), frozenset(below), assumed.get(False), assumed.get(True), relation.place
+        )
 
     def _program(self, block: Block) -> Program:
         subject, step = self.grammar.program, self.grammar.reduction
@@ -351,6 +403,8 @@ class _Reader:
         return Program(subject.sort, typed, start, final)
 
     def _theorem(self, block: Block) -> Theorem:
+        if block.marks:
+            raise block.marks[0].error("a theorem takes no mark")
         if block.name == "safety":
             raise InputError("`safety` is built in; give this theorem another name", block.place)
         above = self._premises(block.lines)

@@ -125,6 +125,11 @@ class Search:
             self.doubts += table.doubtful
         return table.answers
 
+    def first(self, body: Callable[..., Answers], args: tuple[Any, ...]) -> Answers:
+        """The answers of a judgement that stops at its first, remembered."""
+        found: Answers | None = self.function(body, args)
+        return () if found is None else found
+
     def judgement(
         self, body: Callable[..., Answers], args: tuple[Any, ...], layout: Layout, closed: bool
     ) -> Any:

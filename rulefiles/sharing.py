@@ -112,6 +112,16 @@ class Sharer(Matcher):
                 self.block(f"if len({pool}.of) > {size}")
         return pool, base, key
 
+    def choose_least(self, tree: Tree) -> None:
+        """Of each unchosen environment here, leave out what may be dropped and nothing needs."""
+        scope = self.scope
+        for about in (e for e in metas(tree) if e in scope.pools and e not in scope.values):
+            pool, low, high = scope.pools[about]
+            options = f"{pool}.between({low}, {low} | {high} & ~{pool}.dropped, True)"
+            self.block(f"for {(chosen := self.temp())} in {options}")
+            scope.pools[about] = Bounds(pool, chosen, chosen)
+            scope.values[about] = self.let(f"{pool}.chosen({chosen})")
+
     def member(self, entry: Tree, among: Tree) -> None:
         drawn = self.pool_of(among)
         if drawn is None or drawn[1]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -108,11 +109,14 @@ def definitions(definition: Definition) -> dict[str, list[RuleText]]:
         )
         for each in definition.theorems
     ]
+    sugar: list[Sequence[Tree]] = [*definition.sugar.values()]
+    sugar += [
+        e.conclusion.args for r in definition.expansions.values() for e in definition.rules[r]
+    ]
+    in_full = replace(printer, shorthands=False).show
     sections = [
         lines("syntax", (_declaration(printer, each) for each in grammar.sorts)),
-        lines(
-            "sugar", (f"{show(short)} ≜ {show(long)}" for short, long in definition.sugar.values())
-        ),
+        lines("sugar", (f"{show(short)} ≜ {in_full(long)}" for short, long in sugar)),
         lines("structural rules", structural),
         lines("lattices", orders),
         lines("functions", (provided(show(each.conclusion), each.premises) for each in clauses)),

@@ -14,6 +14,7 @@ from calculi.shared.limits import MAX_NESTING, MAX_NODES, allow_deep_terms
 from calculi.shared.nodes import Node, Query, placed
 from calculi.shared.printing import render
 from calculi.shared.syntax import Syntax
+from rulefiles.compiler import Machine, compiler_of
 from rulefiles.definition import Definition
 from rulefiles.earley import Token
 from rulefiles.grammar import Grammar, included
@@ -140,6 +141,7 @@ class _Builder:
     def __init__(self, definition: Definition, words: set[str]) -> None:
         self.definition, self.words = definition, words
         self.nodes = 0
+        self.machine = cache(lambda: Machine(compiler_of(definition)))
 
     def node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
         self.nodes += 1
@@ -163,8 +165,23 @@ class _Builder:
             case _ if tree.head in self.definition.sugar:
                 made = self.node(self._expanded(tree), sort, scope, depth)
             case _:
-                made = tree.head.cls(*self._operands(tree, scope, depth + 1))
+                made = self._worked_out(
+                    tree.head.cls(*self._operands(tree, scope, depth + 1)), tree
+                )
         return placed(made, tree.place)
+
+    def _worked_out(self, made: Any, tree: Tree) -> Any:
+        """Sugar may expand to more sugar, at its root."""
+        for _ in range(MAX_NESTING):
+            expansion = self.definition.expansions.get(getattr(made, "production", None))
+            if expansion is None:
+                return made
+            found, _ = self.machine().ask(expansion, made)
+            if not found:
+                raise InputError(f"no `sugar` line for `{tree.head}` fits this", tree.place)
+            if weight(made := found[0][0]) > MAX_NODES:
+                break
+        raise LimitExceeded("this sugar expands too far", tree.place)
 
     def _sort_of(self, name: str, sort: Sort, scope: _Scope) -> Sort:
         """Of the sorts that could be here, that of its binder, or else that of its spelling.

@@ -81,11 +81,13 @@ class Production(Form):
     sort: Sort
     level: int = 0
     marks: frozenset[str] = frozenset()
-    """Of left, right, runtime, join, meet and sugar."""
+    """Of left, right, runtime, join, meet, monotone, print and sugar."""
     binds: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each operand that binds, the operands that it reaches into."""
     via: Relation | None = None
     """The function that makes this form anew once a substitution has changed its operand."""
+    shorthands: list[tuple[Tree, Tree]] = field(default_factory=list)
+    """The two sides of each sugar in which some terms of this form are printed."""
     cls: Any = None
 
     @property
@@ -136,6 +138,12 @@ class Relation(Form):
     guess) or premise (which may too, and is no step of a derivation)."""
     outs: frozenset[int] = frozenset()
     name: str = ""
+    marks: frozenset[str] = frozenset()
+    """A judgement's, of first and normal."""
+    exact: frozenset[int] = frozenset()
+    """The places of environments that it takes with no weakening."""
+    written: Tree | None = None
+    """The pair, such as `q/<a>`, that a hidden relation works out."""
     throughout: bool = False
     """Whether a function goes on into the parts of a term for which it has no clause."""
 
@@ -168,7 +176,8 @@ class Tree:
     seq                   items
     repeat                an item, a premise or a pair, followed by `...`
     subst                 a term, then pairs
-    pair                  a term and the name that it replaces
+    pair                  a term and the name that it replaces; or, for `q/<a>`,
+              Relation    the values that the relation takes after the form, and the name
     plug                  a context and what is in its hole
     hole
     call      Relation    arguments
@@ -248,6 +257,10 @@ class Rule:
     premises: tuple[Tree, ...]
     conclusion: Tree
     place: Place
+    admissible: bool = False
+    """Whether the other rules derive all that it does, so that it is never searched."""
+    above: frozenset[str] | None = None
+    """For subsumption: the only rules whose premises need it to find a result that is not known."""
 
     @property
     def relation(self) -> Relation:

@@ -121,6 +121,8 @@ class Notation:
         return self._substitution(sort, args[0], args[1:])
 
     def _substitution(self, sort: Sort, body: Tree, pairs: Sequence[Tree]) -> str:
+        if any(each.head for each in pairs):
+            raise Unsupported("it substitutes for a form, and not for a name")
         name, *others = {self._sort(each.args[1]) for each in pairs}
         if others:
             raise Unsupported("it substitutes for several sorts of name at once")
