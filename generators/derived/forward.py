@@ -113,7 +113,7 @@ class Forward(Variables):
     ) -> tuple[Made | None, Variable | None]:
         """A term to go forwards from: a variable's, or a new one."""
         draw = self.draw
-        options = [each for each in self.variables(places.family) if not each.used & ~may]
+        options = self.usable(places, may)
         if due := must and (size <= 1 or draw() < 0.5):
             options = [each for each in options if each.used & must]
         useful = sum([each.appeal for each in options])
@@ -127,7 +127,8 @@ class Forward(Variables):
             return chosen.made, chosen
         if size <= 1:
             return None, None
-        judgements = self.roles.judgements(places.family)
+        within = (places, *self.roles.within(places, self.runtime))
+        judgements = [each for each in self.roles.judgements(places.family) if each in within]
         source = self.choices.pick(judgements) if judgements[1:] and draw() > 0.5 else places
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
         budget = int(size * 0.7) if draw() > 0.93 else budget
@@ -156,8 +157,7 @@ class Forward(Variables):
 
     def reach(self, places: Places, args: list[Any], may: int) -> Made | None:
         """Take a variable apart, in the hope of meeting a goal that no rule meets directly."""
-        usable = (each for each in self.variables(places.family) if not each.used & ~may)
-        options = [each for each in usable if each.head and each.head.shape.parts]
+        options = [each for each in self.usable(places, may) if each.head and each.head.shape.parts]
         if self.reaching or not options or self.draw() > 0.6:
             return None
         current: Made | None = self.appealing(options).made

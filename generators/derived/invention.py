@@ -51,6 +51,8 @@ class Inventor(Unifier):
         """Those such as qualifiers, of which a large member shows no more than a small one."""
         self.inert: set[type] = set()
         """Types whose terms nothing can be done with."""
+        self.units: dict[Sort, Any] = {}
+        """For a sort of types with no constant, the least that has a term, to serve as one."""
         words = (word for each in grammar.productions for word in each.words)
         self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
@@ -195,6 +197,8 @@ class Inventor(Unifier):
         variables = [each for each in self.scope if type(each) in sort.classes]
         if variables and size <= 0 and self.draw() > 0.45:
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
+        if size <= 0 and sort in self.units and self.draw() < 0.95:
+            return self.units[sort]
         leaves, others = self._forms(sort, self.runtime)
         for attempt in range(4 if size >= 0 else 2):
             least = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))

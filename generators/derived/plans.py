@@ -53,7 +53,7 @@ class Plan:
     """Its patterns are plain: each opaque part has become a metavariable and a side."""
 
     def __init__(self, planner: Planner, rule: Rule, places: Places | None, weight: float) -> None:
-        rule = _with_operand_sorts(rule, places)
+        rule = _with_new_keys(_with_operand_sorts(rule, places), places)
         self.planner, self.rule, self.places, self.weight = planner, rule, places, weight
         self._numbers = count()
         self.sides: list[Side] = []
@@ -175,6 +175,8 @@ class Plan:
             premise, relation = Tree("holds", premise.head, args), premise.head
             if any(each.kind == "env" for each in args):
                 relation, args = None, ()
+        elif premise.kind == "in":
+            premise = Tree("in", None, (self._plain(premise.args[0], None), premise.args[1]))
         elif premise.kind == "=":
             left, right = sorted(premise.args, key=lambda each: each.kind in OPAQUE)
             left = self._plain(left, right.sort)
@@ -366,6 +368,21 @@ def _with_operand_sorts(rule: Rule, places: Places | None) -> Rule:
     }
     conclusion, *premises = (each.replaced(narrower) for each in rule.trees)
     return replace(rule, conclusion=conclusion, premises=tuple(premises))
+
+
+def _with_new_keys(rule: Rule, places: Places | None) -> Rule:
+    """A declaration is of use only under a name that its context does not have yet."""
+    if places is None or places.wants:
+        return rule
+    contexts = [rule.conclusion.args[at] for at in places.contexts]
+    keys = {e.operands[e.key].sort for s in places.family if s.cls for e in s.productions}
+    subject, spoken = rule.conclusion.args[places.subject], metas(*rule.premises)
+    fresh = (
+        Tree("fresh", None, (each, Tree("seq", None, tuple(contexts))))
+        for each in subject.args
+        if each.kind == "meta" and each.head.sort in keys and each.head not in spoken
+    )
+    return replace(rule, premises=(*rule.premises, *fresh))
 
 
 def _not_plain(tree: Tree, position: Sort) -> Iterator[Meta]:

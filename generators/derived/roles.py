@@ -56,6 +56,7 @@ class Roles:
         self.bridges, self.appliers = cache(self._bridges), cache(self._appliers)
         self.takes_apart, self.varies = cache(self._takes_apart), cache(self._varies)
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
+        self.within, self.wholes = cache(self._within), cache(self._wholes)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
     @cached_property
@@ -83,6 +84,11 @@ class Roles:
         others = set(grammar.sorts) - grammar.term_sorts - {sort for _, sort in typed}
         return others, extremes, inert | extremes
 
+    def without_constants(self) -> list[Places]:
+        """The judgements that have no base type, as pure System F's has none."""
+        typed = ((e, e.sorts[e.main]) for e in self._judged if e.main is not None and e.portable)
+        return [each for each, sort in typed if all(cls.shape.fields for cls in classes_of(sort))]
+
     @cached_property
     def stateful(self) -> frozenset[type]:
         """The forms whose step changes more of a configuration than its term, as `ref` does."""
@@ -106,6 +112,21 @@ class Roles:
                 found.append(places)
                 plans += self.planner.plans(places.relation, True)
         return [each for each in found if each.family == family]
+
+    def _within(self, places: Places, runtime: bool) -> list[Places]:
+        """The judgements whose terms may be parts of this one's."""
+        found: list[Places] = []
+        for each in (pending := [places]):
+            plans = (e for e in self.planner.plans(each.relation, True) if runtime or not e.runtime)
+            new = dict.fromkeys(g.places for e in plans for g in e.goals if g.places not in found)
+            found += new
+            pending += new
+        return found
+
+    def _wholes(self, places: Places) -> Menu[Plan]:
+        """Every rule of a judgement that is no part of itself: the more goals, the better."""
+        plans = (each for each in self.planner.plans(places.relation, True) if not each.runtime)
+        return Menu((each.weight * min(len(each.goals) + 1, 4) ** 2, each) for each in plans)
 
     def _plans(self, family: Family) -> list[tuple[Places, Plan]]:
         return [

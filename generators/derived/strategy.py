@@ -6,10 +6,10 @@ Working back from a wanted type gives terms that do little, so most of a program
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calculi.shared.binding import free
+from calculi.shared.binding import free, weight
 from generators.derived.forward import Forward
 from generators.derived.invention import Menu
 from generators.derived.logic import Unknown, head_of, outline, shallow
@@ -20,7 +20,7 @@ from generators.derived.scopes import Context, Made
 from generators.derived.stock import Stock
 from generators.derived.styles import STYLES, Style
 from generators.derived.variables import FARTHEST_INDEX
-from generators.shared.choices import Choices
+from generators.shared.choices import Choices, seeded
 from rulefiles.compiler import Machine
 from rulefiles.environments import Pool
 from rulefiles.trees import Relation
@@ -28,6 +28,7 @@ from rulefiles.trees import Relation
 _SMALLEST = -7
 _PER_OBLIGATION = 6
 _CLEAR_OF_OTHERS = 50
+_TRIES_AT_A_UNIT = 30
 _OPEN = frozenset((list, Unknown))
 
 
@@ -42,6 +43,17 @@ class Strategy(Forward):
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
+        for places in self.roles.without_constants():
+            if found := min(self._small_types(places), key=weight, default=None):
+                self.units.setdefault(places.sorts[places.main or 0], found)
+
+    def _small_types(self, places: Places) -> Iterator[Any]:
+        choices = seeded(0)
+        empty = [each.cls() if each.kind == "environment" else None for each in places.sorts]
+        for _ in range(_TRIES_AT_A_UNIT):
+            choices.new_swarm()
+            if found := self._small_term(places, empty, (), choices):
+                yield found.type
 
     def _reset(self, choices: Choices, size: int, runtime: bool) -> None:
         self.style = choices.for_swarm(Style, lambda: choices.pick(STYLES))
@@ -71,18 +83,23 @@ class Strategy(Forward):
 
     def replacement(self, places: Places, known: Sequence[Any], choices: Choices) -> Any:
         """A small term of which a judgement holds as it does of another; None if none turns up."""
+        names = sorted(free(known[places.subject]), key=lambda each: each[1])
+        found = self._small_term(places, known, tuple(cls(name) for cls, name in names), choices)
+        return found and found.args[places.subject]
+
+    def _small_term(
+        self, places: Places, known: Sequence[Any], names: tuple[Any, ...], choices: Choices
+    ) -> Made | None:
         self._reset(choices, 4, runtime=False)
         context, args = self.context, list(known)
         for at in places.resources:
             sort = places.sorts[at]
             args[at] = context.extended(Pool(sort.cls), (args[at],), self.machine.structural(sort))
         context.inputs, context.indices = [args[at] for at in places.contexts], FARTHEST_INDEX
-        names = sorted(free(known[places.subject]), key=lambda each: each[1])
-        context.names = self.scope = tuple(cls(name) for cls, name in names)
-        self.used_names = dict.fromkeys(self.grammar.binders, _CLEAR_OF_OTHERS)
-        args[places.subject] = None
-        found = self.prove(places, args, context.needed, -1, 1, False)
-        return found and found.args[places.subject]
+        context.names = self.scope = names
+        hole, args[places.subject] = args[places.subject], None
+        self.used_names = dict.fromkeys(self.grammar.binders, _CLEAR_OF_OTHERS) if hole else {}
+        return self.prove(places, args, context.needed, -1, 1, False)
 
     def feature(self, option: Any) -> object:
         plan = option.plan if type(option) is Socket else option
@@ -145,6 +162,9 @@ class Strategy(Forward):
             self.spine = 0
             found = self._backward(rules.leaves, places, args, 0, may, 1) if draw() < 0.7 else None
             return found or self._applied(places, args, may, spine - 1)
+        if places not in self.roles.within(places, True):  # a program, or a declaration
+            menu = self.roles.wholes(places)
+            return self._backward(menu, places, args, must, may, size, True)
         if rules.delegations.options and (not rules.reachable or draw() < 0.5):
             return self._backward(rules.delegations, places, args, must, may, size, direct)
         may_widen = rules.widenings.options and head and not (direct and size > 1)
@@ -162,7 +182,7 @@ class Strategy(Forward):
         if form or draw() > self.style.forward * (1 if size > 5 else 0.85):
             menu = rules.with_goals if rules.with_goals.options else rules.leaves
             return self._backward(menu, places, args, must, may, size)
-        if size > 3 or any(e.idle and e.appeal > 1 for e in self.variables(places.family)):
+        if size > 3 or any(e.idle and e.appeal > 1 for e in self.usable(places, -1)):
             return self.forward(places, args, must, may, size)
         return self._small(rules, places, args, head, must, may, 1, direct)
 

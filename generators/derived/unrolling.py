@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, product, takewhile
 
 from rulefiles.trees import Meta, Rule, Tree, meta, metas, repeated
 
@@ -13,7 +13,7 @@ _MOST_VERSIONS = 40
 
 
 def versions(rule: Rule) -> list[Rule]:
-    found = (_solved(each) for fixed in _unrolled(rule) for each in _decided(fixed))
+    found = (_untied(_solved(each)) for fixed in _unrolled(rule) for each in _decided(fixed))
     return list(islice(found, _MOST_VERSIONS))
 
 
@@ -97,3 +97,25 @@ def _solved(rule: Rule) -> Rule:
                 conclusion, *premises = (each.replaced({name.head: value}) for each in rest)
                 return _solved(replace(rule, conclusion=conclusion, premises=tuple(premises)))
     return rule
+
+
+def _untied(rule: Rule) -> Rule:
+    """Where declarations are checked in the environment that they make, let each see only those
+    before it. They can then be built in turn."""
+    for premise in (each for each in rule.premises if each.kind == "="):
+        name, whole = sorted(premise.args, key=lambda each: each.kind == "env")
+        if name.kind != "meta" or whole.kind != "env" or name.head in metas(rule.conclusion):
+            continue
+        users = [e for e in rule.premises if e is not premise and name.head in metas(e)]
+        if any(each.kind == "holds" and _before(whole, each) != whole for each in users):
+            rest = (each for each in rule.premises if each is not premise)
+            premises = (each.replaced({name.head: _before(whole, each)}) for each in rest)
+            return replace(rule, premises=tuple(premises))
+    return rule
+
+
+def _before(whole: Tree, premise: Tree) -> Tree:
+    """The parts of an environment up to the first that a premise speaks of."""
+    spoken = set(metas(premise))
+    parts = tuple(takewhile(lambda each: spoken.isdisjoint(metas(each)), whole.args))
+    return Tree("env", (whole.head[0], whole.head[1][: len(parts)]), parts, whole.place)

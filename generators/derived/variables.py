@@ -13,6 +13,7 @@ from generators.derived.roles import Family, Roles
 from generators.derived.rules import Applier
 from generators.derived.scopes import Made
 from rulefiles.compiler import Machine
+from rulefiles.environments import Environment
 
 FARTHEST_INDEX = 8
 DULL = 0.05
@@ -47,15 +48,33 @@ class Variables(Applier):
             self.context = context.parent
             found, names = self.variables(family), names[len(context.parent.names) :]
             self.context = context
+        else:
+            names = (*self._declared(), *names)
         for each in names:
             if each.sort not in self.grammar.binders:  # then a name may hide another
-                found, names = [], tuple(dict.fromkeys(context.names))
+                found, names = [], tuple(dict.fromkeys((*self._declared(), *context.names)))
                 break
         context.variables = found.copy()
         effort, self.effort = self.effort, 1000
         context.indices = self._look_up(family, names, context.variables)
         self.effort = effort
         return context.variables
+
+    def _declared(self) -> list[Any]:
+        """The names that the context has and that nothing binds, such as those of modules."""
+        environments = (each for each in self.context.inputs if isinstance(each, Environment))
+        keys = (entry.key(entry) for each in environments for entry in each.of.values())
+        labels = self.grammar.term_sorts - self.grammar.binders
+        return [each for each in keys if getattr(each, "sort", None) in labels]
+
+    def usable(self, places: Places, may: int) -> list[Variable]:
+        """Those that could be part of a term of this judgement, as another language's cannot."""
+        within = self.roles.within(places, self.runtime)
+        return [
+            each
+            for each in self.variables(places.family)
+            if not each.used & ~may and (each.made.places is places or each.made.places in within)
+        ]
 
     def _look_up(self, family: Family, names: Sequence[Any], found: list[Variable]) -> int:
         """Add those of these names and indices that are variables. Gives how many indices are."""
