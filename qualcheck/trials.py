@@ -5,13 +5,14 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing import get_context, parent_process
 from threading import Thread
 
 from properties.shared.finding import Finding
 from properties.shared.hunt import hunt
 from properties.shared.tester import Fault
+from qualcheck.admission import admission
 from qualcheck.rulesets import make_tester
 
 
@@ -43,7 +44,12 @@ def cores() -> int:
 def run_trial(trial: Trial) -> Result:
     tester = make_tester(trial.calculus, trial.rules, trial.properties)
     ended = hunt(tester, trial.seed, trial.seconds)
-    finding = Finding.of(tester, ended.failure) if ended.failure else None
+    finding = None
+    if ended.failure:
+        admitted = admission(tester, ended.failure)
+        finding = replace(Finding.of(tester, ended.failure), admitted=admitted, tried=ended.tried)
+        if ended.origin:
+            finding = finding.built_around(Finding.of(tester, ended.origin))
     counts = (ended.seconds, ended.programs, ended.queries, ended.shrink_seconds)
     return Result(trial, finding, *counts, tuple(tester.faults))
 

@@ -57,8 +57,9 @@ class Explanation:
     @property
     def meaning(self) -> str:
         """What its kind says about the rules; nothing, once it no longer fails."""
-        meaning = "" if self.status == MENDED else MEANINGS[self.kind]
-        return f"{meaning} {FOR_INFORMATION}" if self.status == INFORMATION else meaning
+        remarks = [clipped(each, 600) for each in self.entry.finding.remarks]
+        excuse = [FOR_INFORMATION] if self.status == INFORMATION else []
+        return "" if self.status == MENDED else " ".join([MEANINGS[self.kind], *excuse, *remarks])
 
     @property
     def standing(self) -> bool:

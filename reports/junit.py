@@ -79,6 +79,7 @@ def _text(findings: Iterable[Explanation]) -> str:
             f"[{each.kind}] {each.title} ({each.status}). {each.statement} {each.note}".strip(),
             each.program,
             f"What goes wrong: {each.message}",
+            *each.entry.finding.remarks,
             each.command,
         )
     )

@@ -35,7 +35,7 @@ def test_only_a_label_takes_a_mutant_out_of_a_denominator():
     assert (labelled["noticed"], labelled["harmful"], labelled["maybe_unsound"]) == (1, 1, 0)
 
 
-def test_a_mutant_is_fuzzed_without_touching_its_file():
+def test_a_mutant_is_fuzzed_without_touching_its_file(tmp_path):
     mutant = next(
         each
         for each in every_mutant(ROOT)
@@ -43,7 +43,7 @@ def test_a_mutant_is_fuzzed_without_touching_its_file():
         and each.edit.new == "pass"
         and "droppable" in each.described()["old"]
     )
-    out = Path("result.json").resolve()
+    out = tmp_path / "result.json"
     command = [sys.executable, "-m", "benchmarks.faults", "--only", mutant.name, "--out", out]
     subprocess.run([*command, "--seed", "1"], cwd=ROOT, check=True, capture_output=True)
     assert json.loads(out.read_bytes())["figures"]["counts"]["unsafe"] == 1

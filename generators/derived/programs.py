@@ -9,6 +9,7 @@ from threading import local
 from typing import Any
 
 from calculi.shared.nodes import Node, Query, Term
+from generators.derived.probes import Planting
 from generators.derived.shrinking import Simpler, tidied
 from generators.derived.strategy import Strategy
 from generators.shared.choices import Choices, DeadEnd, Generator
@@ -32,6 +33,12 @@ class Derived:
 
     def generator(self, about: type[Query] | None) -> Generator:
         return partial(self.query, about) if about else self.program
+
+    def around(self, choices: Choices, case: Node) -> Node:
+        if not hasattr(self._own, "planting"):
+            self._own.planting = Planting(Machine(self.compiler))
+        planting: Planting = self._own.planting
+        return planting.around(choices, case)
 
     def simpler(self) -> Callable[[Any], Iterable[Node]]:
         return Simpler(self._strategy)

@@ -1,10 +1,11 @@
 """A shrinker for any tree of nodes. It knows nothing of types: the test rejects what is ill typed.
 
-Effort is counted in candidates tried, not in seconds, so a result is the same on any machine.
+Effort is counted in candidates tried, not in seconds, so a result is the same on any machine,
+unless the caller stops it early.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 from calculi.shared.binding import size, substitute, weight
@@ -13,9 +14,15 @@ from generators.shared.sites import Site, sites
 
 Simpler = Callable[[Any], Iterable[Node]]
 Refit = Callable[[Any], Node]
+Stop = Callable[[], bool]
+"""Says whether time is up."""
 
 _SPARE_PARTS = 8
 _LARGEST_FOR_PAIRS = 24
+
+
+def never() -> bool:
+    return False
 
 
 def cost(tree: Node) -> tuple[int, int]:
@@ -28,9 +35,10 @@ def shrink(
     simpler: Simpler | None = None,
     refit: Refit | None = None,
     effort: int = 6_000,
+    stop: Stop = never,
 ) -> Node:
     """The least tree found of which `fails` holds. It must hold of `tree`."""
-    return _Shrinker(tree, fails, simpler, refit, effort).run()
+    return _Shrinker(tree, fails, simpler, refit, effort, stop).run()
 
 
 class _Shrinker:
@@ -41,7 +49,9 @@ class _Shrinker:
         simpler: Simpler | None,
         refit: Refit | None,
         effort: int,
+        stop: Stop,
     ) -> None:
+        self.stop = stop
         self.best = tree
         self.fails = fails
         self.simpler = simpler
@@ -60,13 +70,15 @@ class _Shrinker:
     def sweep(self, moves: Callable[[Site], Iterable[Node]]) -> bool:
         start, positions, index = self.best, sites(self.best), 0
         while index < len(positions) and self.effort > 0:
-            if any(map(self.attempt, moves(positions[index]))):
+            if any(map(self.attempt, takewhile(lambda _: self.effort, moves(positions[index])))):
                 positions = sites(self.best)
             else:
                 index += 1
         return self.best is not start
 
     def attempt(self, candidate: Node) -> bool:
+        if self.stop():
+            self.effort = 0
         if self.effort <= 0 or candidate in self.tried or size(candidate) > size(self.best):
             return False
         return self.improves(candidate) or bool(self.refit and self.improves(self.refit(candidate)))
@@ -105,7 +117,7 @@ class _Shrinker:
         yield from map(site.put, spare)
         if sum(each == here for each in walk(self.best)) > 1:
             for option in (*spare, *self.stand_ins(site)):
-                yield _everywhere(self.best, here, option)
+                yield everywhere(self.best, here, option)
 
     def spare_parts(self, site: Site) -> list[Node]:
         fitting = filter(site.admits, dict.fromkeys(walk(self.best)))
@@ -125,7 +137,7 @@ class _Shrinker:
                 simple = self.simpler(annotation.value) if self.simpler else ()
                 for option in islice(filter(annotation.admits, (*options, *simple)), 3):
                     yield annotation.put(option)
-                    yield _everywhere(cut, annotation.value, option)
+                    yield everywhere(cut, annotation.value, option)
 
 
 def _is_annotation(site: Site) -> bool:
@@ -157,5 +169,5 @@ def _inlinings(here: Node) -> Iterator[Node]:
                         yield from (substitute(body, {sort(name): value}) for value in others)
 
 
-def _everywhere(tree: Node, old: Node, new: Node) -> Node:
-    return new if tree == old else map_children(tree, lambda each: _everywhere(each, old, new))
+def everywhere(tree: Node, old: Node, new: Node) -> Node:
+    return new if tree == old else map_children(tree, lambda each: everywhere(each, old, new))

@@ -6,6 +6,7 @@ from calculi.core_alms.queries import Elimination, Solving
 from calculi.core_alms.syntax import SYNTAX
 from calculi.shared.variants import variants_in
 from generators.core_alms import queries
+from generators.core_alms.probes import CoreAlmsProbes
 from generators.core_alms.programs import program
 from generators.core_alms.small import GRAMMAR, simpler
 from properties.core_alms import bridge, conjecture, existentials, kinds, solving, theorems
@@ -39,6 +40,7 @@ CALCULUS = Calculus(
     mutants=variants_in(mutants),
     known=(conjecture.LOSSY_BOUNDS,),
     simpler=simpler,
+    probe=CoreAlmsProbes.around,
     grammar=GRAMMAR,
     entails=theorems.entails,
     translate=bridge.translate,

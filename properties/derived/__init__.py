@@ -34,6 +34,7 @@ def calculus_of(definition: Definition, path: str, files: Mapping[str, str]) -> 
             each.about: _derive(model).generator(each.about) for each in theorems if each.about
         },
         derive=_derive,
+        probe=lambda choices, rules, case: _derive(rules).around(choices, case),
         properties=(*([safety] if program and program.start else []), *theorems),
         mutants=_Mutants(model),
         grammar=small_programs(definition.grammar, program.sort) if program else None,

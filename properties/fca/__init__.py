@@ -9,6 +9,7 @@ from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed
 from calculi.shared.variants import variants_in
 from generators.fca import queries as generators
+from generators.fca.probes import FcaProbes
 from generators.fca.programs import generate
 from generators.fca.shrinking import refit, simpler
 from generators.fca.small import GRAMMAR
@@ -67,6 +68,7 @@ CALCULUS = Calculus(
     figures=figures.FIGURES,
     simpler=simpler,
     refit=refit,
+    probe=FcaProbes.around,
     grammar=GRAMMAR,
     entails=entails,
     size=26,

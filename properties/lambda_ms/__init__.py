@@ -12,6 +12,7 @@ from calculi.shared.binding import free_names
 from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed, Rejection
 from calculi.shared.variants import variants_in
+from generators.lambda_ms.probes import LambdaMsProbes
 from generators.lambda_ms.programs import program
 from generators.lambda_ms.queries import QUERIES
 from generators.lambda_ms.small import GRAMMAR, simpler
@@ -69,6 +70,7 @@ CALCULUS = Calculus(
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     simpler=simpler,
+    probe=LambdaMsProbes.around,
     grammar=GRAMMAR,
     entails=entails,
     size=26,

@@ -57,6 +57,8 @@ class Calculus:
     """For the shrinker: what might stand in for a node, beyond its own parts."""
     refit: Callable[[Any], Node] | None = None
     """For the shrinker: a whole candidate, with its annotations made to suit it again."""
+    probe: Callable[[Choices, Any, Any], Node] | None = None
+    """Takes choices, the model, and a case on which a lemma fails; builds a program around it."""
     grammar: Grammar | None = None
     """What `qualcheck enumerate` covers."""
     entails: Callable[[Any, str, str, str], bool | Failed] | None = None

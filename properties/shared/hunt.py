@@ -1,20 +1,23 @@
 """A timed search for the first counterexample: what mutants and premise analysis are made of."""
 
-from collections import Counter
-from collections.abc import Callable
-from copy import copy
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from time import perf_counter
 
 from calculi.shared.binding import size
-from generators.shared.shrinking import cost
+from generators.shared.shrinking import Stop, cost, never
+from properties.shared.kinds import UNSAFE
 from properties.shared.minimise import minimise
+from properties.shared.pursuit import Surroundings, narrowed, pursue, safety_of
 from properties.shared.search import search
-from properties.shared.tally import Tally
 from properties.shared.tester import Failure, Tester
 
+ATTEMPTS = 400
+"""How many programs one pursuit sets out to build."""
+
 _SMALL_ENOUGH = 3
+_READABLE = 10  # nodes; an unsafe program with more is worth building again
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,10 @@ class Hunt:
     programs: int
     queries: int
     shrink_seconds: float = 0.0
+    origin: Failure | None = None
+    """The failed lemma, or the difference, around which an unsafe `failure` was built."""
+    tried: int = 0
+    """The programs built around any other `failure`, none of which went wrong."""
 
 
 def hunt(
@@ -36,37 +43,94 @@ def hunt(
     second_look: int = 500,
     clock: Callable[[], float] = perf_counter,
 ) -> Hunt:
-    """Search until a property fails or time is up.
+    """Search until a property fails or time is up. Shrink the failure, and pursue a lemma's.
 
     A shrunk failure is only a local minimum, so `second_look` more cases are then tried at its
     size, and the least failure wins.
     """
     start, tally = clock(), tester.tally
+
+    def within(share: float) -> Stop:
+        """Of the time that is left; a failure at the last moment still gets a little."""
+        end = clock() + share * max(start + seconds - clock(), seconds / 10)
+        return lambda: clock() > end
+
     for failure in search(tester, seed):
         elapsed = clock() - start
         if failure is not None and not failure.excused:
-            programs, queries = tally.programs, tally.queries
-            best = least(tester, minimise(tester, failure), seed, second_look)
-            return Hunt(best, elapsed, programs, queries, clock() - start - elapsed)
+            programs, queries, origin, tried = tally.programs, tally.queries, None, 0
+            stop = within(1 if failure.property.kind == UNSAFE else 1 / 3)
+            best = smallest(tester, failure, seed, second_look, stop=stop)
+            if best.property.kind != UNSAFE:
+                pursuit = pursue(tester, [best, failure], seed, ATTEMPTS, within(2 / 3))
+                tried = 0 if pursuit.unsafe else pursuit.programs
+                if pursuit.unsafe:
+                    origin, best = best, smallest(tester, pursuit.unsafe, seed, 0, stop=within(1))
+            return Hunt(best, elapsed, programs, queries, clock() - start - elapsed, origin, tried)
         if elapsed >= seconds:
             break
     return Hunt(None, clock() - start, tally.programs, tally.queries)
 
 
+def smallest(
+    tester: Tester,
+    failure: Failure,
+    seed: int | str,
+    second_look: int,
+    same_cause: bool = False,
+    stop: Stop = never,
+) -> Failure:
+    """Shrink a failure. If an unsafe program stays large, seek a smaller that shows its fault."""
+    best = minimise(tester, failure, stop=stop)
+    if best.property.kind == UNSAFE and not best.known:
+        best = _rebuilt(tester, best, seed, stop)
+    return least(tester, best, seed, second_look, same_cause, stop)
+
+
+def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Failure:
+    """Shrinking stalls where every cut breaks a type. New programs around its parts do not."""
+    judge = safety_of(tester)
+
+    def others() -> Iterator[Failure | None]:
+        # One way of going wrong may need less of the program than another.
+        for each in judge.properties:
+            yield None if each.name == best.property.name else tester.retry(best.case.subject, each)
+        around = Surroundings(tester, [best.case.subject], lambda _: False, seed)
+        for program in islice(around, ATTEMPTS):
+            yield program and judge.examine(program)
+
+    left = 12 if size(best.case.subject) > _READABLE else 0
+    for other in others() if left else ():
+        if other and not other.excused:
+            left -= 1
+            shrunk = minimise(tester, other, 800, stop)
+            if shrunk.erratum == best.erratum and size(shrunk.case.subject) < size(
+                best.case.subject
+            ):
+                best = shrunk
+        if not left or size(best.case.subject) <= _READABLE or stop():
+            break
+    return best
+
+
 def least(
-    tester: Tester, best: Failure, seed: int | str, cases: int, same_cause: bool = False
+    tester: Tester,
+    best: Failure,
+    seed: int | str,
+    cases: int,
+    same_cause: bool = False,
+    stop: Stop = never,
 ) -> Failure:
     """Look again, among small cases, for a failure that shrinks further than `best` has."""
-    narrowed = copy(tester)
-    narrowed.properties, narrowed.tally, narrowed.turns = (best.property,), Tally(), Counter()
-    target = max(3, size(best.case.subject))
+    judge, target, left = narrowed(tester, (best.property,)), max(3, size(best.case.subject)), 24
     if tester.calculus.derive:  # whose programs spend nodes on naming what they compute
         target = min(max(6, target), 16)
-    stream = islice(search(narrowed, f"{seed}/again", target), cases)
-    for other in islice((each for each in stream if each and not each.excused), 24):
-        if size(best.case.subject) <= _SMALL_ENOUGH:
+    for other in islice(search(judge, f"{seed}/again", target), cases):
+        if not left or size(best.case.subject) <= _SMALL_ENOUGH or stop():
             break
-        shrunk = minimise(narrowed, other, effort=300)
-        if not same_cause or shrunk.violation.cause == best.violation.cause:
-            best = min(best, shrunk, key=lambda each: cost(each.case.subject))
+        if other and not other.excused:
+            left -= 1
+            shrunk = minimise(judge, other, 300, stop)
+            if not same_cause or shrunk.violation.cause == best.violation.cause:
+                best = min(best, shrunk, key=lambda each: cost(each.case.subject))
     return best

@@ -10,12 +10,12 @@ from calculi.shared.errors import InputError
 from calculi.shared.model import locations
 from calculi.shared.nodes import Node, Query
 from calculi.shared.variants import combine
-from generators.shared.shrinking import shrink
+from generators.shared.shrinking import Stop, never, shrink
 from properties.shared.standard import round_trip
 from properties.shared.tester import Failure, Tester
 
 
-def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
+def minimise(tester: Tester, failure: Failure, effort: int = 6_000, stop: Stop = never) -> Failure:
     """Shrink a failure. The result is what its own printed text gives when parsed and checked."""
     calculus, wanted, fuel = tester.calculus, failure.property, failure.case.fuel
     erratum, alone = _erratum_behind(tester, failure)
@@ -41,7 +41,8 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
 
     original = partial(tester.retry, failure.case.subject, wanted, fuel)
     with derived.hurried(tester.model, original) if derived else nullcontext():
-        shrink(failure.case.subject, fails, simpler, calculus.refit, effort)
+        shrink(failure.case.subject, fails, simpler, calculus.refit, effort, stop)
+    finished = not stop()
     if derived:
         fails(derived.tidy(best.case.subject))
     tester.faults += alone.faults if alone else ()
@@ -52,7 +53,7 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000) -> Failure:
             raise AssertionError(f"a failure of {wanted.name} is lost when its text is read back")
         except AssertionError as error:
             tester.record_fault(error, best.case.subject)
-    return replace(again or best, erratum=erratum)
+    return replace(again or best, erratum=erratum, shrunk=finished)
 
 
 def erratum_behind(tester: Tester, failure: Failure) -> str:

@@ -39,6 +39,8 @@ class Failure:
     """Under the printed rules, once shrunk: the erratum that alone makes it fail."""
     informational: bool = False
     """A user's variant differs from the reference rules, and nobody asked whether it does."""
+    shrunk: bool = False
+    """Shrinking ran to its end."""
 
     @builtins.property
     def excused(self) -> bool:

@@ -9,6 +9,7 @@ from calculi.ural.model import Ural
 from calculi.ural.syntax import SYNTAX
 from calculi.ural.terms import OpenTerm, QualifierTriple
 from generators.ural import queries, small
+from generators.ural.probes import UralProbes
 from generators.ural.programs import ProgramMaker
 from properties.shared.calculus import Calculus
 from properties.shared.standard import determinism, preservation, progress, round_trip
@@ -52,6 +53,7 @@ CALCULUS = Calculus(
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     simpler=small.simpler,
+    probe=UralProbes.around,
     grammar=small.GRAMMAR,
     entails=lattice.entails,
     size=17,

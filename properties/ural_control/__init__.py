@@ -9,6 +9,7 @@ from calculi.ural_control.shift import ShiftReset
 from generators.ural_control import small
 from generators.ural_control.delimited import AnswerMaker, ShiftMaker
 from generators.ural_control.exceptions import ExceptionMaker
+from generators.ural_control.probes import AnswerProbes, ExceptionProbes, ShiftProbes
 from properties.ural_control.suite import control_calculus
 
 SHIFT = control_calculus(
@@ -17,6 +18,7 @@ SHIFT = control_calculus(
     ShiftReset,
     ShiftMaker,
     title="λ^URAL(C) with shift and reset",
+    probes=ShiftProbes,
     mutants=[*generic.for_effect(shift.PHRASES), *variants_in(delimited, shift)],
     grammar=small.DELIMITED,
 )
@@ -26,6 +28,7 @@ ANSWER = control_calculus(
     AnswerTypes,
     AnswerMaker,
     title="λ^URAL(C) with shift, reset and answer-type modification",
+    probes=AnswerProbes,
     mutants=[*generic.for_effect(answer.PHRASES), *variants_in(delimited, answer)],
     grammar=small.DELIMITED,
 )
@@ -35,6 +38,7 @@ EXN = control_calculus(
     Exceptions,
     ExceptionMaker,
     title="λ^URAL(C) with exceptions",
+    probes=ExceptionProbes,
     mutants=[*generic.for_effect(exceptions.PHRASES), *variants_in(exceptions)],
     grammar=small.EXCEPTIONS,
 )

@@ -13,6 +13,7 @@ from calculi.ural_control import errata
 from calculi.ural_control.model import Control
 from calculi.ural_control.terms import EffectTriple
 from generators.shared.grammar import Grammar
+from generators.shared.probes import Probes
 from generators.ural.queries import open_term
 from generators.ural_control.programs import ControlMaker
 from generators.ural_control.queries import effect_triple
@@ -63,6 +64,7 @@ def control_calculus(
     title: str = "",
     mutants: Sequence[Variant] = (),
     grammar: Grammar | None = None,
+    probes: type[Probes] | None = None,
 ) -> Calculus:
     """λ^URAL(C) at one control effect, from its syntax, its rules and its generator."""
     return Calculus(
@@ -76,6 +78,7 @@ def control_calculus(
         errata=variants_in(plain_errata, errata),
         mutants=mutants,
         simpler=simpler,
+        probe=probes.around if probes else None,
         grammar=grammar,
         entails=entails,
         translate=translation.translated_file,

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 from calculi.shared.errors import InputError
 from properties.shared.finding import Finding
@@ -114,9 +115,9 @@ def _refuse_if_foreign(contents: Contents) -> None:
             )
 
 
-def _rank(finding: Finding) -> tuple[int, int, str]:
+def _rank(finding: Finding) -> tuple[int, int, str, str]:
     """A total order, so that which finding is kept does not depend on which came first."""
-    return finding.size, len(finding.program), finding.program
+    return finding.size, len(finding.program), finding.program, finding.origin_case
 
 
 class Folder:
@@ -190,6 +191,14 @@ class Folder:
         old = entries.setdefault(group, new)
         self.contents.first_runs.setdefault(group, self.contents.run_number)
         displaces = group not in self._confirmed and (shrunk or group in self.mended)
+        if group in self._confirmed:  # the pursuits of a run add up, whichever case is kept
+            led_to = max(finding.led_to, old.finding.led_to)
+            pursuits: dict[str, Any] = {
+                "led_to": led_to,
+                "tried": finding.tried + old.finding.tried,
+            }
+            finding = replace(finding, **pursuits)
+            entries[group] = old = replace(old, finding=replace(old.finding, **pursuits))
         if displaces or _rank(finding) <= _rank(old.finding):
             entries[group] = replace(
                 old, finding=finding, spec=new.spec, sources=new.sources, shrunk=shrunk

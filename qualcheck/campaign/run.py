@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from queue import Empty, SimpleQueue
 from time import monotonic
 
 from calculi.shared.catalogue import Stated, catalogue
+from properties.shared.kinds import UNSAFE
 from properties.shared.tally import Tally
 from properties.shared.tester import Fault, Tester
 from qualcheck.campaign.crew import LONGEST_START, Pool, lost
@@ -24,7 +25,8 @@ BATCH_PROGRAMS = 100
 _LARGEST_BATCH = 1_000
 _LONGEST_SLICE = 1.0
 _SECONDS_BETWEEN_SAVES = 2.0
-_SHRINKING_OVERTIME = 10.0
+_GRACE = 0.5  # seconds for shrinking what the last batches bring
+_PURSUIT_LEAD = 1.0  # seconds by which following lemmas up may get ahead of the search
 _OVERTIME_WHEN_INTERRUPTED = 3.0
 _ABANDONED_IN_A_ROW = 3  # batches, after which a calculus is searched no more
 
@@ -55,6 +57,8 @@ class Lane:
     seconds: float = 0.0
     warming: float = 0.0
     """The part of `seconds` that is not held against it when time is shared."""
+    following: float = 0.0
+    """The part of `seconds` that went on failures other than unsafe programs."""
     batches: int = 0
     assigned: int = 0
     abandoned: int = 0
@@ -106,7 +110,7 @@ class Campaign:
             Lane(
                 target,
                 tester,
-                Triage(target, folder),
+                Triage(target, folder, any(each.kind == UNSAFE for each in tester.properties)),
                 _revisits(target, tester, folder),
                 folder.coverage(target).batches,
                 inf if plan.programs is None else len(range(index, plan.programs, len(testers))),
@@ -119,7 +123,7 @@ class Campaign:
         self.seconds = 0.0
         self._started = self._saved = monotonic()
         self._cutoff = inf
-        self._last_batch_at = 0.0
+        self._last_batch_at = self._last_return_at = 0.0
         self._out: set[_Job] = set()
         self._uncounted: deque[_Job] = deque()
         self._returns: SimpleQueue[tuple[_Job, Outcome]] = SimpleQueue()
@@ -178,22 +182,39 @@ class Campaign:
 
     def _submit(self, job: _Job) -> None:
         self._out.add(job)
-        self.pool.submit(job.task, lambda outcome: self._returns.put((job, outcome)))
+        task, seconds = job.task, self._time_to_shrink
+        if isinstance(task, Shrink):
+            needless = job.lane.triage.unsafe and self.plan.programs is None
+            pursuit = task.allowance.pursuit and not needless
+            task = replace(
+                task, allowance=replace(task.allowance, seconds=seconds, pursuit=pursuit)
+            )
+        elif isinstance(task, Revisit):
+            task = replace(task, seconds=seconds)
+        self.pool.submit(task, lambda outcome: self._returns.put((job, outcome)))
+
+    @property
+    def _time_to_shrink(self) -> float:
+        """Workers may be so slow to start that the first batches return late."""
+        end = max(self.plan.seconds, self._last_return_at) + _GRACE - (monotonic() - self._started)
+        return min(end, self._cutoff - monotonic() - _GRACE)
 
     def _needed(self, job: _Job) -> bool:
         if isinstance(job.task, Shrink):
-            return self._worth_shrinking(job.lane, job.task)
+            return self._worth_shrinking(job.lane, job.task)  # it keeps to its time by itself
         return self.stopped != "first"
 
     def _worth_shrinking(self, lane: Lane, task: Shrink) -> bool:
-        if not self.stopped and self._overtime < 0:
-            return True
-        allowed = LONGEST_START if self.plan.first else _SHRINKING_OVERTIME
-        return lane.triage.is_first(task) and self._overdue < allowed
+        return lane.triage.is_first(task) or (not self.stopped and self._overtime < 0)
 
     def _next_shrink(self, lane: Lane) -> Shrink | None:
-        waiting = lane.triage.waiting
-        return waiting[0] if waiting and self._worth_shrinking(lane, waiting[0]) else None
+        # Unsafe programs are often found unaided, so the search keeps half of the time.
+        ahead = self.plan.programs is None and 2 * lane.following > lane.seconds + _PURSUIT_LEAD
+        for task in lane.triage.waiting if self._time_to_shrink > 0 else ():
+            may_wait = task.sample.finding.kind != UNSAFE and self._searching(lane)
+            if self._worth_shrinking(lane, task) and not (ahead and may_wait):
+                return task
+        return None
 
     def _searching(self, lane: Lane) -> bool:
         # However short the time, each calculus gets a batch.
@@ -246,6 +267,8 @@ class Campaign:
             return
         self._out.remove(job)
         job.outcome = outcome
+        if isinstance(job.task, Batch):
+            self._last_return_at = monotonic() - self._started
         job.lane.seconds += outcome.seconds
         if outcome.cold and isinstance(job.task, Batch):
             job.lane.warming += max(0.0, outcome.seconds - job.task.seconds)
@@ -255,7 +278,7 @@ class Campaign:
             outcome.abandoned = True
         self.folder.add_faults(outcome.faults)
         if isinstance(job.task, Shrink):
-            job.lane.triage.settle(job.task, outcome.finding)
+            self._settle(job.lane, job.task, outcome)
         elif isinstance(job.task, Revisit):
             if outcome.finding:
                 self.folder.confirm(job.lane.target, job.task.entry, outcome.finding)
@@ -267,6 +290,12 @@ class Campaign:
         while self._uncounted and self._uncounted[0].outcome:
             self._count(self._uncounted.popleft())
 
+    def _settle(self, lane: Lane, task: Shrink, outcome: Outcome) -> None:
+        lane.triage.settle(task, outcome.followed)
+        lane.following += outcome.seconds * (task.sample.finding.kind != UNSAFE)
+        if self.plan.first and any(not each.finding.excused for each in outcome.followed):
+            self._stop("first", inf)
+
     def _count(self, job: _Job) -> None:
         lane, batch, outcome = job.lane, job.task, job.outcome
         if outcome is None or not isinstance(batch, Batch) or self.stopped == "first":
@@ -274,7 +303,7 @@ class Campaign:
         lane.tally.add(outcome.tally)
         lane.abandoned = lane.abandoned + 1 if outcome.abandoned else 0
         self.folder.add_coverage(lane.target, outcome.tally, outcome.seconds, batch.number + 1)
-        for sample in outcome.samples.values():
+        for sample in sorted(outcome.samples.values(), key=lambda each: each.finding.rank):
             lane.triage.take(batch, sample)
             if self.plan.first and not sample.finding.excused:
                 self._stop("first", inf)

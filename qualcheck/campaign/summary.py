@@ -138,7 +138,8 @@ class Summary:
         heading = f"{rules}: {finding.property} fails"
         yield f"{heading} ({', '.join(facts)}) [{finding.kind}]"
         yield indent(finding.program.rstrip("\n"), "    ")
-        yield indent(f"{finding.message}\n{self.folder.program_path(entry)}\n", "  ")
+        yield from (indent(each, "  ") for each in (finding.message, *finding.remarks))
+        yield f"  {self.folder.program_path(entry)}\n"
 
 
 def _cases_by_property(lane: Lane) -> list[str]:

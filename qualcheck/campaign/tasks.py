@@ -14,7 +14,6 @@ from calculi.shared.binding import size
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node
 from properties.shared.finding import Finding
-from properties.shared.hunt import least
 from properties.shared.kinds import is_users_variant
 from properties.shared.minimise import erratum_behind, minimise
 from properties.shared.property import Property
@@ -22,12 +21,12 @@ from properties.shared.search import subjects
 from properties.shared.standard import round_trip
 from properties.shared.tally import Tally
 from properties.shared.tester import Failure, Fault, Tester, is_accepted
+from qualcheck.campaign.following import Allowance, Followed, Following
 from qualcheck.campaign.target import Target
 from qualcheck.files import parse_program
 from reports.record import Entry
 
 _BARREN_ATTEMPTS = 2_000  # in a row, after which a batch gives up
-_SECOND_LOOK = 600  # cases
 _GRACE = 5.0  # seconds that a batch with no case yet may go on past its time
 
 
@@ -47,6 +46,8 @@ class Outcome:
     seconds: float = 0.0
     samples: dict[tuple[str, str], Sample] = field(default_factory=dict)
     """By property and cause."""
+    followed: list[Followed] = field(default_factory=list)
+    """What became of a sample: its own finding first, unless an unsafe one takes its place."""
     finding: Finding | None = None
     remark: str = ""
     """Why a program that was checked again gave no finding."""
@@ -140,16 +141,15 @@ class Shrink:
     target: Target
     batch: Batch
     sample: Sample
+    allowance: Allowance = field(default=Allowance(), compare=False)
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         failure = None
         with suppress(InputError):
             failure = _failing(tester, self.sample.finding)
         failure = failure or self._generate_again(tester)
-        failure = minimise(tester, failure)
-        if tester.calculus.derive:
-            failure = least(tester, failure, self.batch.seed, _SECOND_LOOK, not self.batch.first)
-        outcome.finding = Finding.of(tester, failure)
+        seed = f"{self.batch.seed}/{self.batch.number}/{self.sample.position}"
+        outcome.followed = Following(tester, seed, self.allowance).findings(failure)
 
     def _generate_again(self, tester: Tester) -> Failure:
         """For a failure that its text does not give, as when the printer is what is wrong."""
@@ -166,6 +166,7 @@ class Revisit:
 
     target: Target
     entry: Entry
+    seconds: float = inf
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:
         stored = self.entry.finding
@@ -181,7 +182,9 @@ class Revisit:
             kind, informational = failure.property.kind, failure.informational
             outcome.finding = replace(stored, kind=kind, informational=informational)
         else:
-            outcome.finding = Finding.of(tester, minimise(tester, failure))
+            end = perf_counter() + self.seconds
+            least = minimise(tester, failure, stop=lambda: perf_counter() > end)
+            outcome.finding = Finding.of(tester, least)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,140 @@
+"""Programs of Core Alms around a definition, a term or a constraint on which a lemma fails."""
+
+from typing import Any
+
+from calculi.core_alms import terms as e
+from calculi.core_alms import types as t
+from calculi.core_alms.queries import QualifierBelow, Solving, TypeBelow
+from calculi.shared.binding import free_names, substitute
+from calculi.shared.nodes import Node, Query, Term
+from generators.shared.choices import DeadEnd
+from generators.shared.probes import Probes
+
+_UNIT = e.Tuple(())
+_CELL = t.Applied("aref", (t.INT,))
+_PLAIN, _ONE_SHOT = t.carrier(t.U), t.carrier(t.A)
+_A = t.TypeVar("`a")
+_BUILT_IN: dict[str, list[tuple[str, t.Type | None]]] = {
+    "bool": [("false", None), ("true", None)],
+    "option": [("None", None), ("Some", _A)],
+    "list": [(e.NIL, None), (e.CONS, t.product((_A, t.Applied("list", (_A,)))))],
+}
+
+
+class CoreAlmsProbes(Probes):
+    depth = 0
+    """How many data types the current value lies within."""
+
+    def program(self) -> Node:
+        declarations, result, _ = e.outline(self.subject)
+        names = [name for each in declarations for name in e.defined_by(each)]
+        if isinstance(self.subject, Query):
+            result = self._coercion()
+        elif self.choices.chance(0.6 if names else 0.25):
+            result = self.choices.pick([*map(e.Var, names)] or self.among(Term))
+        type_ = self.model.check(_file(declarations, result)).type.result
+        return _file(declarations, self.use(result, self._instance(type_)))
+
+    def _coercion(self) -> Term:
+        """A function whose typing asks for the subject's constraint to be solved."""
+        if not isinstance(self.subject, Solving):
+            raise DeadEnd
+        pairs = [(each.lower, each.upper) for each in self.among(TypeBelow)]
+        pairs += [(t.carrier(q.lower), t.carrier(q.upper)) for q in self.among(QualifierBelow)]
+        lower, upper = self.choices.pick(pairs or [(self.subject.generalisee,) * 2])
+        both = t.product((lower, upper))
+        lower, upper = (both if self.choices.chance(0.3) else self._instance(both)).arguments
+        pattern = e.AnnotatedPattern(e.Bind("x"), lower)
+        function = e.Function(e.case(pattern, e.Annotated(e.Var("x"), upper)))
+        return self.let("f", function, e.Var("f"))
+
+    def _instance(self, type_: Any) -> Any:
+        def some(name: str) -> t.Type:
+            affine = self.slips() or (not t.is_unlimited(name) and self.choices.chance(0.7))
+            return self.choices.pick((_CELL, _ONE_SHOT) if affine else (t.INT, t.BOOL, _PLAIN))
+
+        return substitute(
+            type_, {t.TypeVar(name): some(name) for name in sorted(free_names(type_))}
+        )
+
+    def _alternatives(self, type_: t.Applied) -> list[tuple[str, Any]]:
+        name, parameters = t.written_name(type_.name), [_A]
+        found = _BUILT_IN.get(name, [])
+        for each in self.among(e.TypeDefinition):
+            if each.name == name:
+                found = [(one.name, one.argument) for one in each.alternatives]
+                parameters = [t.TypeVar(one.name) for one in each.parameters]
+        given = dict(zip(parameters, type_.arguments, strict=False))
+        return [(name, part and substitute(part, given)) for name, part in found]
+
+    def introduce(self, type_: Any) -> Term:
+        match type_:
+            case t.INT:
+                return e.Integer(self.choices.below(2))
+            case t.Applied(t.PRODUCT | "unit", parts):
+                return e.Tuple(tuple(map(self.make, parts)))
+            case t.Applied("aref", (contents,)):
+                return e.applied("aref", self.make(contents))
+            case t.Applied() if alternatives := self._alternatives(type_):
+                name, part = self.choices.pick(alternatives)
+                return e.Construct(name, part and self.make(part))
+            case t.Arrow(domain, _, codomain):
+                name, cell = self.name(), self.name()
+                body = self.body(name, domain, lambda: self.make(codomain))
+                if self.permits(type_)[1] and not self.slips():
+                    return e.Function(e.case(e.Bind(name), body))
+                body = self.then(e.applied("delete", e.Var(cell)), body)
+                return self.let(cell, self.make(_CELL), e.Function(e.case(e.Bind(name), body)))
+        raise DeadEnd
+
+    def eliminate(self, term: Term, type_: Any) -> Any:
+        match type_:
+            case t.INT:
+                return self.then(e.applied("+", term, e.Integer(1)), _UNIT)
+            case t.Applied(t.PRODUCT, parts):
+                bound = [(self.name(), each) for each in parts]
+                pattern = e.TuplePattern(tuple(e.Bind(name) for name, _ in bound))
+                return e.Let(term, e.case(pattern, self.use_all(*bound)))
+            case t.Applied("aref", (contents,)):
+                if contents in (t.INT, t.UNIT) and self.choices.chance(0.8):
+                    return e.applied("delete", term)
+                return self.use(e.applied("swap", term, e.Integer(0)), t.product((_CELL, contents)))
+            case t.Applied() if self.depth < 2 and (alternatives := self._alternatives(type_)):
+                self.depth += 1
+                cases = tuple(self._case(*each) for each in alternatives)
+                self.depth -= 1
+                return e.Match(term, cases)
+            case t.Arrow(domain, _, codomain):
+                return self.use(e.App(term, self.make(domain)), codomain)
+        return self.then(term, _UNIT)
+
+    def _case(self, constructor: str, part: t.Type | None) -> e.Case:
+        if part is None:
+            return e.case(e.ConstructPattern(constructor), _UNIT)
+        parts = part.arguments if constructor == e.CONS else (part,)  # type: ignore[attr-defined]
+        bound = [(self.name(), each) for each in parts]
+        first, *rest = (e.Bind(name) for name, _ in bound)
+        pattern = e.cons_pattern(first, *rest) if rest else e.ConstructPattern(constructor, first)
+        return e.case(pattern, self.use_all(*bound))
+
+    def permits(self, type_: Any) -> tuple[bool, bool]:
+        """A data type may well be copyable, and the checker will say if it is not."""
+        match type_:
+            case t.Arrow(qualifier=t.Qualifier(parts, affine)):
+                return True, not affine and all(self.permits(each)[1] for each in parts)
+            case t.Applied(t.PRODUCT | "option" | "list", parts):
+                return True, all(self.permits(each)[1] for each in parts)
+        return True, getattr(type_, "name", "") != "aref"
+
+    def let(self, name: str, bound: Term, body: Term) -> Term:
+        return e.Let(bound, e.case(e.Bind(name), body))
+
+    def variable(self, name: str, type_: Any) -> Term:
+        return e.Var(name)
+
+    def nothing(self, type_: Any) -> Term:
+        return _UNIT
+
+
+def _file(declarations: tuple[e.Declaration, ...], result: Term) -> Term:
+    return e.Program(declarations, result) if declarations else result

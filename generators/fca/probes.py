@@ -1,0 +1,156 @@
+"""Programs of F_C^A around a term, a module or some types on which a lemma fails.
+
+The spot is put to use in its own language, or handed across the boundary to the other.
+"""
+
+from typing import Any
+
+from calculi.fca import terms as e
+from calculi.fca import types as t
+from calculi.fca.qualifiers import A, U, solved
+from calculi.fca.queries import Binding, TypeBinding
+from calculi.fca.typing import Env
+from calculi.shared.binding import free, free_names
+from calculi.shared.nodes import Node, Term
+from generators.shared.choices import Choices, DeadEnd
+from generators.shared.probes import Probes
+
+_A_UNIT = e.ATypeLam("a", U, e.ALam("x", t.ATypeVar("a"), e.AVar("x")))
+_C_UNIT = e.CTypeLam("a", e.CLam("x", t.CTypeVar("a"), e.CVar("x")))
+_REF, _ONE_SHOT = t.Ref(t.UNIT), t.AArrow(t.UNIT, A, t.UNIT)
+_X = e.AVar("x")
+
+
+class FcaProbes(Probes):
+    def __init__(self, choices: Choices, model: Any, subject: Node) -> None:
+        super().__init__(choices, model, subject)
+        self.declarations: list[e.Declaration] = self.among(e.Declaration)
+
+    def program(self) -> Node:
+        spot = self._spot()
+        type_, crossing = self._type_of(spot), self.choices.chance(0.4)
+        if crossing:
+            spot = self._across(spot)
+            type_ = self._type_of(spot)
+        main = self.use(spot, type_)
+        main = self._across(main) if isinstance(main, e.ATerm) else main
+        return e.Program(tuple(self.declarations), main)
+
+    def _type_of(self, term: Term) -> Any:
+        modules = {each.name: each for each in self.declarations}
+        return solved(self.model.infer(Env(modules), term)[0])
+
+    def _across(self, term: Any) -> Term:
+        """A term of the other language, which calls a new module that computes this one."""
+        if isinstance(term, e.ATerm):
+            return e.CApp(self._module(e.ALam(self.name(), t.UNIT, term)), _C_UNIT)
+        return e.AApp(self._module(e.CLam(self.name(), t.CONVENTIONAL_UNIT, term)), _A_UNIT)
+
+    def _module(self, value: Any) -> Any:
+        """Declares it, and gives its name in the other language."""
+        if free(value):
+            raise DeadEnd
+        name, type_ = self.name(), self._type_of(value)
+        if isinstance(value, e.ATerm):
+            self.declarations.append(e.AffineModule(name, type_, value))
+            return e.CModule(name)
+        self.declarations.append(e.ConventionalModule(name, type_, value))
+        return e.AModule(name)
+
+    def _spot(self) -> Any:
+        pick, terms = self.choices.pick, self.among(Term)
+        if self.declarations and self.choices.chance(0.6):
+            return pick((e.AModule, e.CModule))(pick(self.declarations).name)
+        if self.among(e.Program):
+            return self.closed_term()
+        spot = terms[0] if terms and self.choices.chance(0.8) else self._about_types()
+        affine = isinstance(spot, e.ATerm)
+        lam: Any = e.ALam if affine else e.CLam
+        spot = lam(self.name(), t.UNIT if affine else t.CONVENTIONAL_UNIT, spot)
+        for each in reversed(self.among(Binding)):
+            spot = lam(each.name, each.type, spot) if each.name in free_names(spot) else spot
+        for each in reversed(self.among(TypeBinding)):
+            if each.name in free_names(spot):
+                bound = each.bound or U
+                spot = e.ATypeLam(each.name, bound, spot) if affine else e.CTypeLam(each.name, spot)
+        return spot
+
+    def _about_types(self) -> Term:
+        types = self.among(t.AType) or [_REF]
+        one, other = self.choices.pick(types), self.choices.pick(types)
+        bodies = (_X, e.Ascription(_X, other), e.Pair(_X, _X), e.ALam("y", t.UNIT, _X))
+        return e.ALam("x", one, self.choices.pick(bodies))
+
+    def introduce(self, type_: Any) -> Any:
+        first, second = self.name(), self.name()
+        match type_:
+            case t.UNIT | t.CONVENTIONAL_UNIT:
+                return self.nothing(type_)
+            case t.AArrow(domain, qualifier, codomain):
+                body = self.body(first, domain, lambda: self.make(codomain))
+                if qualifier is U and not self.slips():
+                    return e.ALam(first, domain, body)
+                body = self.then(self.eliminate(e.AVar(second), _REF), body)
+                return e.ALet(second, e.New(_A_UNIT), e.ALam(first, domain, body))
+            case t.CArrow(domain, codomain):
+                return e.CLam(first, domain, self.body(first, domain, lambda: self.make(codomain)))
+            case t.AForall(name, bound, body):
+                if isinstance(value := self.make(body), e.ALet):  # Λ takes only a value
+                    return e.ALet(value.name, value.subject, e.ATypeLam(name, bound, value.body))
+                return e.ATypeLam(name, bound, value)  # type: ignore[arg-type]
+            case t.CForall(name, body):
+                return e.CTypeLam(name, self.make(body))
+            case t.Ref(contents):
+                return e.New(self.make(contents))
+            case t.Product(left, right):
+                pair = e.Pair(e.AVar(first), e.AVar(second))
+                return e.ALet(first, self.make(left), e.ALet(second, self.make(right), pair))
+            case t.Opaque(inner):
+                with self.sealed():
+                    return self._across(e.Ascription(self.make(inner), inner))
+        raise DeadEnd
+
+    def eliminate(self, term: Any, type_: Any) -> Any:
+        first, second = self.name(), self.name()
+        match type_:
+            case t.UNIT | t.CONVENTIONAL_UNIT if not self.choices.chance(0.15):
+                return term
+            case t.AArrow(domain, _, codomain):
+                return self.use(e.AApp(term, self.make(domain)), codomain)
+            case t.CArrow(domain, codomain):
+                return self.use(e.CApp(term, self.make(domain)), codomain)
+            case t.AForall(bound=bound):
+                affine = (bound is A and self.choices.chance(0.8)) or self.slips()
+                argument = self.choices.pick((_REF, _ONE_SHOT)) if affine else t.UNIT
+                return self.use(e.ATypeApp(term, argument), self.model.instantiate(type_, argument))
+            case t.CForall():
+                unit = t.CONVENTIONAL_UNIT
+                other = self.choices.pick((unit, t.CArrow(unit, unit), t.Opaque(_REF)))
+                return self.use(e.CTypeApp(term, other), self.model.instantiate(type_, other))
+            case t.Ref(contents):
+                swap = e.Swap(e.Pair(e.AVar(first), _A_UNIT))
+                rest = e.LetPair(first, second, swap, self.use_all((second, contents)))
+                return e.ALet(first, term, rest)
+            case t.Product(left, right):
+                return e.LetPair(first, second, term, self.use_all((first, left), (second, right)))
+            case t.Opaque(inner):
+                with self.sealed():
+                    user = self._module(e.ALam(first, inner, self.use_all((first, inner))))
+                return e.CApp(user, term)
+        return self.then(term, self.nothing(type_))
+
+    def permits(self, type_: Any) -> tuple[bool, bool]:
+        if type_ in (t.UNIT, t.CONVENTIONAL_UNIT) or free(type_):
+            return True, False
+        return True, isinstance(type_, t.CType) or self.model.qualifier(type_) is U
+
+    def let(self, name: str, bound: Any, body: Any) -> Term:
+        return (
+            e.ALet(name, bound, body) if isinstance(bound, e.ATerm) else e.CLet(name, bound, body)
+        )
+
+    def variable(self, name: str, type_: Any) -> Term:
+        return e.AVar(name) if isinstance(type_, t.AType) else e.CVar(name)
+
+    def nothing(self, type_: Any) -> Term:
+        return _A_UNIT if isinstance(type_, t.AType) else _C_UNIT

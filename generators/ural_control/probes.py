@@ -1,0 +1,141 @@
+"""Probes with control: an argument has the effect that its type allows, and a resource waits in
+the continuation of whatever effect the spot has."""
+
+from abc import abstractmethod
+from typing import Any
+
+from calculi.shared.nodes import Term, children
+from calculi.ural import terms as t
+from calculi.ural.judgements import PURE, Effect
+from calculi.ural_control import terms as c
+from generators.ural.probes import UralProbes
+
+
+class ControlProbes(UralProbes):
+    def program(self) -> Term:
+        spot = self.spot()
+        body = self.use(spot, self.model.check(spot).type.type)
+        if self.choices.chance(0.6):
+            name, waiting = self.name(), t.Qualified(self.choices.pick((t.L, t.A, t.R)), t.ONE)
+            rest = self.eliminate(t.Var(name), waiting)
+            body = t.Let(name, self.introduce(waiting), self.then(body, rest))
+        effect = self.model.check(body).type.effect
+        return self.delimited(body, effect) if effect is not PURE else body
+
+    @abstractmethod
+    def delimited(self, body: Term, effect: Any) -> Term:
+        """A pure program, from a body of unit type."""
+
+    @abstractmethod
+    def perform(self, effect: Any) -> Term:
+        """A term of unit type that has the effect."""
+
+    @abstractmethod
+    def effects(self) -> list[Effect]:
+        """Some that a variable may stand for."""
+
+    def about_qualifiers(self) -> Term:
+        """A function that calls one or two others, at some of the subject's effects."""
+        effects = [each for each in children(self.subject) if isinstance(each, Effect | t.TypeVar)]
+        if not isinstance(self.subject, c.EffectTriple) or not effects:
+            return super().about_qualifiers()
+        first, second, whole = (self.choices.pick(effects) for _ in range(3))
+        calls = [t.App(t.Var(name), t.Unit(t.U)) for name in "fg"]
+        body = self.then(*calls) if self.choices.chance(0.5) else calls[0]
+        spot: Any = t.Lam(t.U, "x", t.UNIT, body)
+        spot = c.declaring(spot, whole) if self.choices.chance(0.6) else spot  # type: ignore[arg-type]
+        for name, effect in (("g", second), ("f", first)):
+            arrow = c.with_latent(t.Arrow(t.UNIT, t.UNIT), effect)  # type: ignore[arg-type]
+            spot = t.Lam(t.U, name, t.Qualified(t.U, arrow), spot)
+        made: Term = spot
+        return made
+
+    def result(self, pretype: t.Pretype, type_: t.Type) -> Any:
+        latent = c.latent_of(pretype)
+        if latent is PURE or self.choices.chance(0.1):
+            return self.make(type_)
+        return self.then(self.perform(latent), self.make(type_))
+
+    def abstraction(self, pretype: t.Pretype, term: Any) -> Term:
+        latent = c.latent_of(pretype)
+        return term if latent is PURE else c.declaring(term, latent)
+
+    def taking(self, term: Term, type_: t.Type, form: Any, *arms: t.Lam) -> Term:
+        """The arms' effects have to be written on the eliminator."""
+        found = self.model.check(arms[0]).type.type.pretype
+        latent = c.latent_of(found.codomain.pretype if form is t.Uncurry else found)
+        arrow = c.with_latent(t.Arrow(type_, t.UNIT), latent)
+        return t.App(form(t.Qualified(t.L, arrow), *arms), term)
+
+    def argument(self, kind: str) -> Any:
+        return (
+            self.choices.pick([PURE, *self.effects()]) if kind == c.CTL else super().argument(kind)
+        )
+
+    def tidy(self, type_: t.Type) -> t.Type:
+        return c.flattened(type_)
+
+
+class ShiftProbes(ControlProbes):
+    def delimited(self, body: Term, effect: Any) -> Term:
+        return c.Reset(body)
+
+    def perform(self, effect: Any) -> Term:
+        return self.shift(c.items_of(effect), t.UNIT, t.UNIT)
+
+    def shift(self, items: Any, before: t.Type, after: t.Type) -> Term:
+        """One that copies or drops its continuation, as far as one of the qualifiers allows."""
+        constants = [each for each in items if isinstance(each, t.Constant)]
+        if not constants:
+            return t.Unit(t.U)
+        name, type_ = (
+            self.name(),
+            t.Qualified(self.choices.pick(constants), t.Arrow(t.UNIT, before)),
+        )
+        droppable, copyable = self.permits(type_)
+        counts = [1, *[0, 0] * droppable, *[2, 2] * copyable]
+        with self.sealed():
+            body = self.make(after)
+            for _ in range(self.choices.pick(counts)):
+                body = self.then(self.use(t.App(t.Var(name), t.Unit(t.U)), before), body)
+        return c.Shift(name, type_, body)
+
+    def effects(self) -> list[Effect]:
+        return [c.EffectList((each,)) for each in t.CONSTANTS]
+
+
+class AnswerProbes(ShiftProbes):
+    def delimited(self, body: Term, effect: Any) -> Term:
+        if not isinstance(effect, c.AnswerEffect):
+            return c.Reset(body)
+        made: Term = self.use(c.Reset(self.then(body, self.make(effect.before))), effect.after)
+        return made
+
+    def perform(self, effect: Any) -> Term:
+        if not isinstance(effect, c.AnswerEffect):
+            return t.Unit(t.U)
+        return self.shift(effect.qualifiers, effect.before, effect.after)
+
+    def effects(self) -> list[Effect]:
+        answers = (t.UNIT, t.Qualified(t.U, t.Arrow(t.UNIT, t.UNIT)))
+        before, after = self.choices.pick(answers), self.choices.pick(answers)
+        return [c.AnswerEffect((each,), before, after) for each in t.CONSTANTS]
+
+
+class ExceptionProbes(ControlProbes):
+    def delimited(self, body: Term, effect: Any) -> Term:
+        for name in _exceptions(effect):
+            body = c.Handle(body, name, t.Unit(t.U))
+        return body
+
+    def perform(self, effect: Any) -> Term:
+        names = _exceptions(effect)
+        return c.Raise(t.UNIT, self.choices.pick(names)) if names else t.Unit(t.U)
+
+    def effects(self) -> list[Effect]:
+        names = self.among(c.ExceptionName) or [c.ExceptionName("Oops")]
+        return [c.EffectList((each,)) for each in names]
+
+
+def _exceptions(effect: Effect) -> list[str]:
+    return [each.name for each in c.items_of(effect) if isinstance(each, c.ExceptionName)]
