@@ -57,8 +57,6 @@ class Calculus:
     """For the shrinker: what might stand in for a node, beyond its own parts."""
     refit: Callable[[Any], Node] | None = None
     """For the shrinker: a whole candidate, with its annotations made to suit it again."""
-    probe: Callable[[Choices, Any, Any], Node] | None = None
-    """Takes choices, the model, and a case on which a lemma fails; builds a program around it."""
     grammar: Grammar | None = None
     """What `qualcheck enumerate` covers."""
     entails: Callable[[Any, str, str, str], bool | Failed] | None = None
@@ -76,6 +74,8 @@ class Calculus:
     thinning: int = 1
     """As a search goes on, lemma cases and costly properties get up to this many times rarer."""
 
+    probe: Callable[[Choices, Any, Any], Node] | None = None
+    """Takes choices, the model, and a case on which a lemma fails; builds a program around it."""
     figures: Figures | None = None
     """The rule files that state it, and that its model is held against."""
 
