@@ -170,8 +170,9 @@ def stored_target(
     if is_rule_file(item.spec):
         given = is_rule_file(rules) or is_rule_file(spec)
         kept = Sources() if given else _read_sources(directory, item.sources, [item.spec])
+        spec = spec or (rules if given else item.spec)  # the stored file may be gone
         rules = rules or ("repaired" if given and is_rule_file(about.rules) else about.rules)
-        return Target(about.calculus, spec or item.spec, rules, sources=kept)
+        return Target(about.calculus, spec, rules, sources=kept)
     if is_rule_file(about.rules) and not rules:
         kept = _read_sources(directory, item.sources, [about.rules])
         return Target(about.calculus, spec or item.spec, about.rules, sources=kept)
