@@ -1,6 +1,6 @@
 """Type functions and recursive types, which are unfolded on demand (§4.3.1)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from calculi.alms.types import Kind, Recursive, is_bound
 from calculi.alms.unknowns import Unknowns
@@ -98,8 +98,8 @@ class Unfolding(Kinding):
             return result.name == wanted.name and all(inner)
         return type(result) is type(wanted)
 
-    def occurrences_in(self, type: Type) -> Iterator[tuple[str, int, bool]]:
-        return (each for each in super().occurrences_in(type) if not is_bound(each[0]))
+    def occurrences_in(self, type: Type) -> list[tuple[str, int, bool]]:
+        return [each for each in super().occurrences_in(type) if not is_bound(each[0])]
 
     def recursive(self, name: str, body: Type) -> Type:
         """μα.τ, or τ if α is not in it."""

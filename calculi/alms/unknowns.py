@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from calculi.alms.types import Kind, Kinds, stem
 from calculi.core_alms.constraints import Atom, Problem, State, Subtype
+from calculi.core_alms.graph import Partition
 from calculi.core_alms.types import UNIT, Applied, Between, Type, TypeVar
 from calculi.shared.binding import free
 
@@ -17,13 +18,11 @@ class Unknowns(State):
     """Variables are dated, and none may stand for a type with a later rigid variable in it."""
 
     def __init__(self, libraries: Mapping[str, Kind]) -> None:
-        import networkx
-
         super().__init__({})
         self.constructors = Kinds(libraries)
         self.dates: dict[str, int] = {}
         self.bound: list[str] = []
-        self.same_size: networkx.utils.UnionFind[str] = networkx.utils.UnionFind()
+        self.same_size = Partition()
         self.unfolded: set[Subtype] = set()
         """Pairs that are assumed while their unfoldings are compared."""
 

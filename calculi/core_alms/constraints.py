@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from calculi.core_alms.graph import Graph, Partition
 from calculi.core_alms.types import (
     COVARIANT,
     PRODUCT,
@@ -17,14 +18,11 @@ from calculi.core_alms.types import (
     TypeConstructor,
     TypeVar,
     names_in,
+    type_variable,
 )
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Judgement, Message
 from calculi.shared.errors import Place
-
-if TYPE_CHECKING:
-    from networkx import DiGraph
-    from networkx.utils import UnionFind
 
 REWRITING = Judgement("constraint rewriting", "{result}", partial=True)
 
@@ -42,7 +40,8 @@ UNFAILING = Origin("", "", None, Message(""))
 """For a constraint that nobody will be blamed for."""
 
 
-@dataclass(frozen=True, slots=True)
+# Atoms never change. They are not frozen only because that triples the cost of making one.
+@dataclass(unsafe_hash=True, slots=True)
 class Subtype:
     """τ₁ ≤ τ₂, or with `both`, τ₁ ≤± τ₂."""
 
@@ -52,7 +51,7 @@ class Subtype:
     both: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class Subqualifier:
     """ξ₁ ⊑ ξ₂. In standard form ξ₁ is A or one variable, and ξ₂ a join of other variables."""
 
@@ -97,7 +96,7 @@ class State:
     def fresh(self, stem: str = "`") -> TypeVar:
         name = f"{stem}{len(self.levels)}"
         self.levels[name] = self.level
-        return TypeVar(name)
+        return type_variable(name)
 
     def fresh_rigid(self, written: str) -> TypeVar:
         variable = self.fresh(f"{written}/")
@@ -106,13 +105,18 @@ class State:
 
     def head(self, type: Type) -> Type:
         """θτ, as far as its outermost constructor."""
-        passed = []
-        while isinstance(type, TypeVar) and type.name in self.substitution:
-            passed.append(type.name)
-            type = self.substitution[type.name]
-        for name in passed[:-1]:
-            self.substitution[name] = type
-        return type
+        substitution = self.substitution
+        if not isinstance(type, TypeVar) or type.name not in substitution:
+            return type
+        found = substitution[type.name]
+        if isinstance(found, TypeVar) and found.name in substitution:
+            passed = [type.name]
+            while isinstance(found, TypeVar) and found.name in substitution:
+                passed.append(found.name)
+                found = substitution[found.name]
+            for name in passed[:-1]:
+                substitution[name] = found
+        return found
 
     def bind(self, name: str, type: Type) -> None:
         self.substitution[name] = type
@@ -144,15 +148,13 @@ class Problem:
     """
 
     def __init__(self, atoms: Sequence[Atom], generalisee: Type, substituted: int) -> None:
-        import networkx
-
         self.atoms = atoms
         self.generalisee = generalisee
         self.substituted = substituted
         """The size of θ when the problem was posed."""
         self.pending = list(reversed(atoms))
-        self.graph: DiGraph[str] = networkx.DiGraph()
-        self.same_size: UnionFind[str] = networkx.utils.UnionFind()
+        self.graph: Graph[Subtype] = Graph()
+        self.same_size = Partition()
         self.depths: dict[str, int] = {}
         """How many expansions in a row led to a variable."""
         self.rewrites = 0
@@ -167,19 +169,14 @@ class Problem:
         """Why a variable was forced to be unlimited."""
 
     def add_edge(self, lower: TypeVar, upper: TypeVar, origin: Origin) -> None:
-        self.graph.add_edge(lower.name, upper.name, atom=Subtype(lower, upper, origin))
+        self.graph.add(lower.name, upper.name, Subtype(lower, upper, origin))
         self.same_size.union(lower.name, upper.name)
 
     def edges_into(self, name: str) -> list[Subtype]:
-        return [edge["atom"] for edge in self.graph.pred[name].values()]
+        return list(self.graph.pred[name].values())
 
     def edges_from(self, name: str) -> list[Subtype]:
-        return [edge["atom"] for edge in self.graph.succ[name].values()]
-
-    def edges_among(self, names: Sequence[str]) -> list[Subtype]:
-        inside = set(names)
-        edges = (item for name in names for item in self.graph.succ[name].items())
-        return [edge["atom"] for upper, edge in edges if upper in inside]
+        return list(self.graph.succ[name].values())
 
     def add_clause(self, clause: Subqualifier) -> None:
         for index in self._indexes(clause):
@@ -187,11 +184,11 @@ class Problem:
 
     def remove(self, atom: Atom) -> None:
         if isinstance(atom, Subqualifier):
-            if atom in self.clauses:
+            if self.clauses and atom in self.clauses:
                 for index in self._indexes(atom):
                     del index[atom]
         elif isinstance(atom.lower, TypeVar) and isinstance(atom.upper, TypeVar):
-            self.graph.remove_edges_from([(atom.lower.name, atom.upper.name)])
+            self.graph.discard(atom.lower.name, atom.upper.name)
 
     def _indexes(self, clause: Subqualifier) -> list[dict[Subqualifier, None]]:
         return [
@@ -202,12 +199,16 @@ class Problem:
 
     def reopen(self, name: str) -> None:
         """Make pending again all that mentions a variable, now that θ replaces it."""
-        for clause in (*self.upper_bounds.get(name, ()), *self.lower_bounds.get(name, ())):
-            self.remove(clause)
-            self.pending.append(clause)
-        if name in self.graph:
-            self.pending += (*self.edges_into(name), *self.edges_from(name))
-            self.graph.remove_node(name)
+        if self.clauses:
+            for clause in (*self.upper_bounds.get(name, ()), *self.lower_bounds.get(name, ())):
+                self.remove(clause)
+                self.pending.append(clause)
+        if name in self.graph.succ:
+            self.pending += self.graph.pop(name)
+
+    def is_bounded(self, name: str) -> bool:
+        """Whether some clause mentions the variable."""
+        return bool(self.upper_bounds.get(name) or self.lower_bounds.get(name))
 
     def variables(self) -> list[str]:
         """Those of τ and of the clauses."""
@@ -216,4 +217,4 @@ class Problem:
         return list(dict.fromkeys((*constrained, *self.variances)))
 
     def residue(self) -> list[Atom]:
-        return [*self.edges_among(list(self.graph)), *self.clauses]
+        return [*self.graph.edges_among(self.graph.succ), *self.clauses]

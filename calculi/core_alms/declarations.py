@@ -1,7 +1,8 @@
 """Whole programs. Each top-level binding is solved alone, so their cost adds up linearly."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from copy import copy
+from functools import cached_property, partial
 
 from calculi.core_alms.constraints import State
 from calculi.core_alms.environment import Env, TopLevel
@@ -65,12 +66,22 @@ class Declarations(Inference):
                 bindings.append(self._declare_values(top, declaration, uses))
                 for name, scheme in bindings[-1].schemes.items():
                     top.values[name] = scheme
-                    entries.append(Assume(name, *self.display(scheme.type)))
+                    entries.append(Assume(name, scheme.type))
             except LimitExceeded as error:
                 error.place = declaration.place or result.place or program.place
                 raise
-        signature = Signature(tuple(entries if shown else entries[:-1]), top.values[RESULT].type)
-        return Inferred(signature, bindings, self.state)
+        write = partial(self._displayed, self.state, entries if shown else entries[:-1])
+        return Inferred(Signature(write, top.values[RESULT].type), bindings, self.state)
+
+    def _displayed(
+        self, state: State, entries: Sequence[Assume | TypeDefinition]
+    ) -> tuple[Assume | TypeDefinition, ...]:
+        rules = copy(self)  # this one may have gone on to another program
+        rules.state = state
+        return tuple(
+            Assume(each.name, *rules.display(each.type)) if isinstance(each, Assume) else each
+            for each in entries
+        )
 
     def later_uses(self, declarations: Sequence[Declaration]) -> list[Uses]:
         """For each declaration, how the rest of the file uses what it defines."""

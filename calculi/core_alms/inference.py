@@ -4,6 +4,7 @@ The substitution and the constraint that the figure threads through are in `self
 """
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from calculi.core_alms.demands import Demands
@@ -40,13 +41,16 @@ from calculi.core_alms.types import (
     TypeVar,
     monomorphic,
     product,
+    type_variable,
 )
-from calculi.shared.binding import free_names, substitute
+from calculi.shared.binding import free, free_names, substitute
 from calculi.shared.derivation import Judgement
 from calculi.shared.nodes import Node, Term, children
 from calculi.shared.rules import rule
 
 INFERENCE = Judgement("inference", "{1} : {result.type}")
+
+_SORT = itemgetter(0)
 
 
 class Mark(NamedTuple):
@@ -88,7 +92,7 @@ class Inference(Demands):
             return Typed(term, scheme.type)
         fresh = self.instantiate(term, term.name, scheme.variables)
         instance = dict(zip(scheme.variables, fresh, strict=True))
-        type = substitute(scheme.type, {TypeVar(name): each for name, each in instance.items()})
+        type = substitute(scheme.type, {type_variable(n): each for n, each in instance.items()})
         return Typed(term, type, (), instance)
 
     @rule("CA-Abs-Alg", INFERENCE, on=Function)
@@ -171,7 +175,7 @@ class Inference(Demands):
         state = self.state
         state.level += 1
         written = [name for name in _annotated(declaration) if name not in env.type_variables]
-        rigid = {name: state.fresh_rigid(name) for name in dict.fromkeys(written)}
+        rigid = {name: state.fresh_rigid(name) for name in dict.fromkeys(written)} if written else {}
         if rigid:
             env = Env(env.top, env.values, {**env.type_variables, **rigid})
         return env, Mark(len(state.constraint), len(state.levels), rigid)
@@ -190,7 +194,7 @@ class Inference(Demands):
             name: scheme if each is only else self._restrict(scheme, each)
             for name, each in types.items()
         }
-        return binding._replace(schemes=schemes, variables=scheme.variables)
+        return Binding(binding.declaration, schemes, binding.parts, scheme.variables, binding.assumed)
 
     def _restrict(self, whole: Scheme, part: Type) -> Scheme:
         type = self.resolve(part)
@@ -271,9 +275,12 @@ class Inference(Demands):
 
 def _annotated(declaration: Define | DefineRec) -> list[str]:
     """The type variables written in a binding, outside any smaller binding, as in Standard ML."""
-    names, pending = [], [part for each in definitions_of(declaration) for part in children(each)]
+    names: list[str] = []
+    pending: list[Node] = [p for each in definitions_of(declaration) for p in (each.pattern, each.term)]
     while pending:
         part = pending.pop()
+        if TypeVar not in map(_SORT, free(part)):
+            continue
         if isinstance(part, TypeVar):
             names.append(part.name)
         elif isinstance(part, Let):

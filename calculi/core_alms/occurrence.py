@@ -3,7 +3,7 @@
 Inference counts all the variables in one pass. Figure 6.10 is checked with the slow version.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from calculi.core_alms.terms import (
@@ -44,29 +44,31 @@ class Occurrence(Rules):
 
     def uses(self, term: Node) -> Uses:
         """occₓ(e), for each x ∈ FV(e)."""
-        if id(term) not in self.counted:
-            self.counted[id(term)] = (term, self.count_uses(term))
-        return self.counted[id(term)][1]
+        known = self.counted.get(id(term))
+        if known is None:
+            known = self.counted[id(term)] = (term, self.count_uses(term))
+        return known[1]
 
     def count_uses(self, term: Node) -> Uses:
         if isinstance(term, Var):
             return {term.name: (term,)}
-        parts = [self.uses(each) for each in children(term) if not isinstance(each, Type | Pattern)]
-        if isinstance(term, If | Match):
+        if not free(term):
+            return {}
+        parts = [self.uses(e) for e in children(term) if not isinstance(e, (Type, Pattern))]
+        if isinstance(term, (If, Match)):
             parts[1:] = [_merge(parts[1:], self.choice)]
         uses = _merge(parts, self.sequence)
-        if isinstance(term, Case | LetRec):
+        if isinstance(term, (Case, LetRec)):
             for name in term.names:
                 uses.pop(name, None)
         return uses
 
 
-def _merge(parts: Iterable[Uses], combine: Callable[[Count, Count], Count]) -> dict[str, Count]:
-    total: dict[str, Count] = {}
-    for part in parts:
-        shared = {name: combine(total[name], part[name]) for name in total.keys() & part.keys()}
-        total |= part
-        total |= shared
+def _merge(parts: Sequence[Uses], combine: Callable[[Count, Count], Count]) -> dict[str, Count]:
+    total = dict(parts[0]) if parts else {}
+    for part in parts[1:]:
+        for name, count in part.items():
+            total[name] = combine(total[name], count) if name in total else count
     return total
 
 

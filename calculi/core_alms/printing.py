@@ -192,9 +192,9 @@ def _declaration(part: object) -> Form | None:
         case t.Alternative(name, argument):
             name = f"({name})" if name == t.CONS else name
             return Form(ATOM, name, *(() if argument is None else (" of ", argument)))
-        case t.Signature((t.Assume(t.RESULT, type),)):
+        case t.Signature(entries=(t.Assume(t.RESULT, type),)):
             return Form(OPEN, type)
-        case t.Signature(entries):
+        case t.Signature(entries=entries):
             return separated(entries, NEWLINE)
     return None
 

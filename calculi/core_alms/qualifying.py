@@ -6,8 +6,8 @@ from string import ascii_lowercase
 
 from calculi.core_alms.constraints import State
 from calculi.core_alms.types import (
-    CONTRAVARIANT,
     COVARIANT,
+    FLIPPED,
     A,
     Applied,
     Arrow,
@@ -35,20 +35,21 @@ class Qualifying(Rules):
     state: State
 
     def qualifier_of(self, *subjects: Type | Qualifier | None) -> Qualifier:
-        """⟨θτ₁⟩ ⊔ … ⊔ ⟨θτₙ⟩ in normal form: A, or a join of variables."""
+        """⟨θτ₁⟩ ⊔ … ⊔ ⟨θτₙ⟩ in normal form: the very object A or U, or a join of variables."""
         state, pending = self.state, list(subjects)
+        substitution = state.substitution
         seen: set[str] = set()
         names: list[str] = []
-        while pending:
-            each = pending.pop()
+        for each in pending:
             if isinstance(each, TypeVar):
-                if each.name in seen:
+                name = each.name
+                if name in seen:
                     continue
-                seen.add(each.name)
-                if each.name in state.substitution:
+                seen.add(name)
+                if name in substitution:
                     pending.append(state.head(each))
-                elif not is_unlimited(each.name):
-                    names.append(each.name)
+                elif not is_unlimited(name):
+                    names.append(name)
             elif isinstance(each, Qualifier):
                 if each.affine:
                     return A
@@ -57,8 +58,9 @@ class Qualifying(Rules):
                 kind = state.kind(each)
                 if kind.affine:
                     return A
-                pending += [each.arguments[position] for position in kind.depends]
-            elif isinstance(each, Arrow | Between):
+                for position in kind.depends:
+                    pending.append(each.arguments[position])
+            elif isinstance(each, (Arrow, Between)):
                 pending.append(each.qualifier)
             elif isinstance(each, Binder):
                 pending.append(each.qualifier_given(self.qualifier_of(each.body)))
@@ -73,40 +75,45 @@ class Qualifying(Rules):
 
     def resolve(self, type: Type) -> Type:
         """θτ, with its qualifiers in normal form."""
-        done: dict[int, Type] = {}  # by identity: shared parts would take exponential time
+        return within_limit(self._resolve(type, {}))
 
-        def visit(part: Type) -> Type:
-            part = self.state.head(part)
-            if isinstance(part, Between):  # only a message can meet one; its shape will do there
-                return visit((*part.lowers, *part.uppers)[0])
-            if isinstance(part, TypeVar) or (isinstance(part, Applied) and not part.arguments):
-                return part
-            if id(part) not in done:
-                done[id(part)] = map_children(part, visit_child)
-            return done[id(part)]
+    def _resolve(self, type: Type, done: dict[int, Type]) -> Type:
+        """`done` goes by identity: shared parts would otherwise take exponential time."""
+        type = self.state.head(type)
+        if isinstance(type, TypeVar) or (isinstance(type, Applied) and not type.arguments):
+            return type
+        if isinstance(type, Between):  # only a message can meet one; its shape will do there
+            return self._resolve((*type.lowers, *type.uppers)[0], done)
+        made = done.get(id(type))
+        if made is None:
+            if isinstance(type, Arrow):
+                domain, own = self._resolve(type.domain, done), self.qualifier_of(type.qualifier)
+                made = Arrow(domain, own, self._resolve(type.codomain, done))
+            elif isinstance(type, Applied):
+                made = Applied(type.name, tuple([self._resolve(e, done) for e in type.arguments]))
+            else:
+                made = map_children(type, lambda each: self._resolve(each, done))
+            done[id(type)] = made
+        return made
 
-        def visit_child(child: Type | Qualifier) -> Node:
-            return self.qualifier_of(child) if isinstance(child, Qualifier) else visit(child)
-
-        return within_limit(visit(type))
-
-    def occurrences_in(self, type: Type) -> Iterator[tuple[str, int, bool]]:
+    def occurrences_in(self, type: Type) -> list[tuple[str, int, bool]]:
         """Each variable of θτ as it occurs: its variance there, and if that is in a qualifier."""
-        pending = [(type, COVARIANT)]
+        state, pending = self.state, [(type, COVARIANT)]
+        found: list[tuple[str, int, bool]] = []
         for _ in range(LARGEST_TYPE):
             if not pending:
-                return
+                return found
             part, variance = pending.pop()
-            part = self.state.head(part)
+            part = state.head(part)
             if isinstance(part, TypeVar):
-                yield part.name, variance, False
+                found.append((part.name, variance, False))
             elif isinstance(part, Arrow):
-                for name in names_in(self.qualifier_of(part)):
-                    yield name, variance, True
-                pending.append((part.codomain, variance))
-                pending.append((part.domain, compose(CONTRAVARIANT, variance)))
-            elif isinstance(part, Applied):
-                declared = zip(part.arguments, self.state.kind(part).variances, strict=True)
+                if part.qualifier and part.qualifier.parts:
+                    for name in names_in(self.qualifier_of(part.qualifier)):
+                        found.append((name, variance, True))
+                pending += (part.codomain, variance), (part.domain, FLIPPED[variance])
+            elif isinstance(part, Applied) and part.arguments:
+                declared = zip(part.arguments, state.kind(part).variances, strict=True)
                 pending += [(each, compose(own, variance)) for each, own in declared][::-1]
             elif isinstance(part, Binder):
                 pending.append((part.body, compose(part.variance, variance)))

@@ -38,12 +38,13 @@ class Rewriting(Qualifying, ABC):
 
     def settle(self, problem: Problem, step: Rewrite | None = None) -> None:
         """Take a step, then decompose and standardise until nothing is pending."""
-        while step or problem.pending:
+        pending = problem.pending
+        while True:
             if step:
                 self._take(problem, step)
-            if not problem.pending:
+            if not pending:
                 return
-            atom = problem.pending.pop()
+            atom = pending.pop()
             try:
                 if isinstance(atom, Subtype):
                     step = self.decomposition(problem, atom)
@@ -72,10 +73,12 @@ class Rewriting(Qualifying, ABC):
 
     def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:
         """Apply to each variable the first of the rules that fits. Says whether any did."""
-        start = problem.rewrites
+        start, substitution = problem.rewrites, self.state.substitution
         for name in names:
-            if name not in self.state.substitution:
-                self.settle(problem, next(filter(None, (r(problem, name) for r in rules)), None))
+            for each in () if name in substitution else rules:
+                if step := each(problem, name):
+                    self.settle(problem, step)
+                    break
         return problem.rewrites > start
 
     def refute(self, origin: Origin, reason: str, *types: Type) -> NoReturn:

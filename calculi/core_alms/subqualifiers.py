@@ -10,7 +10,6 @@ from calculi.core_alms.types import (
     COVARIANT,
     A,
     Qualifier,
-    TypeVar,
     U,
     carrier,
     join_of,
@@ -23,25 +22,32 @@ from calculi.shared.solver import Formula, all_of, any_of, implies, negation, sa
 class SubqualifierSolving(Rewriting):
     def solve_subqualifiers(self, problem: Problem) -> None:
         """Rewrite until all that mentions a local variable has the form ⟨α⟩ ⊑ U."""
-        occurrences = list(self.occurrences_in(problem.generalisee))
-        problem.structural = {name for name, _, in_qualifier in occurrences if not in_qualifier}
-        if not (occurrences or problem.clauses):
-            problem.variances = {}
-            return
-        # From the rules that lose least to those that lose most.
-        phases = (
-            (self.force_unlimited, self.substitute_equal),
-            (self.substitute_positive, self.substitute_negative, self.substitute_top),
-            (self.substitute_invariant,),
-            (self.filter_affine, self.filter_variable),
-            (self.satisfy_clauses,),
-            (self.bound_rigid, self.bound_unlimited),
-        )
-        progress = True
-        while progress:
+        problem.structural, problem.variances = structural, variances = set(), {}
+        for name, variance, in_qualifier in self.occurrences_in(problem.generalisee):
+            variances[name] = variances.get(name, 0) | variance
+            if not in_qualifier:
+                structural.add(name)
+        while problem.clauses or not structural.issuperset(problem.variances):
+            if not self._reduce(problem):
+                return
             problem.variances = self.variances_in(problem.generalisee)
-            names = list(filter(self.state.is_local, problem.variables()))
-            progress = any(self.try_rules(problem, names, *rules) for rules in phases)
+
+    def _reduce(self, problem: Problem) -> bool:
+        """One round of the first phase that applies, from those that lose least to those that
+        lose most. Each is tried only on the variables that it can be about."""
+        local = list(filter(self.state.is_local, problem.variables()))
+        flexible = [name for name in local if self.is_flexible(problem, name)]
+        bounded, attempt = problem.is_bounded, partial(self.try_rules, problem)
+        return (
+            attempt(filter(bounded, flexible), self.force_unlimited, self.substitute_equal)
+            or attempt(
+                flexible, self.substitute_positive, self.substitute_negative, self.substitute_top
+            )
+            or attempt(filter(bounded, flexible), self.substitute_invariant)
+            or attempt(filter(bounded, local), self.filter_affine, self.filter_variable)
+            or attempt(filter(bounded, flexible), self.satisfy_clauses)
+            or attempt(filter(bounded, local), self.bound_rigid, self.bound_unlimited)
+        )
 
     def is_flexible(self, problem: Problem, name: str) -> bool:
         """Whether a local variable is used only for its qualifier (§6.4)."""
@@ -55,20 +61,20 @@ class SubqualifierSolving(Rewriting):
     def standardisation(self, problem: Problem, atom: Subqualifier) -> Rewrite | None:
         lower, upper = self.qualifier_of(atom.lower), self.qualifier_of(atom.upper)
         origin = atom.origin
-        if upper == U:  # the blame goes to whatever made the bound unlimited
+        if upper is U and problem.reasons:  # the blame goes to whatever made the bound unlimited
             reasons = map(problem.reasons.get, names_in(atom.upper))
             origin = next(filter(None, reasons), origin)
         atom = Subqualifier(lower, upper, origin)
-        if lower == U:
+        if lower is U:
             return self.bottom(atom)
         if upper.affine:
             return self.top(atom)
         if len(lower.parts) > 1 or (lower.parts and lower.parts[0] in upper.parts):
             return self.decompose_join(atom)
-        if lower.affine and upper == U:
+        if lower.affine and upper is U:
             self.refute(origin, "something affine, or one-shot, is used as if it were unlimited")
         problem.add_clause(atom)
-        return self.force_unlimited(problem, names_in(lower)[0]) if upper == U else None
+        return self.force_unlimited(problem, names_in(lower)[0]) if upper is U else None
 
     @rule("CQ-Bot", REWRITING)
     def bottom(self, atom: Subqualifier) -> Rewrite:
@@ -83,8 +89,9 @@ class SubqualifierSolving(Rewriting):
     @rule("CQ-Decompose", REWRITING)
     def decompose_join(self, atom: Subqualifier) -> Rewrite:
         """β̄ = ᾱ ∖ ᾱ′   ⟹   ⨆ ⟨αᵢ⟩ ⊑ ⨆ ⟨α′ⱼ⟩ ⟼ ⋀ ⟨βᵢ⟩ ⊑ ⨆ ⟨α′ⱼ⟩"""
-        rest = [part for part in atom.lower.parts if part not in atom.upper.parts]
-        after = [Subqualifier(Qualifier((part,)), atom.upper, atom.origin) for part in rest]
+        above = names_in(atom.upper)
+        rest = [name for name in names_in(atom.lower) if name not in above]
+        after = [Subqualifier(join_of((name,)), atom.upper, atom.origin) for name in rest]
         return self.rewrite([atom], after)
 
     @rule("CQ-FilterA", REWRITING)
@@ -235,7 +242,7 @@ class SubqualifierSolving(Rewriting):
     @rule("CQ-BoundA", REWRITING)
     def bound_affine(self, name: str) -> Rewrite:
         """β ∈ FTV(τ) ∖ (FTV(Γ) ∪ FTV(𝒞))   ⟹   ⊤ ⟼ ⟨β⟩ ⊑ A"""
-        return self.rewrite((), [Subqualifier(Qualifier((TypeVar(name),)), A, UNFAILING)])
+        return self.rewrite((), [Subqualifier(join_of((name,)), A, UNFAILING)])
 
 
 def _bound_alone(clauses: Collection[Subqualifier]) -> bool:

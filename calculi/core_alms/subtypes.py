@@ -12,7 +12,7 @@ from calculi.core_alms.constraints import (
     Subqualifier,
     Subtype,
 )
-from calculi.core_alms.rewriting import Rewriting
+from calculi.core_alms.rewriting import Rewriting, Simplification
 from calculi.core_alms.types import (
     CONTRAVARIANT,
     COVARIANT,
@@ -25,6 +25,8 @@ from calculi.core_alms.types import (
     TypeVar,
     U,
     compose,
+    join_of,
+    type_variable,
     written_name,
 )
 from calculi.shared.binding import weight
@@ -37,36 +39,43 @@ Neighbours = Mapping[str, Collection[str]]
 
 class SubtypeSolving(Rewriting):
     def solve_subtypes(self, problem: Problem) -> None:
-        import networkx
-
         self.settle(problem)
         graph = problem.graph
-        if not graph:
+        if not graph.succ:
             return
-        for names in [
-            sorted(c) for c in networkx.strongly_connected_components(graph) if len(c) > 1
-        ]:
-            self.settle(problem, self.cycle(problem.edges_among(names), names))
+        for names in graph.cycles():
+            self.settle(problem, self.cycle(graph.edges_among(names), names))
         problem.variances = self.variances_in(problem.generalisee)
-        reduction = (self.positive_predecessor, self.negative_successor)
-        siblings = (self.positive_siblings, self.negative_siblings)
-        while any(
-            self.try_rules(problem, list(filter(self.state.is_local, graph)), *rules)
-            for rules in ((*reduction, self.elimination), siblings)
-        ):
+        while self._simplify(problem, self.reduction) or self._simplify(problem, self.coalescence):
             pass
-        for names in [sorted(c) for c in networkx.weakly_connected_components(graph) if len(c) > 1]:
+        for names in graph.components():
             if step := self.guess(problem, names):
                 self.settle(problem, step)
             else:  # Candidate selection: what a subtype constraint still mentions is left to Γ.
                 self.state.lower(names, self.state.level - 1)
+
+    def _simplify(self, problem: Problem, simplification: Simplification) -> bool:
+        """Try it on each local variable that has an edge."""
+        pred, succ, is_local = problem.graph.pred, problem.graph.succ, self.state.is_local
+        names = [name for name in succ if (succ[name] or pred[name]) and is_local(name)]
+        return self.try_rules(problem, names, simplification)
+
+    def reduction(self, problem: Problem, name: str) -> Rewrite | None:
+        if name not in problem.variances:
+            return self.elimination(problem, name)
+        return self.positive_predecessor(problem, name) or self.negative_successor(problem, name)
+
+    def coalescence(self, problem: Problem, name: str) -> Rewrite | None:
+        if name not in problem.variances:
+            return None
+        return self.positive_siblings(problem, name) or self.negative_siblings(problem, name)
 
     def decomposition(self, problem: Problem, atom: Subtype) -> Rewrite | None:
         state = self.state
         lower, upper = state.head(atom.lower), state.head(atom.upper)
         if lower is not atom.lower or upper is not atom.upper:
             atom = Subtype(lower, upper, atom.origin, atom.both)
-        if isinstance(lower, TypeVar) and lower == upper:
+        if isinstance(lower, TypeVar) and isinstance(upper, TypeVar) and lower.name == upper.name:
             return self.cycle([atom], [lower.name])
         if isinstance(lower, TypeVar) and lower.name not in state.rigid:
             if not isinstance(upper, TypeVar) or upper.name in state.rigid:
@@ -82,28 +91,38 @@ class SubtypeSolving(Rewriting):
         return self.decompose_constructors(atom)
 
     def _instantiation(self, problem: Problem, atom: Subtype, name: str, other: Type) -> Rewrite:
-        if self._is_alone_in_shape(other):
-            return self.equate(atom, name, other)
+        inside: list[str] = []
+        if self._is_fixed(other, inside):
+            if not inside:
+                self.state.equated.add(name)
+            sizes = problem.same_size
+            if not inside or sizes[name] not in [sizes[each] for each in inside]:
+                return self.equate(atom, name, other)
         return self.expand(problem, atom, name, other)
 
-    def _is_alone_in_shape(self, type: Type) -> bool:
+    def _is_fixed(self, type: Type, inside: list[str], invariant: bool = False) -> bool:
+        """Whether it is its only subtype and supertype. Its variables are added to `inside`."""
         state = self.state
         if isinstance(type, TypeVar) and type.name in state.equated:
             return True
         type = state.head(type)
-        return (
-            isinstance(type, Applied)
-            and all(state.kind(type).variances)
-            and all(map(self._is_alone_in_shape, type.arguments))
-        )
+        if isinstance(type, TypeVar):
+            inside.append(type.name)
+            return invariant
+        if not isinstance(type, Applied):
+            return False
+        for each, own in zip(type.arguments, state.kind(type).variances, strict=True):
+            if not (own and self._is_fixed(each, inside, invariant or own == INVARIANT)):
+                return False
+        return True
 
     @rule("CT-Equate", REWRITING)
     def equate(self, atom: Subtype, name: str, other: Type) -> Rewrite:
-        """τ has no variable, arrow or omnivariant parameter   ⟹   α ≤^v τ ⟼{τ/α} ⊤
+        """τ has no arrow or omnivariant parameter   its variables are invariant   occurs check
+        ⟹   α ≤^v τ ⟼{τ/α} ⊤
 
-        Not in the paper: CT-Expand and CT-Decompose end the same way, after copying all of τ.
+        Not in the paper: CT-Expand, CT-Decompose and CT-Cycle end the same way, after copying τ.
         """
-        self.state.equated.add(name)
         return self.rewrite([atom], (), {name: other})
 
     @rule("CT-Decompose", REWRITING)
@@ -116,8 +135,10 @@ class SubtypeSolving(Rewriting):
             and (lower.name, len(lower.arguments)) == (upper.name, len(upper.arguments))
         ):
             self.refute(atom.origin, _mismatch(lower, upper), lower, upper)
-        parts = zip(lower.arguments, self.state.kind(lower).variances, upper.arguments, strict=True)
-        return self.rewrite([atom], [each for part in parts for each in _related(atom, *part)])
+        after: list[Atom] = []
+        for part in zip(lower.arguments, self.state.kind(lower).variances, upper.arguments, strict=True):
+            after += _related(atom, *part)
+        return self.rewrite([atom], after)
 
     @rule("CT-DecomposeArr", REWRITING)
     def decompose_arrows(self, atom: Subtype, lower: Arrow, upper: Arrow) -> Rewrite:
@@ -146,7 +167,7 @@ class SubtypeSolving(Rewriting):
             expansion: Type = Applied(other.name, tuple(fresh))
         elif isinstance(other, Arrow):
             fresh = [self.state.fresh() for _ in range(3)]
-            expansion = Arrow(fresh[0], Qualifier((fresh[1],)), fresh[2])
+            expansion = Arrow(fresh[0], join_of((fresh[1].name,)), fresh[2])
         else:
             fresh, expansion = [], other
         if fresh:
@@ -158,16 +179,18 @@ class SubtypeSolving(Rewriting):
 
     def occurs(self, problem: Problem, name: str, type: Type) -> bool:
         """Whether a variable of the same size as this one is inside the type (§6.3.1)."""
-        same_size = problem.same_size
-        return any(
-            variance and not in_qualifier and same_size[inner] == same_size[name]
-            for inner, variance, in_qualifier in self.occurrences_in(type)
-        )
+        sizes = problem.same_size
+        own = sizes[name]
+        for inner, variance, in_qualifier in self.occurrences_in(type):
+            if variance and not in_qualifier and sizes[inner] == own:
+                return True
+        return False
 
     def _watch_depth(self, problem: Problem, name: str, fresh: Sequence[TypeVar]) -> None:
         """No finite solution is deeper than all the constructors there are, end to end."""
         depth = problem.depths.get(name, 0) + 1
-        problem.depths.update((each.name, depth) for each in fresh)
+        for each in fresh:
+            problem.depths[each.name] = depth
         if depth % _SHALLOW == 0:
             written = sum(weight(each.lower) + weight(each.upper) for each in problem.atoms)
             if depth > problem.substituted + written:
@@ -225,8 +248,6 @@ class SubtypeSolving(Rewriting):
 
     def elimination(self, problem: Problem, name: str) -> Rewrite | None:
         """CT-Fresh makes a local variable existential if τ lacks it. Which rule then applies?"""
-        if name in problem.variances:
-            return None
         lowers, uppers = problem.edges_into(name), problem.edges_from(name)
         if problem.lower_bounds.get(name):
             return self.interpose(name, lowers, uppers[0]) if lowers and len(uppers) == 1 else None
@@ -281,7 +302,7 @@ class SubtypeSolving(Rewriting):
         """⋀ αᵢ ≤ βᵢ is connected   ᾱ, β̄ ∉ FTV(𝒞|≤, Γ)   ⟹   ⋀ αᵢ ≤ βᵢ ⟼{α₁/αᵢ}{α₁/βᵢ} ⊤"""
         if not all(map(self.state.is_local, names)):
             return None
-        return self.rewrite(problem.edges_among(names), (), _coalescing(names))
+        return self.rewrite(problem.graph.edges_among(names), (), _coalescing(names))
 
 
 def _mismatch(lower: Type, upper: Type) -> str:
@@ -300,7 +321,7 @@ def _related(atom: Subtype, left: Type, variance: int, right: Type) -> list[Atom
 
 
 def _coalescing(names: Sequence[str]) -> dict[str, Type]:
-    return dict.fromkeys(names[1:], TypeVar(names[0]))
+    return dict.fromkeys(names[1:], type_variable(names[0]))
 
 
 def _siblings(

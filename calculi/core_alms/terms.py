@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
 from calculi.core_alms.types import Qualifier, Type
 from calculi.shared.nodes import Node, Term, Variable, binds, node, walk
 
@@ -243,9 +247,14 @@ def defined_by(declaration: Declaration | None) -> list[str]:
     return [bind.name for each in definitions_of(declaration) for bind in binders(each.pattern)]
 
 
-@node
-class Signature(Node):
+@dataclass
+class Signature:
     """A program's type: what `check` prints. `result` is for the harness, and is not shown."""
 
-    entries: tuple[Assume | TypeDefinition, ...]
+    write: Callable[[], tuple[Assume | TypeDefinition, ...]]
     result: Type
+
+    @cached_property
+    def entries(self) -> tuple[Assume | TypeDefinition, ...]:
+        """A search reads few of them."""
+        return self.write()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from calculi.shared.nodes import Node, Variable, node
@@ -14,12 +15,12 @@ from calculi.shared.nodes import Node, Variable, node
 # The lattice of variances as two bits, so that `|` is its join.
 OMNIVARIANT, COVARIANT, CONTRAVARIANT, INVARIANT = range(4)
 VARIANCE_MARKS = ("0", "+", "-", "=")
+FLIPPED = (OMNIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT)
 
 
 def compose(outer: int, inner: int) -> int:
     """v₁ · v₂"""
-    flipped = (OMNIVARIANT, CONTRAVARIANT, COVARIANT, INVARIANT)[inner]
-    return (inner if outer & COVARIANT else 0) | (flipped if outer & CONTRAVARIANT else 0)
+    return (inner if outer & COVARIANT else 0) | (FLIPPED[inner] if outer & CONTRAVARIANT else 0)
 
 
 class Type(Node): ...
@@ -89,16 +90,27 @@ def product(components: Iterable[Type]) -> Applied:
     return Applied(PRODUCT, arguments) if arguments else UNIT
 
 
+# The same few names come up in every program, and a shared node keeps its hash and free names.
+type_variable = lru_cache(maxsize=4096)(TypeVar)
+
+
 def join_of(names: Iterable[str]) -> Qualifier:
     """A join of variables, in normal form."""
-    return Qualifier(tuple([TypeVar(name) for name in sorted(names)]))
+    return _join(frozenset(names))
+
+
+@lru_cache(maxsize=4096)
+def _join(names: frozenset[str]) -> Qualifier:
+    return Qualifier(tuple(map(type_variable, sorted(names)))) if names else U
 
 
 def names_in(qualifier: Qualifier) -> list[str]:
     """The variables of a qualifier in normal form."""
-    return [part.name for part in qualifier.parts if isinstance(part, TypeVar)]
+    parts = qualifier.parts
+    return [part.name for part in parts if isinstance(part, TypeVar)] if parts else []
 
 
+@lru_cache(maxsize=4096)
 def carrier(qualifier: Qualifier) -> Arrow:
     """Some type with this qualifier, to put for a variable that is used for no more (§6.4)."""
     return Arrow(UNIT, qualifier, UNIT)
@@ -141,7 +153,7 @@ class TypeConstructor:
 
 
 def parameter(position: int) -> TypeVar:
-    return TypeVar(f"`#{position}")
+    return type_variable(f"`#{position}")
 
 
 def for_parameters(arguments: Iterable[Type]) -> dict[TypeVar, Type]:
