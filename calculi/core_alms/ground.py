@@ -32,9 +32,9 @@ from calculi.core_alms.types import (
     join_of,
     names_in,
     product,
+    type_variable,
 )
-from calculi.shared.binding import free_names, substitute
-from calculi.shared.nodes import Node, map_children
+from calculi.shared.binding import free, substitute
 from calculi.shared.rules import Failed
 from calculi.shared.solver import Formula, any_of, countermodel, implies, negation
 
@@ -47,24 +47,30 @@ class Ground:
     def close(self, type: Type) -> Type:
         """θτ, with a real type for each eliminated existential."""
         if isinstance(type, TypeVar):
-            if type.name not in self._closed:
+            closed = self._closed.get(type.name)
+            if closed is None:
                 image = self.state.substitution.get(type.name)
-                self._closed[type.name] = type if image is None else self.close(image)
-            return self._closed[type.name]
-        type = map_children(type, self._close_part)
-        if isinstance(type, Between):
-            return self._interpolate(type.lowers, type.uppers, type.qualifier)
-        return type
+                closed = self._closed[type.name] = type if image is None else self.close(image)
+            return closed
+        if isinstance(type, Applied):
+            parts = type.arguments
+            return Applied(type.name, tuple(map(self.close, parts))) if parts else type
+        if isinstance(type, Arrow):
+            own = self._close_qualifier(type.qualifier or U)
+            return Arrow(self.close(type.domain), own, self.close(type.codomain))
+        assert isinstance(type, Between)
+        lowers, uppers = ([*map(self.close, side)] for side in (type.lowers, type.uppers))
+        return self._interpolate(lowers, uppers, self._close_qualifier(type.qualifier))
+
+    def _close_qualifier(self, own: Qualifier) -> Qualifier:
+        return A if own.affine else self._join(map(self.close, own.parts)) if own.parts else U
 
     def chosen(self, scope: Set[str], type: Type) -> Type:
         """A type that inference chose. Any type will do for a variable that it left free."""
         type = self.close(type)
-        return self.instance(type, dict.fromkeys(free_names(type) - scope, UNIT))
-
-    def _close_part(self, part: Type | Qualifier) -> Node:
-        if isinstance(part, Qualifier):
-            return self.qualifier(map_children(part, self.close))
-        return self.close(part)
+        if isinstance(type, TypeVar):
+            return type if type.name in scope else UNIT
+        return self.instance(type, {name: UNIT for _, name in free(type) if name not in scope})
 
     def _interpolate(
         self, lowers: Sequence[Type], uppers: Sequence[Type], middle: Qualifier
@@ -99,29 +105,38 @@ class Ground:
     def instance(self, type: Type, instance: Mapping[str, Type]) -> Type:
         if not instance:
             return type
-        return substitute(type, {TypeVar(name): each for name, each in instance.items()})
+        return substitute(type, {type_variable(n): each for n, each in instance.items()})
 
     def qualifier(self, subject: Type | Qualifier | None) -> Qualifier:
         """⟨τ⟩ (figure 6.6), in normal form."""
-        if isinstance(subject, TypeVar):
-            return Qualifier((subject,))
-        if isinstance(subject, Arrow | Between):
-            return self.qualifier(subject.qualifier)
-        if isinstance(subject, Applied):
-            kind = self.state.kind(subject)
-            subject = Qualifier(tuple(subject.arguments[at] for at in kind.depends), kind.affine)
-        if not isinstance(subject, Qualifier) or not subject.parts:
-            return A if subject == A else U
-        parts = [self.qualifier(each) for each in subject.parts]
-        if subject.affine or A in parts:
-            return A
-        return join_of({name for each in parts for name in names_in(each)})
+        return self._join((subject,))
+
+    def _join(self, subjects: Iterable[Type | Qualifier | None]) -> Qualifier:
+        names, pending = [], list(subjects)
+        for each in pending:
+            if isinstance(each, (Arrow, Between)):
+                each = each.qualifier
+            if isinstance(each, TypeVar):
+                names.append(each.name)
+            elif isinstance(each, Qualifier):
+                if each.affine:
+                    return A
+                pending += each.parts
+            elif isinstance(each, Applied):
+                kind = self.state.kind(each)
+                if kind.affine:
+                    return A
+                pending += [each.arguments[at] for at in kind.depends]
+        return join_of(names) if names else U
 
     def entails(
         self, bounded: Collection[str], lower: Qualifier, upper: Qualifier
     ) -> bool | Failed:
         """C ⊩ ξ₁ ⊑ ξ₂, where C has the bounds of the variables `bounded`."""
-        if lower in (U, upper) or upper == A:
+        if lower is upper or lower is U or upper.affine:
+            return True
+        beyond = set(names_in(lower)).difference(names_in(upper))
+        if not lower.affine and all(is_unlimited(name) and name in bounded for name in beyond):
             return True
         names = sorted({*names_in(lower), *names_in(upper)})
         bounds = [negation(name) for name in names if is_unlimited(name) and name in bounded]
@@ -139,7 +154,7 @@ class Ground:
 
     def leaves(self, lower: Type, upper: Type) -> Iterator[Atom]:
         """What τ₁ ≤ τ₂ comes down to: atoms on qualifiers, and on types with unlike heads."""
-        if lower == upper:
+        if lower is upper or (not isinstance(lower, Arrow) and lower == upper):
             return
         if _shape(lower) != _shape(upper) or isinstance(lower, TypeVar):
             yield Subtype(lower, upper, UNFAILING)

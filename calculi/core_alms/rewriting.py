@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from calculi.core_alms.constraints import Atom, Origin, Problem, Rewrite, Subqualifier, Subtype
 from calculi.core_alms.qualifying import Qualifying
-from calculi.core_alms.types import Type
+from calculi.core_alms.types import Type, TypeVar
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Message
 from calculi.shared.errors import LimitExceeded
@@ -68,7 +68,7 @@ class Rewriting(Qualifying, ABC):
             problem.reopen(name)
             if name in problem.variances:
                 variance = problem.variances.pop(name)
-                for each in sorted(free_names(type)):
+                for each in (type.name,) if isinstance(type, TypeVar) else sorted(free_names(type)):
                     problem.variances[each] = problem.variances.get(each, 0) | variance
 
     def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:

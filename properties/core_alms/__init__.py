@@ -46,4 +46,5 @@ CALCULUS = Calculus(
     translate=bridge.translate,
     size=15,
     fuel=40,
+    thinning=8,
 )
