@@ -24,7 +24,6 @@ from calculi.core_alms.types import (
 from calculi.shared.binding import substitute
 from calculi.shared.derivation import Message
 from calculi.shared.errors import LimitExceeded
-from calculi.shared.rules import Rejection
 
 _SELF = "`~"
 
@@ -185,9 +184,7 @@ class Subtyping(Unfolding, Generalisation):
             compared = False
         if compared or not template:
             template = f"{template}: {reason}" if template else reason
-        rejection = Rejection(origin.rule, origin.premise, Message(template, tuple(shown)))
-        rejection.place = origin.place
-        raise rejection
+        raise origin.rejection(Message(template, tuple(shown)))
 
 
 def equal(ones: Sequence[Type], others: Sequence[Type], origin: Origin) -> list[Atom]:

@@ -23,8 +23,12 @@ from calculi.core_alms.types import (
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Judgement, Message
 from calculi.shared.errors import Place
+from calculi.shared.rules import Rejection
 
 REWRITING = Judgement("constraint rewriting", "{result}", partial=True)
+
+GUESSES = frozenset(("CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU"))
+"""The rules for qualifiers that may lose every solution of a constraint."""
 
 
 class Origin(NamedTuple):
@@ -34,6 +38,12 @@ class Origin(NamedTuple):
     premise: str
     place: Place | None
     message: Message
+
+    def rejection(self, message: Message) -> Rejection:
+        """To be raised at once: held by the frame that raises it, it would make a cycle."""
+        rejection = Rejection(self.rule, self.premise, message)
+        rejection.place = self.place
+        return rejection
 
 
 UNFAILING = Origin("", "", None, Message(""))

@@ -183,6 +183,8 @@ class Declarative(Declarations):
         solved = self.ground.state.substitution
         fresh = not any(name in context.variables or name in solved for name in claim.variables)
         self.demand("fresh", fresh, "a type variable that is free in C or Γ is generalised")
+        general = context.variables.isdisjoint(claim.rigid) and not solved.keys() & claim.rigid
+        self.demand("general", general, "the variable of an annotation is free in C or Γ")
         inner = Context(context.variables.union(claim.variables), context.values)
         assumed = {name: self.chosen(inner, type) for name, type in claim.assumed.items()}
         parts = [self.type_of(inner.extend(monomorphic(assumed)), each) for each in claim.parts]

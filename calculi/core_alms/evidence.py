@@ -33,6 +33,8 @@ class Binding(NamedTuple):
     """The type variables generalised."""
     assumed: Mapping[str, Type] = {}
     """For `let rec`: the types that its functions have inside themselves."""
+    rigid: tuple[str, ...] = ()
+    """The variables that its annotations introduce."""
 
 
 class Inferred(NamedTuple):

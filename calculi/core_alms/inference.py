@@ -175,7 +175,9 @@ class Inference(Demands):
         state = self.state
         state.level += 1
         written = [name for name in _annotated(declaration) if name not in env.type_variables]
-        rigid = {name: state.fresh_rigid(name) for name in dict.fromkeys(written)} if written else {}
+        rigid = (
+            {name: state.fresh_rigid(name) for name in dict.fromkeys(written)} if written else {}
+        )
         if rigid:
             env = Env(env.top, env.values, {**env.type_variables, **rigid})
         return env, Mark(len(state.constraint), len(state.levels), rigid)
@@ -194,7 +196,9 @@ class Inference(Demands):
             name: scheme if each is only else self._restrict(scheme, each)
             for name, each in types.items()
         }
-        return Binding(binding.declaration, schemes, binding.parts, scheme.variables, binding.assumed)
+        rigid = tuple([each.name for each in start.rigid.values()])
+        declaration, _, parts, _, assumed, _ = binding
+        return Binding(declaration, schemes, parts, scheme.variables, assumed, rigid)
 
     def _restrict(self, whole: Scheme, part: Type) -> Scheme:
         type = self.resolve(part)
@@ -276,7 +280,9 @@ class Inference(Demands):
 def _annotated(declaration: Define | DefineRec) -> list[str]:
     """The type variables written in a binding, outside any smaller binding, as in Standard ML."""
     names: list[str] = []
-    pending: list[Node] = [p for each in definitions_of(declaration) for p in (each.pattern, each.term)]
+    pending: list[Node] = [
+        p for each in definitions_of(declaration) for p in (each.pattern, each.term)
+    ]
     while pending:
         part = pending.pop()
         if TypeVar not in map(_SORT, free(part)):

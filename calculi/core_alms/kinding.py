@@ -1,6 +1,7 @@
 """Types as programs write them, and the kinds of type definitions (§3.1, §3.2.2)."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 
 from calculi.core_alms.environment import TopLevel
@@ -36,22 +37,25 @@ Variables = Mapping[str, TypeVar]
 class Kinding(Qualifying):
     def read(self, top: TopLevel, variables: Variables, written: Type) -> Type:
         """Look up names, expand abbreviations, and leave each missing qualifier to §3.2.2."""
+        return within_limit(self._read(top, variables, written))
 
-        def visit(part: Type, implied: Qualifier = U) -> Type:
-            if isinstance(part, TypeVar):
-                if part.name not in variables:
-                    self.reject("scope", "the type variable {} is not in scope", part)
-                return variables[part.name]
-            if isinstance(part, Arrow):
-                own = part.qualifier
-                qualifier = Qualifier(tuple(map(visit, own.parts)), own.affine) if own else implied
-                domain = visit(part.domain)
-                codomain = visit(part.codomain, self.implied_after(qualifier, domain))
-                return Arrow(domain, qualifier, codomain)
-            applied = self.expect(Applied, part, "a type")
-            return self._apply(top, applied, tuple(map(visit, applied.arguments)))
-
-        return within_limit(visit(written))
+    def _read(
+        self, top: TopLevel, variables: Variables, part: Type, implied: Qualifier = U
+    ) -> Type:
+        if isinstance(part, TypeVar):
+            if part.name not in variables:
+                self.reject("scope", "the type variable {} is not in scope", part)
+            return variables[part.name]
+        read = partial(self._read, top, variables)
+        if isinstance(part, Arrow):
+            own = part.qualifier
+            qualifier = Qualifier(tuple(map(read, own.parts)), own.affine) if own else implied
+            domain = read(part.domain)
+            return Arrow(
+                domain, qualifier, read(part.codomain, self.implied_after(qualifier, domain))
+            )
+        applied = self.expect(Applied, part, "a type")
+        return self._apply(top, applied, tuple(map(read, applied.arguments)))
 
     def _apply(self, top: TopLevel, written: Applied, arguments: tuple[Type, ...]) -> Type:
         if written.name == PRODUCT:

@@ -2,18 +2,32 @@
 
 from collections.abc import Mapping
 
+from calculi.core_alms.constraints import GUESSES
 from calculi.core_alms.declarative import Declarative
 from calculi.core_alms.environment import Env
 from calculi.core_alms.evidence import Inferred
 from calculi.core_alms.qualifying import variables_of
 from calculi.core_alms.reduction import Reduction
-from calculi.core_alms.terms import App, Assume, Define, DefineTypes, Var, Wildcard, outline
+from calculi.core_alms.terms import (
+    App,
+    Assume,
+    Bind,
+    Define,
+    DefineTypes,
+    Let,
+    Var,
+    Wildcard,
+    case,
+    outline,
+)
 from calculi.core_alms.types import UNIT, Type, TypeVar
 from calculi.shared.binding import substitute
 from calculi.shared.derivation import Message
 from calculi.shared.model import Checked, Config, Location, locations
 from calculi.shared.nodes import Term
 from calculi.shared.rules import Rejection
+
+_LOSSY = GUESSES | {"CT-Guess"}
 
 
 class Justified(Checked):
@@ -43,18 +57,23 @@ class CoreAlms(Declarative, Reduction):
         return self.load(checked.program)
 
     def check_config(self, config: Config, checked: Checked) -> None:
-        """Types are compared as in ML, without their qualifiers.
+        """Inference has no principal types, so where a rejection follows a step that may lose
+        solutions, the types are compared again as in ML, without their qualifiers."""
+        term = _with_store(config.term, config.store.cells)
+        try:
+            self._check_state(term, checked, qualifiers=True)
+        except Rejection:
+            if not any(each.rule in _LOSSY for each in self.state.steps):
+                raise
+            self._check_state(term, checked, qualifiers=False)
 
-        Inference has no principal types, so a state may lose a qualifier that the program had.
-        """
-        top = self.begin(qualifiers=False)
+    def _check_state(self, term: Term, checked: Checked, *, qualifiers: bool) -> None:
+        top = self.begin(qualifiers=qualifiers)
         for each in outline(checked.program)[0]:
             if isinstance(each, DefineTypes):
                 self.define_types(top, each)
         self.active = "Conf"
-        self.check_against(
-            Env(top), _unfolded(config.term, config.store.cells), checked.type.result
-        )
+        self.check_against(Env(top), term, checked.type.result)
 
     def check_against(self, env: Env, term: Term, type: Type) -> None:
         """Raise `Rejection` unless the term has a type, whatever its variables stand for."""
@@ -72,14 +91,15 @@ class CoreAlms(Declarative, Reduction):
         self.generalise(UNIT, state.constraint)
 
 
-def _unfolded(term: Term, cells: Mapping[str, Term]) -> Term:
-    """The term with `aref v` for each cell that holds v. A freed or cyclic cell stays as it is."""
-    others = {name: {k: v for k, v in cells.items() if k != name} for name in locations(term)}
-    return substitute(
-        term,
-        {
-            Location(name): App(Var("aref"), _unfolded(cells[name], rest))
-            for name, rest in others.items()
-            if name in cells
-        },
-    )
+def _with_store(term: Term, cells: Mapping[str, Term]) -> Term:
+    """The term under `let ℓ = aref v` for each cell that it reaches, so that a location counts as
+    a use and makes a closure affine. One that is freed, or is inside itself, stays unbound."""
+    reached = sorted(locations(term))
+    for name in reached:
+        reached += sorted(set(locations(cells[name])).difference(reached)) if name in cells else ()
+    variables = {Location(name): Var(f"ℓ{name}") for name in reached if name in cells}
+    term = substitute(term, variables)
+    for location, variable in variables.items():
+        cell = App(Var("aref"), substitute(cells[location.name], variables))
+        term = Let(cell, case(Bind(variable.name), term))
+    return term

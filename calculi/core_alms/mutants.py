@@ -1,13 +1,17 @@
 """Seeded faults: slips that people make in writing an inference engine."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from calculi.core_alms.constraints import Origin, Problem, Rewrite, Subqualifier, Subtype
 from calculi.core_alms.environment import Env
+from calculi.core_alms.evidence import Binding
+from calculi.core_alms.inference import Mark
 from calculi.core_alms.model import CoreAlms
 from calculi.core_alms.occurrence import Count
+from calculi.core_alms.terms import App
 from calculi.core_alms.types import Arrow, Qualifier, Scheme, Type, TypeConstructor, U
-from calculi.shared.nodes import Node
+from calculi.shared.model import Config, Halt
+from calculi.shared.nodes import Node, Term
 from calculi.shared.variants import mutant
 
 
@@ -62,7 +66,7 @@ class CovariantDomain(CoreAlms):
         )
 
 
-@mutant("naive-occurs-check", witness="fun f -> f (aref f)")
+@mutant("naive-occurs-check", witness="fun f -> f (Some f)")
 class NaiveOccursCheck(CoreAlms):
     """The occurs check looks for the variable itself, and not for others of its size."""
 
@@ -141,6 +145,29 @@ class KindsInOneRound(CoreAlms):
     def infer_kinds(self, kinds: Sequence[TypeConstructor]) -> None:
         for kind in kinds:
             self.raise_kind(kind)
+
+
+@mutant("annotation-escapes", witness="fun x -> let f (y : `a) = if true then x else y in f")
+class AnnotationEscapes(CoreAlms):
+    """The variable of an annotation is generalised though it has become part of a type in Γ."""
+
+    def leave(self, binding: Binding, types: Mapping[str, Type], start: Mark) -> Binding:
+        self.own = [each.name for each in start.rigid.values()]
+        return super().leave(binding, types, start)
+
+    def solve_subqualifiers(self, problem: Problem) -> None:
+        self.state.levels.update(dict.fromkeys(vars(self).pop("own", ()), self.state.level))
+        super().solve_subqualifiers(problem)
+
+
+@mutant("operands-swapped", witness="1 - 0")
+class OperandsSwapped(CoreAlms):
+    """An operator takes its operands in the wrong order."""
+
+    def primitive(self, redex: App, config: Config) -> Term | Halt | None:
+        if isinstance(inner := redex.function, App):
+            redex = App(App(inner.function, redex.argument), inner.argument)
+        return super().primitive(redex, config)
 
 
 @mutant("missing-means-unlimited", witness="let f = swap (aref 0) in (f, f)")

@@ -1,6 +1,7 @@
 """What can be read off a type: its qualifier (figure 6.6) and its variances (figure 6.14)."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from string import ascii_lowercase
 
@@ -140,19 +141,18 @@ class Qualifying(Rules):
         found = [each for type in resolved for each in self.occurrences_in(type)]
         names = dict.fromkeys(name for name, _, _ in sorted(found, key=lambda each: each[2]))
         letters = dict(zip(names, _letters(), strict=False))
+        return [self._written(letters, each) for each in resolved]
 
-        def written(part: Type, implied: Qualifier = U) -> Type:
-            if isinstance(part, TypeVar):
-                return TypeVar(part.name[0] + letters[part.name])
-            if not isinstance(part, Arrow):
-                return map_children(part, written)
-            own = self.qualifier_of(part)
-            shown = own if own.affine else join_of("`" + letters[name] for name in names_in(own))
-            codomain = written(part.codomain, self.implied_after(own, part.domain))
-            omitted = own == self.qualifier_of(implied)
-            return Arrow(written(part.domain), None if omitted else shown, codomain)
-
-        return [written(each) for each in resolved]
+    def _written(self, letters: dict[str, str], part: Type, implied: Qualifier = U) -> Type:
+        if isinstance(part, TypeVar):
+            return TypeVar(part.name[0] + letters[part.name])
+        if not isinstance(part, Arrow):
+            return map_children(part, partial(self._written, letters))
+        own = self.qualifier_of(part)
+        shown = own if own.affine else join_of("`" + letters[name] for name in names_in(own))
+        codomain = self._written(letters, part.codomain, self.implied_after(own, part.domain))
+        omitted = own == self.qualifier_of(implied)
+        return Arrow(self._written(letters, part.domain), None if omitted else shown, codomain)
 
 
 def variables_of(type: Node) -> list[str]:

@@ -32,7 +32,7 @@ from calculi.core_alms.terms import (
     case,
     outline,
 )
-from calculi.shared.binding import substitute
+from calculi.shared.binding import size, substitute, weight
 from calculi.shared.model import BLAME, Config, Halt, Location, Store
 from calculi.shared.nodes import Node, Term, map_children
 from calculi.shared.reduction import REDUCTION, SmallStep
@@ -63,17 +63,17 @@ class Reduction(SmallStep):
             return isinstance(term.function, Var) and term.function.name in BINARY
         if isinstance(term, LetRec):
             return isinstance(term.body, Var) and term.body.name in term.names
-        return not isinstance(term, Let | If | Match | Program)
+        return not isinstance(term, (Let, If, Match, Program))
 
     def load(self, program: Term) -> Config:
         """The declarations become nested `let`s, and annotations go."""
-        declarations, term, _ = outline(erase(program))
+        declarations, term, _ = outline(program)
         for each in reversed(declarations):
             if isinstance(each, Define):
                 term = Let(each.term, case(each.pattern, term))
             elif isinstance(each, DefineRec):
                 term = LetRec((), each.definitions, term)
-        return Config(term)
+        return Config(erase(term))
 
     def select(self, value: Term, *cases: Case) -> Term | Halt | None:
         """The body of the first case that matches, with its variables replaced."""
@@ -171,6 +171,8 @@ class Reduction(SmallStep):
 
 def erase(tree: Any) -> Any:
     """The same program with no annotation on a term or a pattern."""
+    if size(tree) == weight(tree):
+        return tree
     if isinstance(tree, Annotated):
         return erase(tree.term)
     return erase(tree.pattern) if isinstance(tree, AnnotatedPattern) else map_children(tree, erase)

@@ -89,6 +89,4 @@ class Rewriting(Qualifying, ABC):
         template = origin.message.template
         if any(isinstance(each, Type) for each in values):
             template += f": {reason}"
-        rejection = Rejection(origin.rule, origin.premise, Message(template, values))
-        rejection.place = origin.place
-        raise rejection
+        raise origin.rejection(Message(template, values))

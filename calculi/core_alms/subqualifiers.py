@@ -9,7 +9,6 @@ from calculi.core_alms.types import (
     CONTRAVARIANT,
     COVARIANT,
     A,
-    Qualifier,
     U,
     carrier,
     join_of,

@@ -95,8 +95,7 @@ class SubtypeSolving(Rewriting):
         if self._is_fixed(other, inside):
             if not inside:
                 self.state.equated.add(name)
-            sizes = problem.same_size
-            if not inside or sizes[name] not in [sizes[each] for each in inside]:
+            if not (inside and self.occurs(problem, name, other)):
                 return self.equate(atom, name, other)
         return self.expand(problem, atom, name, other)
 
@@ -136,7 +135,9 @@ class SubtypeSolving(Rewriting):
         ):
             self.refute(atom.origin, _mismatch(lower, upper), lower, upper)
         after: list[Atom] = []
-        for part in zip(lower.arguments, self.state.kind(lower).variances, upper.arguments, strict=True):
+        for part in zip(
+            lower.arguments, self.state.kind(lower).variances, upper.arguments, strict=True
+        ):
             after += _related(atom, *part)
         return self.rewrite([atom], after)
 

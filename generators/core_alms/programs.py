@@ -135,6 +135,7 @@ class _Builder:
             (3, self.let),
             (2.5 if size > 6 else 0, self.let_polymorphic),
             (0.7 if size > 8 and self.sorts.data else 0, self.let_rec),
+            (0.25 if size > 6 else 0, self.let_scoped),
             (1, self.apply),
             (1, self.conditional),
             (0.4, self.ascribe),
@@ -333,6 +334,32 @@ class _Builder:
         entry = self.entry(scope, type, variables)
         body = self.term(_within(scope, (entry,)), goal, size - share - len(domains))
         return t.Let(term, t.case(t.Bind(entry.name), body))
+
+    def let_scoped(self, scope: Scope, goal: Type, size: int) -> Term:
+        """A function inside another, with an annotation that ties it to the outer one's parameter.
+
+        Unless the outer one names the annotation's variable too, that variable escapes its scope.
+        """
+        choices, variable = self.choices, self.type_variable()
+        hole = choices.pick((variable, variable, cell(variable), Arrow(UNIT, A, variable)))
+        written, outer, own = self.sorts.written(hole), t.Var("outer"), t.Var("own")
+        pattern: t.Pattern = t.AnnotatedPattern(t.Bind("own"), written)
+        body: Term = t.If(t.TRUE, outer, own)
+        if choices.chance(0.3):
+            pattern, body = t.Bind("own"), t.Annotated(choices.pick((body, outer)), written)
+        escapes = choices.chance(0.5)
+        given, other = (self.sorts.type(choices.below(2)) for _ in "go")
+        if escapes and choices.chance(0.6):  # as if it were general, and so a cast
+            result = substitute(hole, {variable: other})
+            rest: Term = t.App(t.Var("inner"), self.term((), result, 1))
+        else:
+            instance = substitute(hole, {variable: given})
+            result, rest = Arrow(instance, A, instance), t.Var("inner")
+        inner = t.Let(t.Function(t.case(pattern, body)), t.case(t.Bind("inner"), rest))
+        parameter = t.Bind("outer") if escapes else t.AnnotatedPattern(t.Bind("outer"), written)
+        call = t.App(t.Var("scoped"), self.term(scope, substitute(hole, {variable: given}), 2))
+        after = t.case(t.Bind("scoped"), self.bind(scope, call, result, goal, size - 10))
+        return t.Let(t.Function(t.case(parameter, inner)), after)
 
     def type_variable(self) -> TypeVar:
         self.type_variables += 1

@@ -9,7 +9,15 @@ from generators.core_alms import queries
 from generators.core_alms.probes import CoreAlmsProbes
 from generators.core_alms.programs import program
 from generators.core_alms.small import GRAMMAR, simpler
-from properties.core_alms import bridge, conjecture, existentials, kinds, solving, theorems
+from properties.core_alms import (
+    bridge,
+    conjecture,
+    evaluation,
+    existentials,
+    kinds,
+    solving,
+    theorems,
+)
 from properties.shared.calculus import Calculus
 from properties.shared.standard import progress, round_trip, unique_locations
 
@@ -28,6 +36,7 @@ CALCULUS = Calculus(
         solving.generalisation,
         kinds.least_kinds,
         theorems.preservation,
+        evaluation.evaluation,
         bridge.elaboration,
         conjecture.as_good_as_equality,
         existentials.between_two,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from calculi.core_alms.constraints import Problem, Rewrite, State, Subtype
+from calculi.core_alms.constraints import GUESSES, Problem, Rewrite, State, Subtype
 from calculi.core_alms.environment import Env, TopLevel
 from calculi.core_alms.model import CoreAlms
 from calculi.core_alms.terms import Var
@@ -13,8 +13,7 @@ from calculi.shared.rules import Rejection
 from properties.core_alms.theorems import inferred
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
 
-_GUESSES = {"CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU"}
-_LOSSY = {*_GUESSES, "CQ-BoundRigid"}
+_LOSSY = {*GUESSES, "CQ-BoundRigid"}
 """The last loses something only against a variable of Γ, and `subsumes` has none."""
 
 
@@ -51,7 +50,7 @@ def subsumes(kinds: Mapping[str, TypeConstructor], general: Scheme, specific: Sc
     try:
         referee.check_against(Env(TopLevel({"it": general})), Var("it"), specific.type)
     except Rejection:
-        if any(each.rule in _GUESSES for each in referee.state.steps):
+        if any(each.rule in GUESSES for each in referee.state.steps):
             raise Discard from None  # the referee may have missed a solution
         return False
     return True

@@ -1,6 +1,7 @@
 """The kinds that are inferred for type definitions (§3.1), against truth tables."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 
 from calculi.core_alms.constraints import State
@@ -52,18 +53,21 @@ def _declared(defined: Defined) -> dict[Row, bool]:
     return table
 
 
+def _is_affine(state: State, table: dict[Row, bool], part: Type | Qualifier | None) -> bool:
+    if isinstance(part, Applied):
+        row, kind = tuple([_is_affine(state, table, e) for e in part.arguments]), state.kind(part)
+        return table.get((part.name, row), kind.affine or any(row[at] for at in kind.depends))
+    if isinstance(part, Arrow):
+        return _is_affine(state, table, part.qualifier)
+    return isinstance(part, Qualifier) and (
+        part.affine or any(_is_affine(state, table, each) for each in part.parts)
+    )
+
+
 def _least_solution(state: State, defined: Defined) -> dict[Row, bool]:
     """The flow equations, solved for each choice of arguments."""
     table = _declared(defined)
-
-    def is_affine(part: Type | Qualifier | None) -> bool:
-        if isinstance(part, Applied):
-            row, kind = tuple(map(is_affine, part.arguments)), state.kind(part)
-            return table.get((part.name, row), kind.affine or any(row[at] for at in kind.depends))
-        if isinstance(part, Arrow):
-            return is_affine(part.qualifier)
-        return isinstance(part, Qualifier) and (part.affine or any(map(is_affine, part.parts)))
-
+    is_affine = partial(_is_affine, state, table)
     parts = {(name, row): _representation(state.kinds[name], row) for name, row in table}
     while grown := [r for r in table if not table[r] and any(map(is_affine, parts[r]))]:
         table.update(dict.fromkeys(grown, True))

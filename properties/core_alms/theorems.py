@@ -69,9 +69,9 @@ def _preserves_shapes(case: Case) -> None:
 
 preservation = replace(
     standard.preservation,
-    statement="Every state that a well-typed program reaches has its type, qualifiers aside.",
+    statement="Every state that a well-typed program reaches has its type, qualifiers included.",
     check=_preserves_shapes,
-    every=32,
+    every=8,
 )
 
 

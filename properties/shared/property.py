@@ -61,7 +61,13 @@ class Case:
     @cached_property
     def checked(self) -> Checked:
         """Raises `Rejection` for an ill-typed program, which no property of programs is shown."""
-        checked: Checked = self.model.check(self.subject)
+        if Rejection in self.scratch:
+            raise _untraced(self.scratch[Rejection])
+        try:
+            checked: Checked = self.model.check(self.subject)
+        except Rejection as rejection:
+            self.scratch[Rejection] = _untraced(rejection)
+            raise
         return checked
 
     @cached_property
@@ -72,6 +78,13 @@ class Case:
             raise Discard from None
         run: Run = self.model.run(start, self.fuel)
         return run
+
+
+def _untraced(rejection: Rejection) -> Rejection:
+    """A copy with no traceback, whose frames would tie the case into a cycle."""
+    copy = type(rejection).__new__(type(rejection), *rejection.args)
+    vars(copy).update(vars(rejection))
+    return copy
 
 
 Check = Callable[[Case], None]

@@ -82,40 +82,40 @@ def unique_locations(case: Case) -> None:
 
 
 def _check_ownership(config: Config, taken: int, model: Any) -> None:
-    import networkx
-
-    graph: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
-    graph.add_node("")
-    for owner, contents in (("", config.term), *config.store.cells.items()):
-        graph.add_edges_from((owner, name) for name in held_locations(contents, model))
-    reachable = networkx.descendants(graph, "")
-    for name in sorted(reachable):
-        if name not in config.store.cells:
+    cells, paths = config.store.cells, Counter[str]()
+    owners = [config.term]
+    for owner in owners:
+        held = _held(owner, model)
+        owners += [cells[name] for name in held if name in cells and name not in paths]
+        paths.update(held)
+    for name in sorted(paths):
+        if name not in cells:
             raise Violation("{} is freed, yet still reachable", name, cause="dangling", step=taken)
-        if sum(owner == "" or owner in reachable for owner, _ in graph.in_edges(name)) > 1:
+        if paths[name] > 1:
             raise Violation("{} is reachable by two paths", name, cause="shared", step=taken)
 
 
 def held_locations(tree: Node, model: Any) -> list[str]:
     """Each location, as often as it occurs. Of a form's `alternatives`, the greediest counts."""
+    return [name for name, count in _held(tree, model).items() for _ in range(count)]
 
-    def count(each: Node) -> Counter[str]:
-        if isinstance(each, Location):
-            return Counter([each.name])
-        total: Counter[str] = Counter()
-        if not locations(each):
-            return total
-        parts = model.alternatives.get(type(each), ())
-        branches = nodes_in(tuple(getattr(each, name) for name in parts))
-        others = children(each)
-        for branch in branches:
-            total |= count(branch)
-            others.remove(branch)
-        for child in others:
-            total += count(child)
+
+def _held(tree: Node, model: Any) -> dict[str, int]:
+    if isinstance(tree, Location):
+        return {tree.name: 1}
+    total: dict[str, int] = {}
+    if not locations(tree):
         return total
-
-    return list(count(tree).elements())
+    others = children(tree)
+    for part in model.alternatives.get(type(tree), ()):
+        for branch in nodes_in(getattr(tree, part)):
+            others.remove(branch)
+            for name, count in _held(branch, model).items():
+                total[name] = max(total.get(name, 0), count)
+    for child in others:
+        for name, count in _held(child, model).items():
+            total[name] = total.get(name, 0) + count
+    return total
 
 
 @theorem("round-trip", ill_typed_too=True, every=16, kind="lemma")

@@ -6,7 +6,10 @@ import pytest
 
 from calculi.core_alms.model import CoreAlms
 from calculi.core_alms.syntax import SYNTAX
-from calculi.shared.binding import size
+from calculi.core_alms.terms import Var
+from calculi.shared.binding import size, substitute
+from calculi.shared.model import Config
+from calculi.shared.rules import Rejection
 from properties.core_alms import CALCULUS
 from properties.core_alms.bridge import translate
 from properties.shared.minimise import minimise
@@ -18,11 +21,12 @@ PROPERTIES = {each.name: each for each in CALCULUS.properties}
 TWICE = "let r = aref 0 in delete r; delete r"
 ONE_AND_ONE = "%eliminate 1 1 over two with two [0; 1]"
 FAULTS = [
-    ("termination", "naive-occurs-check", "fun f -> f (aref f)"),
+    ("termination", "naive-occurs-check", "fun f -> f (Some f)"),
     ("progress", "uses-do-not-add", TWICE),
     ("unique-locations", "uses-do-not-add", TWICE),
     ("preservation", "uses-do-not-add", TWICE),
     ("derivable", "uses-do-not-add", "fun x -> (x, x)"),
+    ("evaluation", "operands-swapped", "1 - 0"),
     ("sound-steps", "covariant-domain", "fun f -> f 0"),
     ("generalisation", "generalises-constrained", "%generalise `b aref %under `a %and `a <= `b"),
     ("least-kinds", "kinds-in-one-round", "type (`a, `b) t = K of `a | L of (`b, `a) t"),
@@ -63,6 +67,28 @@ def test_every_property_of_the_rules_has_a_fault_to_catch():
 def test_the_conjecture_fails_after_a_lossy_rule(text, cause):
     found = failure("repaired", "as-good-as-equality", text)
     assert (found.known, found.violation.cause) == ("worse-than-equality", cause)
+
+
+@pytest.mark.parametrize(
+    ("state", "premise"),
+    [("fun y -> delete r", "same-type"), ("let _ = r in let _ = r in fun y -> ()", "usage")],
+)
+def test_preservation_sees_the_qualifiers_of_locations(state, premise):
+    model = CoreAlms()
+    checked = model.check(SYNTAX.parse("fun y -> ()"))
+    location, store = Config(None).store.allocate(SYNTAX.parse("0"))
+    term = substitute(SYNTAX.parse(state), {Var("r"): location})
+    with pytest.raises(Rejection) as caught:
+        model.check_config(Config(term, store), checked)
+    assert caught.value.premise == premise
+
+
+@pytest.mark.parametrize(
+    ("rules", "name"),
+    [("drop:CA-Let-Alg.general", "derivable"), ("mutant:annotation-escapes", "progress")],
+)
+def test_search_reaches_the_variable_of_an_annotation_that_escapes(rules, name):
+    assert any(islice(search(make_tester(CALCULUS, rules, [name]), 1), 1_500))
 
 
 def test_a_translation_is_a_program_that_lambda_ms_accepts():
