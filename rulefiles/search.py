@@ -47,6 +47,7 @@ class Search:
         self.reach, self.wanted = PLAIN, _NEVER
         self.question: Sequence[Any] = ()
         self.tables: dict[object, _Table] = {}
+        self.kept: dict[object, _Table] | None = None
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
         self.leans_on = self.patience = _NEVER
         self.costliest = 0
@@ -65,6 +66,15 @@ class Search:
         finally:
             self.patience = _NEVER
 
+    @contextmanager
+    def remembering(self) -> Iterator[None]:
+        """Let questions share what the plain rules give, as those about one run's states can."""
+        self.kept = {}
+        try:
+            yield
+        finally:
+            self.kept = None
+
     def ask(
         self, relation: Callable[..., Answers], question: Sequence[Any], most: int = WIDENING
     ) -> tuple[Answers, bool]:
@@ -73,12 +83,15 @@ class Search:
         while True:
             self.doubts = self.depth = self.spent = self.allowance = 0
             self.leans_on = self.wanted = _NEVER
-            if self.tables:
-                self.tables.clear()
+            self.tables = self.kept if self.kept is not None and self.reach == PLAIN else {}
+            self.round += 1
             try:
                 answers = relation(*question)
             except (Exhausted, RecursionError):
+                self.tables.clear()
                 return (), False
+            if self.tables is self.kept and self.doubts:  # a kept table does not say what it wanted
+                self.wanted = BACKWARDS
             if self.spent > self.costliest:
                 self.costliest = self.spent
             if answers or self.wanted > most:

@@ -100,10 +100,10 @@ def _of_states(about: Theorem, places: list[int], case: Case) -> None:
             raise Discard
         return
     met = False
-    for taken, state in enumerate(
-        states_of(case.run)[: _MOST_STATES if case.fuel <= FUEL else None]
-    ):
-        met |= _holds(about, model, [state[at] for at in places], case.run, taken)
+    states = states_of(case.run)[: _MOST_STATES if case.fuel <= FUEL else None]
+    with model.machine.search.remembering():
+        for taken, state in enumerate(states):
+            met |= _holds(about, model, [state[at] for at in places], case.run, taken)
     if not met:
         raise Discard
 
