@@ -68,7 +68,10 @@ class _Loan:
     def _suspects(self, choices: Choices) -> list[tuple[Node, Model]]:
         """Each with a model that does without the premise that it fails."""
         found = []
+        # Hypothesis could not supply so many decisions for one example.
+        choices = seeded(str([choices.draw() for _ in range(4)]))
         for _ in range(_DRAWS_FOR_A_SUSPECT):
+            choices.new_swarm()
             with suppress(DeadEnd, Undecided):
                 program = self.owner.generate(choices, choices.pick(_SUSPECT_SIZES))
                 refusal = _refusal(self.strict, program)
