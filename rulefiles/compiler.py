@@ -23,6 +23,7 @@ from rulefiles.modes import closes, must_remember, widens
 from rulefiles.normal_forms import normaliser
 from rulefiles.occurrences import replaced
 from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
+from rulefiles.quotients import may_equate
 from rulefiles.search import Answers, Layout, Search
 from rulefiles.traversals import rebuilt
 from rulefiles.trees import Production, Relation, Rule, Sort, metas, repeated
@@ -130,6 +131,11 @@ class Compiler:
             return POOL if split or any(self.definition.structures[sort].drop.values()) else GIVEN
 
         return "".join(of(*each) for each in enumerate(relation.sorts))
+
+    def equality(self, sort: Sort) -> Relation | None:
+        """The judgement that says when two terms of a sort are equal, if one does."""
+        declared = (each for each in self.definition.grammar.relations if "equality" in each.marks)
+        return next((each for each in declared if may_equate(self.rules[each], sort)), None)
 
     def has_widening(self, relation: Relation) -> bool:
         return "normal" in relation.marks or any(map(widens, self.rules[relation]))

@@ -5,19 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from calculi.shared.errors import InputError
 from rulefiles import terms
 from rulefiles.environments import environment_class
 from rulefiles.layout import SORT_KEYWORDS, Block, Piece, suggestion
+from rulefiles.quotients import keep_flat
 from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
 
 STRUCTURAL_LINES = ("copy", "drop", "ordered")
 _ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
-_MARKS = ("left", "right", "runtime", "join", "meet", "monotone", "print")
-_JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal")
+_MARKS = ("left", "right", "runtime", "tight", "flat", "join", "meet", "monotone", "print")
+_JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal", "@equality")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
 
@@ -71,6 +72,8 @@ class Grammar:
         heading, keyword = block.lines[0], block.keyword
         head = Piece(re.split(r"::=|\sof\s", heading.text)[0], heading.place)
         roots = head.split(r"[^\s,]+")
+        if capital := keyword == "names" and roots[-1].text == "@capital":
+            roots.pop()
         for root in roots:
             if root is not roots[0] and "=" in root.text and keyword not in ("names", "numbers"):
                 raise root.error(f"found {root.text}, but expected `::=`")
@@ -78,7 +81,7 @@ class Grammar:
                 raise root.error(f"{root.text} cannot be a root: a root is a word of letters")
         if not roots:
             raise heading.error(f"`{keyword}` must be followed by a root, such as e or t")
-        sort = Sort(keyword, tuple(each.text for each in roots), block.place)
+        sort = Sort(keyword, tuple(each.text for each in roots), block.place, capital=capital)
         self.sorts.append(sort)
         self.roots.update(dict.fromkeys(sort.roots, sort))
         self.blocks[sort] = block
@@ -89,17 +92,18 @@ class Grammar:
             if "::=" in lines[0].text or lines[1:]:
                 raise lines[-1].error(f"`{sort.kind}` takes only roots, as in: {sort.kind} x, y")
             return
-        at = next((at for at, each in enumerate(lines[:2]) if "::=" in each.text), None)
-        if at is None:
-            raise lines[0].error(f"expected `::=` and the productions of {sort.name}")
-        body = [lines[at].after(lines[at].text.index("::=") + 3), *lines[at + 1 :]]
+        *inherited, body = _layers(self.blocks[sort], sort)
         if sort.kind == "environment":
             sort.ordered = any(each.text == "ordered" for each in body)
             body = [each for each in body if "".join(each.text.split()[:1]) not in STRUCTURAL_LINES]
             for before, line in pairwise(body):
                 if before.text and not before.text.endswith("|") and line.text[0] != "|":
                     raise line.error("expected `copy`, `drop`, `ordered`, or `|` and another entry")
-        self.bodies[sort] = body
+        first, *added = *inherited, body
+        self.bodies[sort] = [
+            *first,
+            *(e for more in added for e in (_undotted(more[0]), *more[1:])),
+        ]
         if sort.kind in ("subset", "context"):
             found = re.search(r"\sof\s+([^\s:]+)", lines[0].text)
             if found is None:
@@ -111,7 +115,12 @@ class Grammar:
                 raise lines[0].error(f"a {sort.kind} must be of a sort that `syntax` declares")
             sort.parent = parent
         else:
-            sort.productions = [self._production(sort, *each) for each in _alternatives(body)]
+            forms = [
+                *_alternatives(first),
+                *(e for more in added for e in [*_alternatives(more)][1:]),
+            ]
+            forms.sort(key=itemgetter(0))
+            sort.productions = [self._production(sort, *each) for each in forms]
 
     def _production(self, sort: Sort, level: int, pieces: list[Piece]) -> Production:
         marked = [at for at, each in enumerate(pieces) if re.fullmatch(r"@\w+", each.text)]
@@ -136,6 +145,8 @@ class Grammar:
             made.marks |= {mark.text[1:]}
         if any(other.words == made.words for other in sort.productions):
             raise form[0].error(f"{sort.name} has this production twice")
+        if "flat" in made.marks and sum(e.separator is not None for e in made.operands) != 1:
+            raise form[0].error("@flat is for a form with one sequence, as in: { a , ... }")
         kinds = {each.sort.kind for each in made.operands if each.separator is None}
         if sort.kind == "environment" and not kinds & {"names", "numbers"}:
             raise form[0].error("an entry needs a name to be its key, as in `x : t`")
@@ -253,6 +264,13 @@ class Grammar:
             else:
                 raise word.error(f"@exact is for an environment, and {word.text} is none")
         pair = made.outs == {len(names) - 1} and made.sorts[-2:-1] == made.sorts[-1:]
+        contexts = all(each.kind == "environment" for each in made.sorts[:-2])
+        twins = len(names) > 1 and made.sorts[-2] is made.sorts[-1] and not made.outs
+        if "equality" in made.marks and not (contexts and twins):
+            problem = (
+                "@equality needs perhaps environments, then two places of one sort, and no @out"
+            )
+            raise InputError(problem, made.place)
         if "normal" in made.marks and not pair:
             problem = "@normal needs two last places of one sort, the second of them its only @out"
             raise InputError(problem, made.place)
@@ -307,6 +325,8 @@ class Grammar:
         for each in self.productions:
             if not each.included:
                 each.cls = terms.production_class(each, term=each.sort in self.term_sorts)
+            if "flat" in each.marks:
+                keep_flat(each)
             if _is_entry(each):
                 each.cls.key = attrgetter(f"f{each.key}")
         for sort in self.sorts:
@@ -350,6 +370,26 @@ def _is_entry(production: Production) -> bool:
 
 def _outline(form: Form) -> list[object]:
     return [each if isinstance(each, str) else each.sort.base for each in form.words]
+
+
+def _layers(block: Block, sort: Sort) -> list[list[Piece]]:
+    """What follows `::=`; before it, if it starts with `...`, what it adds to."""
+    lines = block.lines
+    at = next((at for at, each in enumerate(lines[:2]) if "::=" in each.text), None)
+    if at is None:
+        raise lines[0].error(f"expected `::=` and the productions of {sort.name}")
+    body = [lines[at].after(lines[at].text.index("::=") + 3), *lines[at + 1 :]]
+    if not body[0].text.startswith(("...", "…")):
+        return [body]
+    if sort.kind == "environment" or not block.replaced or block.replaced.keyword != sort.kind:
+        raise body[0].error("`...` stands for an inherited syntax, subset or context of this root")
+    if (rest := _undotted(body[0])).text[:1] not in ("", "|"):
+        raise rest.error("expected `|` after `...`")
+    return [*_layers(block.replaced, sort), body]
+
+
+def _undotted(line: Piece) -> Piece:
+    return line.after(1 if line.text[0] == "…" else 3)
 
 
 def _alternatives(body: list[Piece]) -> Iterator[tuple[int, list[Piece]]]:

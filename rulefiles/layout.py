@@ -65,16 +65,20 @@ class Block:
     name: str = ""
     marks: list[Piece] = field(default_factory=list)
     """The words that follow a rule's name, from the first `@` on."""
+    replaced: Block | None = None
+    """The inherited block that this one takes the place of."""
 
     @property
     def keys(self) -> set[tuple[str, str]]:
         """What another file's block must share with this one to replace it."""
         heading = self.lines[0].text if self.lines else ""
         if self.keyword in SORT_KEYWORDS:
-            roots = re.split(r"::=|\sof\s", heading)[0]
+            roots = re.split(r"::=|\sof\s|@", heading)[0]
             return {("the root", each) for each in re.findall(r"[^\s,]+", roots)}
         if self.keyword == "function":
             return {("the function", heading.partition("(")[0].strip())}
+        if self.keyword == "judgement":
+            return {("the form", " ".join(re.split(r"\s@[a-z]", heading)[0].split()))}
         if self.keyword in ("calculus", "reduction", "program"):
             return {("the declaration", self.keyword)}
         return {("the name", self.name)} if self.name else set()
@@ -142,6 +146,9 @@ def _overlaid(old: list[Block], new: list[Block]) -> list[Block]:
         next((replacing[key] for key in sorted(each.keys) if key in replacing), each)
         for each in old
     ]
+    for before, after in zip(old, kept, strict=True):
+        if before is not after and not after.replaced:
+            after.replaced = before
     return list(dict.fromkeys([*kept, *new]))
 
 

@@ -73,6 +73,7 @@ class Notation(Phrases):
                 kinds["meta", found.sort.base] = meta(found, place)
         elif not kinds and WORD.fullmatch(text):
             names = (each for each in self.grammar.sorts if each.kind == "names")
+            names = (each for each in names if text[0].isupper() or not each.capital)
             kinds = {("name", each): Tree("name", text, (), place) for each in names}
         return kinds
 

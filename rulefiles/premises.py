@@ -25,6 +25,7 @@ class Callees(Names, Protocol):
     def needs_widening(self, user: Rule, relation: Relation) -> bool: ...
     def mode(self, relation: Relation) -> str: ...
     def has_widening(self, relation: Relation) -> bool: ...
+    def equality(self, sort: Sort) -> Relation | None: ...
     def members(self, sort: Sort) -> tuple[object, ...] | None: ...
 
 
@@ -96,6 +97,16 @@ class RuleWriter(Sharer):
             ]
             self.line(f"if {' and '.join(widest) or True}: return [{listed(answer)}]")
         self.line(f"answers.append({listed(answer)})")
+
+    def equal(self, left: str, right: str, sort: Sort | None) -> str:
+        plain, own = super().equal(left, right, sort), self.rule.relation
+        equality = sort and self.names.equality(sort)
+        if not equality or equality is own:
+            return plain
+        given = {own.sorts[at]: f"a{at}" for at in own.ins[::-1] if self.mode[at] == GIVEN}
+        args = [given.get(e) or self.names.constant(e.cls()) for e in equality.sorts[:-2]]
+        name = self.names.judgement(equality, GIVEN * len(equality.sorts), False, False)
+        return f"({plain} or {name}({', '.join([*args, left, right])}))"
 
     def belongs(self, sort: Sort, value: str, position: Sort | None) -> None:
         if sort.kind == "subset" and not self.steps and value[0] == "v":  # a part, not the whole

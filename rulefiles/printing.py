@@ -95,6 +95,9 @@ class Printer:
             return True
         if isinstance(left, str) and left[-1] in "([{⟨‹⌈⌊^":
             return True
+        around = (form.words[max(0, position - 2) :][:3:2], form.words[position - 1 :][:3:2])
+        if ("-", ">") in around:  # an arrow with something written on it
+            return True
         angled = (form.words[0], form.words[-1]) == ("<", ">")
         if angled and position in (1, len(form.words) - 1):
             return True
@@ -213,6 +216,8 @@ def _level(form: Production, position: int, inner: Production) -> int:
         return ATOM if wordy and _is_juxtaposed(words[position - 1]) else level + clash
     if word.sort.base is form.sort:
         return ATOM if level or position == 0 else 0
+    if "tight" in form.marks | inner.marks:
+        return ATOM if "tight" in form.marks else 0
     neighbours = (*words[max(0, position - 1) : position], *words[position + 1 : position + 2])
     recursive = any(each.sort.base is form.sort for each in inner.operands)
     recursive |= "runtime" in form.marks and form.sort in reachable(inner.sort)  # a boundary

@@ -131,6 +131,7 @@ class RuleSyntax(Syntax):
 def _sorts_for(grammar: Grammar, sort: Sort, name: str) -> list[Sort]:
     """The sorts that a name could be of here, likeliest first."""
     options = [each for each in included(sort.base) if each.kind == "names"]
+    options = [each for each in options if each.capital == name[0].isupper()] or options
     labels = [each for each in included(sort.base, source=True) if each not in grammar.binders]
     spelt = [about.sort] if (about := grammar.meta(name)) else []
     first = [each for each in spelt if each not in grammar.binders]

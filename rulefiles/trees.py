@@ -24,6 +24,8 @@ class Sort:
     """The alternatives of a subset or a context."""
     hole: Sort | None = None
     ordered: bool = False
+    capital: bool = False
+    """Of names: whether a program spells them with a capital letter first."""
     cls: Any = None
     """The class of a name, a number or an environment."""
     classes: frozenset[type] = frozenset()
@@ -81,7 +83,7 @@ class Production(Form):
     sort: Sort
     level: int = 0
     marks: frozenset[str] = frozenset()
-    """Of left, right, runtime, join, meet, monotone, print and sugar."""
+    """Of left, right, runtime, tight, flat, join, meet, monotone, print and sugar."""
     binds: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each operand that binds, the operands that it reaches into."""
     via: Relation | None = None
@@ -118,6 +120,9 @@ class Production(Form):
     def level_of(self, position: int) -> int:
         """The level at which the word at a position is read."""
         words, word = self.words, self.words[position]
+        foreign = isinstance(word, Operand) and word.sort.base is not self.sort
+        if foreign and "tight" in self.marks and word.sort.base.kind == "syntax":  # type: ignore[union-attr]
+            return max(each.level for each in word.sort.base.productions)  # type: ignore[union-attr]
         if isinstance(word, str) or word.sort.base is not self.sort or self.enclosed(position):
             return 0
         first = "left" in self.marks and word is self.operands[0]
@@ -139,7 +144,7 @@ class Relation(Form):
     outs: frozenset[int] = frozenset()
     name: str = ""
     marks: frozenset[str] = frozenset()
-    """A judgement's, of first and normal."""
+    """A judgement's, of first, normal and equality."""
     exact: frozenset[int] = frozenset()
     """The places of environments that it takes with no weakening."""
     written: Tree | None = None
