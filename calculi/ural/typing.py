@@ -131,6 +131,9 @@ class Typing(Kinding, Qualifiers):
         types = [env.types[name] for name in free_names(term, Var) if name in env.types]
         if all(term.name not in free_names(each, TypeVar) for each in (term, *types)):
             return term
+        return self.renamed_parameter(env, term)
+
+    def renamed_parameter(self, env: Env, term: TypeLam) -> TypeLam:
         name = fresh(term.name, dict(env.kinds).keys() | free_names(term))
         return updated(term, name=name, body=rename(term.body, term.name, name, TypeVar))
 

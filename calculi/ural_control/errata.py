@@ -1,8 +1,9 @@
 """The rules of λ^URAL(C) as published, where they are wrong. See docs/errata/ural.md."""
 
+from calculi.shared.nodes import Term
 from calculi.shared.variants import erratum
-from calculi.ural.judgements import Effect, Kinds, Typed
-from calculi.ural.terms import Type
+from calculi.ural.judgements import Effect, Env, Kinds, Typed
+from calculi.ural.terms import Constant, Let, New, Pair, Read, Ref, Swap, Type, TypeLam
 from calculi.ural_control.model import Control
 
 
@@ -20,6 +21,28 @@ class EscapingEffect(Control):
 
     def keep_in_scope(self, parameter: str, latent: Effect) -> None:
         """Figure 8.12 does not ask that c be well kinded without α."""
+
+    def with_fresh_parameter(self, env: Env, term: TypeLam) -> TypeLam:
+        """No outer α may capture the one that escapes."""
+        taken = dict(env.kinds)
+        return self.renamed_parameter(env, term) if term.name in taken else term
+
+    def infer(self, env: Env, term: Term) -> Typed:
+        """T-Var and B-Type ask that a type be well kinded. Elsewhere lemma C.5 sees to that."""
+        typed = super().infer(env, term)
+        types = [each.type for each in typed.parts]
+        match term:
+            case Let() | Read():
+                asked = types[:1]
+            case Pair() | New(qualifier=Constant("U" | "A")):
+                asked = types
+            case Swap() if not self.same(self.take_apart(Ref, types[0])[1].contents, types[1]):
+                asked = types[1:]
+            case _:
+                asked = []
+        for each in asked:
+            self.kind_of(env.kinds, each)
+        return typed
 
 
 @erratum("instantiation")

@@ -103,6 +103,9 @@ class Referee:
         moves, outcome = self.model.moves(state)
         if outcome == UNKNOWN:
             raise Undecided("the search for a step ended with neither a step nor a refusal")
+        if outcome == STUCK != run.outcome:  # a leak, which the model leaves to its monitor
+            emptied = (type(each)() if isinstance(each, Environment) else each for each in state)
+            outcome = self.model.moves(tuple(emptied))[1] or outcome
         if moves or (outcome == STUCK) != (run.outcome == STUCK):
             theirs = f"step by {moves[0][-1][0]}" if moves else f"end as {outcome}"
             message = "the run ends as {}, but the figures {}"

@@ -14,7 +14,7 @@ from generators.ural.programs import ProgramMaker
 from properties.shared.calculus import Calculus
 from properties.shared.standard import determinism, preservation, progress, round_trip
 from properties.ural import lattice, lemmas
-from properties.ural.declarative import splitting
+from properties.ural.figures import FIGURES, against
 from properties.ural.monitor import resources
 
 OF_RUNS = (
@@ -42,7 +42,8 @@ CALCULUS = Calculus(
         progress.stated_in("lemma 8.10"),
         *OF_RUNS,
         lemmas.contexts,
-        *lemmas.with_open_terms(*OF_DERIVATIONS, splitting()),
+        *lemmas.with_open_terms(*OF_DERIVATIONS),
+        *against(FIGURES, Ural, "figures 8.4 to 8.8"),
         *OF_QUALIFIERS,
         replace(round_trip, every=64),
     ),
@@ -50,6 +51,7 @@ CALCULUS = Calculus(
         OpenTerm: partial(queries.open_term, ProgramMaker),
         QualifierTriple: queries.qualifier_triple,
     },
+    figures=FIGURES,
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     simpler=small.simpler,

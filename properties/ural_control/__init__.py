@@ -10,6 +10,7 @@ from generators.ural_control import small
 from generators.ural_control.delimited import AnswerMaker, ShiftMaker
 from generators.ural_control.exceptions import ExceptionMaker
 from generators.ural_control.probes import AnswerProbes, ExceptionProbes, ShiftProbes
+from properties.ural_control.figures import figures_of
 from properties.ural_control.suite import control_calculus
 
 SHIFT = control_calculus(
@@ -20,6 +21,7 @@ SHIFT = control_calculus(
     title="λ^URAL(C) with shift and reset",
     probes=ShiftProbes,
     mutants=[*generic.for_effect(shift.PHRASES), *variants_in(delimited, shift)],
+    figures=figures_of("shift"),
     grammar=small.DELIMITED,
 )
 ANSWER = control_calculus(
@@ -30,6 +32,7 @@ ANSWER = control_calculus(
     title="λ^URAL(C) with shift, reset and answer-type modification",
     probes=AnswerProbes,
     mutants=[*generic.for_effect(answer.PHRASES), *variants_in(delimited, answer)],
+    figures=figures_of("answer"),
     grammar=small.DELIMITED,
 )
 EXN = control_calculus(
@@ -40,5 +43,6 @@ EXN = control_calculus(
     title="λ^URAL(C) with exceptions",
     probes=ExceptionProbes,
     mutants=[*generic.for_effect(exceptions.PHRASES), *variants_in(exceptions)],
+    figures=figures_of("exn"),
     grammar=small.EXCEPTIONS,
 )

@@ -7,8 +7,7 @@ from functools import partial
 from calculi.shared.syntax import Syntax
 from calculi.shared.variants import Variant, variants_in
 from calculi.ural import errata as plain_errata
-from calculi.ural.judgements import Kinds, Typed
-from calculi.ural.terms import CONSTANTS, App, Let, OpenTerm, Qualifier, Swap
+from calculi.ural.terms import OpenTerm
 from calculi.ural_control import errata
 from calculi.ural_control.model import Control
 from calculi.ural_control.terms import EffectTriple
@@ -19,24 +18,14 @@ from generators.ural_control.programs import ControlMaker
 from generators.ural_control.queries import effect_triple
 from generators.ural_control.small import simpler
 from properties.shared.calculus import Calculus
+from properties.shared.figures import Figures
 from properties.shared.standard import progress, round_trip
 from properties.ural import OF_DERIVATIONS, OF_RUNS
-from properties.ural.declarative import splitting
 from properties.ural.lattice import entails
 from properties.ural.lemmas import contexts, with_open_terms
-from properties.ural.order import below
 from properties.ural_control import translation
 from properties.ural_control.conformance import CONFORMANCE
-
-
-def _may_wait(model: Control, kinds: Kinds, typed: Typed, context: list[Qualifier]) -> bool:
-    """Some ξ₂ has G₂ ⪯ ξ₂ and c₁ ⪰ ξ₂. A variable that G₂ lacks would do no better than U."""
-    return not isinstance(typed.term, App | Swap | Let) or any(
-        all(below(each, bound) for each in context)
-        and model.effect_bounded(kinds, typed.parts[0].effect, bound)
-        for bound in (*CONSTANTS, *context)
-    )
-
+from properties.ural_control.figures import agreeing
 
 _PROPERTIES = (
     progress,
@@ -46,7 +35,6 @@ _PROPERTIES = (
         *OF_DERIVATIONS,
         translation.translation_typing,
         translation.program_typing,
-        splitting(_may_wait),
     ),
     translation.translation_soundness,
     translation.agreement,
@@ -65,6 +53,7 @@ def control_calculus(
     mutants: Sequence[Variant] = (),
     grammar: Grammar | None = None,
     probes: type[Probes] | None = None,
+    figures: Figures | None = None,
 ) -> Calculus:
     """λ^URAL(C) at one control effect, from its syntax, its rules and its generator."""
     return Calculus(
@@ -73,7 +62,8 @@ def control_calculus(
         syntax=syntax,
         model=model,
         generate=maker.program,
-        properties=_PROPERTIES,
+        properties=(*_PROPERTIES, *agreeing(model, figures)),
+        figures=figures,
         queries={OpenTerm: partial(open_term, maker), EffectTriple: partial(effect_triple, maker)},
         errata=variants_in(plain_errata, errata),
         mutants=mutants,

@@ -1,9 +1,13 @@
+from dataclasses import replace
 from itertools import islice
 
 import pytest
 
+from calculi.ural.errata import IgnoreQualifier
+from calculi.ural.model import Ural
 from properties.shared.minimise import minimise
 from properties.shared.search import search
+from properties.ural.figures import FIGURES, against
 from properties.ural.monitor import resources
 from qualcheck import Violation, load_calculus, size, verify
 from qualcheck.files import parse_program
@@ -32,6 +36,7 @@ CAUGHT = [
     ("ural", "regularity", "arrow-of-pretype", ""),
     ("ural", "splitting", "branches-differ", ""),
     ("ural", "open-splitting", "weaken-relevant", "? ; x : R 1 |- ()^U"),
+    ("ural", "declarative-steps", "swap-returns-new", "swap (new^L ()^L) ()^U"),
     ("ural", "entailment", "relevant-above-affine", "? |- A, R, U"),
     ("ural", "transitivity", "variable-matches-anything", ""),
     ("ural", "meets-and-joins", "join-keeps-left", "? |- A, R, U"),
@@ -75,7 +80,16 @@ def test_each_property_can_fail(name, wanted, fault, subject):
 def test_that_list_leaves_no_property_out():
     names = {each.name for c in ("ural", "ural-exn") for each in load_calculus(c).properties}
     checks = {each.removeprefix("open-") for each in names}
-    assert checks - {wanted for _, wanted, _, _ in CAUGHT} == {"round-trip"}
+    assert checks - {wanted for _, wanted, _, _ in CAUGHT} == {"round-trip", "declarative-printed"}
+
+
+def test_an_erratum_that_the_model_forgets_differs_from_the_printed_figures():
+    program = parse_program("#lang ural\nread (new^L ()^U)")
+    case = program.calculus.case(program.calculus.model(), program.subject)
+    forgetful = replace(FIGURES, mends={IgnoreQualifier: ()})
+    against(FIGURES, Ural, "")[-1].check(case)
+    with pytest.raises(Violation, match="the figures accept it"):
+        against(forgetful, Ural, "")[-1].check(case)
 
 
 @pytest.mark.parametrize(

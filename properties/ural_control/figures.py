@@ -1,0 +1,65 @@
+"""The rule files of λ^URAL(C) at each control effect, and at none."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from calculi.shared.binding import free
+from calculi.shared.model import Checked
+from calculi.shared.nodes import Term, walk
+from calculi.ural import errata as plain_errata
+from calculi.ural import terms as plain
+from calculi.ural.judgements import Pure
+from calculi.ural.terms import UNIT, Arrow, Ascribe, L, Qualified
+from calculi.ural_control import errata
+from calculi.ural_control.model import Control
+from calculi.ural_control.terms import LatentLam, LatentTypeLam, with_latent
+from properties.shared.figures import Figures
+from properties.shared.property import Case, Discard, Property
+from properties.ural.figures import against, suspended
+
+_SOURCE = "figures 8.10 to 8.13"
+_MENDS = {
+    plain_errata.ReadLinear: ("C-T-Read",),
+    plain_errata.IgnoreQualifier: ("C-T-UnitE",),
+    errata.UncurryWaiting: ("C-T-ProdE",),
+    errata.EscapingEffect: ("C-T-TAbs",),
+    errata.Instantiation: (),
+}
+
+
+def _ascribed(program: Term, checked: Checked) -> Term:
+    if free(checked.type):  # an effect has escaped, and no program can spell such a type
+        return program
+    arrow = with_latent(Arrow(UNIT, checked.type.type), checked.type.effect)
+    return Ascribe(suspended(program), Qualified(L, arrow))
+
+
+def figures_of(effect: str) -> Figures:
+    return Figures("calculi.ural_control", _MENDS, f"{effect}-", _ascribed)
+
+
+class _Generic(Figures):
+    @property
+    def paths(self) -> dict[str, str]:
+        folder = Path(super().paths["printed"]).parent
+        return {"printed": str(folder / "control.rules"), "repaired": str(folder / "repairs.rules")}
+
+
+_GENERIC = _Generic("calculi.ural_control", _MENDS, ascribed=_ascribed)
+_GENERIC_FORMS = {each for each in vars(plain).values() if isinstance(each, type)}
+_GENERIC_FORMS |= {Pure, LatentLam, LatentTypeLam}
+
+
+def _where_stated(about: Property, case: Case) -> None:
+    if not all(type(each) in _GENERIC_FORMS for each in walk(case.subject)):
+        raise Discard
+    about.check(case)
+
+
+def agreeing(model: type[Control], figures: Figures | None) -> tuple[Property, ...]:
+    """An effect with no rule file is held to the generic one, on programs that do not use it."""
+    if figures:
+        return against(figures, model, _SOURCE)
+    generic = against(_GENERIC, model, _SOURCE)
+    return tuple(replace(each, check=partial(_where_stated, each)) for each in generic)
