@@ -1,7 +1,6 @@
 """The model against the rule files that state the figures of chapter 8."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import Term
@@ -34,7 +33,7 @@ def _closed(case: Case) -> Iterator[Term]:
 
 def against(figures: Figures, model: type[Ural], source: str) -> tuple[Property, ...]:
     """`splitting`, `open-splitting`, and the other properties of agreement."""
-    typing, *others = agreement(figures, model, "splitting", source, every=16)
+    typing, *others = agreement(figures, model, "splitting", source, every=32)
     statement = "The checker and the figures agree on a term in a context."
-    opened = agreement_on(figures, OpenTerm, _closed, "open-splitting", statement, source)
-    return replace(typing, always_within=8), opened, *others
+    opened = agreement_on(figures, OpenTerm, _closed, "open-splitting", statement, source, 16)
+    return typing, opened, *others
