@@ -7,7 +7,7 @@ tree must count as one. No rule may be empty.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from calculi.shared.errors import LimitExceeded, Place
@@ -37,6 +37,8 @@ class Earley:
     def __init__(self) -> None:
         self.rules: dict[Hashable, list[tuple[Hashable, tuple[Hashable, ...], Action]]] = {}
         self._first: dict[Hashable, set[Hashable]] = {}
+        self.last_resorts: set[Action] = set()
+        """The actions of rules that count only where their symbol has no other reading."""
 
     def add(self, symbol: Hashable, parts: Sequence[Hashable], action: Action) -> None:
         self.rules.setdefault(symbol, []).append((symbol, tuple(parts), action))
@@ -67,7 +69,8 @@ class Earley:
             finished: dict[tuple[Hashable, int], list[Any]] = defaultdict(list)
             counts: dict[tuple[int, int, int], int] = defaultdict(int)
             wanted: set[Hashable] = set()
-            for item in agenda:  # it grows as we go
+            put_off: list[Any] = []
+            for item in _then(agenda, put_off):
                 rule, origin, parts = item
                 symbol, body, action = rule
                 if len(parts) < len(body):
@@ -85,6 +88,10 @@ class Earley:
                     here[following].append(item)
                 elif action is None:
                     results += parts if position == len(tokens) else ()
+                elif action in self.last_resorts:
+                    put_off.append(
+                        ((symbol, body, _unless(finished[symbol, origin], action)), *item[1:])
+                    )
                 else:
                     value, known = action(parts, tokens[origin].place), finished[symbol, origin]
                     if value is not None and len(known) < _MOST_READINGS and value not in known:
@@ -100,3 +107,15 @@ class Earley:
             if not agenda and not results:
                 raise Stuck(position, set().union(*map(first, wanted)))
         return results
+
+
+def _then(agenda: list[Any], put_off: list[Any]) -> Iterator[Any]:
+    """Both grow as we go. An item that was put off waits until there is no other."""
+    for item in agenda:
+        yield item
+        if put_off and item is agenda[-1]:
+            agenda.append(put_off.pop(0))
+
+
+def _unless(others: list[Any], action: Action) -> Action:
+    return lambda parts, place: None if others else action(parts, place)

@@ -17,7 +17,10 @@ from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
 
 STRUCTURAL_LINES = ("copy", "drop", "ordered")
 _ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
-_MARKS = ("left", "right", "runtime", "tight", "flat", "join", "meet", "monotone", "print")
+_MARKS = (
+    *("left", "right", "runtime", "tight", "flat"),
+    *("join", "meet", "monotone", "print", "otherwise"),
+)
 _JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal", "@equality")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
@@ -133,12 +136,14 @@ class Grammar:
         for mark, *rest in notes:
             if mark.text == "@bind":
                 self._bind(made, mark, rest)
+            elif mark.text == "@define":
+                made.defines = _defined(made, mark, rest)
             elif mark.text == "@via":
-                if len(rest) != 1 or len(made.operands) != 1 or made.included:
+                if len(rest) != 1 or len(made.operands) != 1:
                     raise mark.error("expected one operand and one function, as in: { a } @via f")
                 self._vias[made] = rest[0]
             elif mark.text[1:] not in _MARKS:
-                options = [f"@{each}" for each in (*_MARKS, "bind", "via")]
+                options = [f"@{each}" for each in (*_MARKS, "bind", "define", "via")]
                 raise mark.error(f"there is no mark {mark.text}{suggestion(mark.text, options)}")
             elif rest:
                 raise rest[0].error(f"expected `|` or the end of the line after {mark.text}")
@@ -150,6 +155,8 @@ class Grammar:
         kinds = {each.sort.kind for each in made.operands if each.separator is None}
         if sort.kind == "environment" and not kinds & {"names", "numbers"}:
             raise form[0].error("an entry needs a name to be its key, as in `x : t`")
+        if "otherwise" in made.marks and not (made.included and made.included.kind == "syntax"):
+            raise form[0].error("@otherwise is for a sort that is a production by itself")
         shape = [(each.sort.kind == "names", each.separator is None) for each in made.operands]
         if "monotone" in made.marks and shape != [(True, True), (False, False)]:
             raise form[0].error("@monotone is for a name and a sequence, as in: < a q ... >")
@@ -180,7 +187,12 @@ class Grammar:
         if word.text not in named:
             raise word.error(f"{word.text} is no function{suggestion(word.text, list(named))}")
         *given, result = named[word.text].sorts
-        takes = len(given) == 1 and form.operands[0].sort.base in included(given[0].base)
+        operand = form.operands[0].sort.base
+        if form.included:  # the function is given what the name stands for
+            forms = (each for sort in self.sorts for each in sort.productions)
+            pairs = ([e.operands[at].sort for at in e.defines or ()] for e in forms)
+            operand = next((each[1].base for each in pairs if each[:1] == [operand]), operand)
+        takes = len(given) == 1 and operand in included(given[0].base)
         if not takes or result.base is not form.sort:
             raise word.error(f"{word.text} must take the operand of `{form}`, and give {form.sort}")
         return named[word.text]
@@ -350,6 +362,17 @@ def function_form(name: str, places: list[Meta], place: Any) -> Relation:
     listed = [word for each in given for word in (",", each)][1:]
     words = (name, "(", *listed, ")", "=", result)
     return Relation(words, place, "function", frozenset([len(given)]), name)
+
+
+def _defined(form: Production, mark: Piece, words: list[Piece]) -> tuple[int, int]:
+    names, texts = [each.name for each in form.operands], [each.text for each in words]
+    if len(texts) == 3 and texts[1] == "=" and {texts[0], texts[2]} <= set(names):
+        name, meaning = names.index(texts[0]), names.index(texts[2])
+        single = all(form.operands[at].separator is None for at in (name, meaning))
+        if single and name != meaning and meaning < min(form.binds.get(name, (0,))):
+            return name, meaning
+    problem = "expected a name that is bound, and an operand that comes before its scope"
+    raise mark.error(f"{problem}, as in: type k = t in e   @bind k in e   @define k = t")
 
 
 def _right_side(step: Relation) -> frozenset[int]:

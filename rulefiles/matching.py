@@ -385,7 +385,7 @@ class Matcher:
             f"{self.names.constant(each.cls)}: {self.names.function(each.via)}"
             for sort in (reachable(tree.sort) if tree.sort else ())
             for each in sort.productions
-            if each.via
+            if each.via and not each.included
         ]
         if not functions:
             return new

@@ -31,6 +31,10 @@ def _first(parts: tuple[Any, ...], _: Place) -> Any:
     return parts[0]
 
 
+def _else(parts: tuple[Any, ...], _: Place) -> Any:
+    return parts[0]
+
+
 def _second(parts: tuple[Any, ...], _: Place) -> Any:
     return parts[1]
 
@@ -47,6 +51,7 @@ class Phrases:
     def __init__(self, grammar: Grammar, reads: str) -> None:
         self.grammar, self.reads, self.earley = grammar, reads, Earley()
         self.add = self.earley.add
+        self.earley.last_resorts.add(_else)
         for sort in grammar.sorts:
             self._add_sort(sort)
         if reads == RULES:
@@ -71,7 +76,7 @@ class Phrases:
                     continue
                 if other := each.included:
                     at = (sort, each.level) if other.kind == "syntax" else atom
-                    self.add(at, [symbol_of(other)], _first)
+                    self.add(at, [symbol_of(other)], _else if "otherwise" in each.marks else _first)
                 else:
                     self._add_form(atom if each.closed else (sort, each.level), "con", each)
             if self.reads != PROGRAMS and any(

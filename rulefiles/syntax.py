@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
@@ -26,8 +26,8 @@ from rulefiles.terms import HOLE, numbered, query_class
 from rulefiles.trees import Sort, Tree, metas
 
 _Line = tuple[str, Place]
-_Scope = Mapping[str, tuple[Sort, ...]]
-"""For each name, the sorts of its binders from the inside out."""
+_Scope = Mapping[str, tuple[tuple[Sort, Any], ...]]
+"""For each name, its binders from the inside out: the sort, and what an abbreviation stands for."""
 
 
 class RuleSyntax(Syntax):
@@ -158,7 +158,7 @@ class _Builder:
             case "number":
                 made = self.definition.grammar.number(tree.head)
             case "name":
-                made = self._sort_of(tree.head, sort, scope).cls(tree.head)
+                return self._name(tree, sort, scope)
             case "env":
                 made = sort.cls(self.node(each, sort, scope, depth + 1) for each in tree.args)
                 if len(made.of) < len(tree.args):
@@ -184,27 +184,47 @@ class _Builder:
                 break
         raise LimitExceeded("this sugar expands too far", tree.place)
 
-    def _sort_of(self, name: str, sort: Sort, scope: _Scope) -> Sort:
-        """Of the sorts that could be here, that of its binder, or else that of its spelling.
+    def _name(self, tree: Tree, sort: Sort, scope: _Scope) -> Any:
+        """Of the sorts that could be here, it has that of its binder, or else that of its spelling.
 
         A name that nothing binds is a label, if a program could have one here.
         """
-        ranked = _sorts_for(self.definition.grammar, sort, name)
-        return next((each for each in scope.get(name, ()) if each in ranked), ranked[0])
+        ranked = _sorts_for(self.definition.grammar, sort, tree.head)
+        bindings = (each for each in scope.get(tree.head, ()) if each[0] in ranked)
+        own, meaning = next(bindings, (ranked[0], None))
+        if meaning is None:
+            return placed(own.cls(tree.head), tree.place)
+        via = next((each.via for each in sort.base.productions if each.included is own), None)
+        if via:
+            meaning, _ = self.machine().search.ask(self.machine().relation(via), (meaning,))
+        if not meaning or type(meaning) not in sort.classes:
+            raise InputError(f"what {tree.head} stands for cannot be here", tree.place)
+        self.nodes += weight(meaning)
+        return meaning
 
-    def _operands(self, tree: Tree, scope: _Scope, depth: int) -> Iterator[Any]:
-        production = tree.head
+    def _operands(self, tree: Tree, scope: _Scope, depth: int) -> list[Any]:
+        production, made = tree.head, list[Any]()
+        defined, meaning = production.defines or (None, 0)
         for at, (operand, part) in enumerate(zip(production.operands, tree.args, strict=True)):
             if at in production.binds:
-                yield part.head if part.kind == "name" else tuple(each.head for each in part.args)
+                made.append(part.head if part.kind == "name" else tuple(e.head for e in part.args))
                 continue
             bound = {
-                name.head: (production.operands[binder].sort, *scope.get(name.head, ()))
+                name.head: (
+                    (
+                        production.operands[binder].sort,
+                        made[meaning] if binder == defined else None,
+                    ),
+                    *scope.get(name.head, ()),
+                )
                 for binder, over in production.binds.items()
                 for name in tree.args[binder].walk()
                 if at in over and name.kind == "name"
             }
-            yield self.node(part, operand.sort, {**scope, **bound} if bound else scope, depth)
+            made.append(
+                self.node(part, operand.sort, {**scope, **bound} if bound else scope, depth)
+            )
+        return made
 
     def _expanded(self, tree: Tree) -> Tree:
         short, long = self.definition.sugar[tree.head]

@@ -86,6 +86,8 @@ class Production(Form):
     """Of left, right, runtime, tight, flat, join, meet, monotone, print and sugar."""
     binds: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """For each operand that binds, the operands that it reaches into."""
+    defines: tuple[int, int] | None = None
+    """Of an abbreviation, the operands that are its name and what that stands for."""
     via: Relation | None = None
     """The function that makes this form anew once a substitution has changed its operand."""
     shorthands: list[tuple[Tree, Tree]] = field(default_factory=list)
