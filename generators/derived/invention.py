@@ -51,8 +51,8 @@ class Inventor(Unifier):
         """Those such as qualifiers, of which a large member shows no more than a small one."""
         self.inert: set[type] = set()
         """Types whose terms nothing can be done with."""
-        self.units: dict[Sort, Any] = {}
-        """For a sort of types with no constant, the least that has a term, to serve as one."""
+        self.units: dict[Sort, list[Any]] = {}
+        """For a sort of types with no constant, the least that have terms, to serve as one."""
         words = (word for each in grammar.productions for word in each.words)
         self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
@@ -121,9 +121,7 @@ class Inventor(Unifier):
                 return Unknown(self.domain(pattern.head.sort))
             return [pattern.head.cls, *map(hint, pattern.args)] if pattern.kind == "con" else None
 
-        patterns = (each for each in subject.domain.sort.patterns if each.kind == "con")
-        plain = (each for each in patterns if all(part.kind != "seq" for part in each.walk()))
-        if fitting := [each for each in plain if each.head.cls is cls]:
+        if fitting := _of_class(subject.domain.sort, cls):
             self.unify(subject, hint(self.choices.pick(fitting)))
 
     def ground(self, term: Any, size: int | None = None) -> Any:
@@ -188,17 +186,14 @@ class Inventor(Unifier):
         ):
             size = 0
         if sort.parent:
-            small = [
-                each for each in sort.patterns if all(part.sort is not sort for part in each.walk())
-            ]
-            return self._instance(
-                self.choices.pick(small if size <= 0 and small else sort.patterns), size
-            )
+            every, small = _alternatives(sort, self.runtime)
+            options = small if size <= 0 and small else every
+            return self._instance(self.choices.pick(options), size) if options else None
         variables = [each for each in self.scope if type(each) in sort.classes]
         if variables and size <= 0 and self.draw() > 0.45:
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         if size <= 0 and sort in self.units and self.draw() < 0.95:
-            return self.units[sort]
+            return self.choices.for_swarm(sort, lambda: self.choices.pick(self.units[sort]))
         leaves, others = self._forms(sort, self.runtime)
         for attempt in range(4 if size >= 0 else 2):
             least = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))
@@ -304,6 +299,23 @@ class Inventor(Unifier):
             parts += [names.get(at) or self._instance(each, size) for _ in range(times)]
         self.scope = outer
         return None if None in parts else made(pattern.head.cls if pattern.head else tuple, parts)
+
+
+@cache
+def _alternatives(sort: Sort, runtime: bool) -> tuple[list[Tree], list[Tree]]:
+    """Those of a subset or a context that may be used, and those of them that do not recur."""
+    every = [
+        each
+        for each in sort.patterns
+        if runtime or not any(e.kind == "con" and "runtime" in e.head.marks for e in each.walk())
+    ]
+    return every, [each for each in every if all(part.sort is not sort for part in each.walk())]
+
+
+@cache
+def _of_class(subset: Sort, cls: Any) -> list[Tree]:
+    patterns = (each for each in subset.patterns if each.kind == "con" and each.head.cls is cls)
+    return [each for each in patterns if all(part.kind != "seq" for part in each.walk())]
 
 
 def _is_idle(node: Any) -> bool:

@@ -43,6 +43,8 @@ class Rules(NamedTuple):
     with_goals: Menu[Plan]
     delegations: Menu[Plan]
     """Those that hand their whole subject to another judgement, as checking does to inference."""
+    abstractions: Menu[Plan]
+    """The introductions that bind a variable of terms."""
     widenings: Menu[Plan]
     reachable: bool
     """Whether there is a leaf or an introduction."""
@@ -191,7 +193,10 @@ class Roles:
             each for each in formers if each not in introductions and not each[1].head(places.main)
         ]
         delegations = [each for each in others if each[1].same_subject]
-        menus = map(Menu, (leaves, introductions, makers, formers, enclosers, others, delegations))
+        terms = self.planner.grammar.term_sorts
+        abstractions = [e for e in introductions if any(n.sort in terms for n in e[1].new_names)]
+        kinds = leaves, introductions, makers, formers, enclosers, others, delegations, abstractions
+        menus = map(Menu, kinds)
         return Rules(*menus, self.widenings(places), bool(leaves or introductions))  # type: ignore[call-arg,arg-type]
 
     def _barren(self, places: Places) -> frozenset[type]:

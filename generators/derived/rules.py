@@ -289,7 +289,7 @@ class Applier(Inventor, ABC):
         sameness, self.sameness = self.sameness, self.sameness * (0.2 if vary else 1)
         for _ in range(min(5, 2 * len(menu.options))):
             plan = self.choose(menu)
-            if plan is failed:
+            if plan is failed or (self.depth == 1 and self._lacks_a_name(plan, args)):
                 continue
             if self.apply(failed := plan, args, 0, use.may, 3):
                 use.pending.remove(at)
@@ -297,6 +297,15 @@ class Applier(Inventor, ABC):
             self.undo(mark)
         self.depth, self.sameness = self.depth - 1, sameness
         return at not in use.pending
+
+    def _lacks_a_name(self, plan: Plan, args: Sequence[Any]) -> bool:
+        """Whether a rule would make an unknown a variable, with none of that sort in scope."""
+        for pattern, each in zip(plan.conclusion.args, args, strict=True):
+            name = pattern.args[0] if pattern.kind == "con" and len(pattern.args) == 1 else pattern
+            sort = name.head.sort if name.kind == "meta" else None
+            if sort in self.grammar.binders and head_of(each) is None:
+                return all(type(other) is not sort.cls for other in self.scope)
+        return False
 
     def _is_about_one_term(self, use: Use, side: Side, args: Sequence[Any]) -> bool:
         """Whether a side's last place is all that is unknown, and no goal is to decide that."""

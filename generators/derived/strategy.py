@@ -12,7 +12,7 @@ from typing import Any
 from calculi.shared.binding import free, weight
 from generators.derived.forward import Forward
 from generators.derived.invention import Menu
-from generators.derived.logic import Unknown, head_of, outline, shallow
+from generators.derived.logic import Unknown, head_of, outline, resolved, shallow
 from generators.derived.places import Places
 from generators.derived.plans import Plan
 from generators.derived.roles import Rules, Socket
@@ -39,13 +39,15 @@ class Strategy(Forward):
         self.reserve = 0.0
         """With less effort left than this, finish the program as simply as can be."""
         self.inhabited: Any = None
+        self.widening: Any = None
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
         for places in self.roles.without_constants():
-            if found := min(self._small_types(places), key=weight, default=None):
-                self.units.setdefault(places.sorts[places.main or 0], found)
+            sort = places.sorts[places.main or 0]
+            if sort not in self.units and (found := list(self._small_types(places))):
+                self.units[sort] = [e for e in found if weight(e) == min(map(weight, found))]
 
     def _small_types(self, places: Places) -> Iterator[Any]:
         choices = seeded(0)
@@ -171,10 +173,13 @@ class Strategy(Forward):
         if may_widen and draw() > rules.reachable * (self.sameness + 1) / 2:
             small = size <= 1 and draw() < 0.6
             found = self.variable_for(places, args, head, must, may) if small else None
-            return found or self._backward(rules.widenings, places, args, must, may, size)
+            return found or self._by_widening(rules, places, args, must, may, size)
         if size <= 1:
             return self._small(rules, places, args, head, must, may, size, direct)
         values, room = (rules.introductions, size) if head else (rules.formers, min(size, 12))
+        if form and not head and size > 4 and rules.abstractions.options and draw() < 0.65:
+            # It has to be a value, and only the body of one has a use for this much room.
+            return self._backward(rules.abstractions, places, args, must, may, size)
         if values.options and draw() < (0.95 if direct else 0.15 if size < 6 else 0.01):
             return self._backward(values, places, args, must, may, room, direct)
         if size > 7 and rules.enclosers.options and draw() < 0.2:
@@ -185,6 +190,18 @@ class Strategy(Forward):
         if size > 3 or any(e.idle and e.appeal > 1 for e in self.usable(places, -1)):
             return self.forward(places, args, must, may, size)
         return self._small(rules, places, args, head, must, may, 1, direct)
+
+    def _by_widening(
+        self, rules: Rules, places: Places, args: list[Any], must: int, may: int, size: int
+    ) -> Made | None:
+        """Not if that has only led back to the same goal."""
+        outer, goal = self.widening, (self.context, resolved(args[places.main or 0]))
+        if goal == outer and not rules.reachable:
+            return self.variable_for(places, args, head_of(goal[1]), must, may)
+        self.widening = goal
+        found = self._backward(rules.widenings, places, args, must, may, size)
+        self.widening = outer
+        return found
 
     def _small(
         self,
@@ -213,6 +230,9 @@ class Strategy(Forward):
         if constants and draw() < 0.5 and (found := self._applied(places, args, may, 3)):
             return found
         menu = rules.leaves if simple and not (grown and draw() < 0.6) else rules.introductions
+        if not (head or rules.leaves.options) and rules.abstractions.options:
+            # With no constants, only a variable ends a term.
+            menu = rules.abstractions if size < 0 or draw() < 0.5 else menu
         if not menu.options:
             nested = plain and not must and self.context.depth > 1
             if nested and (found := self.reach(places, args, may)):
