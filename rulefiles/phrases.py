@@ -79,11 +79,31 @@ class Phrases:
                     self.add(at, [symbol_of(other)], _else if "otherwise" in each.marks else _first)
                 else:
                     self._add_form(atom if each.closed else (sort, each.level), "con", each)
+            self._add_open_ends(sort)
             if self.reads != PROGRAMS and any(
                 each.kind == "context" for each in self.grammar.sorts
             ):
                 for spelling in (["[", "]"], ["[]"]) if self._has_terminal("[]") else (["[", "]"],):
                     self.add(atom, spelling, _making("hole"))
+
+    def _add_open_ends(self, sort: Sort) -> None:
+        """A binder needs no parentheses at the end of a tighter form, as in `t * forall a. s`."""
+        forms = [
+            each
+            for each in sort.productions
+            if "right" in each.marks
+            and getattr(each.words[-1], "sort", None) is sort
+            and not ("runtime" in each.marks and self.reads == PROGRAMS)
+        ]
+        binders = [e for e in forms if not e.level and e.binds and isinstance(e.words[0], str)]
+        infixes = [e for e in forms if e.level and isinstance(e.words[0], Operand) and binders]
+        for level in sorted({each.level for each in infixes}):
+            for each in binders:
+                self._add_form(("end", sort, level), "con", each)
+            for each in (e for e in infixes if e.level >= level):
+                self._add_form(("end", sort, level), "con", each, last=("end", sort, each.level))
+        for each in infixes:
+            self._add_form(symbol_of(sort), "con", each, last=("end", sort, each.level))
 
     def _has_terminal(self, word: str) -> bool:
         return any(word in each.words for each in self.grammar.productions)
@@ -119,7 +139,9 @@ class Phrases:
             if self.reads == RULES:
                 self.add(top, [top, join, "..."], spread)
 
-    def _add_form(self, symbol: Hashable, kind: str, form: Form, words: Any = None) -> None:
+    def _add_form(
+        self, symbol: Hashable, kind: str, form: Form, words: Any = None, last: Hashable = None
+    ) -> None:
         """A rule for each choice of which sequences are empty, since no rule may be."""
         words = form.words if words is None else words
         options: list[list[Any]] = []
@@ -128,7 +150,7 @@ class Phrases:
                 options.append([word])
                 continue
             level = form.level_of(position) if isinstance(form, Production) else 0
-            item = symbol_of(word.sort, level)
+            item = last if last and position == len(words) - 1 else symbol_of(word.sort, level)
             if word.separator is None:
                 options.append([item])
             else:

@@ -114,7 +114,9 @@ class _Reader:
 
     def _add_sugar(self, block: Block) -> None:
         short, long = self.lines.parse(SUGAR, block.lines, "the sugar").args
-        if short.kind == "con" and (is_worked_out(short, long) or short.head in self.expansions):
+        if short.kind == "con" and (
+            is_worked_out(short, long) or short.head in self.expansions or short.head.defines
+        ):
             self._add_expansion(short, long, block.place)
             return
         plain = short.kind == "con" and all(each.kind == "meta" for each in short.args)

@@ -117,6 +117,9 @@ class Forward(Variables):
         if due := must and (size <= 1 or draw() < 0.5):
             options = [each for each in options if each.used & must]
         useful = sum([each.appeal for each in options])
+        declared = [each for each in options if each.declared and each.idle]
+        if not due and declared and draw() < 0.7:  # or what the program declares goes to waste
+            options, due = declared[-1:], True
         if not due and options and options[-1].idle and options[-1].appeal > 1 and draw() < 0.6:
             options, due = options[-1:], True
         chance = self.style.from_variable * useful / (useful + 0.3)

@@ -166,7 +166,8 @@ class Inventor(Unifier):
             return self._member(sort, size)
         sizes = _SIZES[: 12 if self.even else None]
         found = self._member(sort, self.choices.pick(sizes))
-        dull = type(found) in self.inert and self.draw() < 0.6
+        plain = sort in self.units and (found in self.units[sort] or found in self.scope)
+        dull = ((plain and bool(self.scope)) or type(found) in self.inert) and self.draw() < 0.6
         return self._member(sort, self.choices.pick(sizes)) if dull else found
 
     def _member(self, sort: Sort, size: int) -> Any:
@@ -193,6 +194,9 @@ class Inventor(Unifier):
         if variables and size <= 0 and self.draw() > 0.45:
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         if size <= 0 and sort in self.units and self.draw() < 0.95:
+            held = [_holders(sort)[type(e)](e) for e in self.scope if type(e) in _holders(sort)]
+            if held and self.draw() < 0.75:
+                return self.choices.pick(held)
             return self.choices.for_swarm(sort, lambda: self.choices.pick(self.units[sort]))
         leaves, others = self._forms(sort, self.runtime)
         for attempt in range(4 if size >= 0 else 2):
@@ -316,6 +320,13 @@ def _alternatives(sort: Sort, runtime: bool) -> tuple[list[Tree], list[Tree]]:
 def _of_class(subset: Sort, cls: Any) -> list[Tree]:
     patterns = (each for each in subset.patterns if each.kind == "con" and each.head.cls is cls)
     return [each for each in patterns if all(part.kind != "seq" for part in each.walk())]
+
+
+@cache
+def _holders(sort: Sort) -> dict[type, Any]:
+    """For a class of names, the form that only holds one, as {a} holds another language's."""
+    lone = (each for each in sort.productions if each.cls and len(each.operands) == 1)
+    return {e.operands[0].sort.cls: e.cls for e in lone if e.operands[0].separator is None}
 
 
 def _is_idle(node: Any) -> bool:

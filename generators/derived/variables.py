@@ -28,6 +28,8 @@ class Variable:
     appeal: float
     """As a term to take apart. It is greatest until that has been done once."""
     idle: bool
+    declared: bool = False
+    """Whether it comes with the context, and from no binder."""
 
 
 class Variables(Applier):
@@ -88,6 +90,7 @@ class Variables(Applier):
                 args[places.subject] = made(pattern.head.cls, [name]) if pattern.args else name
                 if each := self.apply(plan, args, 0, -1, 1):
                     found.append(self._variable(each))
+                    found[-1].declared = name not in self.context.names and sort.kind == "names"
                     indices = max(indices, name.value + 1) if sort.kind == "numbers" else indices
         return indices
 

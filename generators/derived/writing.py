@@ -296,7 +296,15 @@ class _Writer:
         if not goal.same_context:
             codes = self._enter(goal)
         share = "size - nodes"
-        if later:
+        goals = self.plan.goals
+        if self.places and self.places.wants and not all(each.places.wants for each in goals):
+            # Each declaration gets a like share, and enough is left to use them.
+            share = (
+                f"int(size * g.draw() * {1.8 / len(goals)})"
+                if later
+                else f"max({share}, size // 2)"
+            )
+        elif later:
             share = (
                 f"int(({share}) * g.draw(){' ** 0.3' if goal.names else f' ** {len(later)} * 0.8'})"
             )

@@ -82,3 +82,43 @@ def test_one_form_of_entry_may_be_copied(write, type_of):
     """)
     assert type_of(rules, "many y. y y") == "ok"
     assert type_of(rules, "once y. y y") is None
+
+
+SHARED = """
+    calculus mine
+    names k
+    names a
+    syntax t ::= all a . t   @right   @bind a in t
+      > t1 * t2   @right
+      > one | a | k
+    syntax s ::= one | two | k   @via down
+    syntax u ::= t | s   @otherwise
+    syntax e ::= type k = u in e   @right   @bind k in e   @define k = u
+      > t and s
+    sugar type k = u in e == e
+    function down(u) : s
+      down(t1 * t2) = two
+      down(s) = s
+    reduction e --> e'
+    program e
+      start e
+      final e
+"""
+
+
+@pytest.mark.parametrize(
+    ("program", "result"),
+    [
+        ("type p = one in type q = p * p in q * q and q", "(one * one) * one * one and two"),
+        ("type p = one in p * p * all p. p * p and one", "one * one * (all p. p * p) and one"),
+    ],
+)
+def test_sorts_share_an_abbreviation(write, value_of, program, result):
+    assert value_of(write(SHARED), program) == result
+
+
+@pytest.mark.parametrize("program", ["type p = two in p and p", "type p = all a. a in p and p"])
+def test_an_abbreviation_must_suit_its_place(write, on, program):
+    done = on("check", write(SHARED), program)
+    assert done.status == 2
+    assert "what p stands for cannot be here" in done.err
