@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any, ClassVar
 
-from calculi.shared.binding import summarise
-from calculi.shared.nodes import Node, Shape, getter
+from calculi.shared.binding import free
+from calculi.shared.nodes import Node, Shape
 from rulefiles.terms import cuts
 from rulefiles.trees import Sort
 
@@ -23,7 +23,7 @@ _MOST_TO_VARY = 6
 
 
 def _spellings(entry: Node) -> list[str]:
-    return [name for _, name in (entry._summary or summarise(entry))[0]]
+    return [name for _, name in free(entry)]
 
 
 class Environment(Node):
@@ -31,7 +31,6 @@ class Environment(Node):
 
     sort: ClassVar[Sort]
     outline = None
-    shape = Shape(("entries",), getter(("entries",)), (), ((0, "entries", ()),), False, False)
 
     def __init__(self, entries: Iterable[Any] = ()) -> None:
         self.of: dict[str, Any] = {each.key(each).name: each for each in entries}
@@ -76,6 +75,9 @@ class Environment(Node):
         made.of = self.of.copy()
         del made.of[key]
         return made
+
+
+Environment.shape = Shape(Environment, ("entries",), ())
 
 
 def environment_class(sort: Sort) -> Any:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import reduce
 from itertools import combinations_with_replacement, count, pairwise, product
 from operator import or_
 from types import GenericAlias
 from typing import Any
 
-from calculi.shared.binding import alpha_equal, free, substitute, summarise
+from calculi.shared.binding import alpha_equal, free, substitute
 from calculi.shared.model import Location
 from calculi.shared.nodes import (
     Binder,
@@ -20,7 +19,7 @@ from calculi.shared.nodes import (
     Shape,
     Term,
     Variable,
-    getter,
+    equip,
     map_children,
     map_nodes,
     updated,
@@ -30,96 +29,45 @@ from rulefiles.trees import Meta, Production, Sort
 Frames = tuple[Any, int, "int | None", "Frames"] | None
 """A context from the inside out: a parent, the field and item that are the hole, and the rest."""
 
-# Written out for each arity, because a dataclass costs three times as much to make and compare.
-_METHODS = """
-def __init__(self{parameters}):
-    {assignments}
-    {summary}
-def __eq__(self, other):
-    return self is other or type(other) is type(self){comparisons}
-def __hash__(self):
-    known = self._hash
-    if known is None:
-        known = self._hash = hash((salt, {values}))
-    return known
-def __repr__(self):
-    return label + repr(({values}))
-"""
-
 
 def _node_class(
-    label: str, bases: tuple[type, ...], fields: Sequence[str], summary: str = "", **more: Any
+    label: str,
+    bases: tuple[type, ...],
+    fields: Sequence[str],
+    plain: Sequence[str] = (),
+    binders: Sequence[Binder] = (),
+    **more: Any,
 ) -> Any:
-    source = _METHODS.format(
-        parameters="".join(f", {each}" for each in fields),
-        assignments="; ".join(f"self.{each} = {each}" for each in fields) or "pass",
-        summary=summary,
-        comparisons="".join(f" and self.{each} == other.{each}" for each in fields),
-        values="".join(f"self.{each}, " for each in fields),
-    )
-    methods: dict[str, Any] = {}
-    constants = {"label": label, "salt": sum(map(ord, label)), "summarise": summarise}
-    exec(source, constants | {"none": frozenset(), "sorts": more.pop("sorts", ())}, methods)
-    if Location in bases:  # which is frozen
-        methods |= {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
-    made: Any = type(label, bases, methods | more | {"outline": None})
-    is_term, is_variable = Term in bases, issubclass(made, Variable)
-    made.shape = Shape(tuple(fields), getter(tuple(fields)), (), (), is_term, is_variable)
+    more |= {"outline": None, "__repr__": lambda self: label + repr(self.shape.values(self))}
+    if Location in bases:  # which is frozen, and has the slot
+        more |= {"__setattr__": object.__setattr__, "__delattr__": object.__delattr__}
+    made: Any = type(label, bases, more | {"__slots__": () if Location in bases else tuple(fields)})
+    equip(made, Shape(made, fields, plain, binders))
     return made
 
 
 def name_class(sort: Sort, *, term: bool, location: bool) -> Any:
     bases = (Term, Variable) if term else (Location,) if location else (Variable,)
-    return _node_class(
-        sort.name,
-        bases,
-        ("name",),
-        f"self._summary = frozenset([(type(self), name)]), {term:d}, 1",
-        sort=sort,
-        __annotations__={"name": str},
-    )
+    hints = {"name": str}
+    return _node_class(sort.name, bases, ("name",), ("name",), sort=sort, __annotations__=hints)
 
 
 def number_class(*, term: bool) -> Any:
     # As a key of an environment, a number goes by its `name` too.
-    name = property(lambda self: str(self.value))
-    return _node_class(
-        "number", (Term if term else Node,), ("value",), name=name, __annotations__={"value": int}
-    )
+    name, hints = property(lambda self: str(self.value)), {"value": int}
+    bases = (Term if term else Node,)
+    return _node_class("number", bases, ("value",), ("value",), name=name, __annotations__=hints)
 
 
 def production_class(production: Production, *, term: bool) -> Any:
     """Operand i is the field `fi`. One that binds holds a string, and any other a node."""
     fields = [f"f{at}" for at in range(len(production.operands))]
-    sorts, summary = [each.sort.cls for each in production.operands], _summary(production, term)
-    bases = (Term if term else Node,)
-    made = _node_class(repr(production), bases, fields, summary, production=production, sorts=sorts)
-    binders = tuple(
+    binders = [
         Binder(fields[at], (production.operands[at].sort.cls,), tuple(fields[i] for i in over))
         for at, over in sorted(production.binds.items())
-    )
-    parts = tuple(
-        (at, name, tuple(each for each in binders if name in each.over))
-        for at, name in enumerate(fields)
-        if at not in production.binds
-    )
-    made.shape = replace(made.shape, binders=binders, parts=parts)
-    return made
-
-
-def _summary(production: Production, term: bool) -> str:
-    """Code for a new node's free names and sizes, which nearly every node is asked for."""
-    if any(each.separator is not None for each in production.operands):
-        return ""
-    parts = [at for at in range(len(production.operands)) if at not in production.binds]
-    lines = ["names = none"]
-    for at in parts:
-        lines.append(f"more, t{at}, w{at} = f{at}._summary or summarise(f{at})")
-        bound = [f"(sorts[{i}], f{i})" for i, over in production.binds.items() if at in over]
-        more = f"more - {{{', '.join(bound)}}}" if bound else "more"
-        lines.append(f"if more: names = names | ({more}) if names else {more}")
-    terms, nodes = ("".join(f" + {each}{at}" for at in parts) for each in "tw")
-    return "\n    ".join([*lines, f"self._summary = names, {term:d}{terms}, 1{nodes}"])
+    ]
+    bases, plain = (Term if term else Node,), [each.field for each in binders]
+    return _node_class(repr(production), bases, fields, plain, binders, production=production)
 
 
 def annotate(production: Production) -> None:
@@ -142,8 +90,7 @@ def query_class(theorem: str, given: Sequence[Meta]) -> Any:
     hints = {f"f{at}": _hint(each.sort) for at, each in enumerate(given)}
     label = re.sub(r"\W", "_", theorem)
     made = _node_class(label, (Query,), list(hints), theorem=theorem, given=given, per_turn=4)
-    parts = tuple((at, name, ()) for at, name in enumerate(hints))
-    made.shape, made.__annotations__ = replace(made.shape, parts=parts), hints
+    made.__annotations__ = hints
     return made
 
 
@@ -165,7 +112,7 @@ def in_use(name: str, *values: Any) -> bool:
             if in_use(name, *value):
                 return True
         elif isinstance(value, Node):
-            for _, each in value._summary[0] if value._summary else free(value):
+            for _, each in free(value):
                 if each == name:
                     return True
         elif value == name if type(value) is str else name in getattr(value, "names", ()):

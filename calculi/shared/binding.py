@@ -1,53 +1,21 @@
 """Free names, size, substitution and α-equivalence, for any tree of nodes."""
 
 from collections.abc import Container, Mapping
-from functools import partial
 from typing import Any
 
-from calculi.shared.nodes import (
-    Binder,
-    N,
-    Name,
-    Node,
-    Summary,
-    Variable,
-    map_nodes,
-    nodes_in,
-    rebuild,
-    updated,
-)
+from calculi.shared.nodes import Binder, N, Name, Node, NodeBase, Variable, nodes_in, updated
 
 _NO_NAMES: frozenset[Name] = frozenset()
-_Replacements = Mapping[Name, Node | str]  # a string renames the variable
-
-
-def summarise(tree: Any) -> Summary:
-    shape = tree.shape
-    free = frozenset(((type(tree), tree.name),)) if shape.is_variable else _NO_NAMES
-    terms, nodes = 1 if shape.is_term else 0, 1
-    for _, part, binders in shape.parts:
-        value = getattr(tree, part)
-        for child in (value,) if isinstance(value, Node) else nodes_in(value):
-            names, more_terms, more_nodes = child._summary or summarise(child)
-            terms += more_terms
-            nodes += more_nodes
-            if names:
-                if binders:
-                    names = names.difference(bound_names(tree, binders))
-                free = free | names if free else names
-    summary = tree.__dict__["_summary"] = (free, terms, nodes)
-    return summary
+_Replacements = dict[Name, Node | str]  # a string renames the variable
 
 
 def bound_names(owner: Node, binders: tuple[Binder, ...]) -> list[Name]:
-    return [
-        (sort, name) for binder in binders for name in binder.names(owner) for sort in binder.sorts
-    ]
+    return owner._bound(binders)
 
 
 def free(tree: Node) -> frozenset[Name]:
     """The free variables, each as its class and its spelling."""
-    return (tree._summary or summarise(tree))[0]
+    return (tree._summary or tree._summarise(0))[0]
 
 
 def free_names(tree: Node, *sorts: type) -> set[str]:
@@ -55,14 +23,22 @@ def free_names(tree: Node, *sorts: type) -> set[str]:
     return {name for sort, name in free(tree) if not sorts or sort in sorts}
 
 
+def mentions(tree: Node, sorts: type | tuple[type, ...]) -> bool:
+    """Whether a variable of these classes, or of a subclass, is free."""
+    for sort, _ in free(tree):  # noqa: SIM110 (a generator would cost more than the search)
+        if issubclass(sort, sorts):
+            return True
+    return False
+
+
 def size(tree: Node) -> int:
     """The number of term nodes."""
-    return (tree._summary or summarise(tree))[1]
+    return (tree._summary or tree._summarise(0))[1]
 
 
 def weight(tree: Node) -> int:
     """The number of nodes, types and qualifiers included."""
-    return (tree._summary or summarise(tree))[2]
+    return (tree._summary or tree._summarise(0))[2]
 
 
 def fresh(name: str, taken: Container[str]) -> str:
@@ -80,111 +56,130 @@ def substitute(tree: N, replacements: Mapping[Any, Node]) -> N:
 
     The keys are variables: `substitute(body, {Var("x"): value})`.
     """
-    incoming = _NO_NAMES.union(*map(free, replacements.values()))
-    result: N = _replace(_by_name(replacements), incoming, tree)
+    incoming = _NO_NAMES
+    for each in replacements.values():
+        incoming = incoming | free(each) if incoming else free(each)
+    result: N = _replace(_by_name(replacements), incoming, tree, 0)
     return result
 
 
 def graft(tree: N, replacements: Mapping[Any, Node]) -> N:
     """Replace free variables and let binders capture, as when a context is filled."""
-    result: N = _replace(_by_name(replacements), _NO_NAMES, tree)
+    result: N = _replace(_by_name(replacements), _NO_NAMES, tree, 0)
     return result
 
 
 def rename(tree: N, old: str, new: str, *sorts: type) -> N:
     """Rename the free variables `old` of the given classes, avoiding capture."""
-    renaming = {(sort, old): new for sort in sorts}
-    result: N = _replace(renaming, frozenset((sort, new) for sort in sorts), tree)
+    result: N = _renamed(tree, old, new, sorts, 0)
     return result
+
+
+def _renamed(value: Any, old: str, new: str, sorts: tuple[type, ...], depth: int) -> Any:
+    renaming: _Replacements = {(sort, old): new for sort in sorts}
+    return _replace(renaming, frozenset([(sort, new) for sort in sorts]), value, depth)
 
 
 def _by_name(replacements: Mapping[Variable, Node]) -> _Replacements:
     return {(type(variable), variable.name): new for variable, new in replacements.items()}
 
 
-def _replace(replacements: _Replacements, incoming: frozenset[Name], tree: Any) -> Any:
-    if (tree._summary or summarise(tree))[0].isdisjoint(replacements):
+def _replace(replacements: _Replacements, incoming: frozenset[Name], held: Any, depth: int) -> Any:
+    """In whatever a field holds."""
+    if not isinstance(held, NodeBase):
+        if isinstance(held, tuple):
+            return tuple([_replace(replacements, incoming, each, depth) for each in held])
+        return held
+    tree: Any = held
+    names = (tree._summary or tree._summarise(0))[0]
+    if not names or names.isdisjoint(replacements):
         return tree
-    shape = tree.shape
+    shape, depth = tree._form(), tree._deeper(depth)
     if shape.is_variable:
-        found = replacements.get((type(tree), tree.name))
-        if isinstance(found, Node):
+        variable: Any = tree
+        found = replacements.get((type(tree), variable.name))
+        if isinstance(found, NodeBase):
             return found
         if found is not None:
             tree = updated(tree, name=found)
-    if incoming and shape.binders:
-        tree = _clear_binders(tree, incoming, replacements)
-    values = list(shape.values(tree))
+    if incoming and shape.binders and not incoming.isdisjoint(tree._bound(shape.binders)):
+        tree = _clear_binders(tree, incoming, replacements, depth)
+    values = list(tree._fields())
     for index, _, binders in shape.parts:
         visible = replacements
         if binders:
-            bound = bound_names(tree, binders)
-            if not replacements.keys().isdisjoint(bound):
-                visible = {name: new for name, new in replacements.items() if name not in bound}
-        value = values[index]
-        if isinstance(value, Node):
-            values[index] = _replace(visible, incoming, value)
-        else:
-            values[index] = map_nodes(value, partial(_replace, visible, incoming))
-    return rebuild(tree, values)
+            for name in tree._bound(binders):
+                if name in visible:
+                    visible = visible.copy()
+                    del visible[name]
+        values[index] = _replace(visible, incoming, values[index], depth)
+    return tree._remade(tuple(values))
 
 
-def _clear_binders(tree: N, incoming: frozenset[Name], replacements: _Replacements) -> N:
+def _clear_binders(
+    tree: Node, incoming: frozenset[Name], replacements: _Replacements, depth: int
+) -> Node:
     """Rename each of this node's binders that would capture an incoming name."""
-    shape = tree.shape
+    binders = tree._form().binders
     # Last first: of two binders with one spelling, the later owns the occurrences.
-    for binder in reversed(shape.binders):
+    for binder in reversed(binders):
         names = list(binder.names(tree))
         for index, old in reversed(list(enumerate(names))):
-            if not any((sort, old) in incoming for sort in binder.sorts):
+            if incoming.isdisjoint([(sort, old) for sort in binder.sorts]):
                 continue
             scope = {part: getattr(tree, part) for part in binder.over}
-            inside = _NO_NAMES.union(*map(free, nodes_in(tuple(scope.values()))))
-            taken = (*incoming, *inside, *replacements, *bound_names(tree, shape.binders))
+            inside = _NO_NAMES.union(*[free(each) for each in nodes_in(tuple(scope.values()))])
+            taken = (*incoming, *inside, *replacements, *tree._bound(binders))
             new = names[index] = fresh(old, {name for _, name in taken})
-            renaming = {(sort, old): new for sort in binder.sorts}
-            change = partial(_replace, renaming, frozenset((sort, new) for sort in binder.sorts))
-            changes = {part: map_nodes(value, change) for part, value in scope.items()}
+            for part in binder.over:
+                scope[part] = _renamed(scope[part], old, new, binder.sorts, depth)
             single = isinstance(getattr(tree, binder.field), str)
-            tree = updated(tree, **changes, **{binder.field: new if single else tuple(names)})
+            tree = updated(tree, **scope, **{binder.field: new if single else tuple(names)})
     return tree
 
 
 def alpha_equal(left: Node, right: Node) -> bool:
     """Whether two trees differ at most in the spelling of bound variables."""
-    return left == right or _alike(left, right, {}, {}, 0)
+    return left is right or left == right or _alike(left, right, {}, {}, 0, 0)
 
 
 def _alike(
-    left: Any, right: Any, lefts: dict[Name, int], rights: dict[Name, int], depth: int
+    left: Any, right: Any, lefts: dict[Name, int], rights: dict[Name, int], level: int, depth: int
 ) -> bool:
     if type(left) is not type(right):
         return False
     if isinstance(left, tuple):
-        return len(left) == len(right) and all(
-            _alike(one, other, lefts, rights, depth) for one, other in zip(left, right, strict=True)
-        )
-    if not isinstance(left, Node):
+        if len(left) != len(right):
+            return False
+        for at in range(len(left)):
+            if not _alike(left[at], right[at], lefts, rights, level, depth):
+                return False
+        return True
+    if not isinstance(left, NodeBase):
         return bool(left == right)
-    shape = left.shape
-    spellings = {binder.field for binder in shape.binders}
+    one: Any = left
+    other: Node = right
+    if left is right and not free(other):
+        return True
+    shape, depth = one._form(), one._deeper(depth)
+    spellings = [binder.field for binder in shape.binders]
     if isinstance(left, Variable):
-        spellings.add("name")
+        spellings.append("name")
         sort = type(left)
         if lefts.get((sort, left.name), left.name) != rights.get((sort, right.name), right.name):
             return False
     for part in shape.fields:
         if part in spellings:
             continue
-        inner_lefts, inner_rights, inner_depth = lefts, rights, depth
-        if binders := tuple(binder for binder in shape.binders if part in binder.over):
-            ours, theirs = bound_names(left, binders), bound_names(right, binders)
+        inner_lefts, inner_rights, inner_level = lefts, rights, level
+        if shape.binders and (binders := [each for each in shape.binders if part in each.over]):
+            ours, theirs = one._bound(tuple(binders)), other._bound(tuple(binders))
             if len(ours) != len(theirs):
                 return False
-            inner_lefts = lefts | {name: level for level, name in enumerate(ours, depth)}
-            inner_rights = rights | {name: level for level, name in enumerate(theirs, depth)}
-            inner_depth += len(ours)
-        one, other = getattr(left, part), getattr(right, part)
-        if not _alike(one, other, inner_lefts, inner_rights, inner_depth):
+            inner_lefts = lefts | {name: at for at, name in enumerate(ours, level)}
+            inner_rights = rights | {name: at for at, name in enumerate(theirs, level)}
+            inner_level += len(ours)
+        mine, yours = getattr(one, part), getattr(other, part)
+        if not _alike(mine, yours, inner_lefts, inner_rights, inner_level, depth):
             return False
     return True

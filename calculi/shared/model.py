@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TextIO
 
-from calculi.shared.binding import free
+from calculi.shared.binding import free, mentions
 from calculi.shared.derivation import Message
 from calculi.shared.errors import Place
 from calculi.shared.nodes import Node, Term, Variable, node
@@ -25,6 +25,8 @@ class Location(Term, Variable):
 
 
 def locations(tree: Node) -> set[str]:
+    if not mentions(tree, Location):
+        return set()
     return {name for sort, name in free(tree) if issubclass(sort, Location)}
 
 

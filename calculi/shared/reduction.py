@@ -17,9 +17,9 @@ from calculi.shared.model import (
     Model,
     Run,
     Step,
-    plug,
 )
 from calculi.shared.nodes import Node
+from calculi.shared.stepping import focus, successors
 
 REDUCTION = Judgement("reduction", "{0} ⟼ {result}", partial=True)
 """A rule takes the redex and the `Config` around it. It returns the new term, or a pair of the
@@ -53,26 +53,13 @@ class SmallStep(Model):
         """Whether a term is a value, given that whatever fills its holes is."""
 
     def is_value(self, term: Node) -> bool:
-        return self._focus(term, []) is None
+        return focus(self, term, None) is None
 
     def decompose(self, term: Node) -> tuple[Context, Node] | None:
         """The innermost term in evaluation position that is no value; None for a value."""
         frames: list[Frame] = []
-        focus = self._focus(term, frames)
-        return None if focus is None else (tuple(frames), focus)
-
-    def _focus(self, term: Node, frames: list[Frame]) -> Node | None:
-        for name in self.holes.get(type(term), ()):
-            filler = getattr(term, name)
-            if isinstance(filler, tuple):
-                for item, each in enumerate(filler):
-                    if (focus := self._focus(each, frames)) is not None:
-                        frames.append(Frame(term, name, item))
-                        return focus
-            elif (focus := self._focus(filler, frames)) is not None:
-                frames.append(Frame(term, name))
-                return focus
-        return None if self.is_value_form(term) else term
+        found = focus(self, term, frames)
+        return None if found is None else (tuple(frames), found)
 
     def successors(self, config: Config) -> Iterator[tuple[Step, Halt | None]]:
         """Every step that some rule allows in some evaluation context, innermost first.
@@ -80,24 +67,7 @@ class SmallStep(Model):
         Rules are tried on the enclosing terms too, which is how control operators reach
         their delimiters, and how overlapping rules show up.
         """
-        found = self.decompose(config.term)
-        if found is None:
-            return
-        frames, redex = found
-        for depth in range(len(frames) + 1):
-            if depth:
-                redex = frames[depth - 1].parent
-            for name, reduce in self._reductions.get(type(redex), ()):
-                result = reduce(redex, config)
-                if result is None:
-                    continue
-                context = frames[depth:]
-                if isinstance(result, Halt):
-                    yield Step(name, config, config, redex, context), result
-                else:
-                    term, store = result if isinstance(result, tuple) else (result, config.store)
-                    after = Config(plug(context, term), store, config.definitions)
-                    yield Step(name, config, after, redex, context), None
+        return successors(self._reductions, self.decompose(config.term), config)
 
     def run(self, config: Config, fuel: int) -> Run:
         """Step until a value. Growth uses fuel too, since a term can double at every step."""

@@ -7,7 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, lru_cache, wraps
+from inspect import CO_VARARGS
+from itertools import islice
+from threading import Lock
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 from calculi.shared.derivation import Derivation, Judgement, Message, Recorder, Rule
@@ -65,57 +68,108 @@ def rule(
     return mark
 
 
-def _observed(about: Rule) -> Callable[..., Any]:
-    name, function, total = about.name, about.function, not about.judgement.partial
-
-    @wraps(function)
-    def apply(self: Rules, *arguments: Any) -> Any:
+# A wrapper that names its arguments is called without a new C frame, at half the cost.
+_APPLY = """
+def make(about, name, function, bit, Rejection, place_of):
+    def apply(self, {arguments}):
         outer = self.active
         self.active = name
         try:
             if self.recorder is None:
-                result = function(self, *arguments)
+                result = function(self, {arguments})
             else:
-                result = self.recorder.record(about, self, arguments)
+                result = self.recorder.record(about, self, ({arguments}))
         except Rejection as rejection:
             if rejection.place is None:
-                rejection.place = _place_of(arguments)
+                rejection.place = place_of(({arguments}))
             raise
         finally:
             self.active = outer
-        if total or result is not None:
-            self.reached.add(name)
+        {if_applied}self._lately |= bit
         return result
+    return apply
+"""
 
-    apply.__dict__["rule"] = about
+_RECALL = """
+def make(method, most):
+    def recall(self, {arguments}):
+        if self.recorder is not None:
+            return method(self, {arguments})
+        key = (method, {arguments})
+        known = self.memo.get(key)
+        if known is not None:
+            self._lately |= known[1]
+            return known[0]
+        if len(self.memo) >= most:
+            self.memo.clear()
+        outer, self._lately = self._lately, 0
+        try:
+            result = method(self, {arguments})
+            self.memo[key] = result, self._lately
+            outer |= self._lately
+        finally:
+            self._lately = outer
+        return result
+    return recall
+"""
+
+_BITS: dict[str, int] = {}
+"""A bit for each rule's name, since a set of rules is far cheaper to keep and join as a number."""
+
+_NAMING = Lock()
+
+
+def _arguments(function: Callable[..., Any]) -> str:
+    code = getattr(function, "__code__", None)
+    if code is None or code.co_flags & CO_VARARGS or function.__defaults__ or not code.co_argcount:
+        return "*arguments,"
+    return "".join(f"a{at}, " for at in range(1, code.co_argcount))
+
+
+@cache
+def _maker(template: str, arguments: str, if_applied: str = "") -> Callable[..., Any]:
+    made: dict[str, Callable[..., Any]] = {}
+    source = template.format(arguments=arguments, if_applied=if_applied)
+    exec(compile(source, "<rule>", "exec"), made)
+    return made["make"]
+
+
+def _wrapping(function: Callable[..., Any], wrapper: Any) -> Any:
+    # With code of its own, Python tunes each wrapper to the one function that it calls.
+    wrapper.__code__ = wrapper.__code__.replace()
+    return wraps(function)(wrapper)
+
+
+def _observed(about: Rule) -> Any:
+    name, function = about.name, about.function
+    with _NAMING:
+        bit = _BITS.setdefault(name, 1 << len(_BITS))
+    if_applied = "if result is not None: " if about.judgement.partial else ""
+    make = _maker(_APPLY, _arguments(function), if_applied)
+    apply = _wrapping(function, make(about, name, function, bit, Rejection, _place_of))
+    apply.rule = about
     return apply
 
 
+@lru_cache(maxsize=4_096)
+def _named(word: int, offset: int) -> tuple[str, ...]:
+    """The rules of sixteen bits."""
+    with _NAMING:
+        names = list(islice(_BITS, offset, offset + 16))
+    return tuple(name for at, name in enumerate(names) if word >> at & 1)
+
+
 def _place_of(values: tuple[object, ...]) -> Place | None:
-    return next((each.place for each in values if isinstance(each, Node) and each.place), None)
+    for each in values:
+        if isinstance(each, Node) and each.place:
+            return each.place
+    return None
 
 
 def memoised(method: F) -> F:
     """Remember a judgement's answers. Coverage still counts, and derivations are still whole."""
-
-    @wraps(method)
-    def recall(self: Rules, *arguments: Any) -> Any:
-        if self.recorder is not None:
-            return method(self, *arguments)
-        key = (method, arguments)
-        known = self.memo.get(key)
-        if known is None:
-            if len(self.memo) >= _MEMO_ENTRIES:
-                self.memo.clear()
-            outer, self.reached = self.reached, set()
-            try:
-                known = self.memo[key] = (method(self, *arguments), self.reached)
-            finally:
-                self.reached = outer
-        self.reached |= known[1]
-        return known[0]
-
-    return cast(F, recall)
+    recall = _maker(_RECALL, _arguments(method))(method, _MEMO_ENTRIES)
+    return cast(F, _wrapping(method, recall))
 
 
 class Rules:
@@ -146,9 +200,25 @@ class Rules:
 
     def __init__(self) -> None:
         self.active = ""
-        self.reached: set[str] = set()
+        self._reached: set[str] = set()
+        self._lately = 0
+        """The bits of the rules used since `reached` was last read."""
         self.recorder: Recorder | None = None
-        self.memo: dict[object, tuple[Any, set[str]]] = {}
+        self.memo: dict[object, tuple[Any, int]] = {}
+
+    @property
+    def reached(self) -> set[str]:
+        """The names of the rules that have been used. Clear it to start counting again."""
+        bits, offset, self._lately = self._lately, 0, 0
+        while bits:
+            if word := bits & 0xFFFF:
+                self._reached.update(_named(word, offset))
+            bits, offset = bits >> 16, offset + 16
+        return self._reached
+
+    @reached.setter
+    def reached(self, names: set[str]) -> None:
+        self._reached, self._lately = names, 0
 
     def by_form(self, judgement: Judgement) -> dict[type, Callable[..., Any]]:
         """The rule of a syntax-directed judgement for each class of node."""
@@ -183,7 +253,8 @@ class Rules:
         try:
             judgement(*arguments)
         except Rejection as rejection:
-            return Failed(rejection.countermodel, rejection)
+            # Its frames would lead back to whoever keeps it, and only the collector frees a cycle.
+            return Failed(rejection.countermodel, rejection.with_traceback(None))
         return True
 
     def derive(self, judgement: Callable[..., object], *arguments: object) -> Derived:

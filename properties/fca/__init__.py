@@ -73,4 +73,5 @@ CALCULUS = Calculus(
     entails=entails,
     size=26,
     fuel=60,
+    thinning=8,
 )

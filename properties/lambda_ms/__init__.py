@@ -75,4 +75,5 @@ CALCULUS = Calculus(
     entails=entails,
     size=26,
     fuel=32,
+    thinning=8,
 )

@@ -75,8 +75,9 @@ class Tester:
         properties: Sequence[Property] | None = None,
     ) -> None:
         allow_deep_terms()
-        # Trees have no cycles, and at its default pace the collector takes a third of a search.
-        gc.set_threshold(50_000, 20, 5)
+        # Young objects are cheap to scan while they are in the processor's cache. Older ones are
+        # mostly memos of trees, which have no cycles and cost ten times as much.
+        gc.set_threshold(4_000, 500, 10)
         self.calculus = calculus
         self.model = (model or calculus.model)()
         self.rules = rules

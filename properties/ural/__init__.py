@@ -59,4 +59,5 @@ CALCULUS = Calculus(
     grammar=small.GRAMMAR,
     entails=lattice.entails,
     size=17,
+    thinning=8,
 )

@@ -1,0 +1,1 @@
+"""Where an install puts what it compiles. `calculi.native` says whether it is used."""

@@ -1,0 +1,19 @@
+# C types for binding.py, used only when it is compiled.
+cimport cython
+
+from calculi.shared.nodes cimport Binder, NodeBase, Shape
+
+cdef object _NO_NAMES
+
+cpdef list bound_names(NodeBase owner, tuple binders)
+cpdef free(NodeBase tree)
+cpdef bint mentions(NodeBase tree, sorts) except -1
+cpdef size(NodeBase tree)
+cpdef weight(NodeBase tree)
+cdef _renamed(value, old, new, tuple sorts, Py_ssize_t depth)
+cdef dict _by_name(replacements)
+@cython.locals(tree=NodeBase, shape=Shape, index=Py_ssize_t, visible=dict)
+cdef _replace(dict replacements, incoming, held, Py_ssize_t depth)
+cdef NodeBase _clear_binders(NodeBase tree, incoming, dict replacements, Py_ssize_t depth)
+@cython.locals(one=NodeBase, other=NodeBase, shape=Shape)
+cdef bint _alike(left, right, dict lefts, dict rights, level, Py_ssize_t depth) except -1

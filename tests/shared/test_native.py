@@ -1,0 +1,99 @@
+"""Compiled modules are used only while they match their source, and change no result."""
+
+import copy
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+from dataclasses import FrozenInstanceError, field, replace
+from functools import cached_property
+from importlib.machinery import EXTENSION_SUFFIXES
+
+import pytest
+
+from calculi import native
+from calculi.shared import nodes
+from calculi.shared.binding import free, size
+from calculi.shared.nodes import Node, Term, node
+
+SEARCH = """
+import itertools, json
+from properties.shared.search import search
+from qualcheck.rulesets import make_tester
+for name in ("lambda-ms", "fca", "ural", "examples/gallery/linear.rules"):
+    tester = make_tester(name)
+    list(itertools.islice(search(tester, 5), 60))
+    print(json.dumps(tester.tally.to_json()), tester.faults)
+"""
+
+
+def python(code, folder, **settings):
+    environment = os.environ | {"PYTHONPATH": str(folder), "QUALCHECK_INTERPRETED": ""} | settings
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.skipif(nodes.__file__.endswith(".py"), reason="nothing was compiled")
+def test_compiled_and_interpreted_searches_agree(root):
+    one, other = (python(SEARCH, root, QUALCHECK_INTERPRETED=each) for each in ("", "1"))
+    assert one.stdout == other.stdout
+    assert one.stdout.count("[]\n") == 4, one.stderr
+
+
+@pytest.mark.parametrize("edited", ["", "binding.py", "nodes.pxd"])
+def test_an_edit_puts_the_binaries_out_of_use(root, tmp_path, edited):
+    for package in {each.partition(".")[0] for each in native.MODULES}:
+        ignored = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
+        shutil.copytree(root / package, tmp_path / package, ignore=ignored)
+    for stem in native.stems().values():
+        (tmp_path / "calculi" / "binaries" / (stem + EXTENSION_SUFFIXES[0])).touch()
+    if edited:
+        with open(tmp_path / "calculi" / "shared" / edited, "a", encoding="utf-8") as file:
+            file.write("# patched\n")
+    code = "import importlib.util as u; print(u.find_spec('calculi.shared.nodes').origin)"
+    origin = python(code, tmp_path).stdout.strip()
+    assert origin.endswith("nodes.py" if edited else EXTENSION_SUFFIXES[0])
+
+
+@node
+class Chain(Term):
+    rest: Term | None = None
+    tags: tuple[str, ...] = ()
+
+
+@node
+class Bag(Node):
+    items: tuple[int, ...]
+    note: str = field(default="", compare=False)
+
+    def __post_init__(self):
+        object.__setattr__(self, "items", tuple(sorted(self.items)))
+
+    @cached_property
+    def total(self):
+        return sum(self.items)
+
+
+def test_a_node_is_still_a_frozen_dataclass():
+    made = Chain(Chain(), tags=("a",))
+    assert made == Chain(Chain(None, ()), ("a",)) == pickle.loads(pickle.dumps(made))
+    assert hash(made) == hash(copy.deepcopy(made)) != hash(replace(made, tags=()))
+    with pytest.raises(FrozenInstanceError):
+        made.rest = None
+    with pytest.raises(TypeError, match="positional arguments"):
+        Chain(None, (), 3)
+
+
+def test_a_node_keeps_the_dataclass_features_that_it_asks_for():
+    assert {Bag((2, 1), "one"), Bag((1, 2), "other")} == {Bag((1, 2))}
+    assert Bag((2, 1)).total == 3
+
+
+@pytest.mark.parametrize("measure", [size, free])
+def test_a_tree_too_deep_for_the_stack_is_an_error_and_no_crash(measure):
+    tree = Chain()
+    for _ in range(sys.getrecursionlimit() + 10):
+        tree = Chain(tree, ())
+    with pytest.raises(RecursionError):
+        measure(tree)
