@@ -17,7 +17,7 @@ def is_worked_out(short: Tree, long: Tree) -> bool:
 def offer_shorthand(short: Tree, long: Tree) -> None:
     """For `@print`: have terms of the long form printed in the short one."""
     parts = list(long.walk())
-    plain = all(e.kind == "meta" or (e.kind == "con" and not e.head.binds) for e in parts)
+    plain = all(e.kind in ("meta", "seq") or (e.kind == "con" and not e.head.binds) for e in parts)
     if not plain or long.kind != "con" or set(metas(long)) != set(metas(short)):
         problem = "to be printed, sugar must stand for a form with the same parts and no binder"
         raise InputError(problem, long.place)
@@ -41,8 +41,10 @@ def _fits(pattern: Tree, subject: Any, found: dict[Meta, Tree]) -> bool:
         return found.setdefault(pattern.head, part) == part
     if isinstance(subject, Tree):
         head, parts = subject.head, subject.args
+    elif isinstance(subject, tuple):
+        head, parts = None, subject
     else:
         head, parts = getattr(subject, "production", None), subject.shape.values(subject)
-    return head is pattern.head and all(
-        _fits(each, part, found) for each, part in zip(pattern.args, parts, strict=True)
-    )
+    if head is not pattern.head or len(parts) != len(pattern.args):
+        return False
+    return all(_fits(each, part, found) for each, part in zip(pattern.args, parts, strict=True))

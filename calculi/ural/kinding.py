@@ -58,7 +58,6 @@ class Kinding(Rules):
 
     @rule("K-Var", KINDING, on=TypeVar)
     def kind_variable(self, kinds: Kinds, variable: TypeVar) -> str:
-        """α:κ ∈ Δ   ⟹   Δ ⊢ α : κ"""
         kind = dict(kinds).get(variable.name)
         if kind is None:
             self.reject("bound", "the type variable {} is not bound", variable)
@@ -66,35 +65,29 @@ class Kinding(Rules):
 
     @rule("K-Qual", KINDING, on=Constant)
     def kind_constant(self, kinds: Kinds, constant: Constant) -> str:
-        """Δ ⊢ q : QUAL"""
         return QUAL
 
     @rule("K-Arr", KINDING, on=Arrow)
     def kind_arrow(self, kinds: Kinds, arrow: Arrow) -> str:
-        """Δ ⊢ τ₁ : ⋆   Δ ⊢ τ₂ : ⋆   ⟹   Δ ⊢ τ₁ ⊸ τ₂ : ⋆̄"""
         self.require_kind("domain", kinds, arrow.domain, TYPE)
         self.require_kind("codomain", kinds, arrow.codomain, TYPE)
         return PRE
 
     @rule("K-All", KINDING, on=Forall)
     def kind_forall(self, kinds: Kinds, forall: Forall) -> str:
-        """Δ, α:κ ⊢ τ : ⋆   ⟹   Δ ⊢ ∀α:κ.τ : ⋆̄"""
         self.require_kind("body", (*kinds, (forall.name, forall.kind)), forall.body, TYPE)
         return PRE
 
     @rule("K-Unit", KINDING, on=One)
     def kind_unit(self, kinds: Kinds, unit: One) -> str:
-        """Δ ⊢ 1 : ⋆̄"""
         return PRE
 
     @rule("K-Sum", KINDING, on=Sum)
     def kind_sum(self, kinds: Kinds, sum_: Sum) -> str:
-        """Δ ⊢ τ₁ : ⋆   Δ ⊢ τ₂ : ⋆   ⟹   Δ ⊢ τ₁ ⊕ τ₂ : ⋆̄"""
         return self._kind_binary(kinds, sum_)
 
     @rule("K-Prod", KINDING, on=Product)
     def kind_product(self, kinds: Kinds, product: Product) -> str:
-        """Δ ⊢ τ₁ : ⋆   Δ ⊢ τ₂ : ⋆   ⟹   Δ ⊢ τ₁ ⊗ τ₂ : ⋆̄"""
         return self._kind_binary(kinds, product)
 
     def _kind_binary(self, kinds: Kinds, pretype: Sum | Product) -> str:
@@ -104,13 +97,11 @@ class Kinding(Rules):
 
     @rule("K-Ref", KINDING, on=Ref)
     def kind_reference(self, kinds: Kinds, reference: Ref) -> str:
-        """Δ ⊢ τ : ⋆   ⟹   Δ ⊢ ref τ : ⋆̄"""
         self.require_kind("contents", kinds, reference.contents, TYPE)
         return PRE
 
     @rule("K-Type", KINDING, on=Qualified)
     def kind_qualified(self, kinds: Kinds, type_: Qualified) -> str:
-        """Δ ⊢ τ̄ : ⋆̄   Δ ⊢ ξ : QUAL   ⟹   Δ ⊢ ξ τ̄ : ⋆"""
         self.require_kind("pretype", kinds, type_.pretype, PRE)
         self.require_kind("qualifier", kinds, type_.qualifier, QUAL)
         return TYPE

@@ -27,17 +27,14 @@ class Qualifiers(Rules):
 
     @rule("QSub-Bot", SUBQUALIFIER)
     def below_bottom(self, lower: Qualifier, upper: Qualifier) -> bool | None:
-        """Δ ⊢ ξ : QUAL   ⟹   Δ ⊢ U ⪯ ξ"""
         return lower == U or None
 
     @rule("QSub-Top", SUBQUALIFIER)
     def below_top(self, lower: Qualifier, upper: Qualifier) -> bool | None:
-        """Δ ⊢ ξ : QUAL   ⟹   Δ ⊢ ξ ⪯ L"""
         return upper == L or None
 
     @rule("QSub-Refl", SUBQUALIFIER)
     def below_itself(self, lower: Qualifier, upper: Qualifier) -> bool | None:
-        """Δ ⊢ ξ : QUAL   ⟹   Δ ⊢ ξ ⪯ ξ"""
         return lower == upper or None
 
     def meet(self, left: Qualifier, right: Qualifier) -> Qualifier | None:
@@ -60,12 +57,10 @@ class Qualifiers(Rules):
 
     @rule("B-Var", TYPE_BOUND)
     def bound_variable(self, variable: Type) -> Qualifier:
-        """Δ ⊢ α : ⋆   ⟹   Δ ⊢ α ⪯ L"""
         return L
 
     @rule("B-Type", TYPE_BOUND)
     def bound_qualified(self, type_: Qualified) -> Qualifier:
-        """Δ ⊢ τ̄ : ⋆̄   Δ ⊢ ξ′ ⪯ ξ   ⟹   Δ ⊢ ξ′ τ̄ ⪯ ξ"""
         return type_.qualifier
 
     def context_bound(self, uses: Uses) -> Qualifier:
@@ -125,7 +120,6 @@ class Qualifiers(Rules):
 
     @rule("S-Contract", SPLITTING)
     def split_sharing(self, left: Uses, right: Uses) -> Uses:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ ⊢ τ ⪯ R   ⟹   Δ ⊢ Γ, x:τ ⇝ (Γ₁, x:τ) ⊞ (Γ₂, x:τ)"""
         for name, type_ in left.items():
             if name in right:
                 message = "{} is used twice, but may not be copied"
@@ -134,10 +128,7 @@ class Qualifiers(Rules):
 
     @rule("T-Weak", WEAKENING)
     def weaken(self, unused: Uses) -> None:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ ⊢ Γ₂ ⪯ A   Δ; Γ₁ ⊢ e : τ   ⟹   Δ; Γ ⊢ e : τ
-
-        It is applied where a variable is bound, and at the branches of [v₁, v₂].
-        """
+        """It is applied where a variable is bound, and at the branches of [v₁, v₂]."""
         for name, type_ in unused.items():
             message = "{} is not used, but may not be dropped"
             self.require("droppable", self.bounded(type_, A), message, {name: type_})

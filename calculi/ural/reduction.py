@@ -62,7 +62,6 @@ class Reduction(SmallStep):
 
     @rule("Beta-V", REDUCTION, on=App)
     def beta(self, redex: App, config: Config) -> Term | None:
-        """(s, (λx.e) v) ⟼ (s, {v/x}e)"""
         function = redex.function
         if isinstance(function, Lam) and self.is_value(redex.argument):
             return self.substitute_value(function.body, function.name, redex.argument)
@@ -70,10 +69,7 @@ class Reduction(SmallStep):
 
     @rule("Beta-T", REDUCTION, on=TypeApp)
     def type_beta(self, redex: TypeApp, config: Config) -> Term | None:
-        """(s, (Λ.e) _) ⟼ (s, e)
-
-        The argument takes the parameter's place in the annotations.
-        """
+        """The argument takes the parameter's place in the annotations."""
         function = redex.function
         if isinstance(function, TypeLam):
             return substitute(function.body, {TypeVar(function.name): redex.argument})
@@ -81,7 +77,6 @@ class Reduction(SmallStep):
 
     @rule("Ignore", REDUCTION, on=App)
     def ignore(self, redex: App, config: Config) -> Term | None:
-        """(s, (ignore ⟨⟩) v) ⟼ (s, v)"""
         match redex:
             case App(Ignore(_, Unit()), value) if self.is_value(value):
                 return value
@@ -89,7 +84,6 @@ class Reduction(SmallStep):
 
     @rule("LetPair", REDUCTION, on=App)
     def let_pair(self, redex: App, config: Config) -> Term | None:
-        """(s, (uncurry v) ⟨v₁, v₂⟩) ⟼ (s, v v₁ v₂)"""
         match redex:
             case App(Uncurry(_, function), Pair(_, left, right)) if self._ready(redex):
                 return App(App(function, left), right)
@@ -97,7 +91,6 @@ class Reduction(SmallStep):
 
     @rule("CaseL", REDUCTION, on=App)
     def case_left(self, redex: App, config: Config) -> Term | None:
-        """(s, [v₁, v₂] (inl v)) ⟼ (s, v₁ v)"""
         match redex:
             case App(Either(_, left, _), Inl(_, value)) if self._ready(redex):
                 return App(left, value)
@@ -105,7 +98,6 @@ class Reduction(SmallStep):
 
     @rule("CaseR", REDUCTION, on=App)
     def case_right(self, redex: App, config: Config) -> Term | None:
-        """(s, [v₁, v₂] (inr v)) ⟼ (s, v₂ v)"""
         match redex:
             case App(Either(_, _, right), Inr(_, value)) if self._ready(redex):
                 return App(right, value)
@@ -116,14 +108,12 @@ class Reduction(SmallStep):
 
     @rule("New", REDUCTION, on=New)
     def allocate(self, redex: New, config: Config) -> tuple[Term, Store] | None:
-        """(s, new^q v) ⟼ (s ⊎ {ℓ ↦^q v}, ℓ)"""
         if not self.is_value(redex.operand):
             return None
         return config.store.allocate(Cell(redex.qualifier, redex.operand, redex.declared))
 
     @rule("Delete", REDUCTION, on=Delete)
     def free(self, redex: Delete, config: Config) -> tuple[Term, Store] | None:
-        """(s ⊎ {ℓ ↦^q v}, delete ℓ) ⟼ (s, v)"""
         match redex.operand:
             case Location(name) if name in config.store.cells:
                 return config.store.cells[name].value, config.store.remove(name)
@@ -131,7 +121,6 @@ class Reduction(SmallStep):
 
     @rule("Read", REDUCTION, on=Read)
     def fetch(self, redex: Read, config: Config) -> Term | None:
-        """(s ⊎ {ℓ ↦^q v}, read ℓ) ⟼ (s ⊎ {ℓ ↦^q v}, v)"""
         match redex.operand:
             case Location(name) if name in config.store.cells:
                 cell: Cell = config.store.cells[name]
@@ -140,7 +129,6 @@ class Reduction(SmallStep):
 
     @rule("Swap", REDUCTION, on=Swap)
     def exchange(self, redex: Swap, config: Config) -> tuple[Term, Store] | None:
-        """(s ⊎ {ℓ ↦^q v₁}, swap ℓ v₂) ⟼ (s ⊎ {ℓ ↦^q v₂}, ⟨ℓ, v₁⟩)"""
         match redex:
             case Swap(Location(name), value) if name in config.store.cells and self.is_value(value):
                 old = config.store.cells[name]
@@ -150,12 +138,10 @@ class Reduction(SmallStep):
 
     @rule("Let", REDUCTION, on=Let)
     def bind(self, redex: Let, config: Config) -> Term | None:
-        """(s, let x = v in e) ⟼ (s, {v/x}e)"""
         if self.is_value(redex.bound):
             return self.substitute_value(redex.body, redex.name, redex.bound)
         return None
 
     @rule("Ascribe", REDUCTION, on=Ascribe)
     def unwrap(self, redex: Ascribe, config: Config) -> Term | None:
-        """(s, (v : τ)) ⟼ (s, v)"""
         return redex.operand if self.is_value(redex.operand) else None

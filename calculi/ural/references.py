@@ -32,14 +32,12 @@ class References(Typing):
 
     @rule("T-NewUA", TYPING)
     def new_droppable(self, env: Env, term: New) -> Typed:
-        """q ⪯ A   Δ; Γ ⊢ e : τ   Δ ⊢ τ ⪯ A   ⟹   Δ; Γ ⊢ new^q e : q ref τ"""
         operand = self.infer(env, term.operand)
         self.require_bound("contents-droppable", operand.type, A)
         return operand.under(term, Qualified(term.qualifier, Ref(operand.type)))
 
     @rule("T-NewRL", TYPING)
     def new_needed(self, env: Env, term: New) -> Typed:
-        """R ⪯ q   Δ; Γ ⊢ e : τ   ⟹   Δ; Γ ⊢ new^q e : q ref τ"""
         message = "a cell's qualifier must be a constant, not {}"
         self.require("constant", self.below(R, term.qualifier), message, term.qualifier)
         operand = self.infer(env, term.operand)
@@ -61,21 +59,17 @@ class References(Typing):
 
     @rule("T-SwapWeak", SWAPPING)
     def swap_weak(self, term: Swap, qualifier: Qualifier, old: Type, new: Type) -> None:
-        """ξ ref τ may take τ"""
+        """Any reference may take a value of the type that it holds."""
 
     @rule("T-SwapStrong", SWAPPING)
     def swap_strong(self, term: Swap, qualifier: Qualifier, old: Type, new: Type) -> None:
-        """Δ ⊢ A ⪯ ξ   Δ ⊢ τ₂ ⪯ ξ   ⟹   ξ ref τ₁ may take τ₂"""
         message = "a reference qualified {} may be shared, so its contents cannot go from {} to {}"
         self.require("unique", self.below(A, qualifier), message, qualifier, old, new)
         self.require_bound("contents-bound", new, qualifier)
 
     @rule("T-Read", TYPING, on=Read)
     def read(self, env: Env, term: Read) -> Typed:
-        """Δ; Γ ⊢ e : ξ ref τ   Δ ⊢ τ ⪯ R   Δ ⊢ ξ ⪯ A or Δ ⊢ ξ ⪯ R   ⟹   Δ; Γ ⊢ read e : τ
-
-        The figure lacks the last premise; see the erratum `read-linear`.
-        """
+        """The figure lacks the last premise; see the erratum `read-linear`."""
         operand = self.infer(env, term.operand)
         qualifier, cell = self.take_apart(Ref, operand.type)
         self.require_bound("contents-copyable", cell.contents, R)
@@ -90,7 +84,6 @@ class References(Typing):
 
     @rule("T-Delete", TYPING, on=Delete)
     def delete(self, env: Env, term: Delete) -> Typed:
-        """Δ; Γ ⊢ e : ξ ref τ   Δ ⊢ A ⪯ ξ   ⟹   Δ; Γ ⊢ delete e : τ"""
         operand = self.infer(env, term.operand)
         qualifier, cell = self.take_apart(Ref, operand.type)
         message = "a reference qualified {} may be shared, so it cannot be freed"

@@ -98,7 +98,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Var", TYPING, on=Var)
     def variable(self, env: Env, term: Var) -> Typed:
-        """Δ ⊢ τ : ⋆   ⟹   Δ; •, x:τ ⊢ x : τ"""
         type_ = env.types.get(term.name)
         if type_ is None:
             self.reject("bound", "the variable {} is not bound", term)
@@ -106,7 +105,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Abs", TYPING, on=Lam)
     def abstraction(self, env: Env, term: Lam) -> Typed:
-        """Δ ⊢ Γ ⪯ ξ   Δ; Γ, x:τ₁ ⊢ e : τ₂   ⟹   Δ; Γ ⊢ λx.e : ξ(τ₁ ⊸ τ₂)"""
         qualifier = self.require_kind("qualifier-kind", env.kinds, term.qualifier, QUAL)
         domain = self.require_kind("domain-kind", env.kinds, term.annotation, TYPE)
         body = self.infer(env.bind(term.name, domain), term.body)
@@ -116,7 +114,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-TAbs", TYPING, on=TypeLam)
     def type_abstraction(self, env: Env, term: TypeLam) -> Typed:
-        """Δ ⊢ Γ ⪯ ξ   Δ, α:κ; Γ ⊢ e : τ   ⟹   Δ; Γ ⊢ Λ.e : ξ ∀α:κ.τ"""
         qualifier = self.require_kind("qualifier-kind", env.kinds, term.qualifier, QUAL)
         term = self.with_fresh_parameter(env, term)
         body = self.infer(env.bind_type(term.name, term.kind), term.body)
@@ -139,18 +136,15 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Unit", TYPING, on=Unit)
     def unit(self, env: Env, term: Unit) -> Typed:
-        """Δ ⊢ ξ : QUAL   ⟹   Δ; • ⊢ ⟨⟩ : ξ 1"""
         qualifier = self.require_kind("qualifier-kind", env.kinds, term.qualifier, QUAL)
         return Typed(term, Qualified(qualifier, ONE), {})
 
     @rule("T-Inl", TYPING, on=Inl)
     def left_injection(self, env: Env, term: Inl) -> Typed:
-        """Δ ⊢ τ₁ ⪯ ξ   Δ ⊢ τ₂ : ⋆   Δ; Γ ⊢ v₁ : τ₁   ⟹   Δ; Γ ⊢ inl v₁ : ξ(τ₁ ⊕ τ₂)"""
         return self._injection(env, term, lambda sum_: sum_.left)
 
     @rule("T-Inr", TYPING, on=Inr)
     def right_injection(self, env: Env, term: Inr) -> Typed:
-        """Δ ⊢ τ₂ ⪯ ξ   Δ ⊢ τ₁ : ⋆   Δ; Γ ⊢ v₂ : τ₂   ⟹   Δ; Γ ⊢ inr v₂ : ξ(τ₁ ⊕ τ₂)"""
         return self._injection(env, term, lambda sum_: sum_.right)
 
     def _injection(self, env: Env, term: Inl | Inr, side: Callable[[Sum], Type]) -> Typed:
@@ -163,9 +157,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Prod", TYPING, on=Pair)
     def pair(self, env: Env, term: Pair) -> Typed:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ; Γ₁ ⊢ v₁ : τ₁   Δ ⊢ τ₁ ⪯ ξ   Δ; Γ₂ ⊢ v₂ : τ₂   Δ ⊢ τ₂ ⪯ ξ
-        ⟹   Δ; Γ ⊢ ⟨v₁, v₂⟩ : ξ(τ₁ ⊗ τ₂)
-        """
         qualifier = self.require_kind("qualifier-kind", env.kinds, term.qualifier, QUAL)
         left = self.require_value("left-value", env, term.left)
         right = self.require_value("right-value", env, term.right)
@@ -176,7 +167,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-App", TYPING, on=App)
     def application(self, env: Env, term: App) -> Typed:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ; Γ₁ ⊢ e₁ : ξ(τ₁ ⊸ τ₂)   Δ; Γ₂ ⊢ e₂ : τ₁   ⟹   Δ; Γ ⊢ e₁ e₂ : τ₂"""
         function, argument = self.infer(env, term.function), self.infer(env, term.argument)
         _, arrow = self.take_apart(Arrow, function.type)
         self.require_same("argument-type", argument.type, arrow.domain)
@@ -185,7 +175,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-TApp", TYPING, on=TypeApp)
     def type_application(self, env: Env, term: TypeApp) -> Typed:
-        """Δ; Γ ⊢ e : ξ ∀α:κ.τ   Δ ⊢ ι : κ   ⟹   Δ; Γ ⊢ e _ : {ι/α}τ"""
         function = self.infer(env, term.function)
         _, forall = self.take_apart(Forall, function.type)
         argument = self.require_kind("argument-kind", env.kinds, term.argument, forall.kind)
@@ -198,9 +187,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-SumE", TYPING, on=Either)
     def sum_elimination(self, env: Env, term: Either) -> Typed:
-        """Δ ⊢ ξ′ : QUAL   Δ; Γ ⊢ v₁ : ξ₁(τ₁ ⊸ τ)   Δ ⊢ ξ₁ ⪯ ξ
-        Δ; Γ ⊢ v₂ : ξ₂(τ₂ ⊸ τ)   Δ ⊢ ξ₂ ⪯ ξ   ⟹   Δ; Γ ⊢ [v₁, v₂] : ξ(ξ′(τ₁ ⊕ τ₂) ⊸ τ)
-        """
         whole, qualifier, arrow = self._eliminator(env, term.whole)
         _, sum_ = self.take_apart(Sum, arrow.domain)
         left = self.require_value("left-value", env, term.left)
@@ -217,9 +203,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-ProdE", TYPING, on=Uncurry)
     def pair_elimination(self, env: Env, term: Uncurry) -> Typed:
-        """Δ ⊢ ξ : QUAL   Δ; Γ ⊢ v : ξ′(τ₁ ⊸ ξ′(τ₂ ⊸ τ))
-        ⟹   Δ; Γ ⊢ uncurry v : ξ′(ξ(τ₁ ⊗ τ₂) ⊸ τ)
-        """
         whole, qualifier, arrow = self._eliminator(env, term.whole)
         _, product = self.take_apart(Product, arrow.domain)
         value = self.require_value("value", env, term.value)
@@ -235,10 +218,7 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-UnitE", TYPING, on=Ignore)
     def unit_elimination(self, env: Env, term: Ignore) -> Typed:
-        """Δ ⊢ ξ′ ⪯ ξ   Δ ⊢ τ : ⋆   Δ; Γ ⊢ v : ξ′ 1   ⟹   Δ; Γ ⊢ ignore v : ξ(τ ⊸ τ)
-
-        The figure asks only Δ ⊢ ξ : QUAL; see the erratum `ignore-qualifier`.
-        """
+        """The figure asks only Δ ⊢ ξ : QUAL; see the erratum `ignore-qualifier`."""
         whole, qualifier, arrow = self._eliminator(env, term.whole)
         value = self.require_value("value", env, term.value)
         self.take_apart(One, value.type)
@@ -252,11 +232,7 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Let", TYPING, on=Let)
     def let(self, env: Env, term: Let) -> Typed:
-        """Δ ⊢ Γ ⇝ Γ₁ ⊞ Γ₂   Δ; Γ₁ ⊢ e₁ : τ₁   Δ; Γ₂, x:τ₁ ⊢ e₂ : τ₂
-        ⟹   Δ; Γ ⊢ let x = e₁ in e₂ : τ₂
-
-        Derived from T-Abs and T-App.
-        """
+        """Derived from T-Abs and T-App."""
         bound = self.infer(env, term.bound)
         body = self.infer(env.bind(term.name, bound.type), term.body)
         uses = self.split(bound.uses, self.discharge(body.uses, term.name, bound.type))
@@ -264,7 +240,6 @@ class Typing(Kinding, Qualifiers):
 
     @rule("T-Ascribe", TYPING, on=Ascribe)
     def ascription(self, env: Env, term: Ascribe) -> Typed:
-        """Δ; Γ ⊢ e : τ   ⟹   Δ; Γ ⊢ (e : τ) : τ"""
         whole = self.require_kind("annotation-kind", env.kinds, term.whole, TYPE)
         operand = self.infer(env, term.operand)
         self.require_same("type", operand.type, whole)

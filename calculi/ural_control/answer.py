@@ -28,9 +28,6 @@ class AnswerTypes(Delimited):
 
     @rule("A-K-Effect", KINDING, on=AnswerEffect)
     def kind_effect(self, kinds: Kinds, effect: AnswerEffect) -> str:
-        """D ⊢ ξ₁ : QUAL … D ⊢ ξₖ : QUAL   D ⊢ t₁ : ⋆   D ⊢ t₂ : ⋆
-        ⟹   D ⊢ ξ₁,…,ξₖ(t₁ ↣ t₂) : CTL
-        """
         for each in effect.qualifiers:
             self.require_kind("qualifier", kinds, each, QUAL)
         self.require_kind("before", kinds, effect.before, TYPE)
@@ -39,7 +36,6 @@ class AnswerTypes(Delimited):
 
     @rule("A-B-Qual", EFFECT_BOUND)
     def bound_qualifiers(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ ξ ⪯ ξ₁ … D ⊢ ξ ⪯ ξⱼ   ⟹   D ⊢ ξ₁,…,ξⱼ(t₁ ↣ t₂) ⪰ ξ"""
         if not isinstance(effect, AnswerEffect):
             return None
         for each in effect.qualifiers:
@@ -50,7 +46,6 @@ class AnswerTypes(Delimited):
 
     @rule("ASub-Bot", SUBEFFECT)
     def subeffect_bottom(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ Ξ(t ↣ t) : CTL   ⟹   D ⊢ ⊥ ⪯ Ξ(t ↣ t)"""
         if lower is not PURE or not isinstance(upper, AnswerEffect):
             return None
         self.require_same("same-answer", upper.after, upper.before)
@@ -68,21 +63,15 @@ class AnswerTypes(Delimited):
 
     @rule("ASub-L", SUBEFFECT)
     def subeffect_linear(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ Ξ(t₁ ↣ t₂) : CTL   ⟹   D ⊢ L(t₁ ↣ t₂) ⪯ Ξ(t₁ ↣ t₂)"""
         return self._collections(lower, upper)[0] == (L,) or None
 
     @rule("ASub-Top", SUBEFFECT)
     def subeffect_top(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ Ξ(t₁ ↣ t₂) : CTL   ⟹   D ⊢ Ξ(t₁ ↣ t₂) ⪯ U(t₁ ↣ t₂)"""
         return self._collections(lower, upper)[1] == (U,) or None
 
     @rule("ASub-Join", SUBEFFECT)
     def subeffect_join(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ Ξ₁(t₁ ↣ t₂) ⪯ Ξ₁′(t₁ ↣ t₂)   D ⊢ Ξ₂(t₁ ↣ t₂) ⪯ Ξ₂′(t₁ ↣ t₂)
-        ⟹   D ⊢ Ξ₁,Ξ₂(t₁ ↣ t₂) ⪯ Ξ₁′,Ξ₂′(t₁ ↣ t₂)
-
-        Since Ξ = Ξ,L, and ASub-L and ASub-Top have been tried, what is left is inclusion.
-        """
+        """Since Ξ = Ξ,L, and ASub-L and ASub-Top have been tried, what is left is inclusion."""
         lowers, uppers = self._collections(lower, upper)
         if not lowers:
             return None
@@ -103,15 +92,11 @@ class AnswerTypes(Delimited):
 
     @rule("A-T-Reset", EFFECT_TYPING, on=Reset)
     def type_reset(self, env: Env, term: Reset) -> Typed:
-        """D; G ⊢ e : t₀; Ξ(t₀ ↣ t)   ⟹   D; G ⊢ reset e : t; ⊥"""
         body = self.infer(env, term.body)
         return Typed(term, self.answered(body)[1], body.uses, (body,))
 
     @rule("A-T-Shift", EFFECT_TYPING, on=Shift)
     def type_shift(self, env: Env, term: Shift) -> Typed:
-        """D; G, x : ξ(t₁ ⊸^⊥ t₂) ⊢ e : t₀; Ξ(t₀ ↣ t)
-        ⟹   D; G ⊢ shift x in e : t₁; Ξ,ξ(t₂ ↣ t)
-        """
         qualifier, arrow, body, typed = self.shift_body(env, term)
         qualifiers, answer = self.answered(body)
         effect = AnswerEffect((*qualifiers, qualifier), arrow.codomain, answer)

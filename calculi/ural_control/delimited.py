@@ -54,12 +54,10 @@ class Delimited(Control):
 
     @rule("Reset", REDUCTION, on=Reset)
     def reset(self, redex: Reset, config: Config) -> Term | None:
-        """reset v ⟼ v"""
         return redex.body if self.is_value(redex.body) else None
 
     @rule("Shift", REDUCTION, on=Reset)
     def shift(self, redex: Reset, config: Config) -> Term | None:
-        """E has no reset   ⟹   reset E[shift x in e] ⟼ reset (let x = λv. reset E[v] in e)"""
         context, focus = self.decompose(redex.body) or ((), None)
         if not isinstance(focus, Shift) or any(isinstance(f.parent, Reset) for f in context):
             return None

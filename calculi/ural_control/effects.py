@@ -58,18 +58,15 @@ class Effects(Ural):
 
     @rule("C-K-Bot", KINDING, on=Pure)
     def kind_pure(self, kinds: Kinds, pure: Pure) -> str:
-        """D ⊢ ⊥ : CTL"""
         return CTL
 
     @rule("C-K-Arr", KINDING, on=LatentArrow)
     def kind_latent_arrow(self, kinds: Kinds, arrow: LatentArrow) -> str:
-        """D ⊢ t₁ : ⋆   D ⊢ t₂ : ⋆   D ⊢ c : CTL   ⟹   D ⊢ t₁ ⊸ᶜ t₂ : ⋆̄"""
         self.require_kind("latent", kinds, arrow.latent, CTL)
         return self.kind_arrow(kinds, arrow)
 
     @rule("C-K-All", KINDING, on=LatentForall)
     def kind_latent_forall(self, kinds: Kinds, forall: LatentForall) -> str:
-        """D, α:k ⊢ t : ⋆   D ⊢ c : CTL   ⟹   D ⊢ ∀ᶜα:k.t : ⋆̄"""
         self.require_kind("latent", kinds, forall.latent, CTL)
         return self.kind_forall(kinds, forall)
 
@@ -80,12 +77,10 @@ class Effects(Ural):
 
     @rule("C-B-Pure", EFFECT_BOUND)
     def bound_pure(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ ξ : QUAL   ⟹   D ⊢ ⊥ ⪰ ξ"""
         return effect is PURE or None
 
     @rule("C-B-Unl", EFFECT_BOUND)
     def bound_unlimited(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ c : CTL   ⟹   D ⊢ c ⪰ U"""
         return qualifier == U or None
 
     @memoised
@@ -95,11 +90,6 @@ class Effects(Ural):
 
     @rule("CSub-Refl", SUBEFFECT)
     def subeffect_itself(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ c : CTL   ⟹   D ⊢ c ⪯ c
-
-        CSub-Trans is not searched for: an instance's rules must make it admissible, which the
-        property `effect-order` tests.
-        """
         return self.same(lower, upper) or None
 
 

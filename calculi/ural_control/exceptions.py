@@ -54,39 +54,31 @@ class Exceptions(Control):
 
     @rule("X-K-Sing", KINDING, on=ExceptionName)
     def kind_singleton(self, kinds: Kinds, exception: ExceptionName) -> str:
-        """D ⊢ {ψ} : CTL"""
         return CTL
 
     @rule("X-K-Union", KINDING, on=EffectList)
     def kind_union(self, kinds: Kinds, effect: EffectList) -> str:
-        """D ⊢ Ψ₁ : CTL   D ⊢ Ψ₂ : CTL   ⟹   D ⊢ Ψ₁ ∪ Ψ₂ : CTL"""
         for each in effect.items:
             self.require_kind("element", kinds, each, CTL)
         return CTL
 
     @rule("X-B-Raise", EFFECT_BOUND)
     def bound_affine(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ Ψ : CTL   ⟹   D ⊢ Ψ ⪰ A"""
         return qualifier == A or None
 
     @rule("XSub-Subset", SUBEFFECT)
     def subeffect_subset(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """Ψ₁ ⊆ Ψ₂   D ⊢ Ψ₁ : CTL   D ⊢ Ψ₂ : CTL   ⟹   D ⊢ Ψ₁ ⪯ Ψ₂"""
         holds = set(items_of(lower)) <= set(items_of(upper))
         self.require("subset", holds, "{} is not a subset of {}", lower, upper)
         return True
 
     @rule("X-T-Raise", EFFECT_TYPING, on=Raise)
     def type_raise(self, env: Env, term: Raise) -> Typed:
-        """D ⊢ t : ⋆   ⟹   D; • ⊢ raise ψ : t; {ψ}"""
         whole = self.require_kind("annotation-kind", env.kinds, term.whole, TYPE)
         return Typed(term, whole, {}, (), EffectList((ExceptionName(term.exception),)))
 
     @rule("X-T-Handle", EFFECT_TYPING, on=Handle)
     def type_handle(self, env: Env, term: Handle) -> Typed:
-        """D ⊢ G ⇝ G₁ ⊞ G₂   D; G₁ ⊢ e₁ : t; {ψ} ∪ Ψ   D; G₂ ⊢ e₂ : t; Ψ   D ⊢ G₂ ⪯ A
-        ⟹   D; G ⊢ e₁ handle ψ → e₂ : t; Ψ
-        """
         body, handler = self.infer(env, term.body), self.infer(env, term.handler)
         self.require_same("same-type", handler.type, body.type)
         self.require_context("handler-droppable", handler.uses, A, "a handler")
@@ -98,12 +90,10 @@ class Exceptions(Control):
 
     @rule("Return", REDUCTION, on=Handle)
     def leave_handler(self, redex: Handle, config: Config) -> Term | None:
-        """v handle ψ → e ⟼ v"""
         return redex.body if self.is_value(redex.body) else None
 
     @rule("Handle", REDUCTION, on=Handle)
     def handle(self, redex: Handle, config: Config) -> Term | None:
-        """E has no handler for ψ   ⟹   E[raise ψ] handle ψ → e ⟼ e"""
         context, focus = self.decompose(redex.body) or ((), None)
         if not isinstance(focus, Raise) or not self.catches(redex, focus):
             return None

@@ -1,7 +1,7 @@
 """The typing rules of λ^URAL under the names that figures 8.12 and 8.13 give them.
 
-Those with a notation here are complete: a value is pure, and a form with one operand has that
-operand's effect. `calculi.ural_control.typing` adds premises to the others.
+A value is pure, and a form with one operand has that operand's effect, so the first group needs
+nothing more. `calculi.ural_control.typing` adds premises to the second.
 """
 
 from dataclasses import replace
@@ -15,11 +15,11 @@ from calculi.ural_control.effects import Effects
 EFFECT_TYPING = replace(TYPING, notation=TYPING.notation + "; {result.effect}")
 
 
-def _restated(method: F, notation: str = "") -> F:
+def _restated(method: F) -> F:
     about = method.__dict__["rule"]
     judgement = EFFECT_TYPING if about.judgement is TYPING else about.judgement
     made: Any = rule(f"C-{about.name}", judgement, on=about.forms)(about.function)
-    made.__doc__ = notation or method.__doc__
+    made.__doc__ = method.__doc__
     restated: F = made
     return restated
 
@@ -29,41 +29,19 @@ class Restated(Effects):
         super().__init__()
         self.typing |= self.by_form(EFFECT_TYPING)
 
-    weaken = _restated(
-        Ural.weaken, "D ⊢ G ⇝ G₁ ⊞ G₂   D ⊢ G₂ ⪯ A   D; G₁ ⊢ e : t; c   ⟹   D; G ⊢ e : t; c"
-    )
-    variable = _restated(Ural.variable, "D ⊢ t : ⋆   ⟹   D; •, x:t ⊢ x : t; ⊥")
-    unit = _restated(Ural.unit, "D ⊢ ξ : QUAL   ⟹   D; • ⊢ ⟨⟩ : ξ 1; ⊥")
-    left_injection = _restated(
-        Ural.left_injection,
-        "D ⊢ t₁ ⪯ ξ   D ⊢ t₂ : ⋆   D; G ⊢ v₁ : t₁; ⊥   ⟹   D; G ⊢ inl v₁ : ξ(t₁ ⊕ t₂); ⊥",
-    )
-    right_injection = _restated(
-        Ural.right_injection,
-        "D ⊢ t₁ : ⋆   D ⊢ t₂ ⪯ ξ   D; G ⊢ v₂ : t₂; ⊥   ⟹   D; G ⊢ inr v₂ : ξ(t₁ ⊕ t₂); ⊥",
-    )
-    pair = _restated(
-        Ural.pair,
-        "D ⊢ G ⇝ G₁ ⊞ G₂   D; G₁ ⊢ v₁ : t₁; ⊥   D ⊢ t₁ ⪯ ξ   D; G₂ ⊢ v₂ : t₂; ⊥   D ⊢ t₂ ⪯ ξ"
-        "   ⟹   D; G ⊢ ⟨v₁, v₂⟩ : ξ(t₁ ⊗ t₂); ⊥",
-    )
-    new_droppable = _restated(
-        Ural.new_droppable,
-        "q ⪯ A   D; G ⊢ e : t; c   D ⊢ t ⪯ A   ⟹   D; G ⊢ new^q e : q ref t; c",
-    )
-    new_needed = _restated(
-        Ural.new_needed, "R ⪯ q   D; G ⊢ e : t; c   ⟹   D; G ⊢ new^q e : q ref t; c"
-    )
-    swap_weak = _restated(Ural.swap_weak, "ξ ref t may take t")
-    swap_strong = _restated(Ural.swap_strong, "D ⊢ A ⪯ ξ   D ⊢ t₂ ⪯ ξ   ⟹   ξ ref t₁ may take t₂")
-    read = _restated(
-        Ural.read,
-        "D; G ⊢ e : ξ ref t; c   D ⊢ t ⪯ R   D ⊢ ξ ⪯ A or D ⊢ ξ ⪯ R   ⟹   D; G ⊢ read e : t; c",
-    )
-    delete = _restated(
-        Ural.delete, "D; G ⊢ e : ξ ref t; c   D ⊢ A ⪯ ξ   ⟹   D; G ⊢ delete e : t; c"
-    )
-    ascription = _restated(Ural.ascription, "D; G ⊢ e : t; c   ⟹   D; G ⊢ (e : t) : t; c")
+    weaken = _restated(Ural.weaken)
+    variable = _restated(Ural.variable)
+    unit = _restated(Ural.unit)
+    left_injection = _restated(Ural.left_injection)
+    right_injection = _restated(Ural.right_injection)
+    pair = _restated(Ural.pair)
+    new_droppable = _restated(Ural.new_droppable)
+    new_needed = _restated(Ural.new_needed)
+    swap_weak = _restated(Ural.swap_weak)
+    swap_strong = _restated(Ural.swap_strong)
+    read = _restated(Ural.read)
+    delete = _restated(Ural.delete)
+    ascription = _restated(Ural.ascription)
 
     abstraction = _restated(Ural.abstraction)
     type_abstraction = _restated(Ural.type_abstraction)

@@ -66,7 +66,6 @@ class ShiftReset(Delimited):
 
     @rule("D-K-Join", KINDING, on=EffectList)
     def kind_join(self, kinds: Kinds, effect: EffectList) -> str:
-        """D ⊢ d₁ : CTL   D ⊢ d₂ : CTL   ⟹   D ⊢ d₁ ⊔ d₂ : CTL"""
         for each in effect.items:
             if self.kind_of(kinds, each) != CTL:
                 self.kind_qualifier_effect(kinds, each)
@@ -74,13 +73,11 @@ class ShiftReset(Delimited):
 
     @rule("D-K-Qual", KINDING)
     def kind_qualifier_effect(self, kinds: Kinds, qualifier: TypeLevel) -> str:
-        """D ⊢ ξ : QUAL   ⟹   D ⊢ ξ̄ : CTL"""
         self.require_kind("qualifier", kinds, qualifier, QUAL)
         return CTL
 
     @rule("D-B-Qual", EFFECT_BOUND)
     def bound_qualifier(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ ξ ⪯ ξ′   ⟹   D ⊢ ξ̄′ ⪰ ξ"""
         if (upper := _lone_qualifier(kinds, effect)) is None:
             return None
         self.require("below", self.below(qualifier, upper), "{} is not below {}", qualifier, upper)
@@ -88,7 +85,6 @@ class ShiftReset(Delimited):
 
     @rule("D-B-Join", EFFECT_BOUND)
     def bound_join(self, kinds: Kinds, effect: Effect, qualifier: Qualifier) -> bool | None:
-        """D ⊢ d₁ ⪰ ξ   D ⊢ d₂ ⪰ ξ   ⟹   D ⊢ d₁ ⊔ d₂ ⪰ ξ"""
         if len(elements := _joined(effect)) < 2:
             return None
         for each in elements:
@@ -98,25 +94,19 @@ class ShiftReset(Delimited):
 
     @rule("DSub-Bot", SUBEFFECT)
     def subeffect_bottom(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ d : CTL   ⟹   D ⊢ ⊥ ⪯ d"""
         return lower is PURE or None
 
     @rule("DSub-Lin", SUBEFFECT)
     def subeffect_linear(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ ξ : QUAL   ⟹   D ⊢ L̄ ⪯ ξ̄"""
         return (items_of(lower) == (L,) and _lone_qualifier(kinds, upper) is not None) or None
 
     @rule("DSub-Top", SUBEFFECT)
     def subeffect_top(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ d : CTL   ⟹   D ⊢ d ⪯ Ū"""
         return items_of(upper) == (U,) or None
 
     @rule("DSub-Join", SUBEFFECT)
     def subeffect_join(self, kinds: Kinds, lower: Effect, upper: Effect) -> bool | None:
-        """D ⊢ d₁ ⪯ d₁′   D ⊢ d₂ ⪯ d₂′   ⟹   D ⊢ d₁ ⊔ d₂ ⪯ d₁′ ⊔ d₂′
-
-        Since d = d ⊔ d = d ⊔ ⊥, this asks that each element be below some element.
-        """
+        """Since d = d ⊔ d = d ⊔ ⊥, this asks that each element be below some element."""
         lowers, uppers = _joined(lower), _joined(upper)
         if len(lowers) < 2 and len(uppers) < 2:
             return None
@@ -127,14 +117,12 @@ class ShiftReset(Delimited):
 
     @rule("D-T-Reset", EFFECT_TYPING, on=Reset)
     def type_reset(self, env: Env, term: Reset) -> Typed:
-        """D; G ⊢ e : U 1; d   ⟹   D; G ⊢ reset e : U 1; ⊥"""
         body = self.infer(env, term.body)
         self.require_same("answer", body.type, UNIT)
         return Typed(term, UNIT, body.uses, (body,))
 
     @rule("D-T-Shift", EFFECT_TYPING, on=Shift)
     def type_shift(self, env: Env, term: Shift) -> Typed:
-        """D; G, x : ξ(t ⊸^⊥ U 1) ⊢ e : U 1; d   ⟹   D; G ⊢ shift x in e : t; d ⊔ ξ̄"""
         qualifier, arrow, body, typed = self.shift_body(env, term)
         self.require_same("continuation-answer", arrow.codomain, UNIT)
         self.require_same("body-answer", body.type, UNIT)

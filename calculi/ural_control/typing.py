@@ -38,7 +38,6 @@ def latent_in(type_: Type) -> Effect:
 class EffectTyping(Restated):
     @rule("C-T-Subsume", SUBSUMPTION)
     def subsume(self, kinds: Kinds, least: Effect, declared: Effect) -> None:
-        """D; G ⊢ e : t; c′   D ⊢ c′ ⪯ c   ⟹   D; G ⊢ e : t; c"""
         holds = self.subeffect(kinds, least, declared)
         self.require(
             "subeffect", holds, "the body has effect {}, which is not within {}", least, declared
@@ -79,16 +78,11 @@ class EffectTyping(Restated):
 
     @rule("C-T-Abs", EFFECT_TYPING, on=(Lam, LatentLam))
     def abstraction(self, env: Env, term: Lam) -> Typed:
-        """D ⊢ G ⪯ ξ   D; G, x:t₁ ⊢ e : t₂; c   ⟹   D; G ⊢ λx.e : ξ(t₁ ⊸ᶜ t₂); ⊥"""
         typed = super().abstraction(env, term)
         return self._suspending(typed, self._latent(env.kinds, typed))
 
     @rule("C-T-TAbs", EFFECT_TYPING, on=(TypeLam, LatentTypeLam))
     def type_abstraction(self, env: Env, term: TypeLam) -> Typed:
-        """D ⊢ G ⪯ ξ   D, α:k; G ⊢ e : t; c   D ⊢ c : CTL   ⟹   D; G ⊢ Λ.e : ξ ∀ᶜα:k.t; ⊥
-
-        The figure lacks the last premise; see the erratum `escaping-effect`.
-        """
         typed = super().type_abstraction(env, term)
         _, forall = self.take_apart(Forall, typed.type)
         latent = self._latent(env.kinds, typed, (forall.name, forall.kind))
@@ -116,10 +110,6 @@ class EffectTyping(Restated):
         return abstraction._replace(type=Qualified(qualifier, with_latent(pretype, latent)))
 
     def application(self, env: Env, term: App) -> Typed:
-        """D ⊢ G ⇝ G₁ ⊞ G₂   D; G₁ ⊢ e₁ : ξ₁(t₁ ⊸ᶜ t₂); c₁   D; G₂ ⊢ e₂ : t₁; c₂
-        D ⊢ c₂ ⪰ ξ₁   D ⊢ G₂ ⪯ ξ₂   D ⊢ c₁ ⪰ ξ₂   D ⊢ c₁ ⊛ c₂ ⊛ c : CTL
-        ⟹   D; G ⊢ e₁ e₂ : t₂; c₁ ⊛ c₂ ⊛ c
-        """
         typed = super().application(env, term)
         function, argument = typed.parts
         self.operands_in_order(env.kinds, function, argument)
@@ -127,9 +117,6 @@ class EffectTyping(Restated):
         return typed.having(self.in_sequence(env.kinds, *effects))
 
     def type_application(self, env: Env, term: TypeApp) -> Typed:
-        """D; G ⊢ e : ξ ∀ᶜ′α:k.t; c   D ⊢ i : k   D ⊢ c ⊛ c′ : CTL
-        ⟹   D; G ⊢ e _ : {i/α}t; c ⊛ c′
-        """
         typed = super().type_application(env, term)
         (function,) = typed.parts
         return typed.having(self.in_sequence(env.kinds, function.effect, latent_in(function.type)))
@@ -147,11 +134,6 @@ class EffectTyping(Restated):
         return typed.having(self.in_sequence(env.kinds, reference.effect, operand.effect))
 
     def let(self, env: Env, term: Let) -> Typed:
-        """D ⊢ G ⇝ G₁ ⊞ G₂   D; G₁ ⊢ e₁ : t₁; c₁   D; G₂, x:t₁ ⊢ e₂ : t₂; c₂
-        D ⊢ G₂ ⪯ ξ   D ⊢ c₁ ⪰ ξ   D ⊢ c₁ ⊛ c₂ : CTL   ⟹   D; G ⊢ let x = e₁ in e₂ : t₂; c₁ ⊛ c₂
-
-        Derived from C-T-Abs and C-T-App.
-        """
         typed = super().let(env, term)
         bound, body = typed.parts
         waiting = {name: each for name, each in body.uses.items() if name != term.name}
@@ -163,9 +145,6 @@ class EffectTyping(Restated):
         self.require(premise, holds, "{} must have the latent effect {}", function, expected)
 
     def sum_elimination(self, env: Env, term: Either) -> Typed:
-        """D ⊢ ξ′ : QUAL   D; G ⊢ v₁ : ξ₁(t₁ ⊸ᶜ t); ⊥   D ⊢ ξ₁ ⪯ ξ
-        D; G ⊢ v₂ : ξ₂(t₂ ⊸ᶜ t); ⊥   D ⊢ ξ₂ ⪯ ξ   ⟹   D; G ⊢ [v₁, v₂] : ξ(ξ′(t₁ ⊕ t₂) ⊸ᶜ t); ⊥
-        """
         typed = super().sum_elimination(env, term)
         left, right = typed.parts
         self.require_latent("left-effect", left.type, latent_in(typed.type))
@@ -173,11 +152,6 @@ class EffectTyping(Restated):
         return typed
 
     def pair_elimination(self, env: Env, term: Uncurry) -> Typed:
-        """D ⊢ ξ : QUAL   D ⊢ c₁ ⊛ c₂ : CTL   D; G ⊢ v : ξ′(t₁ ⊸ᶜ¹ ξ′(t₂ ⊸ᶜ² t)); ⊥
-        D ⊢ t₂ ⪯ ξ₂   D ⊢ c₁ ⪰ ξ₂   ⟹   D; G ⊢ uncurry v : ξ′(ξ(t₁ ⊗ t₂) ⊸^(c₁ ⊛ c₂) t); ⊥
-
-        The figure lacks the last two premises; see the erratum `uncurry-waiting`.
-        """
         typed = super().pair_elimination(env, term)
         _, first = self.take_apart(Arrow, typed.parts[0].type)
         _, second = self.take_apart(Arrow, first.codomain)
@@ -191,7 +165,6 @@ class EffectTyping(Restated):
         self.require_waiting_value("waiting-value", kinds, component, effect)
 
     def unit_elimination(self, env: Env, term: Ignore) -> Typed:
-        """D ⊢ ξ′ ⪯ ξ   D ⊢ t : ⋆   D; G ⊢ v : ξ′ 1; ⊥   ⟹   D; G ⊢ ignore v : ξ(t ⊸^⊥ t); ⊥"""
         typed = super().unit_elimination(env, term)
         self.require_latent("pure", typed.type, PURE)
         return typed

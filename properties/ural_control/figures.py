@@ -46,7 +46,7 @@ class _Generic(Figures):
         return {"printed": str(folder / "control.rules"), "repaired": str(folder / "repairs.rules")}
 
 
-_GENERIC = _Generic("calculi.ural_control", _MENDS, ascribed=_ascribed)
+GENERIC = _Generic("calculi.ural_control", _MENDS, ascribed=_ascribed)
 _GENERIC_FORMS = {each for each in vars(plain).values() if isinstance(each, type)}
 _GENERIC_FORMS |= {Pure, LatentLam, LatentTypeLam}
 
@@ -57,9 +57,9 @@ def _where_stated(about: Property, case: Case) -> None:
     about.check(case)
 
 
-def agreeing(model: type[Control], figures: Figures | None) -> tuple[Property, ...]:
+def agreeing(model: type[Control], figures: Figures) -> tuple[Property, ...]:
     """An effect with no rule file is held to the generic one, on programs that do not use it."""
-    if figures:
-        return against(figures, model, _SOURCE)
-    generic = against(_GENERIC, model, _SOURCE)
-    return tuple(replace(each, check=partial(_where_stated, each)) for each in generic)
+    properties = against(figures, model, _SOURCE)
+    if figures is not GENERIC:
+        return properties
+    return tuple(replace(e, check=partial(_where_stated, e), every=4) for e in properties)

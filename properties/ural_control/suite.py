@@ -25,7 +25,7 @@ from properties.ural.lattice import entails
 from properties.ural.lemmas import contexts, with_open_terms
 from properties.ural_control import translation
 from properties.ural_control.conformance import CONFORMANCE
-from properties.ural_control.figures import agreeing
+from properties.ural_control.figures import GENERIC, agreeing
 
 _PROPERTIES = (
     progress,
@@ -53,7 +53,7 @@ def control_calculus(
     mutants: Sequence[Variant] = (),
     grammar: Grammar | None = None,
     probes: type[Probes] | None = None,
-    figures: Figures | None = None,
+    figures: Figures = GENERIC,
 ) -> Calculus:
     """λ^URAL(C) at one control effect, from its syntax, its rules and its generator."""
     return Calculus(
