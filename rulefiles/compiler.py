@@ -15,7 +15,7 @@ from rulefiles import environments, terms
 from rulefiles.definition import Definition
 from rulefiles.entailment import Entailment
 from rulefiles.environments import Pool
-from rulefiles.explanation import Attempt, Refusal
+from rulefiles.explanation import Attempt, Refusal, premise_name
 from rulefiles.grammar import classes_of
 from rulefiles.lattices import Order
 from rulefiles.matching import Matcher, listed
@@ -26,7 +26,8 @@ from rulefiles.premises import GIVEN, POOL, RESULT, RuleWriter
 from rulefiles.quotients import may_equate
 from rulefiles.search import Answers, Layout, Search
 from rulefiles.traversals import rebuilt
-from rulefiles.trees import Production, Relation, Rule, Sort, metas, repeated
+from rulefiles.trees import Production, Relation, Rule, Sort, Tree, metas, repeated
+from rulefiles.views import forms_read, viewer
 
 _MOST_MEMBERS = 32
 _RUNTIME = {
@@ -73,7 +74,7 @@ class Compiler:
         self.lock = RLock()
         self._names: dict[object, str] = {}
         self._queue: list[Callable[[], None]] = []
-        self.members = cache(self._members)
+        self.members, self._viewer = cache(self._members), cache(viewer)
 
     def check(self, *relations: Relation) -> None:
         """Compile these relations, or all, in their declared modes: mistakes show up now."""
@@ -140,8 +141,16 @@ class Compiler:
     def has_widening(self, relation: Relation) -> bool:
         return "normal" in relation.marks or any(map(widens, self.rules[relation]))
 
-    def needs_widening(self, user: Rule, relation: Relation) -> bool:
-        return all(e.above is None or user.name in e.above for e in self.rules[relation])
+    def needs_widening(self, user: Rule, premise: Tree) -> bool:
+        """A number is not trusted in a rule that another file has replaced."""
+        for each in self.rules[premise.head]:
+            if each.above is not None and user.name not in each.above:
+                numbers = [
+                    e.rpartition(".")[2] for e in each.above if e.startswith(f"{user.name}.")
+                ]
+                replaced = getattr(user.place, "name", "") != getattr(each.place, "name", "")
+                return bool(numbers) and (replaced or premise_name(user, premise) in numbers)
+        return True
 
     def _members(self, sort: Sort, above: tuple[Sort, ...] = ()) -> tuple[object, ...] | None:
         """All of a sort, if it is small."""
@@ -175,9 +184,11 @@ class Compiler:
         rules = self.rules[relation]
         if "normal" in relation.marks:
             step = self._written(relation, rules, self.mode(relation), explain)
+            forms = forms_read((relation, 0), self.rules, self.definition.lattices)
+            view = self._viewer(forms) if forms is not None else lambda given: given
             return self._native(
                 (relation, explain),
-                lambda m: normaliser(m.search, relation, m.names[step], explain),
+                lambda m: normaliser(m.search, relation, m.names[step], view, explain),
             )
         if confined := tuple(each for each in rules if each.above is not None):
             others = tuple(each for each in rules if each not in confined)
@@ -220,6 +231,7 @@ class Compiler:
         remembers = "normal" not in relation.marks and must_remember(relation, self.rules)
         if remembers or any(each.searches for each in writers):
             closed = any(map(closes, self.rules[relation]))
+            given = [self._seen(relation, at, e) for at, e in enumerate(mode) if e != RESULT]
             call = f"judgement({name}_body, {listed(given)}, {layout}, {closed})"
             if relation.kind == "function":
                 call = f"function({name}_body, {listed(given)})"
@@ -250,6 +262,13 @@ class Compiler:
             )
         largest = max(writers, key=lambda each: sum(map(len, each.lines)), default=None)
         self.add(lines, largest.rule if largest else relation)
+
+    def _seen(self, relation: Relation, at: int, mode: str) -> str:
+        """Code for as much of an argument as can make a difference."""
+        forms = forms_read((relation, at), self.rules, self.definition.lattices)
+        if mode != GIVEN or forms is None:
+            return f"a{at}"
+        return f"{self.constant(self._viewer(forms))}(a{at})"
 
     def add(self, lines: list[str], source: Rule | Relation | Sort) -> None:
         try:

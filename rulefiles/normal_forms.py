@@ -13,7 +13,11 @@ from rulefiles.trees import Relation
 
 
 def normaliser(
-    search: Search, relation: Relation, step: Callable[..., Answers], explain: bool
+    search: Search,
+    relation: Relation,
+    step: Callable[..., Answers],
+    view: Callable[[Any], Any],
+    explain: bool,
 ) -> Callable[..., Answers]:
     """Takes the given places, and perhaps the result, which must then have the same normal form."""
     judgement, width = judgement_of(relation), len(relation.ins)
@@ -30,6 +34,7 @@ def normaliser(
         return [(term, Derivation("normal form", judgement, (*given, term), None, tuple(proofs)))]
 
     def decide(*given: Any) -> Answers:
+        given = (view(given[0]), *given[1:])
         left = search.first(normalise, given[:width])
         if len(given) == width:
             return left

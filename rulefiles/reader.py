@@ -237,7 +237,7 @@ class _Reader:
             raise mark.error("@above is for one rule of a judgement, which is like subsumption")
         known = [each.name for each in self._of("rule")]
         for name in names if block.place.name == shown else ():  # a later file may remove one
-            if name.text not in known:
+            if name.text not in known and re.sub(r"\.\d+$", "", name.text) not in known:
                 raise name.error(f"there is no rule {name.text}{suggestion(name.text, known)}")
         return replace(rule, above=frozenset(each.text for each in names))
 

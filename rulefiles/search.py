@@ -24,6 +24,7 @@ PLAIN, BACKWARDS, WIDENING = range(3)
 or also to subsumption where its result is not known."""
 
 _MOST_GUESSES, _LEAST_PATIENCE = 24, 400
+_MOST_TABLES = 20_000
 _NEVER = 1 << 60
 
 
@@ -48,6 +49,10 @@ class Search:
         self.question: Sequence[Any] = ()
         self.tables: dict[object, _Table] = {}
         self.kept: dict[object, _Table] | None = None
+        self.remembers = False
+        """Whether to keep what is settled for later questions, whose cost then depends on it."""
+        self._settled: dict[object, _Table] = {}
+        self._opened: list[object] = []
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
         self.leans_on = self.patience = _NEVER
         self.costliest = 0
@@ -80,11 +85,18 @@ class Search:
     ) -> tuple[Answers, bool]:
         """The answers, and whether they are surely all. It searches no more than it must."""
         self.question, self.reach = question, PLAIN
+        if not self.remembers or len(self._settled) > _MOST_TABLES:
+            self._settled.clear()
+            self._opened.clear()
         while True:
             self.doubts = self.depth = self.spent = self.allowance = 0
             self.leans_on = self.wanted = _NEVER
-            self.tables = self.kept if self.kept is not None and self.reach == PLAIN else {}
+            self.tables = self._settled if self.kept is None or self.reach > PLAIN else self.kept
             self.round += 1
+            while self._opened:
+                table = self._settled.get(key := self._opened.pop())
+                if table and (table.doubtful or not table.done):
+                    del self._settled[key]
             try:
                 answers = relation(*question)
             except (Exhausted, RecursionError):
@@ -129,11 +141,12 @@ class Search:
             if self._too_deep():
                 return None
             table = self.tables[body, args] = _Table()
+            self._opened.append((body, args))
             table.answers, table.doubtful, before = None, True, self.doubts
             self.depth += 1
             table.answers = body(*args)
             self.depth -= 1
-            table.doubtful = self.doubts != before
+            table.doubtful, table.done = self.doubts != before, self.leans_on == _NEVER
         else:
             self.doubts += table.doubtful
         return table.answers
@@ -154,6 +167,7 @@ class Search:
         table = self.tables.get((body, args))
         if table is None:
             table = self.tables[body, args] = _Table()
+            self._opened.append((body, args))
         elif table.done or table.depth or table.round == self.round:
             if not table.done:
                 self.leans_on = min(self.leans_on, table.depth or table.leans_on)
@@ -169,7 +183,9 @@ class Search:
             found = body(*args)
             if table.answers:
                 found = self.distinct([*table.answers, *found], layout)
-            self.growth += bool(found) and layout.keys(found) != layout.keys(table.answers)
+            self.growth += bool(found) and (
+                not table.answers or layout.keys(found) != layout.keys(table.answers)
+            )
             table.answers = found
             if found and not layout.width:
                 self.leans_on = _NEVER

@@ -24,7 +24,7 @@ def referee(figures: Figures, rules: str, form: Callable[[Any], Any]) -> Referee
     """Most commands never need one, so the engine is imported here."""
     from properties.shared.referee import Referee
 
-    return Referee(figures.definition(rules), form, figures.ascribed)
+    return Referee(figures.definition(rules), form, figures.ascribed, figures.contents)
 
 
 def _agree(figures: Figures, case: Case, compare: Callable[[Referee], None]) -> None:

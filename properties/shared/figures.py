@@ -26,6 +26,8 @@ class Figures:
     ascribed: Callable[[Any, Checked], Node] | None = None
     """Takes a program and what the model made of it, and gives one that is accepted just if the
     program has that type. It is needed where a term has many types, or a type many spellings."""
+    contents: Callable[[Any], Node] | None = None
+    """Takes a cell of the model's store, and strips what the figures' store does not keep."""
 
     @property
     def paths(self) -> dict[str, str]:

@@ -28,9 +28,11 @@ class Referee:
         definition: Definition,
         form: Callable[[Any], Form],
         ascribed: Callable[[Any, Checked], Node] | None = None,
+        contents: Callable[[Any], Node] | None = None,
     ) -> None:
         self.model = RuleModel.of(definition)()
-        self.syntax = RuleSyntax(definition)
+        self.model.machine.search.remembers = True
+        self.syntax, self.contents = RuleSyntax(definition), contents
         self.transcriber = Transcriber(self.syntax, form)
         self.ascribed = ascribed
         self.program, step = self.model.program, definition.grammar.reduction
@@ -64,6 +66,8 @@ class Referee:
         try:
             term = self.transcriber.read(program, self.program.sort)
             self.model.check(term)
+        except Undecided:
+            raise
         except (Rejection, InputError) as refusal:
             return refusal
         return list(self.model.answers(self.program.typed, term))
@@ -142,6 +146,7 @@ class Referee:
 
     def _holds(self, entry: Any, cell: Node) -> bool:
         """Whether an entry of the figures' store has every term that the model's cell has."""
+        cell = self.contents(cell) if self.contents else cell
         places = list(zip(entry.production.operands, entry.shape.values(entry), strict=True))
         parts = [each for each in children(cell) if isinstance(each, Term)]
         return all(
