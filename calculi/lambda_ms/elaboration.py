@@ -5,17 +5,16 @@ each `new` and `swap` starts at the least type of its contents, and rises when s
 reference demands it. The choice is then recorded, since reduction lowers the contents' type.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from calculi.lambda_ms import terms as t
-from calculi.lambda_ms.contexts import Env
+from calculi.lambda_ms.cells import unmarked
+from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.resources import manageable
-from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.typing import Typing
-from calculi.shared.binding import free_names
 from calculi.shared.model import Checked
-from calculi.shared.nodes import Term, map_children, rebuild, updated, walk
+from calculi.shared.nodes import Term, rebuild, updated, walk
 from calculi.shared.rules import Rejection
 
 _STORING = (t.New, t.Swap)
@@ -31,12 +30,30 @@ class Elaboration(Typing):
                 type_ = manageable(self.infer(env, term).type)
                 break
             except Rejection as rejection:
-                if not _learn(rejection, sites):
+                if not self._learn(rejection, sites):
                     raise
         if not sites:
             return Checked(type_, term)
-        tidy = _unmarked if sites[0].number else lambda type_: type_
+        tidy = unmarked if sites[0].number else lambda type_: type_
         return Checked(tidy(type_), _settled(term, tidy))
+
+    def _learn(self, rejection: Rejection, sites: list[t.Site]) -> bool:
+        """Note what a clash of two types demands of the sites. False if it is nothing new."""
+        match rejection.message.values:
+            case (t.Type() as one, t.Type() as other, *rest) if sites:
+                context = next((each for each in rest if isinstance(each, Context)), EMPTY)
+            case _:
+                return False
+        if not sites[0].number:
+            # Most programs never clash over a cell, so only now are the sites told apart.
+            for number, site in enumerate(sites, 1):
+                site.number = number
+            return t.REF in walk(one) and t.REF in walk(other)
+        found = (*self.demands(context, one, other), *self.demands(context, other, one))
+        new = [(at, each) for at, each in found if each not in sites[at - 1].demands]
+        for at, each in new:
+            sites[at - 1].demands.append(each)
+        return bool(new)
 
     def _with_sites(self, term: Term, scope: frozenset[str], sites: list[t.Site]) -> Term:
         # A cell's type may mention any type variable in scope, so none may be shadowed.
@@ -60,46 +77,11 @@ def _map_subterms(term: Term, change: Callable[..., Term], *more: object) -> Ter
     return rebuild(term, values) if values else term
 
 
-def _learn(rejection: Rejection, sites: list[t.Site]) -> bool:
-    """Note what a clash of two types demands of the sites. False if it is nothing new."""
-    learnt = False
-    match rejection.message.values:
-        case (t.Type() as one, t.Type() as other) if sites and not sites[0].number:
-            # Most programs never clash over a cell, so only now are the sites told apart.
-            learnt = t.REF in walk(one) and t.REF in walk(other)
-            for number, site in enumerate(sites, 1):
-                site.number = number
-        case (t.Type() as one, t.Type() as other):
-            for number, demand in (*_demands(one, other), *_demands(other, one)):
-                if demand not in sites[number - 1].demands:
-                    sites[number - 1].demands.append(demand)
-                    learnt = True
-    return learnt
-
-
-def _demands(own: t.Type, other: t.Type) -> Iterator[tuple[int, t.Type]]:
-    """Each site in one type, with the contents that the other type has in its place."""
-    match own, other:
-        case t.Applied(), t.Applied():
-            if isinstance(own.operator, t.RefOperator) and own.operator.site:
-                yield own.operator.site, other.argument
-            yield from _demands(own.operator, other.operator)
-            yield from _demands(own.argument, other.argument)
-        case t.Arrow(), t.Arrow():
-            yield from _demands(own.codomain, other.codomain)
-        case t.Forall(), t.Forall() if own.name not in free_names(other):
-            yield from _demands(own.body, renamed(other, own.name).body)
-
-
 def _settled(term: Term, tidy: Callable[[t.Type], t.Type]) -> Term:
     """With each site replaced by its chosen type."""
     if isinstance(term, _STORING) and isinstance(term.cell, t.Site):
         term = updated(term, cell=tidy(term.cell.chosen))
     return _map_subterms(term, _settled, tidy)
-
-
-def _unmarked(tree: Any) -> Any:
-    return t.REF if isinstance(tree, t.RefOperator) else map_children(tree, _unmarked)
 
 
 def erase(term: Any) -> Any:

@@ -26,31 +26,26 @@ class Equivalence(Kinding):
 
     @rule("E-Refl", EQUIVALENCE, on=(t.TypeVar, *t.CONSTANTS))
     def normal_atom(self, context: Context, type_: t.Type) -> t.Type:
-        """τ ≡ τ"""
         return type_
 
     @rule("E-Arr", EQUIVALENCE, on=t.Arrow)
     def normal_arrow(self, context: Context, type_: t.Arrow) -> t.Type:
-        """τ₁₁ ≡ τ₂₁   τ₁₂ ≡ τ₂₂   ⟹   τ₁₁ ⊸^ξ τ₁₂ ≡ τ₂₁ ⊸^ξ τ₂₂"""
         domain = self.normalise(context, type_.domain)
         return t.Arrow(domain, type_.qualifier, self.normalise(context, type_.codomain))
 
     @rule("E-All", EQUIVALENCE, on=t.Forall)
     def normal_forall(self, context: Context, type_: t.Forall) -> t.Type:
-        """τ₁ ≡ τ₂   ⟹   ∀α:κ.τ₁ ≡ ∀α:κ.τ₂"""
         type_ = self.apart(type_, context.kinds)
         body = self.normalise(context.bind(type_.name, type_.bound), type_.body)
         return t.Forall(type_.name, type_.bound, body)
 
     @rule("E-Abs", EQUIVALENCE, on=t.Operator)
     def normal_operator(self, context: Context, type_: t.Operator) -> t.Type:
-        """τ₁ ≡ τ₂   ⟹   λα.τ₁ ≡ λα.τ₂"""
         type_ = self.apart(type_, context.kinds)
         return t.Operator(type_.name, self.normalise(context.bind(type_.name), type_.body))
 
     @rule("E-App", EQUIVALENCE, on=t.Applied)
     def normal_application(self, context: Context, type_: t.Applied) -> t.Type:
-        """τ₁₁ ≡ τ₂₁   τ₁₂ ≡ τ₂₂   ⟹   τ₁₁ τ₁₂ ≡ τ₂₁ τ₂₂"""
         operator = self.normalise(context, type_.operator)
         applied = t.Applied(operator, self.normalise(context, type_.argument))
         if isinstance(operator, t.Operator):
@@ -59,9 +54,6 @@ class Equivalence(Kinding):
 
     @rule("E-Beta", EQUIVALENCE)
     def contract(self, context: Context, redex: t.Applied) -> t.Type:
-        """(λα.τ₁) τ₂ ≡ {τ₂/α}τ₁
-
-        An argument is never an operator, so this makes no new redex.
-        """
+        """An argument is never an operator, so this makes no new redex."""
         operator = self.expect(t.Operator, redex.operator, "an operator")
         return self.substitute_type(context, operator.body, operator.name, redex.argument)

@@ -19,7 +19,6 @@ class ForallIgnoresBound(LambdaMs):
     """K-All puts A for ⟨α⟩ whatever the bound of α, so a subtype can have the greater kind."""
 
     def kind_forall(self, context: Context, type_: t.Forall) -> t.Kind:
-        """Γ, α:κ ⊢ τ : ξ   ⊢ Γ, α:κ   ⟹   Γ ⊢ ∀α:κ.τ : {A/α}ξ"""
         type_ = self.apart(type_, context.kinds)
         body = self.qualifier(self.assume(context, type_.name, type_.bound), type_.body)
         return self.replace(body, type_.name, _top(type_.bound))
@@ -38,7 +37,6 @@ class SubstitutionByBound(LambdaMs):
         return self.kind(context, type_)
 
     def ok_variable(self, context: Context, kind: t.QualifierOf) -> None:
-        """α:ξ ∈ Γ   ⊢ Γ   ⟹   Γ ⊢ ⟨α⟩"""
         if kind.arguments:
             self.reject("proper-type", "{} is not a published form of qualifier", kind)
         super().ok_variable(context, kind)

@@ -44,14 +44,12 @@ class Kinding(Kinds):
 
     @rule("K-Var", KINDING, on=t.TypeVar)
     def kind_variable(self, context: Context, type_: t.TypeVar) -> t.Kind:
-        """α:κ ∈ Γ   ⊢ Γ   ⟹   Γ ⊢ α : κ"""
         if type_.name not in context.kinds:
             self.reject("bound", "the type variable {} is not bound", type_)
         return context.kinds[type_.name]
 
     @rule("K-Abs", KINDING, on=t.Operator)
     def kind_operator(self, context: Context, type_: t.Operator) -> t.Kind:
-        """Γ, α:⟨α⟩ ⊢ τ : κ   Γ, α:⟨α⟩ ⊢ α ∈ τ ↕ v   ⟹   Γ ⊢ λα.τ : Πα^v.κ"""
         type_ = self.apart(type_, context.kinds)
         inner = context.bind(type_.name)
         result = self.kind(inner, type_.body)
@@ -59,24 +57,18 @@ class Kinding(Kinds):
 
     @rule("K-App", KINDING, on=t.Applied)
     def kind_application(self, context: Context, type_: t.Applied) -> t.Kind:
-        """Γ ⊢ τ₁ : Πα^v.κ   Γ ⊢ τ₂ : ξ   ⟹   Γ ⊢ τ₁ τ₂ : {ξ/α}κ"""
         operator = self.operator_kind(context, type_.operator)
         argument = self.qualifier(context, type_.argument)
         return within_limit(self.replace(operator.body, operator.name, argument), type_)
 
     @rule("K-All", KINDING, on=t.Forall)
     def kind_forall(self, context: Context, type_: t.Forall) -> t.Kind:
-        """Γ, α:κ ⊢ τ : ξ   ⊢ Γ, α:κ   ⟹   Γ ⊢ ∀α:κ.τ : {A/α}{κ/α}ξ
-
-        The published rule goes straight to A, past the bound, which breaks lemma 5.4.
-        """
         type_ = self.apart(type_, context.kinds)
         body = self.qualifier(self.assume(context, type_.name, type_.bound), type_.body)
         return self.replace(self.replace(body, type_.name, type_.bound), type_.name, t.A)
 
     @rule("K-Arr", KINDING, on=t.Arrow)
     def kind_arrow(self, context: Context, type_: t.Arrow) -> t.Kind:
-        """Γ ⊢ τ₁ : ξ₁   Γ ⊢ τ₂ : ξ₂   Γ ⊢ ξ   ⟹   Γ ⊢ τ₁ ⊸^ξ τ₂ : ξ"""
         self.qualifier(context, type_.domain)
         self.qualifier(context, type_.codomain)
         self.well_formed(context, type_.qualifier)
@@ -84,22 +76,18 @@ class Kinding(Kinds):
 
     @rule("K-Sum", KINDING, on=t.SumOperator)
     def kind_sum(self, context: Context, type_: t.SumOperator) -> t.Kind:
-        """⊢ Γ   ⟹   Γ ⊢ (⊕) : Πα^+.Πβ^+.⟨α⟩ ⊔ ⟨β⟩"""
         return _JOIN_OF_BOTH
 
     @rule("K-Prod", KINDING, on=t.ProductOperator)
     def kind_product(self, context: Context, type_: t.ProductOperator) -> t.Kind:
-        """⊢ Γ   ⟹   Γ ⊢ (⊗) : Πα^+.Πβ^+.⟨α⟩ ⊔ ⟨β⟩"""
         return _JOIN_OF_BOTH
 
     @rule("K-Unit", KINDING, on=t.UnitType)
     def kind_unit(self, context: Context, type_: t.UnitType) -> t.Kind:
-        """⊢ Γ   ⟹   Γ ⊢ 1 : U"""
         return t.U
 
     @rule("K-Ref", KINDING, on=t.RefOperator)
     def kind_ref(self, context: Context, type_: t.RefOperator) -> t.Kind:
-        """⊢ Γ   ⟹   Γ ⊢ ref : Πα^±.A"""
         return t.Pi("a", INVARIANT, t.A)
 
     # {τ/α}
@@ -127,48 +115,35 @@ class Kinding(Kinds):
 
     @rule("V-VarPre", VARIANCE)
     def vary_present(self, context: Context, name: str, type_: t.Type) -> Variance:
-        """Γ ⊢ α : κ   ⟹   Γ ⊢ α ∈ α ↕ +"""
         return CO
 
     @rule("V-VarAbs", VARIANCE, on=t.TypeVar)
     def vary_absent(self, context: Context, name: str, type_: t.TypeVar) -> Variance:
-        """Γ ⊢ β : κ   α ≠ β   ⟹   Γ ⊢ α ∈ β ↕ φ"""
         return OMNI
 
     @rule("V-Con", VARIANCE, on=t.CONSTANTS)
     def vary_constant(self, context: Context, name: str, type_: t.Type) -> Variance:
-        """⊢ Γ   ⟹   Γ ⊢ α ∈ χ ↕ φ"""
         return OMNI
 
     @rule("V-Abs", VARIANCE, on=t.Operator)
     def vary_operator(self, context: Context, name: str, type_: t.Operator) -> Variance:
-        """Γ, β:⟨β⟩ ⊢ α ∈ τ ↕ v   ⟹   Γ ⊢ α ∈ λβ.τ ↕ v"""
         type_ = self.apart(type_, context.kinds)
         return self.variance(context.bind(type_.name), name, type_.body)
 
     @rule("V-App", VARIANCE, on=t.Applied)
     def vary_application(self, context: Context, name: str, type_: t.Applied) -> Variance:
-        """Γ ⊢ α ∈ τ₁ ↕ v₁   Γ ⊢ α ∈ τ₂ ↕ v₂   Γ ⊢ τ₁ : Πβ^v₃.κ₃
-        ⟹   Γ ⊢ α ∈ τ₁ τ₂ ↕ v₁ ⊔ (v₂ · v₃)
-        """
         operator = self.variance(context, name, type_.operator)
         argument = self.variance(context, name, type_.argument)
         return operator.lub(argument.times(self.operator_kind(context, type_.operator).variance))
 
     @rule("V-All", VARIANCE, on=t.Forall)
     def vary_forall(self, context: Context, name: str, type_: t.Forall) -> Variance:
-        """Γ, β:κ ⊢ α ∈ τ ↕ v₁   v₂ = ± if α ∈ FTV(κ), else φ
-        ⟹   Γ ⊢ α ∈ ∀β:κ.τ ↕ v₁ ⊔ v₂
-        """
         type_ = self.apart(type_, context.kinds)
         body = self.variance(context.bind(type_.name, type_.bound), name, type_.body)
         return body.lub(INVARIANT if mentions_qualifier(type_.bound, name) else OMNI)
 
     @rule("V-Arr", VARIANCE, on=t.Arrow)
     def vary_arrow(self, context: Context, name: str, type_: t.Arrow) -> Variance:
-        """Γ ⊢ α ∈ τ₁ ↕ v₁   Γ ⊢ α ∈ τ₂ ↕ v₂   v₃ = + if α ∈ FTV(ξ), else φ
-        ⟹   Γ ⊢ α ∈ τ₁ ⊸^ξ τ₂ ↕ −v₁ ⊔ v₂ ⊔ v₃
-        """
         domain = self.variance(context, name, type_.domain)
         codomain = self.variance(context, name, type_.codomain)
         qualifier = CO if mentions_qualifier(type_.qualifier, name) else OMNI

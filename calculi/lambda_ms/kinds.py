@@ -30,14 +30,11 @@ class Kinds(Substitution, Rules):
 
     @rule("OK-Qual", FORMATION, on=(t.Unlimited, t.Affine))
     def ok_constant(self, context: Context, kind: t.Qualifier) -> None:
-        """⊢ Γ   ⟹   Γ ⊢ q"""
+        """Γ is well formed by construction."""
 
     @rule("OK-Var", FORMATION, on=t.QualifierOf)
     def ok_variable(self, context: Context, kind: t.QualifierOf) -> None:
-        """α:Πβ₁…Πβₙ.ξ ∈ Γ   Γ ⊢ ξ₁ … Γ ⊢ ξₙ   ⊢ Γ   ⟹   Γ ⊢ ⟨α ξ₁ … ξₙ⟩
-
-        As published, n is 0. The rest belongs to the mend of type substitution.
-        """
+        """As published, n is 0. The rest belongs to the mend of type substitution."""
         bound = context.kinds.get(kind.name)
         self.require("bound", bound, "the type variable {} is not bound", kind.name)
         saturated = bound is None or self.result_of(bound, kind.arguments)
@@ -49,19 +46,16 @@ class Kinds(Substitution, Rules):
 
     @rule("OK-Join", FORMATION, on=t.Join)
     def ok_join(self, context: Context, kind: t.Join) -> None:
-        """Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ ⊔ ξ₂"""
         self.well_formed(context, kind.left)
         self.well_formed(context, kind.right)
 
     @rule("OK-Meet", FORMATION, on=t.Meet)
     def ok_meet(self, context: Context, kind: t.Meet) -> None:
-        """Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ ⊓ ξ₂"""
         self.well_formed(context, kind.left)
         self.well_formed(context, kind.right)
 
     @rule("OK-Oper", FORMATION, on=t.Pi)
     def ok_operator(self, context: Context, kind: t.Pi) -> None:
-        """if α ∈ FTV(κ) then + ⊑ v   Γ, α:⟨α⟩ ⊢ κ   ⟹   Γ ⊢ Πα^v.κ"""
         coherent = not mentions_qualifier(kind.body, kind.name) or t.CO.within(kind.variance)
         self.require("coherent", coherent, "{} depends on its argument, so needs + or =", kind)
         kind = self.apart(kind, context.kinds)
@@ -77,13 +71,11 @@ class Kinds(Substitution, Rules):
 
     @rule("WF-ConsA", ASSUMPTION)
     def assume_bounded(self, context: Context, name: str, kind: t.Kind) -> Context:
-        """⊢ Γ   Γ ⊢ κ   ⟹   ⊢ Γ, α:κ"""
         self.well_formed(context, kind)
         return context.bind(name, kind)
 
     @rule("WF-ConsARec", ASSUMPTION)
     def assume_any(self, context: Context, name: str) -> Context:
-        """⊢ Γ   ⟹   ⊢ Γ, α:⟨α⟩"""
         return context.bind(name)
 
     # Γ ⊨ ξ₁ ⊑ ξ₂
@@ -140,7 +132,6 @@ class Kinds(Substitution, Rules):
 
     @rule("KSub-Qual", SUBKINDING)
     def sub_qualifier(self, context: Context, lower: t.Kind, upper: t.Kind) -> None:
-        """Γ ⊨ ξ₁ ⊑ ξ₂   Γ ⊢ ξ₁   Γ ⊢ ξ₂   ⟹   Γ ⊢ ξ₁ <: ξ₂"""
         if not (isinstance(lower, t.Qualifier) and isinstance(upper, t.Qualifier)):
             self.reject("arity", "{} and {} take different numbers of arguments", lower, upper)
         holds = self.entails(context, lower, upper)
@@ -148,7 +139,6 @@ class Kinds(Substitution, Rules):
 
     @rule("KSub-Oper", SUBKINDING)
     def sub_operator_kind(self, context: Context, lower: t.Pi, upper: t.Pi) -> None:
-        """v₁ ⊑ v₂   Γ, α:⟨α⟩ ⊢ κ₁ <: κ₂   ⟹   Γ ⊢ Πα^v₁.κ₁ <: Πα^v₂.κ₂"""
         first, second = lower.variance, upper.variance
         self.require("variance", first.within(second), "the variance {} is not {}", first, second)
         lower, upper = self.aligned(context, lower, upper)

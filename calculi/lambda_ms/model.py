@@ -20,7 +20,6 @@ class LambdaMs(Reduction, Elaboration, Incremental):
 
     @rule("Conf", CONFIGURATION)
     def check_config(self, config: Config, checked: Checked) -> None:
-        """Σ₁ ▷ s : Σ₁, Σ₂   •;Σ₂ ▷ e : τ   ⟹   ▷ (s, e) : τ"""
         env = self.store_type(config.store)
         held = self.type_empty_store(env, {})
         with self.within_run_of(checked):
@@ -30,12 +29,10 @@ class LambdaMs(Reduction, Elaboration, Incremental):
 
     @rule("S-Nil", STORE)
     def type_empty_store(self, env: Env, cells: dict[str, Term]) -> Resources:
-        """Σ ▷ {} : •"""
         return {}
 
     @rule("S-Cons", STORE)
     def type_cell(self, env: Env, cells: dict[str, Term], held: Resources) -> Resources:
-        """Σ₁ ▷ s : Σ′   •;Σ₂ ▷ v : τ   ⟹   Σ₁, Σ₂ ▷ s ⊎ {ℓ ↦ v} : Σ′, ℓ:τ"""
         (cell,) = cells.values()
         return self.split(held, self.infer(env, cell).uses)
 

@@ -50,14 +50,12 @@ class Reduction(Kinding, SmallStep):
 
     @rule("βv", REDUCTION, on=t.App)
     def reduce_call(self, redex: t.App, config: Config) -> Term | None:
-        """(s, (λx:τ.e) v) ⟼ (s, {v/x}e)"""
         if isinstance(redex.function, t.Lam) and self.is_value(redex.argument):
             return self.substitute(redex.function.body, redex.function.name, redex.argument)
         return None
 
     @rule("Bτ", REDUCTION, on=t.TypeApp)
     def reduce_instantiation(self, redex: t.TypeApp, config: Config) -> Term | None:
-        """(s, (Λα:κ.v) τ) ⟼ (s, {τ/α}v)"""
         function = redex.function
         if not isinstance(function, t.TypeLam):
             return None
@@ -68,7 +66,6 @@ class Reduction(Kinding, SmallStep):
 
     @rule("Fixv", REDUCTION, on=t.App)
     def reduce_fix(self, redex: t.App, config: Config) -> Term | None:
-        """(s, fix v₁ v₂) ⟼ (s, v₁ (fix v₁) v₂)"""
         match redex:
             case t.App(t.Fix(function) as fix, argument) if self.are_values(function, argument):
                 return t.App(t.App(function, fix), argument)
@@ -76,21 +73,18 @@ class Reduction(Kinding, SmallStep):
 
     @rule("CaseL", REDUCTION, on=t.Case)
     def reduce_left(self, redex: t.Case, config: Config) -> Term | None:
-        """(s, case inl v of inl x → e₁; inr y → e₂) ⟼ (s, {v/x}e₁)"""
         if isinstance(redex.subject, t.Inl) and self.is_value(redex.subject):
             return self.substitute(redex.left, redex.left_name, redex.subject.contents)
         return None
 
     @rule("CaseR", REDUCTION, on=t.Case)
     def reduce_right(self, redex: t.Case, config: Config) -> Term | None:
-        """(s, case inr v of inl x → e₁; inr y → e₂) ⟼ (s, {v/y}e₂)"""
         if isinstance(redex.subject, t.Inr) and self.is_value(redex.subject):
             return self.substitute(redex.right, redex.right_name, redex.subject.contents)
         return None
 
     @rule("LetPair", REDUCTION, on=t.Unpair)
     def reduce_unpair(self, redex: t.Unpair, config: Config) -> Term | None:
-        """(s, let ⟨x, y⟩ = ⟨v₁, v₂⟩ in e) ⟼ (s, {v₁/x}{v₂/y}e)"""
         if isinstance(redex.subject, t.Pair) and self.is_value(redex.subject):
             body = self.substitute(redex.body, redex.right_name, redex.subject.right)
             return self.substitute(body, redex.left_name, redex.subject.left)
@@ -98,12 +92,10 @@ class Reduction(Kinding, SmallStep):
 
     @rule("New", REDUCTION, on=t.New)
     def reduce_new(self, redex: t.New, config: Config) -> tuple[Term, Store] | None:
-        """(s, new v) ⟼ (s ⊎ {ℓ ↦ v}, ℓ)"""
         return config.store.allocate(cell_of(redex)) if self.is_value(redex.contents) else None
 
     @rule("Swap", REDUCTION, on=t.Swap)
     def reduce_swap(self, redex: t.Swap, config: Config) -> tuple[Term, Store] | None:
-        """(s ⊎ {ℓ ↦ v₁}, swap ℓ v₂) ⟼ (s ⊎ {ℓ ↦ v₂}, ⟨ℓ, v₁⟩)"""
         store = config.store
         match redex.reference:
             case Location(name) if name in store.cells and self.is_value(redex.contents):
@@ -113,7 +105,6 @@ class Reduction(Kinding, SmallStep):
 
     @rule("Delete", REDUCTION, on=t.Delete)
     def reduce_delete(self, redex: t.Delete, config: Config) -> tuple[Term, Store] | None:
-        """(s ⊎ {ℓ ↦ v}, delete ℓ) ⟼ (s, ⟨⟩)"""
         match redex.reference:
             case Location(name) if name in config.store.cells:
                 return t.Unit(), config.store.remove(name)
@@ -123,14 +114,12 @@ class Reduction(Kinding, SmallStep):
 
     @rule("Let", REDUCTION, on=t.Let)
     def reduce_let(self, redex: t.Let, config: Config) -> Term | None:
-        """(s, let x = v in e) ⟼ (s, {v/x}e)"""
         if self.is_value(redex.subject):
             return self.substitute(redex.body, redex.name, redex.subject)
         return None
 
     @rule("Ascribe", REDUCTION, on=t.Ascribe)
     def reduce_ascription(self, redex: t.Ascribe, config: Config) -> Term | None:
-        """(s, (v : τ)) ⟼ (s, v)"""
         return redex.subject if self.is_value(redex.subject) else None
 
     def are_values(self, *terms: Term) -> bool:

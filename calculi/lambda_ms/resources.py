@@ -38,14 +38,12 @@ class Contexts(Subtyping):
 
     @rule("X-ConsU", EXTENSION)
     def into_unlimited(self, context: Context, type_: t.Type) -> str:
-        """Γ₀ ⊢ τ : U   ⊢ (Γ₀, x:τ; Σ₀), Σ′ ⇝ Γ₁; Σ₁   ⟹   ⊢ (Γ₀; Σ₀), x:τ, Σ′ ⇝ Γ₁; Σ₁"""
         unlimited = self.entails(context, self.qualifier(context, type_), t.U)
         self.require("unlimited", unlimited, "{} may be affine", type_)
         return "Γ"
 
     @rule("X-ConsA", EXTENSION)
     def into_affine(self, context: Context, type_: t.Type) -> str:
-        """Γ₀ ⊢ τ : ξ   ⊢ (Γ₀; Σ₀, x:τ), Σ′ ⇝ Γ₁; Σ₁   ⟹   ⊢ (Γ₀; Σ₀), x:τ, Σ′ ⇝ Γ₁; Σ₁"""
         self.qualifier(context, type_)
         return "Σ"
 
@@ -70,17 +68,14 @@ class Contexts(Subtyping):
 
     @rule("B-Nil", BOUNDING)
     def bound_nothing(self, context: Context, resources: Resources) -> t.Qualifier:
-        """⊢ Γ   ⟹   Γ ⊢ • ⪯ U"""
         return t.U
 
     @rule("B-ConsX", BOUNDING)
     def bound_variable(self, context: Context, resources: Resources) -> t.Qualifier:
-        """Γ ⊢ Σ ⪯ ξ₁   Γ ⊢ τ : ξ₂   ⟹   Γ ⊢ Σ, x:τ ⪯ ξ₁ ⊔ ξ₂"""
         others = dict(resources)
         _, type_ = others.popitem()
         return join(self.bound(context, others), self.qualifier(context, type_))
 
     @rule("B-ConsL", BOUNDING)
     def bound_location(self, context: Context, resources: Resources) -> t.Qualifier:
-        """Γ ⊢ Σ ⪯ ξ₁   Γ ⊢ τ : ξ₂   ⟹   Γ ⊢ Σ, ℓ:τ ⪯ A"""
         return t.A

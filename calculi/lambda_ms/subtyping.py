@@ -34,7 +34,6 @@ class Subtyping(Equivalence):
 
     @rule("TSub-Eq", SUBTYPING)
     def sub_equal(self, context: Context, left: t.Type, right: t.Type, variance: Variance) -> None:
-        """Γ ⊢ τ₁ : κ   Γ ⊢ τ₂ : κ   τ₁ ≡ τ₂   ⟹   Γ ⊢ τ₁ <:^v τ₂"""
         same = left == right or type(left) is type(right) is t.RefOperator
         self.require("equivalent", same, "{} and {} are different types", left, right)
 
@@ -42,20 +41,18 @@ class Subtyping(Equivalence):
     def sub_omnivariant(
         self, context: Context, left: t.Type, right: t.Type, variance: Variance
     ) -> None:
-        """Γ ⊢ τ₁ : κ₁   Γ ⊢ τ₂ : κ₂   ⟹   Γ ⊢ τ₁ <:^φ τ₂"""
+        """Both types are known to have kinds."""
 
     @rule("TSub-Contra", SUBTYPING)
     def sub_contravariant(
         self, context: Context, left: t.Type, right: t.Type, variance: Variance
     ) -> None:
-        """Γ ⊢ τ₂ <:^−v τ₁   ⟹   Γ ⊢ τ₁ <:^v τ₂"""
         self.subtype(context, right, left, CONTRA.times(variance))
 
     @rule("TSub-Abs", SUBTYPING, on=t.Operator)
     def sub_operator(
         self, context: Context, left: t.Operator, right: t.Operator, variance: Variance
     ) -> None:
-        """Γ, α:⟨α⟩ ⊢ τ₁ <:^v τ₂   ⟹   Γ ⊢ λα.τ₁ <:^v λα.τ₂"""
         left, right = self.aligned(context, left, right)
         self.subtype(context.bind(left.name), left.body, right.body, variance)
 
@@ -63,9 +60,6 @@ class Subtyping(Equivalence):
     def sub_application(
         self, context: Context, left: t.Applied, right: t.Applied, variance: Variance
     ) -> None:
-        """Γ ⊢ τ₁₁ : Πα^v₁.κ₁   Γ ⊢ τ₂₁ : Πα^v₂.κ₂
-        Γ ⊢ τ₁₁ <:^v τ₂₁   Γ ⊢ τ₁₂ <:^(v·(v₁ ⊔ v₂)) τ₂₂   ⟹   Γ ⊢ τ₁₁ τ₁₂ <:^v τ₂₁ τ₂₂
-        """
         first = self.operator_kind(context, left.operator).variance
         second = self.operator_kind(context, right.operator).variance
         self.subtype(context, left.operator, right.operator, variance)
@@ -75,7 +69,6 @@ class Subtyping(Equivalence):
     def sub_forall(
         self, context: Context, left: t.Forall, right: t.Forall, variance: Variance
     ) -> None:
-        """Γ, α:κ ⊢ τ₁ <:^v τ₂   ⟹   Γ ⊢ ∀α:κ.τ₁ <:^v ∀α:κ.τ₂"""
         left, right = self.aligned(context, left, right)
         same = self.attempt(self.same_kind, context.bind(left.name), left.bound, right.bound)
         self.require("same-bound", same, "the bounds {} and {} differ", left.bound, right.bound)
@@ -85,9 +78,6 @@ class Subtyping(Equivalence):
     def sub_arrow(
         self, context: Context, left: t.Arrow, right: t.Arrow, variance: Variance
     ) -> None:
-        """Γ ⊢ τ₁₁ <:^−v τ₂₁   Γ ⊢ τ₁₂ <:^v τ₂₂   Γ ⊢ ξ₁ <:^v ξ₂
-        ⟹   Γ ⊢ τ₁₁ ⊸^ξ₁ τ₁₂ <:^v τ₂₁ ⊸^ξ₂ τ₂₂
-        """
         self.subtype(context, left.domain, right.domain, CONTRA.times(variance))
         self.subtype(context, left.codomain, right.codomain, variance)
         relation = self.same_kind if variance is INVARIANT else self.subkind

@@ -144,9 +144,10 @@ class ProductOperator(Type):
 
 @node
 class RefOperator(Type):
-    """ref. During elaboration, `site` numbers the `new` or `swap` that chose the cell's type."""
+    """ref. Elaboration marks it with the `new` or `swap` that made the cell (see cells.py)."""
 
     site: int = 0
+    template: Type | None = None
 
 
 CONSTANTS = (UnitType, SumOperator, ProductOperator, RefOperator)
@@ -185,14 +186,22 @@ def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
     return type_, arguments
 
 
+def arity(kind: Kind) -> int:
+    return 1 + arity(kind.body) if isinstance(kind, Pi) else 0
+
+
+Demand = tuple[int, tuple[int, ...]]
+"""A qualifier in a cell's type, by position, and the variables whose meet it must rise to, or
+whose join it must fall to."""
+
+
 @dataclass(eq=False)
 class Site:
     """A cell type that elaboration has yet to settle."""
 
     number: int = 0
     """What marks the references that it makes; 0 marks nothing."""
-    demands: list[Type] = field(default_factory=list)
-    """What the rest of the program needs the cell to hold."""
+    demands: list[Demand] = field(default_factory=list)
     chosen: Type = UNIT
 
 

@@ -9,7 +9,7 @@ from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import Context
 from calculi.lambda_ms.qualifiers import join
 from calculi.lambda_ms.substitution import Substitution, renamed
-from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance
+from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance, arity
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import map_children
 
@@ -20,10 +20,6 @@ _remembered = lru_cache(maxsize=8192)
 Point = tuple[bool, ...]
 Valuation = Mapping[str, frozenset[Point]]
 """For each variable, the arguments at which it is A. A proper type has only the empty tuple."""
-
-
-def arity(kind: t.Kind) -> int:
-    return 1 + arity(kind.body) if isinstance(kind, t.Pi) else 0
 
 
 def is_affine(kind: t.Kind, valuation: Valuation, arguments: Point = ()) -> bool:

@@ -282,7 +282,12 @@ class Programs(Types):
 
     def new(self, scope: Scope, goal: Goal, size: int) -> Made:
         contents, type_ = self.term(scope, goal and t.spine(goal)[1][0], size - 1)
-        return t.New(contents), goal or t.ref_of(type_)
+        return t.New(contents), goal or self.cell(scope, type_)
+
+    def cell(self, scope: Scope, contents: t.Type) -> t.Type:
+        """A cell may hold its contents at a supertype, which only its uses will show."""
+        raised = self.related(scope.context, contents, CO) if self.often("raise", 0.3) else contents
+        return t.ref_of(normal(scope.context, raised))
 
     # Computations
 
@@ -348,7 +353,7 @@ class Programs(Types):
                 made = t.TypeApp(subject, argument), instance(scope.context, type_, argument)
             case t.Applied(t.RefOperator(), old) if self.choices.chance(0.6):
                 contents, new = self.term(scope, None, small)
-                made = t.Swap(subject, contents), t.product_of(t.ref_of(new), old)
+                made = t.Swap(subject, contents), t.product_of(self.cell(scope, new), old)
             case t.Applied(t.RefOperator()):
                 made, small = (t.Delete(subject), t.UNIT), 0
             case t.Applied(t.Applied(t.ProductOperator(), first), second):

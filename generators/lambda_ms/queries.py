@@ -3,9 +3,9 @@
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
-from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT
+from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, arity
 from calculi.shared.nodes import N, Query
-from generators.lambda_ms.bookkeeping import arity, normal
+from generators.lambda_ms.bookkeeping import normal
 from generators.lambda_ms.near_misses import planted
 from generators.lambda_ms.programs import Programs, Scope
 from generators.lambda_ms.types import Types, new_name

@@ -5,10 +5,10 @@ from typing import Any
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import Context
 from calculi.lambda_ms.substitution import mentions_qualifier
-from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance
+from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance, arity
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import map_children, updated
-from generators.lambda_ms.bookkeeping import apart, arity, below, kind_of
+from generators.lambda_ms.bookkeeping import apart, below, kind_of
 from generators.shared.choices import Choices
 
 _VARIANCES = (CO, CO, CONTRA, INVARIANT, OMNI)

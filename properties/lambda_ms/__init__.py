@@ -16,7 +16,7 @@ from generators.lambda_ms.probes import LambdaMsProbes
 from generators.lambda_ms.programs import program
 from generators.lambda_ms.queries import QUERIES
 from generators.lambda_ms.small import GRAMMAR, simpler
-from properties.lambda_ms import lemmas, theorems
+from properties.lambda_ms import figures, lemmas, theorems
 from properties.lambda_ms.contexts import context_of
 from properties.shared import standard
 from properties.shared.calculus import Calculus
@@ -50,17 +50,18 @@ CALCULUS = Calculus(
         theorems.kinding_finds_locations,
         standard.determinism,
         replace(standard.erasure(erase), every=12),
-        theorems.declarative,
+        *figures.ON_PROGRAMS,
         replace(standard.round_trip, every=40),
-        theorems.principal_qualifiers,
+        figures.principal_qualifiers,
         theorems.regularity,
-        theorems.declarative_open,
+        figures.declarative_open,
         theorems.substitution,
         theorems.type_substitution_typing,
         lemmas.monotonicity,
         lemmas.preorder,
         lemmas.joins,
-        lemmas.declarative_subtyping,
+        lemmas.subtyping_by_table,
+        figures.declarative_subtyping,
         lemmas.variance,
         lemmas.unique_kinds,
         lemmas.kind_regularity,
@@ -73,6 +74,7 @@ CALCULUS = Calculus(
     probe=LambdaMsProbes.around,
     grammar=GRAMMAR,
     entails=entails,
+    figures=figures.FIGURES,
     size=26,
     fuel=32,
     thinning=8,

@@ -10,11 +10,11 @@ from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.substitution import renamed
-from calculi.lambda_ms.terms import CO
+from calculi.lambda_ms.terms import CO, arity
 from calculi.shared.binding import free_names, fresh, rename
 from calculi.shared.nodes import N, map_children, updated
 from calculi.shared.rules import Failed
-from generators.lambda_ms.bookkeeping import arity, fits, is_affine, valuations
+from generators.lambda_ms.bookkeeping import fits, is_affine, valuations
 from properties.lambda_ms.contexts import assuming, claiming, context_of
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.shared.truth_table import agree_with_table
@@ -169,9 +169,9 @@ def joins(case: Case) -> None:
                 model.subtype(context, lower, upper, CO)
 
 
-@theorem("declarative-subtyping", about=q.SubtypingQuery, kind="differs")
-def declarative_subtyping(case: Case) -> None:
-    """Subtyping agrees with a second reading of figure 5.10, which uses truth tables."""
+@theorem("subtyping-by-table", about=q.SubtypingQuery, kind="differs")
+def subtyping_by_table(case: Case) -> None:
+    """Subtyping agrees with the generator's, which uses truth tables."""
     model, context, types = _triple(case)
     for left, right in permutations(types, 2):
         accepted = _is_subtype(model, context, left, right)

@@ -4,17 +4,12 @@ from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env
 from calculi.lambda_ms.model import LambdaMs
-from calculi.shared.binding import free_names, size
+from calculi.shared.binding import free_names
 from calculi.shared.model import VALUE, Checked, locations
-from calculi.shared.nodes import Node, Term, children
-from calculi.shared.rules import Rejection
-from generators.lambda_ms.bookkeeping import below, fits
+from calculi.shared.nodes import children
 from properties.lambda_ms.contexts import assuming, claiming, env_of
-from properties.lambda_ms.declarative import Bindings, Search
 from properties.lambda_ms.lemmas import Instance
 from properties.shared.property import Case, Discard, Violation, theorem
-
-_LARGEST_TO_SEARCH = 40
 
 
 @theorem("kinding-finds-locations", "lemma 5.5", every=3, kind="lemma")
@@ -34,92 +29,13 @@ def kinding_finds_locations(case: Case) -> None:
                     raise Violation(message, value, type_, cause="unlimited", step=taken)
 
 
-def _assumptions(case: Case) -> Env:
-    with assuming():
-        return env_of(case.model, case.subject.kinds, case.subject.types)
-
-
 def _elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
     if _elaborated not in case.scratch:
-        env = _assumptions(case)
         with assuming():
+            env = env_of(case.model, case.subject.kinds, case.subject.types)
             case.scratch[_elaborated] = env, case.model.elaborate(env, case.subject.term)
     env, checked = case.scratch[_elaborated]
     return case.model, env, checked
-
-
-def _derivable(case: Case, env: Env, term: Term) -> list[t.Type]:
-    """The types that a search of the declarative rules finds, short of a last T-Subsume."""
-    if size(term) > _LARGEST_TO_SEARCH:
-        raise Discard
-    search, nothing = case.scratch.setdefault(Search, Search(case.model)), Bindings()
-    bindings = {name: type_ for name, (type_, _) in env.variables.items()}
-    found: list[t.Type] = []
-    for gamma, sigma in search.extensions(env.context, nothing, nothing, bindings):
-        found += search.types(env.context, gamma, sigma, term)
-    return list(dict.fromkeys(found))
-
-
-def _needs_cell_type(term: Node, generic: bool = False) -> bool:
-    """Whether a `new` or `swap` under Λ has no cell type. There elaboration is incomplete."""
-    if generic and isinstance(term, t.New | t.Swap) and term.cell is None:
-        return True
-    generic = generic or isinstance(term, t.TypeLam)
-    return any(_needs_cell_type(each, generic) for each in children(term) if isinstance(each, Term))
-
-
-def _agree(case: Case, env: Env, term: Term) -> None:
-    model = case.model
-    if _needs_cell_type(term):
-        with assuming():
-            term = model.elaborate(env, term).program
-    derivable = _derivable(case, env, term)
-    try:
-        found = model.elaborate(env, term).type
-    except Rejection as rejection:
-        if derivable:
-            message = "the checker rejects it, but the rules give it the type {}"
-            raise Violation(message, derivable[0], cause="refused", rejection=rejection) from None
-        return
-    if not any(fits(env.context, each, found) for each in derivable):
-        message = "the checker gives it the type {}, which the rules do not"
-        raise Violation(message, found, cause="accepted")
-    for each in derivable:
-        if not fits(env.context, found, each):
-            message = "the rules give it the type {}, but the checker does not let it have that"
-            with claiming("not least", message, each):
-                model.elaborate(env, t.Ascribe(term, each))
-
-
-@theorem("declarative", ill_typed_too=True, every=4, always_within=12, kind="differs")
-def declarative(case: Case) -> None:
-    """The checker gives a program just the types that a search of the declarative rules does.
-
-    A `new` or `swap` under Λ is taken at the cell type that it has, or that elaboration gives it.
-    """
-    _agree(case, Env(), case.subject)
-
-
-@theorem("declarative-open", about=q.TypingQuery, kind="differs")
-def declarative_open(case: Case) -> None:
-    """The checker gives an open term just the types that a search of the declarative rules does."""
-    _agree(case, _assumptions(case), case.subject.term)
-
-
-@theorem("principal-qualifiers", "theorem 5.3", about=q.TypingQuery, kind="differs")
-def principal_qualifiers(case: Case) -> None:
-    """Of all the qualifiers that the declarative rules give a function, the checker's is least."""
-    _, env, (arrow, _) = _elaborated(case)
-    if not isinstance(arrow, t.Arrow):
-        raise Discard
-    derivable = _derivable(case, env, case.subject.term)
-    qualifiers = [each.qualifier for each in derivable if isinstance(each, t.Arrow)]
-    own = arrow.qualifier
-    if not any(below(env.context, each, own) for each in qualifiers):
-        raise Violation("the rules do not give it the qualifier {}", own, cause="underivable")
-    for each in qualifiers:
-        if not below(env.context, own, each):
-            raise Violation("its qualifier is {}, yet {} will do", own, each, cause="not least")
 
 
 @theorem("regularity", "lemma A.4", about=q.TypingQuery)

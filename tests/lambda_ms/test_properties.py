@@ -37,6 +37,8 @@ CAUGHT = {
     ),
     "monotonicity": "incoherent-operator",
     "preorder": "binders-not-aligned",
+    "subtyping-by-table": ("promotion", "?subtyping |- 1 -{A}> 1, 1 -> 1, 1"),
+    "declarative-steps": "unpair-crosses-over",
     "joins": "join-for-meet",
     "declarative-subtyping": ("promotion", "?subtyping |- 1 -{A}> 1, 1 -> 1, 1"),
     "variance": "domain-varies-positively",
@@ -48,11 +50,12 @@ CAUGHT = {
     ),
     "entailment": "entailment-ignores-bounds",
 }
+NO_MUTANT = ("round-trip", "declarative-printed")  # they are not about the rules under test
 
 
 @pytest.mark.parametrize(
     "wanted",
-    [each for each in CALCULUS.properties if each.name != "round-trip"],  # it is about no rule
+    [each for each in CALCULUS.properties if each.name not in NO_MUTANT],
     ids=lambda each: each.name,
 )
 def test_each_property_can_fail(wanted):
@@ -70,10 +73,11 @@ class NoDereliction(LambdaMs):
         super().sub_arrow(context, left, right, variance)
 
 
-def test_the_declarative_search_catches_a_checker_that_is_only_too_strict():
+def test_the_figures_catch_a_checker_that_is_only_too_strict():
     program = SYNTAX.parse("(fun (f : 1 -{A}> 1) => ()) (fun (x : 1) => x)")
     failure = Tester(CALCULUS, NoDereliction).examine(program, thorough=True)
-    assert (failure.property.name, failure.violation.cause) == ("declarative", "refused")
+    assert failure.property.name == "declarative"
+    assert "the figures accept it" in failure.violation.message.template
 
 
 @pytest.mark.parametrize(
@@ -83,7 +87,7 @@ def test_the_declarative_search_catches_a_checker_that_is_only_too_strict():
         "?typing a:Pi a^+. <a>; |- new (fun (x : 1) => x)",
     ],
 )
-def test_the_declarative_search_keeps_to_the_qualifiers_of_the_rules_under_test(text):
+def test_the_figures_keep_to_the_qualifiers_of_the_rules_under_test(text):
     tester = make_tester(CALCULUS, "printed")
     assert tester.examine(SYNTAX.parse(text), thorough=True) is None
     assert tester.tally.checked["declarative"] + tester.tally.checked["declarative-open"]

@@ -8,7 +8,7 @@ from qualcheck.rulesets import make_tester
 
 K = "(Fun (a : <a>) => Fun (b : <b>) => fun (x : a) => fun (y : b) => x)"
 ID = "(fun (x : 1) => x)"
-MAKE = f"(Fun (a : <a>) => fun (u : 1) => new{{}} {ID})"
+MAKE = f"(Fun (a : <a>) => fun (u : 1) => new {ID})"
 
 
 def type_of(text, model=None):
@@ -125,10 +125,33 @@ def test_a_failed_entailment_shows_its_countermodel():
     assert rejection_of(text).countermodel == {"a": "A", "b": "U"}
 
 
-def test_a_cell_type_that_depends_on_an_instance_must_be_written():
-    use = "let m = {} in Fun (b : <b>) => fun (u : 1) => (m [b] () : ref (1 -{{<b>}}> 1))"
-    assert rejection_of(use.format(MAKE.format(""))).rule == "T-Subsume"
-    assert type_of(use.format(MAKE.format("[1 -{<a>}> 1]")))
+ONE_SHOT = "(1 -{A}> 1)"
+TWO = f"(Fun (a : <a>) => Fun (c : <c>) => fun (u : 1) => swap (new ()) {ID})"
+TAKER = f"(Fun (a : <a>) => fun (u : 1) => new (fun (f : {ONE_SHOT}) => ()))"
+BOXED = "(Fun (f : Pi a^+. A) => fun (x : f (1 -> 1)) => new x)"
+
+
+@pytest.mark.parametrize(
+    ("maker", "uses", "accepted"),
+    [
+        (MAKE, ["m [b] () : ref (1 -{<b>}> 1)"], True),
+        (MAKE, ["m [1] () : ref (1 -> 1)", f"m [ref 1] () : ref {ONE_SHOT}"], True),
+        (MAKE, [f"m [1] () : ref {ONE_SHOT}", "m [ref 1] () : ref (1 -> 1)"], False),
+        (MAKE, ["m [1] () : ref (1 -{<b>}> 1)"], False),
+        (TWO, ["m [b] [d] () : ref (1 -{<b> /\\ <d>}> 1) * 1"], True),
+        (TWO, ["m [b] [d] () : ref (1 -{<b> \\/ <d>}> 1) * 1"], True),
+        (TAKER, ["m [1] () : ref ((1 -> 1) -> 1)", f"m [ref 1] () : ref ({ONE_SHOT} -> 1)"], True),
+        (BOXED, [f"m [fun a. a * 1] : (1 -> 1) * 1 -> ref ({ONE_SHOT} * 1)"], True),
+        (BOXED, [f"m [fun a. 1 -{{<a>}}> 1] : (1 -> 1) -> ref {ONE_SHOT}"], True),
+    ],
+)
+def test_a_cell_under_fun_gets_the_type_that_its_instances_need(maker, uses, accepted):
+    body = "".join(f"let r = ({each}) in " for each in uses)
+    text = f"let m = {maker} in Fun (b : <b>) => Fun (d : <d>) => fun (u : 1) => {body}()"
+    tester = make_tester("lambda-ms", properties=["declarative", "preservation"])
+    assert tester.examine(SYNTAX.parse(text), thorough=True) is None
+    assert tester.tally.checked["declarative"]
+    assert type_of(text) if accepted else rejection_of(text).rule == "T-Subsume"
 
 
 def test_a_raised_cell_shows_its_subsumption_in_the_derivation():

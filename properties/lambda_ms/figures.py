@@ -1,0 +1,83 @@
+"""The model against the rule files that state chapter 5's figures."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import permutations
+
+from calculi.lambda_ms import errata
+from calculi.lambda_ms import queries as q
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.model import LambdaMs
+from calculi.lambda_ms.reduction import value_in
+from calculi.shared.binding import free_names, fresh
+from calculi.shared.errors import InputError
+from calculi.shared.nodes import Term
+from properties.shared.agreement import agreement, agreement_on, referee
+from properties.shared.figures import Figures
+from properties.shared.property import Case, Discard
+
+FIGURES = Figures(
+    "calculi.lambda_ms",
+    mends={
+        errata.FixAtAnyType: ("T-Fix",),
+        errata.ForallIgnoresBound: ("K-All",),
+        errata.SubstitutionByBound: (
+            *("q", "OK-Var", "instance", "specialised", "measured", "exact", "own", "applied"),
+        ),
+    },
+    ascribed=lambda program, checked: t.Ascribe(program, checked.type),
+    contents=value_in,
+)
+
+
+def _closed(kinds: tuple[q.HasKind, ...], types: tuple[q.HasType, ...], term: Term) -> Term:
+    for variable in reversed(types):
+        term = t.Lam(variable.name, variable.type, term)
+    if kinds and not types:
+        term = t.Lam(fresh("u", free_names(term)), t.UNIT, term)
+    for each in reversed(kinds):
+        term = t.TypeLam(each.name, each.kind, term)
+    return term
+
+
+def _open_term(case: Case) -> Iterator[Term]:
+    yield _closed(case.subject.kinds, case.subject.types, case.subject.term)
+
+
+def _at_derived_types(case: Case) -> Iterator[Term]:
+    """The term, at each type that the figures find for it."""
+    judge = referee(FIGURES, FIGURES.suiting(type(case.model))[0], case.syntax.form)
+    (program,), found = _open_term(case), []
+    with suppress(InputError):
+        term = judge.transcriber.read(program, judge.program.sort)
+        found = [each[0] for each in judge.model.answers(judge.program.typed, term)]
+    if not found:
+        raise Discard
+    for each in found:
+        yield t.Ascribe(program, case.syntax.parse(judge.syntax.show(each), "type"))
+
+
+def _coercions(case: Case) -> Iterator[Term]:
+    query = case.subject
+    for left, right in permutations(dict.fromkeys((query.first, query.second, query.third)), 2):
+        yield _closed(query.kinds, (q.HasType("x", left),), t.Ascribe(t.Var("x"), right))
+
+
+ON_PROGRAMS = agreement(FIGURES, LambdaMs, "declarative", "figures 5.8 to 5.12", every=32)
+declarative_open = agreement_on(
+    *(FIGURES, q.TypingQuery, _open_term, "declarative-open"),
+    "The checker accepts an open term just when the figures do, and at a type that they give.",
+    "figure 5.12",
+    every=2,
+)
+principal_qualifiers = agreement_on(
+    *(FIGURES, q.TypingQuery, _at_derived_types, "principal-qualifiers"),
+    "The checker's type for a term, and so its qualifier for a function, is below the figures'.",
+    "theorem 5.3",
+)
+declarative_subtyping = agreement_on(
+    *(FIGURES, q.SubtypingQuery, _coercions, "declarative-subtyping"),
+    "Subtyping agrees with the figures.",
+    "figure 5.10",
+    every=16,
+)
