@@ -67,10 +67,13 @@ def load_calculus(spec: str) -> Calculus:
     return found
 
 
-def shipped_rules(name: str) -> str | None:
-    """The path of the repaired rules that `extends "NAME"` means; None if that is no calculus."""
+def shipped_rules(name: str) -> str:
+    """The path of the repaired rules that `extends "NAME"` means."""
     if name not in calculus_names():
-        return None
+        close = "".join(
+            f"; did you mean {e}?" for e in get_close_matches(name, calculus_names(), 1)
+        )
+        raise InputError(f"there is no calculus {name!r}, and a file's name ends in .rules{close}")
     figures = load_calculus(name).figures
     if figures is None:
         raise InputError(f"{name} is written in Python alone, so it has no rule file to extend")

@@ -50,8 +50,9 @@ def load_kept(path: str, kept: Mapping[str, str] | None, shown: str = "") -> Cal
     def locate(name: str) -> str | None:
         from qualcheck.registry import shipped_rules
 
-        if not re.fullmatch(r"[\w-]+", name) or not (found := shipped_rules(name)):
+        if not re.fullmatch(r"[\w-]+", name):
             return None
+        found = shipped_rules(name)
         # A copy was kept under the path that the package had then.
         ending = Path(found).parts[-3:]
         return next((each for each in kept or () if Path(each).parts[-3:] == ending), found)

@@ -157,7 +157,8 @@ def _parts(definition: Definition) -> dict[str, str]:
     of_theorems = {e for each in definition.theorems for e in (each.assumed, each.concluded)}
     for rule in (e for k, v in definition.rules.items() if k not in of_theorems for e in v):
         conditions = (f"  if {printer.show(each)}" for each in rule.premises)
-        parts[rule.name] += [printer.show(rule.conclusion), *conditions]
+        name = rule.relation.name if rule.relation.kind == "function" else rule.name
+        parts[name] += [printer.show(rule.conclusion), *conditions]
     for sort, structure in definition.structures.items():
         parts[sort.name] += [f"  {word} always" for word, above in structure.lines if not above]
     return {name: "\n".join(lines) for name, lines in parts.items()}

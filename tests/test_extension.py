@@ -65,7 +65,7 @@ def test_the_tutorial_finds_the_fault_and_then_passes(root, cli, tmp_path, ticke
 
 
 def test_the_changed_rule_file_is_caught(root, cli, tmp_path, mended_tickets):
-    (loose,) = blocks(root / "docs/changing-a-rule.md", "rules")
+    _, loose = blocks(root / "docs/changing-a-rule.md", "rules")
     (tmp_path / "tickets.rules").write_text(mended_tickets, encoding="utf-8")
     (tmp_path / "loose.rules").write_text(loose, encoding="utf-8")
     done = cli("fuzz", "loose.rules", "--first", "--seed", 1, "--workers", 1, "--json")
@@ -98,14 +98,17 @@ def test_the_python_page_finds_the_fault_and_then_passes(root, cli, tmp_path, fa
     }
 
 
-def test_the_changed_rule_is_caught(root, cli, tmp_path):
+@pytest.mark.parametrize(("at", "rules"), [(0, "generous.rules"), (1, "generous.py:Generous")])
+def test_the_changed_rule_is_caught(root, cli, tmp_path, at, rules):
     page = root / "docs/changing-a-rule.md"
+    (tmp_path / "generous.rules").write_text(blocks(page, "rules")[0], encoding="utf-8")
     (tmp_path / "generous.py").write_text(*blocks(page, "python"), encoding="utf-8")
-    (command,) = commands(*blocks(page, "sh"))
+    (command,) = commands(blocks(page, "sh")[at])
     found = cli(*command, "--json", "--workers", 1)
     program = found.json["findings"][0]["program"]
     assert found.status == 1 and "new" in program
-    assert qualcheck.verify(program, "generous.py:Generous")
+    program = "#lang lambda-ms\n" + program.partition("\n")[2]
+    assert qualcheck.verify(program, rules)
     assert qualcheck.verify(program) is None
 
 
