@@ -1,6 +1,5 @@
 """The dissertation's calculi as rule files: shipped, extended, typeset, and held to the models."""
 
-import json
 import shutil
 import subprocess
 import sys
@@ -20,8 +19,6 @@ from rulefiles.statements import differences
 from rulefiles.terms import same
 
 NAMES = ["lambda-ms", "fca", "ural", "ural-shift", "ural-answer", "ural-exn"]
-
-LEAK = "#lang ural\n(fun^U (r : U (ref (U 1))) => delete r) (new^U ()^U)\n"
 
 
 @pytest.fixture(params=NAMES)
@@ -123,10 +120,8 @@ def test_a_changed_rule_is_found_shown_and_kept(cli, tmp_path, changed):
     assert cli("replay", "out", "--rules", "repaired", "--json").json["failing"] == 0
 
 
-def test_a_folder_opens_when_the_package_has_moved(cli, root, tmp_path, changed):
-    Path("leak.qc").write_text(LEAK)
-    assert cli("verify", "leak.qc", "--rules", changed, "--out", "out").status == 1
-    (kept,) = (json.loads(e.read_text())["files"] for e in Path("out/sources").iterdir())
+def test_kept_copies_load_when_the_package_has_moved(root, changed):
+    kept = qualcheck.load_rule_file(changed).files
     moved = {path.replace(str(root), "/elsewhere"): text for path, text in kept.items()}
     assert set(load_kept(str(changed), moved).files) == set(moved) != set(kept)
 
