@@ -178,7 +178,7 @@ class _Writer:
         for index, (at, part) in enumerate(plan.parts):
             self.set(part, f"args[{at}]", known=True)
             self.lines.append(f"allowed{index} = may & args[{at}].all")
-        sorts = plan.conclusion.head.sorts
+        sorts, aliased = plan.conclusion.head.sorts, set()
         for at in places.contexts if places else range(len(args)):
             each = args[at]
             wide = (
@@ -188,11 +188,7 @@ class _Writer:
             )
             if wide and each.head not in (*self.defined, *plan.new_names):
                 self.set(each.head, f"args[{at}]", known=places is not None)
-        aliased = {
-            args[at]: at
-            for at in reversed(range(len(args)))
-            if args[at].head in self.defined and args[at].kind == "meta"
-        }
+                aliased.add(at)
         for name in plan.new_names:
             if name not in self.logical:
                 self.set(name, f"g.fresh({self.constant(name.sort)})", known=True)
@@ -200,9 +196,7 @@ class _Writer:
         for at, each in enumerate(args):
             subject = places is not None and at == places.subject
             skipped = (places and at in places.resources) or (subject and not self.shaped)
-            if not skipped and not (
-                aliased.get(each) == at and (not places or at in places.contexts)
-            ):
+            if not skipped and at not in aliased:
                 self.take_hint(each, f"args[{at}]")
         for left, right in plan.equations:
             self.fail(f"not unify({self.code(left)}, {self.code(right)})")
