@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
-from calculi.shared.binding import weight
+from calculi.shared.binding import free_names, weight
 from calculi.shared.errors import InputError, LimitExceeded, Place
 from calculi.shared.limits import MAX_NESTING, MAX_NODES, allow_deep_terms
 from calculi.shared.nodes import Node, Query, placed
@@ -24,6 +24,9 @@ from rulefiles.phrases import PROGRAMS, STATES, symbol_of
 from rulefiles.printing import Printer
 from rulefiles.terms import HOLE, numbered, query_class
 from rulefiles.trees import Sort, Tree, metas
+
+Built = dict[int, tuple[Tree, Any, set[str]]]
+"""By a tree's identity: its term and that term's free names, where nothing binds them."""
 
 _Line = tuple[str, Place]
 _Scope = Mapping[str, tuple[tuple[Sort, Any], ...]]
@@ -113,9 +116,11 @@ class RuleSyntax(Syntax):
         """Of any sort, run-time forms included."""
         return self._value(sort, [(text, Place(1, 1))], STATES, "the term")
 
-    def build_term(self, tree: Tree, sort: Sort, words: set[str]) -> Node:
+    def build_term(
+        self, tree: Tree, sort: Sort, words: set[str], built: Built | None = None
+    ) -> Node:
         """With its sugar expanded. No name that this makes up is among `words`."""
-        made: Node = _Builder(self.definition, words).node(tree, sort, {}, 0)
+        made: Node = _Builder(self.definition, words, built).node(tree, sort, {}, 0)
         if weight(made) > MAX_NODES:
             raise LimitExceeded(f"the program expands to more than {MAX_NODES:,} nodes")
         return made
@@ -139,12 +144,24 @@ def _sorts_for(grammar: Grammar, sort: Sort, name: str) -> list[Sort]:
 
 
 class _Builder:
-    def __init__(self, definition: Definition, words: set[str]) -> None:
-        self.definition, self.words = definition, words
+    def __init__(self, definition: Definition, words: set[str], built: Built | None) -> None:
+        self.definition, self.words, self.built = definition, words, built
         self.nodes = 0
         self.machine = cache(lambda: Machine(compiler_of(definition)))
 
     def node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
+        if self.built is None or tree.kind != "con":
+            return self._node(tree, sort, scope, depth)
+        known = self.built.get(id(tree))
+        if known and known[2].isdisjoint(scope):
+            return known[1]
+        self.built = None if tree.head.defines else self.built
+        made = self._node(tree, sort, scope, depth)
+        if self.built is not None and (names := free_names(made)).isdisjoint(scope):
+            self.built[id(tree)] = tree, made, names
+        return made
+
+    def _node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
         self.nodes += 1
         if depth > MAX_NESTING:
             raise LimitExceeded(f"the program is nested more than {MAX_NESTING:,} deep", tree.place)

@@ -17,7 +17,7 @@ from calculi.shared.printing import ATOM, Form, Gap, Operand, render
 from rulefiles.earley import Stuck, Token
 from rulefiles.notation import Notation
 from rulefiles.phrases import STATES, atom_of, symbol_of
-from rulefiles.syntax import RuleSyntax
+from rulefiles.syntax import Built, RuleSyntax
 from rulefiles.trees import Sort, Tree
 
 _HERE = Place(1, 1)
@@ -53,6 +53,7 @@ class Transcriber:
         self._phrase = lru_cache(_REMEMBERED)(self._phrase_of)
         self._words = lru_cache(_REMEMBERED)(self._words_of)
         self._readings = lru_cache(_REMEMBERED)(self._readings_of)
+        self._built: Built = {}
         self.parsed_whole = 0
         """How often the quick way failed."""
 
@@ -64,7 +65,9 @@ class Transcriber:
         except KeyError:
             self.parsed_whole += 1
             return self.syntax.parse_term(sort, render(subject, self.form, None))
-        return self.syntax.build_term(tree, sort, set(phrase.names))
+        if len(self._built) > _REMEMBERED:
+            self._built.clear()
+        return self.syntax.build_term(tree, sort, set(phrase.names), self._built)
 
     def may_be(self, subject: Node, sort: Sort) -> bool:
         return sort.base in self._phrase(subject).readings
