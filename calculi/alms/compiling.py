@@ -51,6 +51,8 @@ class Seal:
 
     specs: tuple[t.Declaration, ...]
     in_library: bool
+    tags: frozenset[v.Tag] = frozenset()
+    """For an `abstype`, whose `specs` are its body: the constructors of its affine types."""
 
 
 class Compiler(Matching):
@@ -200,9 +202,14 @@ class Compiler(Matching):
             case t.DefineException(name, argument):
                 return {(CONSTRUCTOR, name): self._tag(name, "exn", argument is not None)}
             case t.Abstype(types, body):
-                self._declare_all((types,), steps)
+                tags = self._declare_all((types,), steps)
+                affine = [each for each in types.definitions if each.kind and each.kind.affine]
+                made = frozenset(tag for each in affine for tag in tags[TYPE, each.name].values())
+                exports = self._declare_all(body, steps)
+                if made:
+                    self._watch(Seal(body, bool(self.name), made), exports, steps)
                 abstract: Exports = {(TYPE, each.name): {} for each in types.definitions}
-                return abstract | self._declare_all(body, steps)
+                return abstract | exports
             case t.DefineModule(name, module):
                 return {(MODULE, name): self._module(module, steps)}
             case t.DefineSignature(name, signature):
@@ -244,13 +251,17 @@ class Compiler(Matching):
                 return self._declare_all(module.declarations, steps)
             assert isinstance(module, t.Sealed)
             specs, structure = self._specs(module.signature), self._module(module.module, steps)
-            exports, seal = self._visible(specs, structure), Seal(specs, bool(self.name))
-            for (space, name), slot in exports.items():
-                if space == VALUE:
-                    watch = _watching(seal, name)
-                    steps.append((self.matcher(t.Bind(name)), (MAP, watch, self._read(slot))))
-                    exports[space, name] = self.scope.table[VALUE, name]
+            exports = self._visible(specs, structure)
+            self._watch(Seal(specs, bool(self.name)), exports, steps)
             return exports
+
+    def _watch(self, seal: Seal, exports: Exports, steps: Steps) -> None:
+        """Have each value that is exported go by the monitor."""
+        for (space, name), slot in exports.items():
+            if space == VALUE:
+                watch = _watching(seal, name)
+                steps.append((self.matcher(t.Bind(name)), (MAP, watch, self._read(slot))))
+                exports[space, name] = self.scope.table[VALUE, name]
 
     def _specs(self, signature: t.Signature) -> tuple[t.Declaration, ...]:
         """With no signature's name, and no `include`, left in it."""

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 
 from calculi.alms import terms as t
 from calculi.alms.tokens import is_operator
-from calculi.alms.types import NO_FIELDS, Quantified, Recursive, is_bound, is_row, stem
+from calculi.alms.types import NO_FIELDS, Quantified, Recursive, is_bound, is_row, map_parts, stem
 from calculi.alms.unfolding import Unfolding
 from calculi.core_alms.types import Applied, Arrow, Qualifier, Type, TypeVar, U, names_in
 
@@ -60,9 +60,11 @@ class Naming:
                 return self._binder(t.MU, (name,), body, U)
             case Applied(t.RECORD | t.ADDITIVE | t.VARIANT as brackets, (fields,)):
                 return self._row(brackets, fields)
+        if parts := map_parts(type := self._shown(type)):
+            return t.TypeMap(self.visit(self.solver.resolve(parts[1].instance([parts[0]]))))
         assert isinstance(type, Applied)
         if is_row(type):
-            return self._row(t.RECORD, type)
+            return self._row(t.BARE if type.arguments else t.RECORD, type)
         title = self.solver.state.kind(type).title
         bare = t.split_path(title)[1]
         title = bare if is_operator(bare) or bare.isdigit() else title.removeprefix(self.within)
@@ -76,9 +78,13 @@ class Naming:
         self.names = {k: v for k, v in self.names.items() if k not in names} | hidden
         return made
 
+    def _shown(self, type: Type) -> Type:
+        """A map over a row that is known is written as the row that it gives."""
+        return self.solver.resolve(self.solver.shape(type)) if map_parts(type) else type
+
     def _row(self, brackets: str, rest: Type) -> t.Written:
         fields = []
-        while isinstance(rest, Applied) and is_row(rest) and rest.arguments:
-            fields.append((rest.name[1:], self.visit(rest.arguments[0])))
+        while isinstance(rest := self._shown(rest), Applied) and is_row(rest) and rest.arguments:
+            fields.append((t.spelt(rest.name[1:], brackets), self.visit(rest.arguments[0])))
             rest = rest.arguments[1]
         return t.TypeRow(brackets, tuple(fields), None if rest == NO_FIELDS else self.visit(rest))

@@ -312,7 +312,8 @@ class Inference(Coercions, ABC):
         fields: list[tuple[str, Type]] = []
         shape, known = goal.shape, {}
         if isinstance(shape, Applied) and shape.name in (t.RECORD, t.ADDITIVE):
-            known = dict(reversed(self.solver.fields_of(shape.arguments[0])[0]))
+            found = self.solver.fields_of(shape.arguments[0])[0]
+            known = {t.spelt(label, t.RECORD): each for label, each in reversed(found)}
 
         def field(label: str, contents: Term) -> None:
             inner = goal.of(known.pop(label, None))

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 from calculi.alms import terms as t
 from calculi.alms.demands import Demands
 from calculi.alms.scope import CONSTRUCTOR, TYPE, TYPE_VARIABLE, Exports
-from calculi.alms.types import NO_FIELDS, Kind, quantify, row
+from calculi.alms.types import NO_FIELDS, Kind, mapped, quantify, row
 from calculi.core_alms.qualifying import within_limit
 from calculi.core_alms.types import (
     COVARIANT,
@@ -73,7 +73,17 @@ class Kinding(Demands):
             case t.TypeRow(brackets, fields, last):
                 end = NO_FIELDS if last is None else self.read(last, variables)
                 types = [(label, self.read(each, variables)) for label, each in fields]
-                return Applied(brackets, (row(types, end),))
+                return (
+                    row(types, end) if brackets == t.BARE else Applied(brackets, (row(types, end),))
+                )
+            case t.TypeMap(inner):
+                name = next((e for e, sure in _free_variables(inner, frozenset()) if sure), None)
+                if name is None:
+                    self.reject("form", "{} has no variable to stand for a row", written)
+                taken = {each for type in variables.values() for each in free_names(type)}
+                field = TypeVar(fresh(f"`{name[1:]}~", taken))
+                body = self.read(inner, {**variables, name: field})
+                return mapped(self._variable(name, variables), field.name, body)
         assert isinstance(written, t.TypeName)
         arguments = [self.read(each, variables) for each in written.arguments]
         if written.name == PRODUCT:

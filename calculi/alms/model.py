@@ -14,6 +14,7 @@ from calculi.alms.evaluation import Evaluation, Monitor
 from calculi.alms.machine import Ended, Exit, Machine
 from calculi.alms.results import has_type
 from calculi.shared.derivation import Message
+from calculi.shared.limits import collector_paused
 from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Checked, Config, Run, Step
 from calculi.shared.reduction import BigStep
 
@@ -32,6 +33,7 @@ class Elaborated(Checked):
 class Alms(Checker, Evaluation, BigStep):
     """A step is a call. A run has two states: the program, and its result."""
 
+    @collector_paused()
     def check(self, program: t.Program) -> Checked:
         interface, expansion = self.program(program)
         checked = Elaborated(interface, program)

@@ -21,7 +21,7 @@ from calculi.core_alms.constraints import Subtype
 from calculi.core_alms.types import UNIT, Applied, Type, TypeVar
 from calculi.shared.binding import free_names, substitute
 from calculi.shared.derivation import Judgement
-from calculi.shared.nodes import Node, map_children, walk
+from calculi.shared.nodes import Node, map_children, updated, walk
 from calculi.shared.rules import rule
 
 SEALING = Judgement("sealing", "{1} meets its signature")
@@ -77,7 +77,8 @@ class Modules(Declarations):
         if isinstance(signature, t.Refined):
             name = signature.definition.name
             with self.scope.nested():
-                given[name] = self.declare(t.DefineTypes((signature.definition,)))[TYPE, name]
+                own = updated(signature.definition, name=t.split_path(name)[1])
+                given[name] = self.declare(t.DefineTypes((own,)))[TYPE, own.name]
             exports = self.signature(signature.signature, given)
             if name in given:
                 self.reject("scope", "the signature has no abstract type {}", name)
@@ -95,7 +96,11 @@ class Modules(Declarations):
             case t.ValueSpec(name, written):
                 return {(VALUE, name): self.binding(name, self.scheme(written))}
             case t.ModuleSpec(name, signature):
-                return self.inside(name, partial(self.signature, signature, {}))
+                inner = {k.removeprefix(f"{name}."): k for k in given if k.startswith(f"{name}.")}
+                left = {key: given.pop(path) for key, path in inner.items()}
+                exports = self.inside(name, partial(self.signature, signature, left))
+                given |= {inner[key]: kind for key, kind in left.items()}
+                return exports
             case t.Include(signature):
                 return self.signature(signature, given)
             case t.DefineTypes((only,)) if only.name in given and _is_abstract(only):

@@ -407,3 +407,14 @@ class ThreadingDropsState(Alms):
 
     def next_state(self, state: tuple[str, ...]) -> t.Pattern:
         return t.Wildcard()
+
+
+@mutant(
+    "abstype-keeps-its-kind",
+    witness="abstype t : A = K with let k = K let use K = 0 end in use k + use k",
+)
+class AbstypeKeepsItsKind(Alms):
+    """Outside an `abstype`, a type still has the kind of its representation."""
+
+    def hide(self, actual: Kind, declared: Kind) -> None:
+        actual.concrete = False

@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from calculi.alms import values as v
+from calculi.alms.terms import RECORD, spelt
 from calculi.alms.values import BOOLEANS, TAGS, Char, Handle, Stuck, raised
 
 if TYPE_CHECKING:
@@ -105,6 +106,8 @@ _pure("mvar", lambda _: v.MVar(), tuple)
 _pure("array", lambda size: _bounded(size, lambda: [()] * size), int)
 _pure("size", len, list)
 _pure("get", lambda array, at: array[_index(array, at)], list, int)
+_pure("variant_label", lambda variant: (variant.depth, variant.label), v.Variant)
+_pure("variant_value", lambda variant: variant.argument, v.Variant)
 _define("random", lambda machine, _: machine.numbers.getrandbits(31), tuple)
 _define("arguments", lambda machine, _: v.from_list(list(machine.world.arguments)), tuple)
 _define("fork", lambda machine, thunk: machine.fork(thunk), v.Callee)
@@ -119,6 +122,17 @@ def _index(array: list[Any], at: int) -> int:
     if not 0 <= at < len(array):
         raise ValueError
     return at
+
+
+@_primitive("field_thunk", int, str, v.Record)
+def _field_thunk(_: Machine, depth: int, label: str, record: v.Record) -> object:
+    found = [each for name, each in record.fields if name == spelt(label, RECORD)]
+    if not (record.additive and 0 <= depth < len(found)):
+        raise Stuck("a field is selected from something that lacks it")
+    if record.spent:
+        raise Stuck("an additive record is used twice")
+    record.spent = True
+    return found[depth]
 
 
 @_primitive("raise", v.Data)

@@ -13,6 +13,7 @@ from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, sepa
 _APPLIED = 20
 _ESCAPED = {character: f"\\{letter}" for letter, character in ESCAPES.items()}
 _BRACKETS = {t.RECORD: ("{ ", " }"), t.ADDITIVE: ("{+ ", " +}"), t.VARIANT: ("[ ", " ]")}
+_BRACKETS[t.BARE] = ("(", ")")
 
 
 def quoted(text: str, quote: str) -> str:
@@ -80,8 +81,9 @@ def _items(pair: Any) -> list[Any]:
 
 def _row(brackets: str, fields: Iterable[object], rest: object) -> Form:
     opening, closing = _BRACKETS[brackets]
-    inside = separated(fields, *((" |" if brackets == t.VARIANT else ","), BREAK))
-    if brackets != t.VARIANT and rest and not inside.parts:
+    alternatives = brackets in (t.VARIANT, t.BARE)
+    inside = separated(fields, " |" if alternatives else ",", BREAK)
+    if not alternatives and rest and not inside.parts:
         opening += "| "
     return Form(
         ATOM, opening, inside, *((" | " * bool(inside.parts), rest) if rest else ()), closing
@@ -105,8 +107,10 @@ def _type(type: t.Written | t.Join) -> Form:
         case t.TypeBinder(word, names, body):
             return Form(0, f"{word} {' '.join(names)}. ", body)
         case t.TypeRow(brackets, fields, rest):
-            before, after = ("`", " of ") if brackets == t.VARIANT else ("", " : ")
+            before, after = ("`", " of ") if brackets in (t.VARIANT, t.BARE) else ("", " : ")
             return _row(brackets, (Form(0, before + k + after, v) for k, v in fields), rest)
+        case t.TypeMap(body):
+            return Form(ATOM, "(", at(_APPLIED, body), " ...)")
         case t.TypeName(name, ()):
             return Form(ATOM, name)
         case t.TypeName(name, (only,)) if is_prefix(name):

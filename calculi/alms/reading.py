@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import partial
 
 from calculi.alms import terms as t
-from calculi.alms.reading_terms import TermReader
+from calculi.alms.reading_terms import DECLARATIONS, TermReader
 from calculi.alms.sources import library_names
 from calculi.shared.errors import InputError, Place
-from calculi.shared.limits import allow_deep_terms
+from calculi.shared.limits import allow_deep_terms, collector_paused
 from calculi.shared.model import Elsewhere
 from calculi.shared.nodes import placed, updated, walk
 
-_DECLARATIONS = ("let", "type", "abstype", "exception", "module", "open", "include", "local")
 _SPECS = ("val", "type", "exception", "module", "include")
 
 
@@ -22,9 +21,9 @@ class Reader(TermReader):
 
     def program(self) -> t.Program:
         start, declarations = self.peek(), []
-        while self.sees(*_DECLARATIONS, "#load", ";;") or (self.trusted and self.sees("val")):
+        while self.sees(*DECLARATIONS, "#load", ";;") or (self.trusted and self.sees("val")):
             token = self.peek()
-            if token.kind == "let" and self.peek(1).kind in _DECLARATIONS:
+            if token.kind == "let" and self.peek(1).kind in DECLARATIONS:
                 break
             if not self.accept(";;"):
                 declarations.append(self.declaration())
@@ -42,11 +41,12 @@ class Reader(TermReader):
         return self.put(t.Program(tuple(declarations), result), start)
 
     def _load(self) -> t.Declaration:
-        return t.Load(self.take().text if self.sees("name") else self.unquote(self.need("string")))
+        name = self.take().text if self.sees("name") else self.unquote(self.need("string"))
+        return t.Load(name)
 
     def _declarations(self, closing: str) -> tuple[t.Declaration, ...]:
         found = []
-        while self.sees(*_DECLARATIONS) or (self.trusted and self.sees("val", "#load")):
+        while self.sees(*DECLARATIONS) or (self.trusted and self.sees("val", "#load")):
             found.append(self.nested(self.declaration))
             self.accept(";;")
         if not self.accept(closing):
@@ -167,6 +167,7 @@ def _threads(declaration: t.Declaration) -> bool:
     return any(isinstance(each, t.Threaded) for each in parts)
 
 
+@collector_paused()
 def parse(text: str, name: str = "", *, trusted: bool = False) -> t.Program:
     """With a name, every place says that it is in that file."""
     allow_deep_terms()

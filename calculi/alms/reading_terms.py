@@ -12,6 +12,7 @@ from calculi.shared.nodes import Term, placed, updated
 
 T = TypeVar("T")
 
+DECLARATIONS = ("let", "type", "abstype", "exception", "module", "open", "include", "local")
 _LITERALS = ("int", "float", "char", "string")
 _ATOMS = (*_LITERALS, "name", "upper", "label", "true", "false", "(", "[", "{", "{+")
 _OPEN_ENDED = ("let", "fun", "function", "if", "match", "try")
@@ -204,7 +205,7 @@ class TermReader(TypeReader, ABC):
 
     def _open_ended(self) -> Term:
         if self.sees("let"):
-            self.at += self.peek(1).kind in ("open", "module", "type", "exception")
+            self.at += self.peek(1).kind in DECLARATIONS[1:]
             declaration = self.declaration()
             self.need("in")
             return t.Let(declaration, self.expression())

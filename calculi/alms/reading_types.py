@@ -88,11 +88,16 @@ class TypeReader(Tokens):
         while self.sees("name") and self.peek().text != "qualifier":
             token = self.take()
             arguments = [self.put(t.TypeName(token.text, tuple(arguments)), token)]
-        if self.sees("..."):
-            self.refuse("mapping over a row with '...' is not supported", self.peek())
         if len(arguments) > 1:
             self.fail("the type that takes these arguments")
-        return arguments[0]
+        return self._mapped(arguments[0], self.take()) if self.sees("...") else arguments[0]
+
+    def _mapped(self, body: t.Written, dots: Token) -> t.Written:
+        if isinstance(body, t.TypeVariable):
+            return body
+        if self._in_head:
+            self.refuse("in a pattern, only a variable can have '...'", dots)
+        return self.put(t.TypeMap(body), dots)
 
     def _type_atoms(self) -> list[t.Written]:
         token = self.peek()
@@ -114,13 +119,15 @@ class TypeReader(Tokens):
             return [self.put(self.nested(self._row, *_ROWS[token.kind]), token)]
         if not self.accept("("):
             self.fail("a type")
+        if self.sees("label"):
+            return [self.put(self.nested(self._row, t.BARE, ")"), token)]
         inside = self.separated(lambda: self.nested(self.type_), ",")
         self.need(")")
         return inside
 
     def _row(self, brackets: str, closing: str) -> t.Written:
         fields: list[tuple[str, t.Written]] = []
-        if brackets == t.VARIANT:
+        if brackets in (t.VARIANT, t.BARE):
             self.accept("|")
             while self.sees("label") or (self.sees("upper") and "." not in self.peek().text):
                 label = self.take().text.lstrip("`")

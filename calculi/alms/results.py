@@ -35,7 +35,8 @@ def _parts(solver: Solver, value: Any, shape: Type) -> list[tuple[Any, Type]] | 
         fits = isinstance(value, tuple) and len(value) == len(shape.arguments)
         return list(zip(value, shape.arguments, strict=True)) if fits else None
     if shape.name in (t.RECORD, t.VARIANT):
-        fields = dict(reversed(solver.fields_of(shape.arguments[0])[0]))
+        found = solver.fields_of(shape.arguments[0])[0]
+        fields = {t.spelt(label, shape.name): each for label, each in reversed(found)}
         if isinstance(value, v.Variant) and shape.name == t.VARIANT:
             shown = value.label in fields and not value.depth
             return [(value.argument, fields[value.label])] if shown else []

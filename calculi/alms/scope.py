@@ -53,7 +53,7 @@ class Scope:
         """None if it is not defined."""
         first, *others = _keys(space, name)
         found = self.table.get(first)
-        if found is None and first[0] in (MODULE, TYPE) and first[1] in ON_DEMAND:
+        if found is None and first[0] in (MODULE, TYPE, VALUE) and first[1] in ON_DEMAND:
             found = self.library(ON_DEMAND[first[1]]).get(first)
         for key in others:
             found = None if found is None else found.get(key)

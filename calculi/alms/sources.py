@@ -10,17 +10,21 @@ ON_DEMAND = {
     "Channel": "libchannel",
     "Contract": "libcontract",
     "Future": "libfuture",
+    "INTERNALS": "libprim",
     "IO": "libio",
     "Lock": "libmvar",
     "MVar": "libmvar",
+    "Prim": "libprim",
     "Queue": "libqueue",
     "Socket": "libsocket",
     "Thread": "libmvar",
     "array": "libarray",
     "lock": "libmvar",
     "mvar": "libmvar",
+    "rowCase": "librow",
+    "|->": "librow",
 }
-"""The modules and types that need no `#load`. Each is checked only if a program names it."""
+"""The names that need no `#load`. Each is checked only if a program names it."""
 
 _FOLDER = files("calculi.alms") / "lib"
 

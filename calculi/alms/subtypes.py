@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NoReturn
 
 from calculi.alms.display import Naming
-from calculi.alms.terms import EXISTS, FORALL
-from calculi.alms.types import Quantified, is_row, row
+from calculi.alms.terms import EXISTS, FORALL, RECORD, spelt
+from calculi.alms.types import Quantified, is_row, map_parts, row
 from calculi.alms.unfolding import MOST_UNFOLDINGS, Unfolding
 from calculi.alms.unknowns import OpenProblem
 from calculi.core_alms.constraints import Atom, Origin, Problem, Rewrite, Subqualifier, Subtype
@@ -138,6 +138,13 @@ class Subtyping(Unfolding, Generalisation):
         if not blockers or state.is_unknown(lower) or state.is_unknown(upper):
             state.unfolded.add(atom)
             return self.rewrite([atom], [replace(atom, lower=lower, upper=upper)])
+        if (left := map_parts(lower)) and (right := map_parts(upper)):
+            field = [state.skolem("`", state.now)]
+            sides = ([fields, around.instance(field)] for fields, around in (left, right))
+            return self.rewrite([atom], equal(next(sides), next(sides), atom.origin))
+        for one, other in ((lower, upper), (upper, lower)):
+            if map_parts(one) and isinstance(other, Applied) and is_row(other):
+                return self._extend(atom, one, other)
         for one, other in ((atom.lower, atom.upper), (lower, upper)):
             if isinstance(one, Applied) and isinstance(other, Applied) and one.name == other.name:
                 return self.rewrite([atom], equal(one.arguments, other.arguments, atom.origin))
@@ -151,23 +158,32 @@ class Subtyping(Unfolding, Generalisation):
         """Bring the first label of one row to the front of the other."""
         wanted, other = (lower, upper) if lower.arguments else (upper, lower)
         fields, rest = self.fields_of(other)
-        label, state = wanted.name[1:], self.state
+        label = wanted.name[1:]
         for at, (name, _) in enumerate(fields):
-            if name == label:
-                aligned = row([fields.pop(at), *fields], rest)
+            if spelt(name, RECORD) == spelt(label, RECORD):
+                aligned = row([(label, fields.pop(at)[1]), *fields], rest)
                 return self.rewrite([atom], [replace(atom, upper=aligned)])
-        if not (isinstance(rest, TypeVar) and state.is_unknown(rest)):
-            self.refute(atom.origin, f"only one of them has the label {label}")
-        end = self.fields_of(wanted)[1]
-        if isinstance(end, TypeVar) and state.same_size[end.name] == state.same_size[rest.name]:
+        return self._extend(atom, rest, wanted)
+
+    def _extend(self, atom: Subtype, rest: Type, wanted: Applied) -> Rewrite:
+        """Give the unknown that a row ends in the first label of `wanted`, or end it there."""
+        state, label, end, other = self.state, wanted.name[1:], self._end(rest), self._end(wanted)
+        if not (isinstance(end, TypeVar) and state.is_unknown(end)):
+            which = f"the label {label}" if label else "a known end"
+            self.refute(atom.origin, f"only one of them has {which}")
+        if isinstance(other, TypeVar) and state.same_size[other.name] == state.same_size[end.name]:
             self.refute(atom.origin, f"only one of them can have the label {label}")
-        return self.rewrite((), [atom], {rest.name: row([(label, state.fresh())], state.fresh())})
+        more = row([(label, state.fresh())], state.fresh()) if label else wanted
+        return self.rewrite((), [atom], {end.name: more})
+
+    def _end(self, rest: Type) -> Type:
+        while parts := map_parts(rest := self.fields_of(rest)[1]):
+            rest = parts[0]
+        return rest
 
     def fields_of(self, rest: Type) -> tuple[list[tuple[str, Type]], Type]:
         fields = []
-        while (
-            isinstance(rest := self.state.head(rest), Applied) and is_row(rest) and rest.arguments
-        ):
+        while isinstance(rest := self.shape(rest), Applied) and is_row(rest) and rest.arguments:
             fields.append((rest.name[1:], rest.arguments[0]))
             rest = rest.arguments[1]
         return fields, rest

@@ -12,7 +12,7 @@ from calculi.shared.nodes import Node, Term, children, node, placed
 
 UNIT, TRUE, FALSE, NIL, CONS = "()", "true", "false", "[]", "::"
 FORALL, EXISTS, MU = "all", "ex", "mu"
-RECORD, ADDITIVE, VARIANT = "{}", "{++}", "[|]"
+RECORD, ADDITIVE, VARIANT, BARE = "{}", "{++}", "[|]", "(|)"
 
 
 class Written(Node):
@@ -72,6 +72,13 @@ class TypeRow(Written):
     brackets: str
     fields: tuple[tuple[str, Written], ...]
     rest: Written | None = None
+
+
+@node
+class TypeMap(Written):
+    """τ ..., where the first variable of τ is a row: that row, with τ around each of its fields."""
+
+    body: Written
 
 
 @node
@@ -402,6 +409,11 @@ def split_path(name: str) -> tuple[tuple[str, ...], str]:
         module, _, name = name.partition(".")
         modules.append(module)
     return tuple(modules), name
+
+
+def spelt(label: str, brackets: str) -> str:
+    """A row may serve both a record and a variant, whose labels differ in their first letter."""
+    return (label[0].upper() if brackets in (VARIANT, BARE) else label[0].lower()) + label[1:]
 
 
 def binders(pattern: Node) -> Iterator[Bind]:

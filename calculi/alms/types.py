@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from calculi.alms.terms import ADDITIVE, EXISTS, RECORD, VARIANT
+from calculi.alms.terms import ADDITIVE, EXISTS, FORALL, RECORD, VARIANT
 from calculi.core_alms.types import (
     COVARIANT,
     INVARIANT,
@@ -31,6 +31,7 @@ from calculi.shared.nodes import binds, node
 
 EXN = Applied("exn")
 NO_FIELDS = Applied(":")
+_MAP = "..."
 
 
 @node
@@ -133,10 +134,25 @@ def is_row(type: Type) -> bool:
     return isinstance(type, Applied) and type.name[0] == ":" and "/" not in type.name
 
 
+def mapped(fields: Type, variable: str, body: Type) -> Type:
+    """The row that has `body` for each of `fields`, with that field for the variable."""
+    return Applied(_MAP, (fields, Quantified(FORALL, (variable,), body)))
+
+
+def map_parts(type: Type) -> tuple[Type, Quantified] | None:
+    """If it is `mapped`: the row, and what to put around each field."""
+    match type:
+        case Applied(name, (fields, Quantified() as around)) if name == _MAP:
+            return fields, around
+    return None
+
+
 @cache
 def _structural(name: str) -> Kind:
     if name == NO_FIELDS.name:
         return Kind(name, (), (), title="no more labels")
+    if name == _MAP:
+        return Kind(name, ("`r", "`a"), (INVARIANT,) * 2, False, (0, 1), title=name, lazy=True)
     if name in (RECORD, ADDITIVE, VARIANT):
         return Kind(name, ("`r",), (COVARIANT,), name == ADDITIVE, (0,), title=name)
     guards = () if name == PRODUCT else (0,)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calculi.alms.types import Kind, Recursive, is_bound
+from calculi.alms.types import Kind, Quantified, Recursive, is_bound, is_row, map_parts
 from calculi.alms.unknowns import Unknowns
 from calculi.core_alms.kinding import Kinding
 from calculi.core_alms.types import (
@@ -60,6 +60,8 @@ class Unfolding(Kinding):
         if isinstance(type, Recursive):
             return type.unfolded()
         assert isinstance(type, Applied)
+        if parts := map_parts(type):
+            return self._map(type, *parts)
         kind = self.state.kind(type)
         if kind.expansion is not None:
             return substitute(kind.expansion, for_parameters(type.arguments))
@@ -68,6 +70,15 @@ class Unfolding(Kinding):
             if self._matches(patterns, type.arguments, found):
                 return substitute(result, found)
         raise _Blocked(type)
+
+    def _map(self, whole: Applied, fields: Type, around: Quantified) -> Type:
+        head, blocker = self._unfold(fields)
+        if not (isinstance(head, Applied) and is_row(head)):
+            raise _Blocked(blocker or head)
+        if not head.arguments:
+            return head
+        first, rest = head.arguments
+        return Applied(head.name, (around.instance([first]), Applied(whole.name, (rest, around))))
 
     def _matches(
         self, patterns: Sequence[Type], types: Sequence[Type], found: dict[TypeVar, Type]

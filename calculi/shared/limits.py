@@ -1,7 +1,10 @@
 """How large and how deep a program may be."""
 
+import gc
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 MAX_FILE_BYTES = 1_000_000
 MAX_NESTING = 2_500
@@ -16,6 +19,18 @@ _C_CALLS_WITH_LARGE_STACK = 100_000
 _C_CALLS_OTHERWISE = 8_500 if sys.version_info < (3, 12, 3) and sys.platform != "win32" else 0
 
 _this_thread = threading.local()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """While a large tree is built, which the collector would go through again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def allow_deep_terms() -> None:

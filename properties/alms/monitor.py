@@ -1,12 +1,14 @@
 """Watches a run for reuse, unjust blame, and misuse of the libraries. It never sees a type."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from calculi.alms import values as v
 from calculi.alms.compiling import Seal
 from calculi.alms.evaluation import CONTEXT, VALUE, Monitor
+from properties.alms.abstypes import Ledger, hides_again
 from properties.alms.seals import STANDARD, Guard, Plan
 
 SEALING, BLAME, SESSIONS, CAPABILITIES = "sealing", "blame", "sessions", "capabilities"
@@ -16,8 +18,11 @@ _PLANS: WeakKeyDictionary[Seal, Plan] = WeakKeyDictionary()
 
 
 class Watcher(Monitor):
-    def __init__(self, redefined: Collection[str]) -> None:
+    def __init__(self, redefined: Collection[str], *, packs: bool = False) -> None:
         self.standard = [name for name in STANDARD if name not in redefined]
+        self.packs = packs
+        """Whether the program has an existential that hides a type as unlimited."""
+        self._ledgers: dict[Seal, Ledger | None] = {}
         self.seen: set[str] = set()
         """The topics on which something happened that could have been a breach."""
         self.breaches: dict[str, tuple[str, str]] = {}
@@ -33,13 +38,17 @@ class Watcher(Monitor):
         self.forks = True
 
     def sealed(self, seal: Seal, name: str, value: Any) -> Any:
+        report = partial(self._report, SEALING)
+        if seal.tags:
+            if seal not in self._ledgers:
+                watched = not (self.packs or hides_again(seal))
+                self._ledgers[seal] = Ledger(seal.tags, report, self._met) if watched else None
+            ledger = self._ledgers[seal]
+            return ledger.cross(value, leaving=True) if ledger else value
         if seal not in _PLANS:
             _PLANS[seal] = Plan(seal, STANDARD if seal.in_library else self.standard)
         plan = _PLANS[seal]
-        guard = Guard(
-            plan, lambda cause, sentence: self._report(SEALING, cause, sentence), self._met
-        )
-        return guard.cross(value, plan.shapes[name], leaving=True)
+        return Guard(plan, report, self._met).cross(value, plan.shapes[name], leaving=True)
 
     def _met(self) -> None:
         self.seen.add(SEALING)

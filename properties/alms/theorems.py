@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from calculi.alms import terms as t
+from calculi.core_alms.types import is_unlimited
 from calculi.shared.model import OUT_OF_FUEL, STUCK, Run
 from calculi.shared.nodes import walk
 from properties.alms.assignment import ByAssignment
@@ -14,11 +15,19 @@ from properties.shared.property import Case, Discard, Violation, theorem
 SCHEDULES = 8
 """How many a program with threads is run under."""
 
+_UNSAFE = ("Unsafe", "Prim", "libwire", "libprim")
+
 
 class _Survey(NamedTuple):
     unsafe: bool
     threaded: bool
     redefined: set[str]
+    packs: bool
+
+
+def _packs_as_unlimited(part: object) -> bool:
+    hides = part.names if isinstance(part, t.TypeBinder) and part.word == t.EXISTS else ()
+    return any(map(is_unlimited, hides))
 
 
 def _survey(case: Case) -> _Survey:
@@ -26,21 +35,22 @@ def _survey(case: Case) -> _Survey:
         parts = list(walk(case.subject))
         names = {each.name for each in parts if isinstance(each, t.Var | t.Load | t.ModuleName)}
         case.scratch[_survey] = _Survey(
-            any(name.startswith(("Unsafe", "libwire")) for name in names),
+            any(name.partition(".")[0] in _UNSAFE for name in names),
             any(isinstance(each, t.Threaded) for each in parts),
             {each.name for each in parts if isinstance(each, t.TypeDefinition)},
+            any(map(_packs_as_unlimited, parts)),
         )
     survey: _Survey = case.scratch[_survey]
     if survey.unsafe:
-        raise Discard  # nothing is claimed of a program that uses `unsafeCoerce`
+        raise Discard  # nothing is claimed of a program that can reach `unsafeCoerce` or its like
     return survey
 
 
 def _watched(case: Case) -> list[tuple[Run, Watcher]]:
     if _watched not in case.scratch:
-        redefined, runs = _survey(case).redefined, case.scratch.setdefault(_watched, [])
+        survey, runs = _survey(case), case.scratch.setdefault(_watched, [])
         for seed in range(SCHEDULES):
-            watcher = Watcher(redefined)
+            watcher = Watcher(survey.redefined, packs=survey.packs)
             runs.append((case.model.watch(case.run.start, case.fuel, watcher, seed), watcher))
             if not watcher.forks:
                 break
@@ -62,8 +72,8 @@ def _no_breach(case: Case, topic: str) -> None:
 
 @theorem("sealed-once", "§3.1")
 def sealed_once(case: Case) -> None:
-    """A value or a function that a signature seals as affine is used at most once, and no client
-    forges one."""
+    """A value or a function that a signature or an `abstype` seals as affine is used at most once,
+    and no client forges one."""
     _no_breach(case, SEALING)
 
 

@@ -21,6 +21,12 @@ TOKEN = """module M : sig
     let lend f = let g = f () in g (); g ()
   end
   let Some (a, b) = M.make () """
+ABSTYPE = """abstype t : A = K of int with
+    let make () = let it = K 0 in [it, it]
+    let use (K n) = n
+    let lend f = f (K 0)
+  end
+  let [a, b] = make () """
 SESSION = """#load "libsessiontype" open SessionType let place = newRendezvous ()
   in Thread.fork (fun () -> recv (accept place)); let c = request place in """
 ARRAYS = '#load "libarraycap" open AArray let ((a, c), (b, d)) = (new 1 0, new 1 0) in '
@@ -33,6 +39,9 @@ ARRAYS = '#load "libarraycap" open AArray let ((a, c), (b, d)) = (new 1 0, new 1
         (TOKEN + "in M.use [a, b, a]", ["value used twice"]),
         (TOKEN + "in M.use [()]", ["forged"]),
         (TOKEN + "in M.lend (fun _ () -> ())", ["function used twice"]),
+        (ABSTYPE + "in use a + use b", []),
+        (ABSTYPE + "in use a + use a", ["value used twice"]),
+        (ABSTYPE + "in lend (fun x -> use x + use x)", ["value used twice"]),
         (SESSION + "send 1 c", []),
         (SESSION + "recv c", ["recv and recv"]),
         (SESSION + "sel1 c", ["recv and select"]),

@@ -74,6 +74,23 @@ STEP = "let step n = (n, n + 1) "
         ),
         ('open Contract in try flat ((<) 0) ("n", "p") 0; "" with Blame (who, _) -> who', '"p"'),
         ('in try IO.openFile "x" IO.WriteMode; 0 with IOError _ -> 1', "1"),
+        ("in rowCase (#A (`A 2)) {+ a = id, a = fun n -> n * 10 +}", "20"),
+        (
+            '#load "libsessiontype3" open SessionType let place = newRendezvous () '
+            "type menu = ~⊕(`Stop of 1 | `Echo of !int; ?int; 1) "
+            "let serve (c : menu dual channel) = follow c "
+            "{+ stop _ = (), echo c = (let (n, c) = recv c in ignore (send n c)) +} "
+            "in Thread.fork (fun () -> serve (accept (place : menu rendezvous))); "
+            "choose (request place) (`Echo (fun c -> fst (recv (send 7 c))))",
+            "7",
+        ),
+        ('#load "libsocketcap" open ASocket in try socket (); 0 with SocketError _ -> 1', "1"),
+        ('in Prim.Exn.tryfun_string (fun () -> raise (IOError "no"))', 'Left (Right "no")'),
+        (
+            'open INTERNALS.Contract let f = once "o" id let g = unfunc any any ("n", "p") f '
+            'in try g (g ""); "" with Blame (who, _) -> who',
+            '"p"',
+        ),
     ],
 )
 def test_result(result, text, value):

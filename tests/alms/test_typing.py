@@ -78,6 +78,24 @@ ARRAYS = '#load "libarraycap" open AArray '
             "- : int",
         ),
         ("abstype t : A = K with let f (x : t) y = (x, y) end", "val f : t -> `a -> t * `a"),
+        (
+            "let f v = rowCase v {+ on = fun n -> n + 1, off = fun () -> 0 +}",
+            "val f : [ `On of int | `Off of unit ] -> int",
+        ),
+        (
+            "type `r all_ = { `r list ... } let f (x : (`A of int | `B of bool) all_) = x.b",
+            "val f : { a : int list, b : bool list } -> bool list",
+        ),
+        (
+            "let f (x : { `r list ... }) = x",
+            "val f : { | (`a list ...) } -> { | (`a list ...) }",
+        ),
+        (
+            "module type S = sig module B : sig type t end val x : B.t end module M : S with "
+            "type B.t = int = struct module B = struct type t = int end let x = 1 end in M.x",
+            "- : int",
+        ),
+        ("in let local let y = 1 with let z = y end in z", "int"),
     ],
 )
 def test_the_type_that_is_printed(types, text, last):
@@ -136,6 +154,14 @@ def test_the_type_that_is_printed(types, text, last):
         (SESSIONS + "let f (c : (!int; 1) dual channel) = send 1 c", "is not"),
         ("in (1 :> unit -> unit)", "coercible: int cannot be coerced to unit -> unit"),
         ("let f !c = let g x y = swap c in g 1", "must be given all 2 of its arguments"),
+        ("in rowCase (`C 1) {+ a = id +}", "only one of them has the label C"),
+        ("let f (x : { `r list ... }) = (x, x)", "usage: the affine variable x"),
+        (
+            "let f : all `r. { (`r -`r> unit) ... } -> { (`r -U> unit) ... } = fun x -> x",
+            "may be affine",
+        ),
+        ("let f (x : { a : int | `r }) = (x : { `r list ... })", "can have the label a"),
+        ("type t = { (int list) ... }", "has no variable to stand for a row"),
         ("in lenght []", "did you mean length?"),
     ],
 )
