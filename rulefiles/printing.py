@@ -76,7 +76,7 @@ class Printer:
         given, parts = iter(values), list[object]()
         for position, word in enumerate(words):
             value = None if isinstance(word, str) else next(given)
-            absent = value == () and isinstance(words[position - 1], Operand)
+            absent = value in ((), Tree("seq")) and isinstance(words[position - 1], Operand)
             if position and not (absent or self._glued(form, words[position - 1], word, position)):
                 parts.append(" " if isinstance(word, str) else _gap(form, position))
             if isinstance(word, str):

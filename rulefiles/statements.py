@@ -153,9 +153,10 @@ def _parts(definition: Definition) -> dict[str, str]:
     for sort in definition.grammar.sorts:
         parts[sort.name].append(_declaration(printer, sort).replace(" | ", "\n  | "))
     for short, long in definition.sugar.values():
-        parts["sugar"].append(f"{printer.show(short)} ≜ {printer.show(long)}")
+        parts["sugar"].append(f"{printer.show(short)} ≜ {Printer(shorthands=False).show(long)}")
     of_theorems = {e for each in definition.theorems for e in (each.assumed, each.concluded)}
-    for rule in (e for k, v in definition.rules.items() if k not in of_theorems for e in v):
+    own = (v for k, v in definition.rules.items() if k not in of_theorems and not k.written)
+    for rule in (each for rules in own for each in rules):
         conditions = (f"  if {printer.show(each)}" for each in rule.premises)
         name = rule.relation.name if rule.relation.kind == "function" else rule.name
         parts[name] += [printer.show(rule.conclusion), *conditions]

@@ -32,6 +32,8 @@ class Side:
     """Whether it works out a type that some goal is to have."""
     twins: tuple[int, int] | None = None
     """Two of `args` that are of one sort, as in subtyping."""
+    exact: bool = False
+    """Whether it takes just what the goals have used of an environment, and so waits for them."""
     runners: dict[int, Any] = field(default_factory=dict)
 
 

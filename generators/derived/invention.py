@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from calculi.shared.binding import weight
 from calculi.shared.nodes import children
+from generators.derived.idioms import spine
 from generators.derived.logic import (
     Domain,
     Unifier,
@@ -21,6 +22,7 @@ from generators.derived.logic import (
     shallow,
 )
 from generators.shared.choices import Choices
+from generators.shared.sites import sites
 from rulefiles.grammar import Grammar, classes_of
 from rulefiles.terms import HOLE, in_use
 from rulefiles.trees import Production, Sort, Tree
@@ -31,6 +33,8 @@ _SIZES = (0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 3)
 _NUMBERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, 7)
 _LABELS = 3
 _DEEPEST = -6
+_REDEX, _PARTIAL = 0.4, 0.03
+"""The weights of an idiom that applies a binder, and of the parts of an idiom on their own."""
 
 
 class Menu(Generic[T]):
@@ -49,6 +53,7 @@ class Inventor(Unifier):
         self.grammar = grammar
         self.small_sorts: set[Sort] = set()
         """Those such as qualifiers, of which a large member shows no more than a small one."""
+        self.idioms: dict[Sort, list[Tree]] = {}
         self.inert: set[type] = set()
         """Types whose terms nothing can be done with."""
         self.units: dict[Sort, list[Any]] = {}
@@ -170,6 +175,21 @@ class Inventor(Unifier):
         dull = ((plain and bool(self.scope)) or type(found) in self.inert) and self.draw() < 0.6
         return self._member(sort, self.choices.pick(sizes)) if dull else found
 
+    def altered(self, term: Any) -> Any:
+        """With another leaf for one, best in a small sort; None if that comes out the same."""
+        leaves = [
+            (each, form.sort)
+            for each in sites(term)
+            if (form := getattr(each.value, "production", None)) and weight(each.value) <= 2
+        ]
+        small = [each for each in leaves if each[1] in self.small_sorts and each[0].parent]
+        if not leaves:
+            return None
+        site, sort = self.choices.pick(small if small and self.draw() < 0.9 else leaves)
+        outer, self.scope = self.scope, self.scope + tuple(cls(name) for cls, name in site.scope)
+        leaf, self.scope = self._member(sort, 0), outer
+        return site.put(leaf) if leaf is not None and leaf != site.value else None
+
     def _member(self, sort: Sort, size: int) -> Any:
         if size < _DEEPEST:
             return None
@@ -204,6 +224,8 @@ class Inventor(Unifier):
             menu = leaves if (least and leaves.options) or not others.options else others
             if menu.options:
                 cls = self.choose(menu)
+                if type(cls) is Tree:
+                    return self._instance(cls, 1 + self.choices.below(max(size, 1)))
                 form = getattr(cls, "production", None)
                 value = (
                     self._built(form, size)
@@ -219,11 +241,14 @@ class Inventor(Unifier):
 
     def _forms_of(self, sort: Sort, runtime: bool) -> tuple[Menu[Any], Menu[Any]]:
         leaves, others = list[tuple[float, Any]](), list[tuple[float, Any]]()
+        idioms = self.idioms.get(sort, ())
+        others += ((_REDEX if spine(each)[-1].binds else 1.0, each) for each in idioms)
+        partial = {form for each in idioms for form in spine(each)}
         for cls in classes_of(sort, source=not runtime):
             form = getattr(cls, "production", None)
             if form and "sugar" not in form.marks:
                 leaf = all(each.sort.base.kind in ("names", "numbers") for each in form.operands)
-                (leaves if leaf else others).append((1.0, cls))
+                (leaves if leaf else others).append((_PARTIAL if form in partial else 1.0, cls))
             elif not form and getattr(cls, "sort", None) not in self.grammar.binders:
                 leaves.append((1.0, cls))
         return Menu(leaves), Menu(others)

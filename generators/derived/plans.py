@@ -43,7 +43,7 @@ class Planner:
     def _plans(self, relation: Relation, building: bool) -> list[Plan]:
         """`building` is for when the judgement is a goal, and not a side."""
         places = self.places(relation) if building else None
-        unrolled = map(versions, self.definition.rules[relation])
+        unrolled = map(versions, self.machine.compiler.rules[relation])
         return [
             Plan(self, each, places, len(rules) ** -0.5) for rules in unrolled for each in rules
         ]
@@ -105,6 +105,7 @@ class Plan:
             side.pools = {
                 at: parts.index(each) for at, each in enumerate(side.metas) if each in parts
             }
+            side.exact = bool(side.pools and getattr(side.premise.head, "exact", ()))
             side.feeds_goal = side.premise.kind == "=" and any(
                 side.premise.args[0].head in e.wanted_metas
                 for e in self.goals
@@ -165,6 +166,10 @@ class Plan:
 
     def _add_side(self, premise: Tree) -> None:
         relation, args = None, tuple[Tree, ...]()
+        if self.places and premise.kind == "holds" and "normal" in premise.head.marks:
+            # An annotation is best written in normal form.
+            plain = all(each.kind not in OPAQUE for each in premise.walk())
+            premise = Tree("=", None, premise.args[-2:]) if plain else premise
         if premise.kind == "holds":
             drawn = [each for _, each in self.parts]
             parts = zip(premise.args, premise.head.sorts, strict=True)

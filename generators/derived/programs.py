@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from threading import local
 from typing import Any
@@ -18,6 +18,7 @@ from rulefiles.compiler import Compiler, Machine
 from rulefiles.trees import Relation
 
 _NEAR_MISSES = 0.02
+_TRIES = 3
 
 
 class Derived:
@@ -68,8 +69,11 @@ class Derived:
 
     def query(self, cls: Any, choices: Choices, size: int) -> Node:
         theorem = next(e for e in self.compiler.definition.theorems if e.name == cls.theorem)
-        made: Node = cls(*self._instance(theorem.assumed, choices, size, runtime=True))
-        return made
+        for _ in range(_TRIES):
+            with suppress(DeadEnd):
+                made: Node = cls(*self._instance(theorem.assumed, choices, size, runtime=True))
+                return made
+        raise DeadEnd
 
 
 def _grafted(choices: Choices, program: Node) -> Node:

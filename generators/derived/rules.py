@@ -12,6 +12,7 @@ from typing import Any
 
 from calculi.shared.nodes import map_children, walk
 from generators.derived.goals import Side
+from generators.derived.idioms import idioms
 from generators.derived.invention import Inventor, Menu
 from generators.derived.logic import Unknown, head_of, is_known, outline, resolved, shallow
 from generators.derived.places import Places
@@ -32,6 +33,7 @@ class Applier(Inventor, ABC):
     def __init__(self, machine: Machine) -> None:
         self.machine, self.planner = machine, Planner(machine)
         super().__init__(self.planner.grammar, self.planner.domain)
+        self.idioms = idioms(self.planner.definition)
         self._menus = cache(self._side_menu)
         self.effort, self.depth = 0.0, 0
         self.sameness = 0.0
@@ -128,7 +130,7 @@ class Applier(Inventor, ABC):
                 if not self._run_ready(use) if solved else solved is False and opening:
                     return False
         for at in forced:
-            if at not in use.pending:
+            if at not in use.pending or use.plan.sides[at].exact:
                 continue
             self._solve(use, at)
             for each in _lacking(use.plan.sides[at]):
@@ -164,6 +166,9 @@ class Applier(Inventor, ABC):
         at, pending = 0, use.pending
         while at < len(pending):
             side, values, known = use.plan.sides[pending[at]], [], 0
+            if side.exact and any(not use.used or use.used[e] is None for e in side.pools.values()):
+                at += 1
+                continue
             for slot in side.slots:
                 value = use.values[slot]
                 if type(value) is Unknown or type(value) is list:
@@ -193,7 +198,9 @@ class Applier(Inventor, ABC):
         relation = relation_of(known, unknown, self.grammar.sorts[0].place)
         relation.kind = "premise"
         self.machine.compiler.rules[relation] = (rule_of("", relation, [side.premise]),)
-        mode = "".join(POOL if at in side.pools else GIVEN for at in given) + RESULT * len(results)
+        mode = "".join(
+            POOL if at in side.pools and not side.exact else GIVEN for at in given
+        ) + RESULT * len(results)
         return self.machine.relation(relation, mode), given, results
 
     def _run(
@@ -206,7 +213,9 @@ class Applier(Inventor, ABC):
         results: list[int],
     ) -> bool:
         for at, part in side.pools.items():
-            if values[at].all & ~use.allowed[part]:
+            if side.exact:
+                values[at] = values[at].chosen(use.used[part])
+            elif values[at].all & ~use.allowed[part]:
                 values[at] = values[at].narrowed(use.allowed[part])
         search = self.machine.search
         answers, _ = search.ask(run, [values[at] for at in given], PLAIN)
@@ -218,7 +227,7 @@ class Applier(Inventor, ABC):
         for answer in answers:
             bounds = list(
                 zip(
-                    side.pools.values(),
+                    () if side.exact else side.pools.values(),
                     answer[len(results) :: 2],
                     answer[len(results) + 1 :: 2],
                     strict=True,
@@ -239,9 +248,21 @@ class Applier(Inventor, ABC):
         None if there is no way to try.
         """
         side, args, vary = use.plan.sides[at], use.side_args[at], False
+        if side.exact:
+            return None
+        if side.relation and side.relation.marks:  # best run forwards, on a guess
+            given = [args[each] for each in side.relation.ins]
+            open_ended = all(head_of(args[each]) is None for each in side.relation.outs)
+            if open_ended and not self.depth:
+                return self._guess(use, at, given)
+            if "normal" in side.relation.marks:
+                return self._equate(use, at, *args[-2:]) or None
         if side.twins:
             vary, self.vary = self.vary, False
             one, other = args[side.twins[0]], args[side.twins[1]]
+            lemma = use.plan.rule.relation.kind == "hidden" and not self.depth
+            if lemma and self.draw() < 0.6 and self._as_neighbours(use, at, one, other):
+                return True
             same = 0 if vary else self.sameness * (0.5 if self.depth else 1)
             same = 0.1 if {head_of(one), head_of(other)} & self.extremes else same
             if self.draw() < same and self._equate(use, at, one, other):
@@ -321,6 +342,21 @@ class Applier(Inventor, ABC):
         return bool(head_of(one) or head_of(other)) and self._try(
             use, at, lambda: self.unify(one, other)
         )
+
+    def _as_neighbours(self, use: Use, at: int, *pair: Any) -> bool:
+        """Two terms that differ in one small part. Rules used backwards seldom go so deep."""
+        if head_of(pair[0]) or head_of(pair[1]):
+            return False
+        if any(self.ground(each) is None for each in use.side_args[at] if each not in pair):
+            return False
+
+        def guess() -> bool:
+            one, other = pair if self.draw() < 0.5 else pair[::-1]
+            made = self.ground(one, self.choices.between(1, 4))
+            changed = made and self.altered(made)
+            return bool(changed) and self.unify(other, changed)
+
+        return any(self._try(use, at, guess) for _ in range(6))
 
     def _guess(self, use: Use, at: int, values: Sequence[Any]) -> bool:
         tries = (self._try(use, at, lambda: None not in map(self.ground, values)) for _ in range(3))

@@ -22,7 +22,8 @@ FIGURES = Figures(
         errata.FixAtAnyType: ("T-Fix",),
         errata.ForallIgnoresBound: ("K-All",),
         errata.SubstitutionByBound: (
-            *("q", "OK-Var", "instance", "specialised", "measured", "exact", "own", "applied"),
+            *("q", "OK-Var", "assume", "instance", "specialised"),
+            *("measured", "exact", "own", "applied"),
         ),
     },
     ascribed=lambda program, checked: t.Ascribe(program, checked.type),

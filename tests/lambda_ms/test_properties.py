@@ -6,7 +6,7 @@ from properties.lambda_ms import CALCULUS
 from properties.shared.minimise import minimise
 from properties.shared.search import search
 from properties.shared.tester import Tester
-from qualcheck import alpha_equal
+from qualcheck import alpha_equal, load_rule_file
 from qualcheck.rulesets import make_tester
 
 WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
@@ -103,3 +103,12 @@ def test_the_printed_rules_shrink_to_the_t_fix_counterexample(seed):
     assert shrunk.erratum == "fix-at-any-type"
     smallest = [f"let (a, b) = fix (fun (p : 1 * 1) => p) in {body}" for body in ("a", "b", "()")]
     assert any(alpha_equal(shrunk.case.subject, SYNTAX.parse(each)) for each in smallest)
+
+
+@pytest.mark.parametrize("name", ["safety", "monotonicity", "type-substitution"])
+def test_the_printed_file_alone_shows_each_erratum(name):
+    """And the repaired file mends it. No generator of λ_ms's own takes part."""
+    printed, repaired = map(load_rule_file, CALCULUS.figures.paths.values())
+    found = next(filter(None, search(make_tester(printed, properties=[name]), 2)))
+    again = repaired.syntax.parse(printed.syntax.layout(found.case.subject))
+    assert make_tester(repaired).examine(again, thorough=True) is None
