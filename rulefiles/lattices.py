@@ -57,8 +57,11 @@ class Order:
     def _combined(self, mark: str, left: Any, right: Any) -> Any:
         """A join or a meet, without the constants and repetitions that make no difference."""
         cls = self.operations[mark]
-        for one, other in ((left, right), (right, left)):
-            if (point := getattr(one, "production", None)) in self.points:
+        forms: list[Any] = [getattr(each, "production", None) for each in (left, right)]
+        if all(each in self.points for each in forms):
+            return self.bounds[mark, forms[0], forms[1]].cls()
+        for point, one, other in zip(forms, (left, right), (right, left), strict=True):
+            if point in self.points:
                 results = [self.bounds[mark, point, each] for each in self.points]
                 if results == list(self.points):
                     return other
@@ -74,7 +77,7 @@ class Order:
         *others, result = dict.fromkeys((*operands(left), *operands(right)))
         for each in reversed(others):
             result = cls(each, result)
-        return value.cls() if (value := self._value(result)) else result
+        return result
 
     def variables(self, *qualifiers: Any) -> Iterator[Any]:
         for each in qualifiers:
