@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from multiprocessing import get_context, parent_process
 from threading import Thread
 
+from properties.shared.aiming import aim
 from properties.shared.finding import Finding
 from properties.shared.hunt import hunt
 from properties.shared.tester import Fault
@@ -24,6 +25,8 @@ class Trial:
     seed: int
     seconds: float
     properties: tuple[str, ...] = ()
+    aimed_at: str = ""
+    """The rule whose premise these rules do without."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,10 @@ def cores() -> int:
 
 def run_trial(trial: Trial) -> Result:
     tester = make_tester(trial.calculus, trial.rules, trial.properties)
-    ended = hunt(tester, trial.seed, trial.seconds)
+    if trial.aimed_at:
+        ended = aim(tester, trial.aimed_at, trial.seed, trial.seconds)
+    else:
+        ended = hunt(tester, trial.seed, trial.seconds)
     finding = None
     if ended.failure:
         admitted = admission(tester, ended.failure)

@@ -22,6 +22,7 @@ _BUILT_IN: dict[str, list[tuple[str, t.Type | None]]] = {
 
 
 class CoreAlmsProbes(Probes):
+    resource = _CELL
     depth = 0
     """How many data types the current value lies within."""
 
@@ -32,6 +33,7 @@ class CoreAlmsProbes(Probes):
             result = self._coercion()
         elif self.choices.chance(0.6 if names else 0.25):
             result = self.choices.pick([*map(e.Var, names)] or self.among(Term))
+        result = self.planted(result)
         type_ = self.model.check(_file(declarations, result)).type.result
         return _file(declarations, self.use(result, self._instance(type_)))
 

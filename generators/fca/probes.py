@@ -22,12 +22,14 @@ _X = e.AVar("x")
 
 
 class FcaProbes(Probes):
+    resource = _REF
+
     def __init__(self, choices: Choices, model: Any, subject: Node) -> None:
         super().__init__(choices, model, subject)
         self.declarations: list[e.Declaration] = self.among(e.Declaration)
 
     def program(self) -> Node:
-        spot = self._spot()
+        spot = self.planted(self._spot(), e.ATerm)
         type_, crossing = self._type_of(spot), self.choices.chance(0.4)
         if crossing:
             spot = self._across(spot)

@@ -8,6 +8,7 @@ from calculi.shared.binding import free
 from calculi.shared.nodes import Query, Term, children, map_children
 from generators.shared.choices import DeadEnd
 from generators.shared.probes import Probes
+from generators.shared.sites import sites
 
 _REF, _NEW = t.ref_of(t.UNIT), t.New(t.Unit())
 _PLAIN, _ONE_SHOT = t.Arrow(t.UNIT, t.U, t.UNIT), t.Arrow(t.UNIT, t.A, t.UNIT)
@@ -21,11 +22,12 @@ _OPERATORS = (
 
 
 class LambdaMsProbes(Probes):
+    resource = _REF
     kinds: tuple[HasKind, ...] = ()
     """The type variables in scope."""
 
     def program(self) -> Term:
-        spot = self._spot()
+        spot = self.planted(self._spot())
         if self.choices.chance(0.2):
             spot = _with_resources(spot)
         made: Term = self.use(spot, self.model.check(spot).type)
@@ -47,6 +49,8 @@ class LambdaMsProbes(Probes):
     def _about_types(self) -> Term:
         """A function that leans on what the rules say of the subject's types and kinds."""
         pick, one, other = self.choices.pick, self._some_type(), self._some_type()
+        if self.choices.chance(0.3):
+            one, other = (one, self._requalified(one))[:: pick((1, -1))]
         bound = pick([t.U, *self.among(t.Kind)])
         copy = t.TypeLam("a", bound, t.Lam("x", _A, t.Pair(_X, _X)))
         choice = pick((t.Inl, t.Inr))(t.sum_of(t.UNIT, t.UNIT), t.Unit())
@@ -59,11 +63,22 @@ class LambdaMsProbes(Probes):
         ]
         if operators := self.among(t.Operator):
             kind = t.Pi("b", pick(list(t.Variance)), pick((t.U, t.A, t.QualifierOf("b"))))
-            ends = (one, other) if self.choices.chance(0.5) else (_PLAIN, _ONE_SHOT)
+            ends = pick(((one, other), (_PLAIN, _ONE_SHOT), (t.UNIT, _REF)))
             lower, upper = (t.Applied(t.TypeVar("f"), each) for each in ends[:: pick((1, -1))])
             body = t.Lam("x", lower, pick((t.Ascribe(_X, upper), t.Pair(_X, _X))))
-            spots.append((3, t.TypeApp(t.TypeLam("f", kind, body), pick(operators))))
+            spots.append(
+                (
+                    3 + 9 * (operators[0] in children(self.subject)),
+                    t.TypeApp(t.TypeLam("f", kind, body), pick(operators)),
+                )
+            )
         return self.choices.weighted(spots)
+
+    def _requalified(self, type_: t.Type) -> Any:
+        """With U for A, or A for anything else, in one place."""
+        places = [each for each in sites(type_) if isinstance(each.value, t.Qualifier)]
+        place = self.choices.pick(places) if places else None
+        return place.put(t.U if place.value == t.A else t.A) if place else type_
 
     def _some_type(self) -> t.Type:
         """Mostly one that the subject is about, made a proper type if it is an operator."""

@@ -6,18 +6,20 @@ apart and instantiates it, and likewise with whatever comes out. Now and then it
 forbids. The checker under test has the last word.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from calculi.shared.binding import alpha_equal, free, free_names, size
-from calculi.shared.nodes import Node, Term, walk
+from calculi.shared.nodes import Node, Term, rebuild, walk
 from calculi.shared.rules import Rejection
 from generators.shared.choices import Choices, DeadEnd
+from generators.shared.sites import sites
 
 _MOST_MOVES = 60
 _SLIP = 0.05
@@ -34,6 +36,9 @@ class Held:
 
 class Probes(ABC):
     """Makes one program. A subclass says how its calculus builds and takes apart each type."""
+
+    resource: Any
+    """A type whose values may not be copied, or may not be dropped."""
 
     def __init__(self, choices: Choices, model: Any, subject: Any) -> None:
         self.choices, self.model, self.subject = choices, model, subject
@@ -96,6 +101,17 @@ class Probes(ABC):
             raise DeadEnd
         return max(closed, key=size) if self.choices.chance(0.6) else self.choices.pick(closed)
 
+    def planted(self, spot: Any, sort: type = Term) -> Any:
+        """Now and then, the spot with one or two of its parts made to use up a resource first."""
+        if not isinstance(spot, sort) or not self.choices.chance(0.25):
+            return spot
+        name = self.name()
+        for _ in range(self.choices.pick((1, 1, 2))):
+            site = self.choices.pick([e for e in sites(spot) if isinstance(e.value, sort)])
+            use = self.eliminate(self.variable(name, self.resource), self.resource)
+            spot = site.put(self.then(use, site.value))
+        return self.let(name, self.introduce(self.resource), spot)
+
     def accepts(self, program: Node) -> bool:
         return bool(self.model.attempt(self.model.check, program))
 
@@ -148,3 +164,26 @@ class Probes(ABC):
         outer, self.held = self.held, []
         yield
         self.held = outer
+
+
+def plainly_named(program: Node) -> Node:
+    """With letters that it does not use, for the numbered names that a probe gives."""
+    words = [
+        each
+        for part in walk(program)
+        for value in part.shape.values(part)
+        for each in (value if isinstance(value, tuple) else (value,))
+        if isinstance(each, str)
+    ]
+    letters = chain("xyzuvwrsfghk", (f"x{number}" for number in count(1)))
+    numbered = dict.fromkeys(each for each in words if re.fullmatch(r"p\d+", each))
+    names = dict(zip(numbered, (each for each in letters if each not in words), strict=False))
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, Node):
+            return rebuild(value, [renamed(each) for each in value.shape.values(value)])
+        if isinstance(value, tuple):
+            return tuple(map(renamed, value))
+        return names.get(value, value) if isinstance(value, str) else value
+
+    return renamed(program) if names else program

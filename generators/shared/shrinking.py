@@ -113,11 +113,29 @@ class _Shrinker:
         here = site.value
         if isinstance(here, tuple):
             return
+        yield from map(site.put, filter(site.admits, self.unbound(here)))
         spare = self.spare_parts(site)
         yield from map(site.put, spare)
         if sum(each == here for each in walk(self.best)) > 1:
             for option in (*spare, *self.stand_ins(site)):
                 yield everywhere(self.best, here, option)
+
+    def unbound(self, here: Node) -> Iterator[Node]:
+        """A binder's body, with something small and closed for its variable."""
+        if not here.shape.binders:
+            return
+        closed = sorted(
+            (each for each in dict.fromkeys(walk(self.best)) if not free(each)), key=cost
+        )
+        for body in children(here):
+            loose = [
+                sort(name) for sort, name in free(body) - free(here) if _is_plain_variable(sort)
+            ]
+            if len(loose) == 1:
+                family = type(loose[0]).__mro__[1]
+                options = [*(self.simpler(loose[0]) if self.simpler else ()), *closed]
+                for option in islice((e for e in options if isinstance(e, family)), 3):
+                    yield substitute(body, {loose[0]: option})
 
     def spare_parts(self, site: Site) -> list[Node]:
         fitting = filter(site.admits, dict.fromkeys(walk(self.best)))

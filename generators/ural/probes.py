@@ -3,17 +3,21 @@
 from typing import Any
 
 from calculi.shared.binding import free, substitute
-from calculi.shared.nodes import Query, Term
+from calculi.shared.nodes import Node, Query, Term
 from calculi.ural import terms as t
-from generators.shared.choices import DeadEnd
+from generators.shared.choices import Choices, DeadEnd
 from generators.shared.probes import Probes
 
 _X = t.Var("x")
 
 
 class UralProbes(Probes):
+    def __init__(self, choices: Choices, model: Any, subject: Node) -> None:
+        super().__init__(choices, model, subject)
+        self.resource = t.Qualified(choices.pick((t.L, t.A, t.R)), t.ONE)
+
     def program(self) -> Term:
-        spot = self.spot()
+        spot = self.planted(self.spot())
         made: Term = self.use(spot, self.model.check(spot).type)
         return made
 

@@ -13,10 +13,10 @@ from generators.ural.probes import UralProbes
 
 class ControlProbes(UralProbes):
     def program(self) -> Term:
-        spot = self.spot()
+        spot = self.planted(self.spot())
         body = self.use(spot, self.model.check(spot).type.type)
         if self.choices.chance(0.6):
-            name, waiting = self.name(), t.Qualified(self.choices.pick((t.L, t.A, t.R)), t.ONE)
+            name, waiting = self.name(), self.resource
             rest = self.eliminate(t.Var(name), waiting)
             body = t.Let(name, self.introduce(waiting), self.then(body, rest))
         effect = self.model.check(body).type.effect

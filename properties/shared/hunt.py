@@ -1,11 +1,12 @@
 """A timed search for the first counterexample: what mutants and premise analysis are made of."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from time import perf_counter
 
 from calculi.shared.binding import size
+from generators.shared.probes import plainly_named
 from generators.shared.shrinking import Stop, cost, never
 from properties.shared.kinds import UNSAFE
 from properties.shared.minimise import minimise
@@ -17,7 +18,8 @@ ATTEMPTS = 400
 """How many programs one pursuit sets out to build."""
 
 _SMALL_ENOUGH = 3
-_READABLE = 10  # nodes; an unsafe program with more is worth building again
+_IN_VAIN = 4
+_READABLE = 12  # nodes; an unsafe program with more is worth building again
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,10 @@ def smallest(
     best = minimise(tester, failure, stop=stop)
     if best.property.kind == UNSAFE and not best.known:
         best = _rebuilt(tester, best, seed, stop)
-    return least(tester, best, seed, second_look, same_cause, stop)
+    best = least(tester, best, seed, second_look, same_cause, stop)
+    plain = plainly_named(best.case.subject)
+    again = plain is not best.case.subject and tester.retry(plain, best.property, best.case.fuel)
+    return replace(minimise(tester, again, effort=0), shrunk=best.shrunk) if again else best
 
 
 def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Failure:
@@ -99,15 +104,15 @@ def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Fail
         for program in islice(around, ATTEMPTS):
             yield program and judge.examine(program)
 
-    left = 12 if size(best.case.subject) > _READABLE else 0
+    left = _IN_VAIN if size(best.case.subject) > _READABLE else 0
     for other in others() if left else ():
         if other and not other.excused:
             left -= 1
-            shrunk = minimise(tester, other, 800, stop)
+            shrunk = minimise(tester, other, 400, stop)
             if shrunk.erratum == best.erratum and size(shrunk.case.subject) < size(
                 best.case.subject
             ):
-                best = shrunk
+                best, left = shrunk, _IN_VAIN
         if not left or size(best.case.subject) <= _READABLE or stop():
             break
     return best
