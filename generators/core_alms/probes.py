@@ -35,7 +35,11 @@ class CoreAlmsProbes(Probes):
             result = self.choices.pick([*map(e.Var, names)] or self.among(Term))
         result = self.planted(result)
         type_ = self.model.check(_file(declarations, result)).type.result
-        return _file(declarations, self.use(result, self._instance(type_)))
+        result = self.use(result, self._instance(type_))
+        while isinstance(result, e.Let | e.LetRec) and self.choices.chance(0.4):
+            first, result = _lifted(result)
+            declarations = (*declarations, first)
+        return _file(declarations, result)
 
     def _coercion(self) -> Term:
         """A function whose typing asks for the subject's constraint to be solved."""
@@ -136,6 +140,15 @@ class CoreAlmsProbes(Probes):
 
     def nothing(self, type_: Any) -> Term:
         return _UNIT
+
+
+def _lifted(term: e.Let | e.LetRec) -> tuple[e.Declaration, Term]:
+    """A binding as a declaration, which has rules of its own, and its scope."""
+    if isinstance(term, e.LetRec):
+        return e.DefineRec(term.definitions), term.body
+    if isinstance(term.bound, e.LetRec):
+        return e.DefineRec(term.bound.definitions), e.Let(term.bound.body, term.case)
+    return e.Define(term.case.pattern, term.bound), term.case.body
 
 
 def _file(declarations: tuple[e.Declaration, ...], result: Term) -> Term:

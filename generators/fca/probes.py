@@ -154,5 +154,8 @@ class FcaProbes(Probes):
     def variable(self, name: str, type_: Any) -> Term:
         return e.AVar(name) if isinstance(type_, t.AType) else e.CVar(name)
 
+    def variable_like(self, name: str, term: Any) -> Term:
+        return e.AVar(name) if isinstance(term, e.ATerm) else e.CVar(name)
+
     def nothing(self, type_: Any) -> Term:
         return _A_UNIT if isinstance(type_, t.AType) else _C_UNIT

@@ -103,6 +103,8 @@ class Probes(ABC):
 
     def planted(self, spot: Any, sort: type = Term) -> Any:
         """Now and then, the spot with one or two of its parts made to use up a resource first."""
+        if self.choices.chance(0.1):
+            return self._hoisted(spot)
         if not isinstance(spot, sort) or not self.choices.chance(0.25):
             return spot
         name = self.name()
@@ -111,6 +113,24 @@ class Probes(ABC):
             use = self.eliminate(self.variable(name, self.resource), self.resource)
             spot = site.put(self.then(use, site.value))
         return self.let(name, self.introduce(self.resource), spot)
+
+    def _hoisted(self, spot: Any) -> Any:
+        """With one part named outside it, and so out of the scope of any type variable."""
+        name = self.name()
+        variable = self.variable_like(name, spot)
+        movable = [
+            each
+            for each in sites(spot)
+            if isinstance(each.value, Term)
+            and isinstance(variable, each.sorts)
+            and not any(issubclass(sort, Term) for sort, _ in free(each.value))
+        ]
+        site = self.choices.pick([each for each in movable if free(each.value)] or movable)
+        return self.let(name, site.value, site.put(variable))
+
+    def variable_like(self, name: str, term: Any) -> Any:
+        """In the language of a term."""
+        return self.variable(name, self.resource)
 
     def accepts(self, program: Node) -> bool:
         return bool(self.model.attempt(self.model.check, program))

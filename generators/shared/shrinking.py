@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, takewhile
 from typing import Any
 
-from calculi.shared.binding import size, substitute, weight
+from calculi.shared.binding import free, size, substitute, weight
 from calculi.shared.nodes import Node, Term, children, map_children, walk
 from generators.shared.sites import Site, sites
 

@@ -16,10 +16,12 @@ def varied(
     donor: Node,
     simpler: Callable[[Any], Iterable[Node]] | None,
     within: Sequence[type] = (),
+    careless: bool = False,
 ) -> Node:
     """The new part is the tree's own, or the donor's, or a simple one.
 
-    With `within`, it goes in a node of one of those classes, and may be of the wrong sort or scope.
+    With `within`, it goes in a node of one of those classes. If `careless`, it may be of the wrong
+    sort or scope.
     """
     positions = [each for each in sites(tree) if isinstance(each.value, Node) and each.parent]
     positions = [each for each in positions if not within or _is_near(each, within)]
@@ -28,7 +30,7 @@ def varied(
     site = choices.pick(positions)
     source = choices.pick((tree, donor, None))
     offered = walk(source) if source else simpler(site.value) if simpler else ()
-    careless = within and choices.chance(0.5)
+    careless = careless and choices.chance(0.5)
     family = Term if isinstance(site.value, Term) else _family(site.value)
     options = [
         each

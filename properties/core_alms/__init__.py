@@ -2,6 +2,7 @@
 
 from calculi.core_alms import errata, mutants
 from calculi.core_alms.model import CoreAlms
+from calculi.core_alms.needless import NEEDLESS
 from calculi.core_alms.queries import Elimination, Solving
 from calculi.core_alms.syntax import SYNTAX
 from calculi.shared.variants import variants_in
@@ -49,6 +50,7 @@ CALCULUS = Calculus(
     mutants=variants_in(mutants),
     known=(conjecture.LOSSY_BOUNDS,),
     simpler=simpler,
+    needless=NEEDLESS,
     probe=CoreAlmsProbes.around,
     grammar=GRAMMAR,
     entails=theorems.entails,

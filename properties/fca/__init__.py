@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from calculi.fca import errata, mutants, mutants_dynamic, queries
 from calculi.fca.model import Fca
+from calculi.fca.needless import NEEDLESS
 from calculi.fca.syntax import SYNTAX
 from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed
@@ -68,6 +69,7 @@ CALCULUS = Calculus(
     figures=figures.FIGURES,
     simpler=simpler,
     refit=refit,
+    needless=NEEDLESS,
     probe=FcaProbes.around,
     grammar=GRAMMAR,
     entails=entails,

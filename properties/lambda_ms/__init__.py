@@ -6,6 +6,7 @@ from calculi.lambda_ms import errata, mutants
 from calculi.lambda_ms.contexts import Context
 from calculi.lambda_ms.elaboration import erase
 from calculi.lambda_ms.model import LambdaMs
+from calculi.lambda_ms.needless import NEEDLESS
 from calculi.lambda_ms.syntax import SYNTAX
 from calculi.lambda_ms.terms import Join, QualifierOf
 from calculi.shared.binding import free_names
@@ -71,6 +72,7 @@ CALCULUS = Calculus(
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     simpler=simpler,
+    needless=NEEDLESS,
     probe=LambdaMsProbes.around,
     grammar=GRAMMAR,
     entails=entails,

@@ -1,22 +1,26 @@
 """Why a premise is there: an instance of its rule where it alone fails, closed into a program."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import islice
 from time import perf_counter
 
+from calculi.shared.binding import free, size
 from calculi.shared.errors import LimitExceeded
-from calculi.shared.nodes import Node, Term, walk
+from calculi.shared.nodes import Node, Query, Term, walk
 from generators.shared.choices import DeadEnd, seeded
 from generators.shared.shrinking import shrink
 from generators.shared.variations import varied
 from properties.shared.hunt import Hunt, smallest
 from properties.shared.kinds import DIFFERS, UNSAFE
+from properties.shared.minimise import reread
 from properties.shared.pursuit import Surroundings, narrowed, safety_of
-from properties.shared.search import search
+from properties.shared.search import subjects
 from properties.shared.tester import Failure, Tester, is_accepted
 
-_VARIATIONS = 12  # of each program
-_ATTEMPTS = 40  # around each instance
+_VARIATIONS = 12  # for each generated case
+_LARGEST, _STOCK = 40, 60
+_ATTEMPTS = 25  # around each instance
 
 
 class _Aim:
@@ -25,59 +29,75 @@ class _Aim:
     def __init__(self, tester: Tester, rule: str, seed: int | str) -> None:
         self.tester, self.calculus, self.choices = tester, tester.calculus, seeded(f"{seed}/aim")
         self.reference = self.calculus.model()
-        self.generate = self.calculus.generator(None, tester.model)
         own = [form for e in tester.model.rules.values() if e.name == rule for form in e.forms]
         self.forms = tuple(own) or (Node,)
+        self.stock: list[Node] = []
+        """Small cases, or parts of them, in which the rule may be used."""
         self.instances: set[Node] = set()
 
     def is_instance(self, program: Node) -> bool:
         """Whether the premise is all that refuses a program."""
         case = self.calculus.case
+        if isinstance(program, Query):
+            return False
         try:
             lax = is_accepted(case(self.tester.model, program))
-            return lax and not is_accepted(case(self.reference, program))
+            found = lax and not is_accepted(case(self.reference, program))
         except LimitExceeded:
             return False
-
-    def _candidates(self) -> Iterator[Node | None]:
-        choices, calculus = self.choices, self.calculus
-        choices.new_swarm()
-        program, donor = (self.generate(choices, choices.between(3, 16)) for _ in range(2))
-        if program is None or donor is None:
-            return
-        yield program
-        if not any(isinstance(each, self.forms) for each in walk(program)):
-            return
-        # A change of type breaks whatever is around it, so a part does better by itself.
-        parts = [each for each in walk(program) if isinstance(each, Term)]
-        parts = [each for each in parts if isinstance(each, self.forms) and each is not program]
-        parts = parts if isinstance(program, Term) else []
-        for _ in range(_VARIATIONS):
-            whole = choices.pick(parts) if parts and choices.chance(0.4) else program
-            try:
-                if calculus.probe and choices.chance(0.3):
-                    yield calculus.probe(choices, self.tester.model, whole)
-                else:
-                    yield varied(choices, whole, donor, calculus.simpler, self.forms)
-            except (DeadEnd, LimitExceeded):
-                yield None
-
-    def programs(self) -> Iterator[Node | None]:
-        """From one generated program: the first instance that it gives, and programs around that."""
-        program = None
-        try:
-            for program in self._candidates():
-                if program and self.is_instance(program):
-                    break
-            else:
-                return
-            least = shrink(program, self.is_instance, self.calculus.simpler, effort=60)
-        except DeadEnd:
-            return
         except Exception as error:
-            self.tester.record_fault(error, program)
+            # A part of the wrong sort may make a tree that no text gives, and so no program.
+            if reread(self.tester, program) == program:
+                self.tester.record_fault(error, program)
+            return False
+        return found
+
+    def _take(self, subject: Node) -> None:
+        # A change of type breaks whatever is around it, so a part does better by itself.
+        uses = [each for each in walk(subject) if isinstance(each, self.forms)]
+        parts = [
+            e for e in uses if isinstance(e, Term) and isinstance(subject, Term) and not free(e)
+        ]
+        for each in [subject, *parts[-2:]] if uses or isinstance(subject, Query) else ():
+            if size(each) <= _LARGEST:
+                self.stock.append(each)
+        del self.stock[:-_STOCK]
+
+    def _candidate(self, donor: Node) -> Node:
+        choices, probe = self.choices, self.calculus.probe
+        made = choices.pick(self.stock)
+        probing = probe and (isinstance(made, Query) or choices.chance(0.3))
+        if not probing or choices.chance(0.3):
+            simpler, forms = self.calculus.simpler, self.forms
+            made = varied(choices, made, donor, simpler, forms, careless=not probing)
+        if probe and probing:
+            made = probe(choices, self.tester.model, made)
+            if choices.chance(0.3):
+                self._take(made)
+        return made
+
+    def _instance(self, subject: Node) -> Node | None:
+        self._take(subject)
+        if self.is_instance(subject):
+            return subject
+        for _ in range(_VARIATIONS if self.stock else 0):
+            with suppress(DeadEnd, LimitExceeded):
+                made = self._candidate(subject)
+                if self.is_instance(made) and reread(self.tester, made) == made:
+                    return made
+        return None
+
+    def programs(self, subject: Node) -> Iterator[Node | None]:
+        """An instance, if one turns up with the help of a generated case; then those around it."""
+        try:
+            program = self._instance(subject)
+        except Exception as error:
+            self.tester.record_fault(error, subject)
+            return
+        if program is None:
             return
         yield program
+        least = shrink(program, self.is_instance, self.calculus.simpler, effort=40)
         if least not in self.instances or self.choices.chance(0.2):
             self.instances.add(least)
             seed = self.choices.below(1 << 30)
@@ -102,9 +122,9 @@ def aim(
     tally = usual.tally = judge.tally = tester.tally
 
     def failures() -> Iterator[Failure | None]:
-        for failure in search(usual, seed):
-            yield failure
-            for program in aimed.programs() if judge.properties else ():
+        for subject in subjects(usual, seed):
+            yield subject and usual.examine(subject)
+            for program in aimed.programs(subject) if subject and judge.properties else ():
                 yield program and judge.examine(program)
 
     found, elapsed = None, 0.0

@@ -76,6 +76,8 @@ class Calculus:
 
     probe: Callable[[Choices, Any, Any], Node] | None = None
     """Takes choices, the model, and a case on which a lemma fails; builds a program around it."""
+    needless: Mapping[str, str] = field(default_factory=dict)
+    """For `qualcheck premises`: by `RULE.PREMISE`, why no program goes wrong without it."""
     figures: Figures | None = None
     """The rule files that state it, and that its model is held against."""
 

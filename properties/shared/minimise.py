@@ -29,7 +29,7 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000, stop: Stop =
             return False
         if alone is not None and alone.retry(candidate, wanted, fuel) is None:
             return False
-        if wanted.name != round_trip.name and _reread(tester, candidate) != candidate:
+        if wanted.name != round_trip.name and reread(tester, candidate) != candidate:
             return False
         best = found
         return True
@@ -46,7 +46,7 @@ def minimise(tester: Tester, failure: Failure, effort: int = 6_000, stop: Stop =
     if derived:
         fails(derived.tidy(best.case.subject))
     tester.faults += alone.faults if alone else ()
-    parsed = _reread(tester, best.case.subject)
+    parsed = reread(tester, best.case.subject)
     again = None if parsed is None else tester.retry(parsed, wanted, fuel)
     if again is None and wanted.name != round_trip.name:
         try:
@@ -73,7 +73,7 @@ def _erratum_behind(tester: Tester, failure: Failure) -> tuple[str, Tester | Non
     return "", None
 
 
-def _reread(tester: Tester, subject: Node) -> Node | None:
+def reread(tester: Tester, subject: Node) -> Node | None:
     syntax = tester.calculus.syntax
     try:
         parsed: Node = syntax.parse(syntax.layout(subject))

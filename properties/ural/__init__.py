@@ -6,6 +6,7 @@ from functools import partial
 from calculi.shared.variants import variants_in
 from calculi.ural import errata, mutants
 from calculi.ural.model import Ural
+from calculi.ural.needless import NEEDLESS
 from calculi.ural.syntax import SYNTAX
 from calculi.ural.terms import OpenTerm, QualifierTriple
 from generators.ural import queries, small
@@ -55,6 +56,7 @@ CALCULUS = Calculus(
     errata=variants_in(errata),
     mutants=variants_in(mutants),
     simpler=small.simpler,
+    needless=NEEDLESS,
     probe=UralProbes.around,
     grammar=small.GRAMMAR,
     entails=lattice.entails,

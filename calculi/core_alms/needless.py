@@ -1,0 +1,29 @@
+"""The premises that safety does not need, and why. The reasons are arguments, not proofs."""
+
+from calculi.shared.needless import because
+
+NEEDLESS = {
+    **because(
+        "It holds a declaration to its word. Inference raises the kind and the variances to those "
+        "of the representation in any case, and programs are checked against those.",
+        "D-Type.declared-kind D-Type.variance",
+    ),
+    "D-Type.monotone": (
+        "The solver needs it (§6.3.3). Only a declared kind can break it, since a representation "
+        "whose qualifier depends on a parameter is covariant in it; and what a declaration adds to "
+        "the kind stands for no resource."
+    ),
+    **because(
+        "A pattern only takes apart a value that a constructor has built, and CA-Con-Alg asks for "
+        "the same bounds when it is built.",
+        "CA-Abs-Alg.bounds CA-Let-Alg.bounds CA-Match-Alg.bounds D-Let.bounds",
+    ),
+    **because(
+        "It never fails at the top level, where every variable further out has a closed scheme.",
+        "D-Let.general D-LetRec.general",
+    ),
+    "D-Val.usage": (
+        "A `val` has no value, so a program that uses one is never run. Once it is given a value, "
+        "this is D-Let.usage."
+    ),
+}
