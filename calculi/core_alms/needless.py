@@ -22,6 +22,15 @@ NEEDLESS = {
         "It never fails at the top level, where every variable further out has a closed scheme.",
         "D-Let.general D-LetRec.general",
     ),
+    **because(
+        "It holds an annotation to its word. A variable that escapes is not generalised, so the "
+        "binding is only less polymorphic than it is written.",
+        "CA-Let-Alg.general CA-LetRec-Alg.general",
+    ),
+    "CT-Expand.occurs-check": (
+        "Inference needs it in order to end. Without it no more programs are accepted: those that "
+        "it refuses are expanded for ever."
+    ),
     "D-Val.usage": (
         "A `val` has no value, so a program that uses one is never run. Once it is given a value, "
         "this is D-Let.usage."

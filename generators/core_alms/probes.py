@@ -32,14 +32,39 @@ class CoreAlmsProbes(Probes):
         if isinstance(self.subject, Query):
             result = self._coercion()
         elif self.choices.chance(0.6 if names else 0.25):
-            result = self.choices.pick([*map(e.Var, names)] or self.among(Term))
+            terms = [each for each in self.among(Term) if not isinstance(each, e.Program)]
+            result = self.choices.pick([*map(e.Var, names)] or terms or [result])
+        if self.choices.chance(0.15):
+            result = self._repeated(result)
         result = self.planted(result)
+        if self.choices.chance(0.15):
+            box = self._box()
+            declarations = (e.DefineTypes((box,)), *declarations)
+            result = e.Construct(box.alternatives[0].name, e.Tuple((result, self.make(_CELL))))
         type_ = self.model.check(_file(declarations, result)).type.result
         result = self.use(result, self._instance(type_))
-        while isinstance(result, e.Let | e.LetRec) and self.choices.chance(0.4):
+        while isinstance(result, e.Let | e.LetRec) and self.choices.chance(0.6):
             first, result = _lifted(result)
             declarations = (*declarations, first)
         return _file(declarations, result)
+
+    def _repeated(self, term: Term) -> Term:
+        """A recursive function that evaluates the term twice."""
+        name, again, cell = self.name(), self.name(), self.name()
+        call = e.applied(name, self.make(t.INT) if self.choices.chance(0.2) else e.FALSE)
+        body = self.then(term, e.If(e.Var(again), call, _UNIT))
+        if self.choices.chance(0.3):
+            body = self.then(e.applied("delete", e.Var(cell)), body)
+        function = e.Define(e.Bind(name), e.Function(e.case(e.Bind(again), body)))
+        return self.let(cell, self.make(_CELL), e.LetRec((function,), e.applied(name, e.TRUE)))
+
+    def _box(self) -> e.TypeDefinition:
+        """A data type that holds its parameter, which may or may not be unlimited."""
+        name, parameter = self.name(), self.choices.pick(("'a", "`a"))
+        alternative = e.Alternative(name.upper(), t.TypeVar(parameter))
+        box = e.TypeDefinition((e.Parameter(parameter),), name, alternatives=(alternative,))
+        self.parts.append(box)
+        return box
 
     def _coercion(self) -> Term:
         """A function whose typing asks for the subject's constraint to be solved."""
@@ -52,7 +77,7 @@ class CoreAlmsProbes(Probes):
         lower, upper = (both if self.choices.chance(0.3) else self._instance(both)).arguments
         pattern = e.AnnotatedPattern(e.Bind("x"), lower)
         function = e.Function(e.case(pattern, e.Annotated(e.Var("x"), upper)))
-        return self.let("f", function, e.Var("f"))
+        return e.Let(function, e.case(e.Bind("f"), e.Var("f")))
 
     def _instance(self, type_: Any) -> Any:
         def some(name: str) -> t.Type:
@@ -133,7 +158,18 @@ class CoreAlmsProbes(Probes):
         return True, getattr(type_, "name", "") != "aref"
 
     def let(self, name: str, bound: Term, body: Term) -> Term:
-        return e.Let(bound, e.case(e.Bind(name), body))
+        """Mostly by `let`, but also in each other way that binds a name."""
+        scope = e.case(e.Bind(name), body)
+        forms: list[tuple[float, Term]] = [
+            (12, e.Let(bound, scope)),
+            (1.5, e.Match(bound, (scope,))),
+            (1, e.App(e.Function(scope), bound)),
+            (
+                4 if isinstance(bound, e.Function) else 0.15,
+                e.LetRec((e.Define(e.Bind(name), bound),), body),
+            ),
+        ]
+        return self.choices.weighted(forms)
 
     def variable(self, name: str, type_: Any) -> Term:
         return e.Var(name)
@@ -146,8 +182,9 @@ def _lifted(term: e.Let | e.LetRec) -> tuple[e.Declaration, Term]:
     """A binding as a declaration, which has rules of its own, and its scope."""
     if isinstance(term, e.LetRec):
         return e.DefineRec(term.definitions), term.body
-    if isinstance(term.bound, e.LetRec):
-        return e.DefineRec(term.bound.definitions), e.Let(term.bound.body, term.case)
+    if isinstance(term.bound, e.Let | e.LetRec):
+        first, rest = _lifted(term.bound)
+        return first, e.Let(rest, term.case)
     return e.Define(term.case.pattern, term.bound), term.case.body
 
 

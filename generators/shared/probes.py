@@ -103,7 +103,7 @@ class Probes(ABC):
 
     def planted(self, spot: Any, sort: type = Term) -> Any:
         """Now and then, the spot with one or two of its parts made to use up a resource first."""
-        if self.choices.chance(0.1):
+        if self.choices.chance(0.2):
             return self._hoisted(spot)
         if not isinstance(spot, sort) or not self.choices.chance(0.25):
             return spot
@@ -125,6 +125,8 @@ class Probes(ABC):
             and isinstance(variable, each.sorts)
             and not any(issubclass(sort, Term) for sort, _ in free(each.value))
         ]
+        if not movable:
+            return spot
         site = self.choices.pick([each for each in movable if free(each.value)] or movable)
         return self.let(name, site.value, site.put(variable))
 

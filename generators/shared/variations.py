@@ -30,7 +30,7 @@ def varied(
     site = choices.pick(positions)
     source = choices.pick((tree, donor, None))
     offered = walk(source) if source else simpler(site.value) if simpler else ()
-    careless = careless and choices.chance(0.5)
+    careless = careless and choices.chance(0.5) and type(site.value) not in site.sorts
     family = Term if isinstance(site.value, Term) else _family(site.value)
     options = [
         each

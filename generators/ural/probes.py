@@ -7,6 +7,8 @@ from calculi.shared.nodes import Node, Query, Term
 from calculi.ural import terms as t
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.probes import Probes
+from generators.shared.shrinking import everywhere
+from generators.shared.sites import sites
 
 _X = t.Var("x")
 
@@ -24,7 +26,8 @@ class UralProbes(Probes):
     def spot(self) -> Any:
         subject = self.subject
         if not isinstance(subject, Query):
-            return self.closed_term()
+            spot = self.closed_term()
+            return self._generalised(spot) if self.choices.chance(0.2) else spot
         spot = subject.term if isinstance(subject, t.OpenTerm) else self.about_qualifiers()
         bindings, kinds = self.among(t.Binding), self.among(t.KindBinding)
         for each in reversed(bindings):
@@ -32,6 +35,16 @@ class UralProbes(Probes):
         for each in reversed(kinds):
             spot = t.TypeLam(t.L, each.name, each.kind, spot)
         return spot
+
+    def _generalised(self, spot: Term) -> Any:
+        """With a variable for one qualifier: in one place, or in all."""
+        places = [each for each in sites(spot) if isinstance(each.value, t.Constant)]
+        if not places:
+            return spot
+        place, name = self.choices.pick(places), self.name()
+        if self.choices.chance(0.4):
+            return t.TypeLam(t.L, name, t.QUAL, everywhere(spot, place.value, t.TypeVar(name)))
+        return t.TypeLam(t.L, name, t.QUAL, place.put(t.TypeVar(name)))
 
     def about_qualifiers(self) -> Term:
         """A function that leans on one qualifier's being below another."""

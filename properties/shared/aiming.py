@@ -13,8 +13,8 @@ from generators.shared.shrinking import shrink
 from generators.shared.variations import varied
 from properties.shared.hunt import Hunt, smallest
 from properties.shared.kinds import DIFFERS, UNSAFE
-from properties.shared.minimise import reread
-from properties.shared.pursuit import Surroundings, narrowed, safety_of
+from properties.shared.minimise import minimise, reread
+from properties.shared.pursuit import Surroundings, narrowed, pursue, safety_of
 from properties.shared.search import subjects
 from properties.shared.tester import Failure, Tester, is_accepted
 
@@ -121,9 +121,16 @@ def aim(
     usual, judge = narrowed(tester, asked), safety_of(tester)
     tally = usual.tally = judge.tally = tester.tally
 
+    def late() -> bool:
+        return clock() - start > 0.9 * seconds
+
     def failures() -> Iterator[Failure | None]:
         for subject in subjects(usual, seed):
-            yield subject and usual.examine(subject)
+            failure = subject and usual.examine(subject)
+            yield failure
+            if failure and not failure.excused and judge.properties:
+                cases = [minimise(tester, failure, 60), failure]
+                yield pursue(tester, cases, f"{seed}/{tally.programs}", 4 * _ATTEMPTS, late).unsafe
             for program in aimed.programs(subject) if subject and judge.properties else ():
                 yield program and judge.examine(program)
 
@@ -132,7 +139,7 @@ def aim(
         if failure and not failure.excused and (not found or failure.property.kind == UNSAFE):
             found, elapsed = failure, clock() - start
         done = found and (found.property.kind == UNSAFE or not judge.properties)
-        if done or clock() - start > (0.9 if found else 1) * seconds:
+        if done or (late() if found else clock() - start > seconds):
             break
     programs, queries, searched = tally.programs, tally.queries, clock() - start
     if found is None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
-from textwrap import indent
+from textwrap import fill, indent
 from time import perf_counter
 from typing import Annotated
 
@@ -14,6 +14,7 @@ import typer
 from calculi.shared.errors import InputError
 from generators.shared.choices import exhaust
 from properties.shared.finding import Finding
+from properties.shared.kinds import UNSAFE
 from properties.shared.minimise import minimise
 from properties.shared.tester import Fault
 from qualcheck.cli.common import (
@@ -37,6 +38,12 @@ from reports.tables import table
 from reports.terminal import failure_text
 
 _SURVIVORS = "Nothing went wrong with these, so here the rules may ask for more than safety needs:"
+_STATUSES = {
+    UNSAFE: "with a program that goes wrong",
+    "needless": "with a reason why safety does not need it",
+    "lemma": "with a failed lemma, but no unsafe program and no reason",
+    "open": "open: nothing was found, and no reason is given",
+}
 
 OnlyOption = Annotated[
     list[str] | None, typer.Option("--only", help="Only this one; may be repeated.")
@@ -73,6 +80,7 @@ def _row(result: Result) -> dict[str, object]:
         "shrink_seconds": round(result.shrink_seconds, 4),
         "size": finding and finding.size,
         "program": finding and finding.program,
+        "origin": (finding and finding.origin) or None,
     }
 
 
@@ -158,7 +166,7 @@ def premises(
     properties: PropertyOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Drop each side condition in turn, and show the smallest program that then goes wrong."""
+    """Drop each side condition in turn. Show a program that then goes wrong, or why none does."""
     seconds, seed = duration(time), seed_or_fresh(seed)
     (tester,) = select([calculus], "repaired", properties or ()).values()
     offered = premises_of(tester.calculus)
@@ -167,20 +175,34 @@ def premises(
             raise unknown("premise", name, offered, tester.calculus.name)
     chosen = [name for name in offered if not only or name in only]
     wanted = tuple(properties or ())
-    trials = [Trial(calculus, f"drop:{name}", seed, seconds, wanted) for name in chosen]
+    trials = [
+        Trial(calculus, f"drop:{name}", seed, seconds, wanted, name.rpartition(".")[0])
+        for name in chosen
+    ]
     results, faults = _run(trials, workers)
     rows, lines = [], []
     for name, result in zip(chosen, results, strict=True):
-        finding = result.finding
-        rows.append({"premise": name, "needed": finding is not None, **_row(result)})
+        finding, reason = result.finding, tester.calculus.needless.get(name, "")
+        unsafe = finding is not None and finding.kind == UNSAFE
+        status = UNSAFE if unsafe else "needless" if reason else "lemma" if finding else "open"
+        verdict = {"needed": finding is not None, "status": status, "reason": reason or None}
+        rows.append({"premise": name, **verdict, **_row(result)})
         if finding is None:
             effort = f"{result.programs:,} programs and {result.queries:,} lemma cases"
-            lines.append(f"{name}: no counterexample in {effort} ({result.seconds:.1f} s)\n")
+            lines.append(f"{name}: no counterexample in {effort} ({result.seconds:.1f} s)")
         else:
             lines.append(f"{name}: without it, {finding.property} fails ({finding.kind})")
-            lines.append(indent(f"{finding.program}-- {finding.message}\n", "    "))
+            lines.append(indent(f"{finding.program}-- {finding.message}", "    "))
+        if reason:
+            claim = "This refutes the reason given" if unsafe else "Safety does not need it"
+            lines.append(
+                fill(f"{claim}. {reason}", 100, initial_indent="  ", subsequent_indent="  ")
+            )
+        lines.append("")
     needed = sum(each.finding is not None for each in results)
+    statuses = Counter(str(each["status"]) for each in rows)
     lines.append(f"{needed} of {len(results)} premises shown to be needed, with seed {seed}")
+    lines += [f"{statuses[each]:>4} {words}" for each, words in _STATUSES.items() if statuses[each]]
     summary = {"calculus": tester.calculus.name, "seed": seed, "premises": rows}
     finish(as_json, summary, lines, faults=faults)
 
