@@ -14,9 +14,9 @@ NEEDLESS = {
         "the kind stands for no resource."
     ),
     **because(
-        "A pattern only takes apart a value that a constructor has built, and CA-Con-Alg asks for "
-        "the same bounds when it is built.",
-        "CA-Abs-Alg.bounds CA-Let-Alg.bounds CA-Match-Alg.bounds D-Let.bounds",
+        "It holds a data type's uses to its declaration. The kind of the type follows its actual "
+        "arguments, whatever their bounds, so it is affine whenever it holds something affine.",
+        "CA-Con-Alg.bounds CA-Abs-Alg.bounds CA-Let-Alg.bounds CA-Match-Alg.bounds D-Let.bounds",
     ),
     **because(
         "It never fails at the top level, where every variable further out has a closed scheme.",

@@ -34,7 +34,7 @@ class CoreAlmsProbes(Probes):
         elif self.choices.chance(0.6 if names else 0.25):
             terms = [each for each in self.among(Term) if not isinstance(each, e.Program)]
             result = self.choices.pick([*map(e.Var, names)] or terms or [result])
-        if self.choices.chance(0.15):
+        if self.choices.chance(0.25):
             result = self._repeated(result)
         result = self.planted(result)
         if self.choices.chance(0.15):
@@ -43,7 +43,8 @@ class CoreAlmsProbes(Probes):
             result = e.Construct(box.alternatives[0].name, e.Tuple((result, self.make(_CELL))))
         type_ = self.model.check(_file(declarations, result)).type.result
         result = self.use(result, self._instance(type_))
-        while isinstance(result, e.Let | e.LetRec) and self.choices.chance(0.6):
+        lifting = self.choices.chance(0.4)
+        while lifting and isinstance(result, e.Let | e.LetRec):
             first, result = _lifted(result)
             declarations = (*declarations, first)
         return _file(declarations, result)
@@ -56,7 +57,7 @@ class CoreAlmsProbes(Probes):
         if self.choices.chance(0.3):
             body = self.then(e.applied("delete", e.Var(cell)), body)
         function = e.Define(e.Bind(name), e.Function(e.case(e.Bind(again), body)))
-        return self.let(cell, self.make(_CELL), e.LetRec((function,), e.applied(name, e.TRUE)))
+        return self.let(cell, self.make(_CELL), e.LetRec((), (function,), e.applied(name, e.TRUE)))
 
     def _box(self) -> e.TypeDefinition:
         """A data type that holds its parameter, which may or may not be unlimited."""
@@ -166,7 +167,7 @@ class CoreAlmsProbes(Probes):
             (1, e.App(e.Function(scope), bound)),
             (
                 4 if isinstance(bound, e.Function) else 0.15,
-                e.LetRec((e.Define(e.Bind(name), bound),), body),
+                e.LetRec((), (e.Define(e.Bind(name), bound),), body),
             ),
         ]
         return self.choices.weighted(forms)

@@ -50,8 +50,6 @@ class FcaProbes(Probes):
 
     def _module(self, value: Any) -> Any:
         """Declares it, and gives its name in the other language."""
-        if free(value):
-            raise DeadEnd
         name, type_ = self.name(), self._type_of(value)
         if isinstance(value, e.ATerm):
             self.declarations.append(e.AffineModule(name, type_, value))
