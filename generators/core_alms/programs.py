@@ -347,7 +347,7 @@ class _Builder:
         body: Term = t.If(t.TRUE, outer, own)
         if choices.chance(0.3):
             pattern, body = t.Bind("own"), t.Annotated(choices.pick((body, outer)), written)
-        escapes = choices.chance(0.5)
+        escapes = self.slips(0.7)
         given, other = (self.sorts.type(choices.below(2)) for _ in "go")
         if escapes and choices.chance(0.6):  # as if it were general, and so a cast
             result = substitute(hole, {variable: other})
