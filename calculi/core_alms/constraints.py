@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from calculi.core_alms.graph import Graph, Partition
@@ -104,9 +104,9 @@ class State:
         self.steps: list[Rewrite] = []
 
     def fresh(self, stem: str = "`") -> TypeVar:
-        name = f"{stem}{len(self.levels)}"
-        self.levels[name] = self.level
-        return type_variable(name)
+        variable = _numbered(stem, len(self.levels))
+        self.levels[variable.name] = self.level
+        return variable
 
     def fresh_rigid(self, written: str) -> TypeVar:
         variable = self.fresh(f"{written}/")
@@ -143,6 +143,11 @@ class State:
 
     def kind(self, type: Applied) -> TypeConstructor:
         return _product_kind(len(type.arguments)) if type.name == PRODUCT else self.kinds[type.name]
+
+
+@lru_cache(maxsize=4096)
+def _numbered(stem: str, number: int) -> TypeVar:
+    return type_variable(f"{stem}{number}")
 
 
 @cache
@@ -188,6 +193,10 @@ class Problem:
     def edges_from(self, name: str) -> list[Subtype]:
         return list(self.graph.succ[name].values())
 
+    def edges_among(self, names: Sequence[str]) -> list[Subtype]:
+        inside, succ = set(names), self.graph.succ
+        return [edge for name in names for upper, edge in succ[name].items() if upper in inside]
+
     def add_clause(self, clause: Subqualifier) -> None:
         for index in self._indexes(clause):
             index[clause] = None
@@ -227,4 +236,5 @@ class Problem:
         return list(dict.fromkeys((*constrained, *self.variances)))
 
     def residue(self) -> list[Atom]:
-        return [*self.graph.edges_among(self.graph.succ), *self.clauses]
+        edges = [edge for uppers in self.graph.succ.values() for edge in uppers.values()]
+        return [*edges, *self.clauses]

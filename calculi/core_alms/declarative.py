@@ -40,16 +40,14 @@ from calculi.core_alms.types import (
     A,
     Applied,
     Arrow,
-    Qualifier,
     Scheme,
     Type,
     U,
-    carrier,
     is_unlimited,
     monomorphic,
     product,
 )
-from calculi.shared.binding import free_names
+from calculi.shared.binding import free
 from calculi.shared.derivation import Judgement, Message
 from calculi.shared.rules import Failed, Rejection, rule
 
@@ -135,6 +133,8 @@ class Declarative(Declarations):
     def derive_variable(self, context: Context, claim: Typed) -> Typed:
         """x : ∀ᾱ:q̄. τ ∈ Γ   C ⊩ ⋀ ⟨τᵢ⟩ ⊑ qᵢ   ⟹   C; Γ ⊢ x : {τ̄/ᾱ}τ"""
         variables, type = context.values[claim.term.name]
+        if not variables:
+            return Typed(claim.term, type)
         instance = {
             name: self.chosen(context, claim.instance.get(name, UNIT)) for name in variables
         }
@@ -148,11 +148,10 @@ class Declarative(Declarations):
         claimed = self.expect(Arrow, claim.type, "a function type")
         domain = self.chosen(context, claimed.domain)
         body = self.type_of_case(context, claim.term.case, domain, claim.parts[0])
-        closure = [context.values[name] for name in sorted(free_names(claim.term, Var))]
-        captured = (self.ground.instance(t, dict.fromkeys(bound, UNIT)) for bound, t in closure)
-        qualifier = self.ground.qualifier(Qualifier(tuple(captured)))
-        given = self.ground.qualifier(self.chosen(context, carrier(claimed.qualifier or U)))
-        for lower, upper in ((qualifier, given), (given, qualifier)):
+        closure = [context.values[name] for sort, name in free(claim.term) if sort is Var]
+        qualifier = self.ground.captured(closure)
+        given = self.ground.chosen_qualifier(context.variables, claimed.qualifier or U)
+        for lower, upper in () if given is qualifier else ((qualifier, given), (given, qualifier)):
             holds = self.ground.entails(context.variables, lower, upper)
             message = "{} has the qualifier {}, but inference gave it {}"
             self.demand("closure", holds, message, claim.term, qualifier, given)

@@ -89,9 +89,11 @@ class Demands(Kinding, Occurrence, Generalisation):
 
     def bind_pattern(self, env: Env, pattern: Pattern, type: Type, uses: Uses) -> dict[str, Type]:
         """The types of the variables of a pattern that meets a value of this type."""
-        if not isinstance(pattern, Bind):
+        if isinstance(pattern, Bind):
+            types = {pattern.name: type}
+        else:
             self.reject_repeats([each.name for each in binders(pattern)])
-        types = dict(self._take_apart(env, pattern, type))
+            types = dict(self._take_apart(env, pattern, type))
         for name, each in types.items():
             self.require_usage("usage", each, uses.get(name, ()))
         return types

@@ -4,7 +4,6 @@ Most have a handful of nodes and live for one `let`, where networkx's own graphs
 the solving does.
 """
 
-from collections.abc import Iterable
 from typing import Generic, TypeVar
 
 E = TypeVar("E")
@@ -35,10 +34,6 @@ class Graph(Generic[E]):
         for upper in out:
             del self.pred[upper][name]
         return [*into.values(), *out.values()]
-
-    def edges_among(self, names: Iterable[str]) -> list[E]:
-        inside = dict.fromkeys(names)
-        return [e for name in inside for upper, e in self.succ[name].items() if upper in inside]
 
     def cycles(self) -> list[list[str]]:
         """The strongly connected components that have more than one node."""

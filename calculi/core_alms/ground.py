@@ -23,6 +23,7 @@ from calculi.core_alms.types import (
     Arrow,
     Between,
     Qualifier,
+    Scheme,
     Type,
     TypeVar,
     U,
@@ -71,6 +72,19 @@ class Ground:
         if isinstance(type, TypeVar):
             return type if type.name in scope else UNIT
         return self.instance(type, {name: UNIT for _, name in free(type) if name not in scope})
+
+    def chosen_qualifier(self, scope: Set[str], own: Qualifier) -> Qualifier:
+        closed = self._close_qualifier(own)
+        return join_of(scope & set(names_in(closed))) if closed.parts else closed
+
+    def captured(self, schemes: Iterable[Scheme]) -> Qualifier:
+        """⨆ ⟨σᵢ⟩, where ⟨∀ᾱ:q̄. τ⟩ = {U/ᾱ}⟨τ⟩"""
+        names: set[str] = set()
+        for variables, type in schemes:
+            if (own := self.qualifier(type)).affine:
+                return A
+            names.update(name for name in names_in(own) if name not in variables)
+        return join_of(names)
 
     def _interpolate(
         self, lowers: Sequence[Type], uppers: Sequence[Type], middle: Qualifier

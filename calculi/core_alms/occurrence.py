@@ -78,10 +78,11 @@ def occurrences(term: Node, name: str) -> set[int]:
         return {0}
     if isinstance(term, Var):
         return {1}
-    counts = [occurrences(each, name) for each in children(term)]
-    if isinstance(term, If | Match):
-        counts[1:] = [set().union(*counts[1:])]
-    return reduce(_add, counts)
+    if isinstance(term, (If, Match)):
+        first, *branches = (occurrences(each, name) for each in children(term))
+        return _add(first, set().union(*branches))
+    variable = (Var, name)
+    return reduce(_add, [occurrences(e, name) for e in children(term) if variable in free(e)])
 
 
 def occurrences_after(declarations: Sequence[Declaration], name: str) -> set[int]:

@@ -59,12 +59,15 @@ class Rewriting(Qualifying, ABC):
         problem.rewrites += 1
         if problem.rewrites > MOST_REWRITES:
             raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
-        self.state.steps.append(step)
-        for atom in step.before:
+        state = self.state
+        state.steps.append(step)
+        _, before, after, substitution = step
+        for atom in before if problem.clauses or problem.graph.succ else ():
             problem.remove(atom)
-        problem.pending += reversed(step.after)
-        for name, type in step.substitution.items():
-            self.state.bind(name, type)
+        if after:
+            problem.pending += reversed(after)
+        for name, type in substitution.items():
+            state.bind(name, type)
             problem.reopen(name)
             if name in problem.variances:
                 variance = problem.variances.pop(name)

@@ -58,6 +58,8 @@ class SubqualifierSolving(Rewriting):
         )
 
     def standardisation(self, problem: Problem, atom: Subqualifier) -> Rewrite | None:
+        if atom.upper is A:  # as at every application
+            return self.top(atom)
         lower, upper = self.qualifier_of(atom.lower), self.qualifier_of(atom.upper)
         origin = atom.origin
         if upper is U and problem.reasons:  # the blame goes to whatever made the bound unlimited

@@ -44,7 +44,7 @@ class SubtypeSolving(Rewriting):
         if not graph.succ:
             return
         for names in graph.cycles():
-            self.settle(problem, self.cycle(graph.edges_among(names), names))
+            self.settle(problem, self.cycle(problem.edges_among(names), names))
         problem.variances = self.variances_in(problem.generalisee)
         while self._simplify(problem, self.reduction) or self._simplify(problem, self.coalescence):
             pass
@@ -303,7 +303,7 @@ class SubtypeSolving(Rewriting):
         """⋀ αᵢ ≤ βᵢ is connected   ᾱ, β̄ ∉ FTV(𝒞|≤, Γ)   ⟹   ⋀ αᵢ ≤ βᵢ ⟼{α₁/αᵢ}{α₁/βᵢ} ⊤"""
         if not all(map(self.state.is_local, names)):
             return None
-        return self.rewrite(problem.graph.edges_among(names), (), _coalescing(names))
+        return self.rewrite(problem.edges_among(names), (), _coalescing(names))
 
 
 def _mismatch(lower: Type, upper: Type) -> str:

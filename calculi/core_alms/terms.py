@@ -54,6 +54,8 @@ def cons_pattern(head: Pattern, tail: Pattern) -> Pattern:
 
 
 def binders(*patterns: Pattern) -> list[Bind]:
+    if len(patterns) == 1 and isinstance(patterns[0], Bind):
+        return [patterns[0]]
     return [each for pattern in patterns for each in walk(pattern) if isinstance(each, Bind)]
 
 
