@@ -24,6 +24,9 @@ PROGRAM = Judgement("program", "the program")
 
 _LIBRARY_KINDS: dict[str, Kind] = {}
 _RESULT = "it"
+_FRAGILE = frozenset(
+    (t.TypeName, t.TypeDefinition, t.Function, t.Match, t.Try, t.DefineRec, t.DefineTypes)
+)
 
 
 class Checker(Modules, Threading):
@@ -40,7 +43,7 @@ class Checker(Modules, Threading):
         ⟹   Γ ▷ p : Γ′, τ
         """
         self.begin("")
-        if not all(map(_is_whole, walk(program))):
+        if not all(map(_is_whole, _of_classes(_FRAGILE, program))):
             self.reject("form", "a part of the program has none of the items that it needs")
         expanded, declared, result = self.expand(program), [], None
         ungeneralised: Type = UNIT
@@ -62,10 +65,18 @@ class Checker(Modules, Threading):
         return Interface(self.solver, declared, result), expanded
 
 
+def _of_classes(classes: frozenset[type], whole: Node) -> list[Node]:
+    return [each for each in walk(whole) if type(each) in classes]
+
+
 def _is_whole(part: Node) -> bool:
     """The parser makes no other tree, but the shrinker may."""
     if isinstance(part, t.TypeName):
         return part.name != "*" or len(part.arguments) == 2
+    if isinstance(part, t.TypeDefinition):
+        counts = {len(each.patterns) for each in part.clauses}
+        synonym = len(part.clauses) == 1 and counts == {len(part.parameters)}
+        return not counts or synonym or (len(counts) == 1 and not part.parameters)
     return getattr(part, "cases", None) != () and getattr(part, "definitions", None) != ()
 
 

@@ -16,7 +16,7 @@ from calculi.core_alms.constraints import Origin, Subqualifier, Subtype
 from calculi.core_alms.types import Qualifier, Type, U
 from calculi.shared.derivation import Message
 from calculi.shared.nodes import Node
-from calculi.shared.rules import Rejection, Rules
+from calculi.shared.rules import Rules
 
 
 @dataclass(eq=False)
@@ -60,9 +60,8 @@ class Demands(Rules):
         table = self.find(MODULE, ".".join(modules), at) if modules else self.scope.table
         message = f"the {space} {last} is not defined"
         message += f" by {'.'.join(modules)}" if modules else ""
-        rejection = Rejection(self.active, "scope", _Suggesting(message, (), last, space, table))
-        rejection.place = at.place
-        raise rejection
+        why = _Suggesting(message, (), last, space, table)
+        raise Origin(self.active, "scope", at.place, why).rejection(why)
 
     def reject_repeats(self, names: Iterable[str]) -> None:
         seen = set()

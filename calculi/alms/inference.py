@@ -6,7 +6,7 @@ A type that an annotation supplies is passed inwards, which is how ∀ and ∃ a
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from calculi.alms import terms as t
@@ -199,7 +199,7 @@ class Inference(Coercions, ABC):
     def _arm(self, body: Term, goal: Goal, opened: int) -> Type:
         """With no type to meet, a branch hides again what it has unpacked, so as to join others."""
         if goal.premise != "branches" or goal.expected is None:
-            return self.meet(body, replace(goal))
+            return self.meet(body, goal.of(goal.expected))
         found = self.infer(body)
         return self.subsume(body, self.repack(found, self.bodies[-1].opened[opened:]), goal)
 
@@ -254,7 +254,7 @@ class Inference(Coercions, ABC):
         """Γ ▷ d ⊣ Γ′   Γ, Γ′ ▷ e : τ   ⟹   Γ ▷ let d in e : τ"""
         with self.scope.nested():
             self.scope.add(self.declare(term.declaration, local=True))
-            return self.meet(term.body, replace(goal))
+            return self.meet(term.body, goal.of(goal.expected))
 
     @rule("A-If", INFERENCE, on=t.If)
     def conditional(self, term: t.If, goal: Goal) -> Type:

@@ -77,13 +77,13 @@ class Kinding(Demands):
                     row(types, end) if brackets == t.BARE else Applied(brackets, (row(types, end),))
                 )
             case t.TypeMap(inner):
-                name = next((e for e, sure in _free_variables(inner, frozenset()) if sure), None)
-                if name is None:
+                rows = [each for each, sure in _free_variables(inner, frozenset()) if sure]
+                if not rows:
                     self.reject("form", "{} has no variable to stand for a row", written)
                 taken = {each for type in variables.values() for each in free_names(type)}
-                field = TypeVar(fresh(f"`{name[1:]}~", taken))
-                body = self.read(inner, {**variables, name: field})
-                return mapped(self._variable(name, variables), field.name, body)
+                field = TypeVar(fresh(f"`{rows[0][1:]}~", taken))
+                body = self.read(inner, {**variables, rows[0]: field})
+                return mapped(self._variable(rows[0], variables), field.name, body)
         assert isinstance(written, t.TypeName)
         arguments = [self.read(each, variables) for each in written.arguments]
         if written.name == PRODUCT:

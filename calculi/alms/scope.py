@@ -1,7 +1,6 @@
 """The names in scope, for the checker and the evaluator alike."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -25,6 +24,7 @@ class Scope:
         self.table = dict(table)
         self.library = library
         self._trail: list[tuple[Key, Any]] = []
+        self._marks: list[int] = []
 
     def copy(self) -> "Scope":
         return Scope(self.table, self.library)
@@ -38,11 +38,17 @@ class Scope:
         self._trail += [(key, self.table.get(key)) for key in exports]
         self.table.update(exports)
 
-    @contextmanager
-    def nested(self) -> Iterator[None]:
-        mark = len(self._trail)
-        yield
-        while len(self._trail) > mark:
+    def nested(self) -> "Scope":
+        """For `with`: what is added inside is forgotten after."""
+        return self
+
+    def __enter__(self) -> None:
+        self._marks.append(len(self._trail))
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        """A rejection keeps the table as it was, to suggest a spelling from."""
+        mark = self._marks.pop()
+        while len(self._trail) > mark and failure is None:
             key, hidden = self._trail.pop()
             if hidden is None:
                 del self.table[key]

@@ -41,7 +41,7 @@ State = tuple[str, ...]
 class Threading(Rules):
     def expand(self, program: N) -> N:
         """It also makes each cast a node of its own, since contracts go by identity."""
-        if not any(isinstance(each, t.Threaded | t.Cast) for each in walk(program)):
+        if {t.Threaded, t.Cast}.isdisjoint(map(type, walk(program))):
             return program
         self._free: dict[int, tuple[Node, frozenset[str]]] = {}
         self._names = {each.name for each in walk(program) if isinstance(each, t.Bind | t.Var)}

@@ -48,7 +48,8 @@ class Graph(Generic[E]):
             return []
         import networkx
 
-        rest = networkx.DiGraph({n: list(self.succ[n]) for n, count in waiting.items() if count})
+        rest: networkx.DiGraph[str] = networkx.DiGraph()
+        rest.add_edges_from((n, upper) for n in waiting if waiting[n] for upper in self.succ[n])
         return [sorted(c) for c in networkx.strongly_connected_components(rest) if len(c) > 1]
 
     def components(self) -> list[list[str]]:

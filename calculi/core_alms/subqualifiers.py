@@ -21,7 +21,8 @@ from calculi.shared.solver import Formula, all_of, any_of, implies, negation, sa
 class SubqualifierSolving(Rewriting):
     def solve_subqualifiers(self, problem: Problem) -> None:
         """Rewrite until all that mentions a local variable has the form ⟨α⟩ ⊑ U."""
-        problem.structural, problem.variances = structural, variances = set(), {}
+        structural = problem.structural = set()
+        variances = problem.variances = {}
         for name, variance, in_qualifier in self.occurrences_in(problem.generalisee):
             variances[name] = variances.get(name, 0) | variance
             if not in_qualifier:

@@ -3,8 +3,11 @@
 import pytest
 
 from benchmarks.alms import PROGRAMS, program
+from calculi.alms import terms as t
 from calculi.alms.model import Alms
 from calculi.alms.syntax import SYNTAX
+from calculi.shared.nodes import updated
+from calculi.shared.rules import Rejection
 from properties.alms.monitor import Watcher
 
 TOKEN = """module M : sig
@@ -57,6 +60,13 @@ def test_the_monitor_needs_no_checker(text, causes):
     model, watcher = Alms(), Watcher(())
     model.watch(model.load(SYNTAX.parse(text)), 1_000, watcher, 0)
     assert [cause for cause, _ in watcher.breaches.values()] == causes
+
+
+def test_a_definition_that_the_shrinker_has_cut_short_is_rejected():
+    (group,) = SYNTAX.parse("type `a t = int").declarations
+    cut = updated(group.definitions[0], clauses=(t.Clause((), t.TypeName("int")),))
+    with pytest.raises(Rejection):
+        Alms().check(t.Program((t.DefineTypes((cut,)),)))
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
