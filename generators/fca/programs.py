@@ -19,7 +19,7 @@ from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, R
 from calculi.shared.binding import free, fresh, substitute
 from calculi.shared.binding import size as nodes_of
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Local, Scope
-from generators.fca.terms import Made, Terms, respelt, some_slips
+from generators.fca.terms import Made, Terms
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
@@ -33,8 +33,7 @@ from generators.fca.types import (
 )
 from generators.shared.choices import Choices, DeadEnd
 
-_NEAR_MISSES = 0.3
-_LONGEST_PASSAGE = 60
+LONGEST_PASSAGE = 60
 _PLACEHOLDER = ATypeVar("?")
 
 Quantifiers = list[tuple[str, Usage, AType]]
@@ -61,7 +60,7 @@ class Programs(Terms):
                 break
             before = [*self.declarations], {key: [*each] for key, each in self.modules.items()}
             try:
-                main = CLet("_", self.passage(budget(_LONGEST_PASSAGE)), main)
+                main = CLet("_", self.passage(budget(LONGEST_PASSAGE)), main)
             except DeadEnd:
                 self.declarations, self.modules = before
         return Program(tuple(self.declarations), main)
@@ -201,13 +200,13 @@ class Programs(Terms):
         return made if can_make(made, domains) else UNIT
 
     def generalise(
-        self, scope: Scope, types: list[AType], instance: AType | None
+        self, scope: Scope, types: list[AType], instance: AType | None, rate: float = 0.3
     ) -> tuple[Quantifiers, list[AType]]:
         """Close the types over their variables, and often over a part of an argument's type too."""
         choices = self.choices
         mentioned = frozenset().union(*map(free, types))
         actual: dict[AType, AType] = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
-        if instance or choices.chance(min(0.8, 0.3 * choices.emphasis("generalise"))):
+        if instance or choices.chance(min(0.8, rate * choices.emphasis("generalise"))):
             options = [instance] if instance else list(parts(choices.pick(types[:-1])))
             part = choices.weighted([(1 if each is UNIT else 3, each) for each in options])
             general = [replaced(each, part, _PLACEHOLDER) for each in types]
@@ -292,9 +291,3 @@ class Programs(Terms):
 def budget(nodes: int) -> int:
     """The size to ask a term for, given that the modules it calls come on top."""
     return max(3, round(nodes * 4 / 13))
-
-
-def generate(choices: Choices, size: int) -> Program:
-    maker = Programs(choices, some_slips(choices, _NEAR_MISSES))
-    program = maker.long_program(size) if size > _LONGEST_PASSAGE else maker.program(budget(size))
-    return respelt(choices, program) if choices.chance(0.07) else program

@@ -9,9 +9,9 @@ from calculi.fca.syntax import SYNTAX
 from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed
 from calculi.shared.variants import variants_in
+from generators.fca import generate
 from generators.fca import queries as generators
 from generators.fca.probes import FcaProbes
-from generators.fca.programs import generate
 from generators.fca.shrinking import refit, simpler
 from generators.fca.small import GRAMMAR
 from properties.fca import figures, lemmas, monitor, theorems
@@ -74,6 +74,6 @@ CALCULUS = Calculus(
     grammar=GRAMMAR,
     entails=entails,
     size=26,
-    fuel=60,
+    fuel=100,
     thinning=8,
 )

@@ -11,9 +11,10 @@ from calculi.fca.mutants import calling
 from calculi.fca.qualifiers import U
 from calculi.fca.types import UNIT, AArrow, ATypeVar
 from calculi.shared.binding import size
+from generators.fca.journeys import JOURNEY_SLIPS, Journey
 from generators.fca.scopes import AFFINE, Scope
 from generators.fca.terms import Terms
-from generators.shared.choices import Choices, DeadEnd
+from generators.shared.choices import Choices, DeadEnd, seeded
 from properties.fca import CALCULUS
 from properties.shared.minimise import minimise
 from properties.shared.search import search, subjects
@@ -123,6 +124,36 @@ def test_values_and_blame_are_both_common(runs):
 def test_programs_cross_the_boundary(runs, rules, share):
     crossing = [run for run in runs if rules <= {step.rule for step in run.steps}]
     assert len(crossing) > len(runs) * share
+
+
+@pytest.fixture(scope="module")
+def journeys():
+    choices = seeded(1)
+    return [Journey(choices, [each]).program(6) for each in JOURNEY_SLIPS * 60]
+
+
+def test_a_journey_with_no_slip_is_well_typed_and_never_sticks():
+    model, choices = CALCULUS.model(), seeded(1)
+    cases = [CALCULUS.case(model, Journey(choices, []).program(6)) for _ in range(100)]
+    assert all(map(is_accepted, cases))
+    assert {each.run.outcome for each in cases} - {"out-of-fuel"} == {"value", "blame"}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "erratum:unchecked-instantiation",
+        "mutant:closure-always-unlimited",
+        "mutant:swap-keeps-type",
+        "mutant:seal-stays-blessed",
+        "drop:AT-App.split",
+        "drop:ASub-Arr.qualifier",
+    ],
+)
+def test_journeys_get_stuck_under_unsound_rules(journeys, rules):
+    model = make_tester("fca", rules).model
+    cases = filter(is_accepted, (CALCULUS.case(model, each) for each in journeys))
+    assert any(each.run.outcome == "stuck" for each in cases)
 
 
 @pytest.mark.parametrize("seed", range(3))
