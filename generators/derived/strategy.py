@@ -23,7 +23,7 @@ from generators.derived.variables import FARTHEST_INDEX
 from generators.shared.choices import Choices, seeded
 from rulefiles.compiler import Machine
 from rulefiles.environments import Pool
-from rulefiles.trees import Relation
+from rulefiles.trees import Relation, Sort
 
 _SMALLEST = -7
 _PER_OBLIGATION = 6
@@ -33,7 +33,7 @@ _OPEN = frozenset((list, Unknown))
 
 
 class Strategy(Forward):
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, *, with_units: bool = True) -> None:
         super().__init__(machine)
         self.small_sorts, self.extremes, self.inert = self.roles.kinds_of_type()
         self.reserve = 0.0
@@ -44,10 +44,15 @@ class Strategy(Forward):
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
+        if with_units and self.roles.without_constants():
+            self.units = Strategy(machine, with_units=False)._find_units()
+
+    def _find_units(self) -> dict[Sort, list[Any]]:
         for places in self.roles.without_constants():
             sort = places.sorts[places.main or 0]
             if sort not in self.units and (found := list(self._small_types(places))):
                 self.units[sort] = [e for e in found if weight(e) == min(map(weight, found))]
+        return self.units
 
     def _small_types(self, places: Places) -> Iterator[Any]:
         choices = seeded(0)

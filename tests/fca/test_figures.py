@@ -59,3 +59,10 @@ def test_derived_programs_declare_modules_and_call_them():
             steps.update({each.rule for each in model.run(model.load(program), 60).steps})
     assert steps["C-βv-A"] > 20
     assert min(steps[each] for each in ("C-Bτ-A", "A-Bτ-C", "A-βv-C", "A-Mod-C")) > 1
+
+
+def test_the_printed_figures_alone_lead_to_an_erratum(cli, tmp_path):
+    options = ("--programs", 1_500, "--first", "--seed", 1, "--workers", 1, "--out", tmp_path)
+    done = cli("fuzz", FIGURES.paths["printed"], *options, "--json")
+    assert done.status == 1, done.err
+    assert done.json["findings"][0]["property"] == "preservation"
