@@ -19,7 +19,7 @@ from calculi.shared.binding import alpha_equal, free, free_names, size
 from calculi.shared.nodes import Node, Term, rebuild, walk
 from calculi.shared.rules import Rejection
 from generators.shared.choices import Choices, DeadEnd
-from generators.shared.sites import sites
+from generators.shared.sites import Site, sites
 
 _MOST_MOVES = 60
 _SLIP = 0.05
@@ -109,10 +109,20 @@ class Probes(ABC):
             return spot
         name = self.name()
         for _ in range(self.choices.pick((1, 1, 2))):
-            site = self.choices.pick([e for e in sites(spot) if isinstance(e.value, sort)])
+            site = self.place_in(spot, sort)
             use = self.eliminate(self.variable(name, self.resource), self.resource)
             spot = site.put(self.then(use, site.value))
         return self.let(name, self.introduce(self.resource), spot)
+
+    def place_in(self, spot: Any, sort: type = Term) -> Site:
+        """Mostly an operand of the outermost form; or, if that is a function, its body."""
+        places = [each for each in sites(spot) if isinstance(each.value, sort)]
+        chosen = places[0]
+        while inner := [each for each in places if each.parent is chosen]:
+            chosen = self.choices.pick(inner)
+            if not self.choices.chance(0.85 if chosen.value.shape.binders else 0.3):
+                break
+        return chosen if self.choices.chance(0.7) else self.choices.pick(places)
 
     def _hoisted(self, spot: Any) -> Any:
         """With one part named outside it, and so out of the scope of any type variable."""

@@ -19,14 +19,14 @@ class UralProbes(Probes):
         self.resource = t.Qualified(choices.pick((t.L, t.A, t.R)), t.ONE)
 
     def program(self) -> Term:
-        spot = self.planted(self.spot())
+        spot = self.spot()
         made: Term = self.use(spot, self.model.check(spot).type)
         return made
 
     def spot(self) -> Any:
         subject = self.subject
         if not isinstance(subject, Query):
-            spot = self.closed_term()
+            spot = self.planted(self.enriched(self.closed_term()))
             return self._generalised(spot) if self.choices.chance(0.2) else spot
         spot = subject.term if isinstance(subject, t.OpenTerm) else self.about_qualifiers()
         bindings, kinds = self.among(t.Binding), self.among(t.KindBinding)
@@ -34,6 +34,10 @@ class UralProbes(Probes):
             spot = t.Lam(t.L, each.name, each.type, spot)
         for each in reversed(kinds):
             spot = t.TypeLam(t.L, each.name, each.kind, spot)
+        return spot
+
+    def enriched(self, spot: Any) -> Any:
+        """With more in it that may go wrong."""
         return spot
 
     def _generalised(self, spot: Term) -> Any:

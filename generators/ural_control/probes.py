@@ -8,12 +8,15 @@ from calculi.shared.nodes import Term, children
 from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural_control import terms as c
+from generators.shared.sites import sites
 from generators.ural.probes import UralProbes
+
+_LATENT = (t.Lam, t.TypeLam, t.Arrow, t.Forall)
 
 
 class ControlProbes(UralProbes):
     def program(self) -> Term:
-        spot = self.planted(self.spot())
+        spot = self.spot()
         body = self.use(spot, self.model.check(spot).type.type)
         if self.choices.chance(0.6):
             name, waiting = self.name(), self.resource
@@ -33,6 +36,19 @@ class ControlProbes(UralProbes):
     @abstractmethod
     def effects(self) -> list[Effect]:
         """Some that a variable may stand for."""
+
+    def enriched(self, spot: Any) -> Any:
+        """With effects performed by some parts, or written on some functions and arrows."""
+        for _ in range(self.choices.pick((0, 0, 1, 1, 2))):
+            effect = self.choices.pick(self.effects())
+            if self.choices.chance(0.6):
+                site = self.place_in(spot)
+                spot = site.put(self.then(self.perform(effect), site.value))
+            elif places := [e for e in sites(spot) if isinstance(e.value, _LATENT)]:
+                site = self.choices.pick(places)
+                mark = c.declaring if isinstance(site.value, Term) else c.with_latent
+                spot = site.put(mark(site.value, effect))
+        return spot
 
     def about_qualifiers(self) -> Term:
         """A function that calls one or two others, at some of the subject's effects."""

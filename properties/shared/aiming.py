@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from time import perf_counter
 
-from calculi.shared.binding import free, size
+from calculi.shared.binding import free, size, weight
 from calculi.shared.errors import LimitExceeded
 from calculi.shared.nodes import Node, Query, Term, walk
 from generators.shared.choices import DeadEnd, seeded
@@ -58,16 +58,18 @@ class _Aim:
         parts = [
             e for e in uses if isinstance(e, Term) and isinstance(subject, Term) and not free(e)
         ]
-        for each in [subject, *parts[-2:]] if uses or isinstance(subject, Query) else ():
+        # A lemma's case need not hold the form, but they must not crowd out those that do.
+        wanted = uses or (isinstance(subject, Query) and self.choices.chance(0.1))
+        for each in [subject, *parts[-2:]] if wanted else ():
             if size(each) <= _LARGEST:
                 self.stock.append(each)
         del self.stock[:-_STOCK]
 
     def _candidate(self, donor: Node) -> Node:
         choices, probe = self.choices, self.calculus.probe
-        made = choices.pick(self.stock)
-        probing = probe and (isinstance(made, Query) or choices.chance(0.3))
-        if not probing or choices.chance(0.3):
+        made = min(choices.pick(self.stock), choices.pick(self.stock), key=weight)
+        probing = probe and (isinstance(made, Query) or choices.chance(0.5))
+        if not probing or choices.chance(0.2):
             simpler, forms = self.calculus.simpler, self.forms
             made = varied(choices, made, donor, simpler, forms, careless=not probing)
         if probe and probing:

@@ -1,7 +1,7 @@
 """The three instances of λ^URAL(C), as the harness sees them."""
 
 from calculi.shared.variants import variants_in
-from calculi.ural_control import syntax
+from calculi.ural_control import needless, syntax
 from calculi.ural_control.answer import AnswerTypes
 from calculi.ural_control.exceptions import Exceptions
 from calculi.ural_control.mutants import answer, delimited, exceptions, generic, shift
@@ -20,6 +20,7 @@ SHIFT = control_calculus(
     ShiftMaker,
     title="λ^URAL(C) with shift and reset",
     probes=ShiftProbes,
+    needless=needless.SHIFT,
     mutants=[*generic.for_effect(shift.PHRASES), *variants_in(delimited, shift)],
     figures=figures_of("shift"),
     grammar=small.DELIMITED,
@@ -31,6 +32,7 @@ ANSWER = control_calculus(
     AnswerMaker,
     title="λ^URAL(C) with shift, reset and answer-type modification",
     probes=AnswerProbes,
+    needless=needless.ANSWER,
     mutants=[*generic.for_effect(answer.PHRASES), *variants_in(delimited, answer)],
     figures=figures_of("answer"),
     grammar=small.DELIMITED,
@@ -42,6 +44,7 @@ EXN = control_calculus(
     ExceptionMaker,
     title="λ^URAL(C) with exceptions",
     probes=ExceptionProbes,
+    needless=needless.EXCEPTIONS,
     mutants=[*generic.for_effect(exceptions.PHRASES), *variants_in(exceptions)],
     figures=figures_of("exn"),
     grammar=small.EXCEPTIONS,

@@ -1,6 +1,6 @@
 """One control effect as a calculus, with every property of λ^URAL(C)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -53,6 +53,7 @@ def control_calculus(
     mutants: Sequence[Variant] = (),
     grammar: Grammar | None = None,
     probes: type[Probes] | None = None,
+    needless: Mapping[str, str] | None = None,
     figures: Figures = GENERIC,
 ) -> Calculus:
     """λ^URAL(C) at one control effect, from its syntax, its rules and its generator."""
@@ -68,6 +69,7 @@ def control_calculus(
         errata=variants_in(plain_errata, errata),
         mutants=mutants,
         simpler=simpler,
+        needless=needless or {},
         probe=probes.around if probes else None,
         grammar=grammar,
         entails=entails,
