@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calculi.shared.nodes import Query
-from calculi.shared.printing import ATOM, BREAK, INDENT, Form, at, render, separated
+from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, render, separated
 from rulefiles.environments import Environment, Pool
 from rulefiles.grammar import reachable
 from rulefiles.sugar import folded
@@ -77,7 +77,8 @@ class Printer:
         for position, word in enumerate(words):
             value = None if isinstance(word, str) else next(given)
             absent = value in ((), Tree("seq")) and isinstance(words[position - 1], Operand)
-            if position and not (absent or self._glued(form, words[position - 1], word, position)):
+            spaced = position and not (absent or _are_declarations(words[position - 1]))
+            if spaced and not self._glued(form, words[position - 1], word, position):
                 parts.append(" " if isinstance(word, str) else _gap(form, position))
             if isinstance(word, str):
                 parts.append(self._word(word))
@@ -92,6 +93,8 @@ class Printer:
         if self.bracketed and isinstance(form, Production):
             return False
         if isinstance(right, str) and (right[0] in ")]}⟩›⌉⌋,^" or right == "."):
+            return True
+        if right == ";" and position == len(form.words) - 1:
             return True
         if isinstance(left, str) and left[-1] in "([{⟨‹⌈⌊^":
             return True
@@ -115,6 +118,9 @@ class Printer:
             again = isinstance(item, Tree) and item.kind == "repeat"
             items.append(self._operand(form, position, item.args[0] if again else item))
             items += [self._word("...")] if again else []
+        if _are_declarations(word):
+            end = " " if isinstance(value, Tree) else NEWLINE
+            return Form(ATOM, *(part for each in items for part in (each, end)))
         alone = len(items) == 1 and form.looks_grouped
         return Form(ATOM, items[0], *between) if alone else separated(items, *between, INDENT)
 
@@ -196,6 +202,12 @@ def _gap(form: Any, position: int) -> object:
     own = [each for each in form.operands if each.sort.base is form.sort]
     last = position == len(form.words) - 1
     return BREAK if last and "right" in form.marks and len(own) > 1 and form.binds else INDENT
+
+
+def _are_declarations(word: str | Operand) -> bool:
+    """Whether it is a sequence of things that each end in `;`, and so get a line each."""
+    forms = word.sort.productions if isinstance(word, Operand) and word.separator == "" else []
+    return bool(forms) and all(each.words[-1] == ";" for each in forms)
 
 
 def _is_juxtaposed(before: str | Operand) -> bool:

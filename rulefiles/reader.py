@@ -274,7 +274,7 @@ class _Reader:
 
     def _structure(self, sort: Sort) -> Structure:
         verdicts: dict[str, dict[Production, bool | Relation]] = {"copy": {}, "drop": {}}
-        written = []
+        written: list[tuple[str, tuple[Tree, ...]]] = []
         for line in self.grammar.blocks[sort].lines[1:]:
             found = re.match(r"(copy|drop)\b\s*(always$|when\b|(?=.*\salways$))?", line.text)
             if found is None:
@@ -283,9 +283,9 @@ class _Reader:
                 raise line.error(f"expected `{found[1]} always` or `{found[1]} when PREMISE`")
             if not found[2]:
                 text = Piece(line.text.removesuffix("always"), line.place).after(found.end())
-                entry = self.lines.parse(("entry", sort), [text], "the entry")
-                verdicts[found[1]][entry.head] = True
-                written.append((f"{found[1]} {Printer().show(entry)}", ()))
+                form = self.lines.parse(("entry", sort), [text], "the entry")
+                verdicts[found[1]][form.head] = True
+                written.append((f"{found[1]} {Printer().show(form)}", ()))
                 continue
             above = self._premises([line.after(found.end())]) if found[2] == "when" else []
             if found[2] == "when" and not above:
@@ -394,8 +394,8 @@ class _Reader:
         )
         for word, lines in parts:
             if word == "start":
-                line, *rest = self._premises(lines, FINAL)
-                first, *own = (*line.args, *rest)
+                opening, *rest = self._premises(lines, FINAL)
+                first, *own = (*opening.args, *rest)
                 elaborated = set(metas(first)) - {subject, *metas(*own)}
                 args = [meta(subject), *first.args]
                 self._add_hidden("start", start, args, *above * bool(elaborated), *own)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 from calculi.shared.binding import free_names, weight
 from calculi.shared.errors import InputError, LimitExceeded, Place
@@ -213,7 +213,8 @@ class _Builder:
             return placed(own.cls(tree.head), tree.place)
         via = next((each.via for each in sort.base.productions if each.included is own), None)
         if via:
-            meaning, _ = self.machine().search.ask(self.machine().relation(via), (meaning,))
+            function: Any = self.machine().relation(via)  # it gives one term, or None
+            meaning = cast(Any, self.machine().search.ask(function, (meaning,))[0])
         if not meaning or type(meaning) not in sort.classes:
             raise InputError(f"what {tree.head} stands for cannot be here", tree.place)
         self.nodes += weight(meaning)

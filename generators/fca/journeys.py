@@ -5,6 +5,7 @@ So if a journey ever yields two unguarded ways to the reference, the program get
 """
 
 from collections.abc import Callable, Collection
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -182,7 +183,7 @@ class Journey(Programs):
             held and scope.language.affine and self.choices.chance(0.35)
         ):  # only its box is to be known
             made, part = self.wrapped(scope, made, self.choices.pick((Product, Ref))), made[1]
-        return self.through(scope, made, callee, lambda *given: self.carry(*given, moves), part)
+        return self.through(scope, made, callee, partial(self.carry, moves=moves), part)
 
     def through(
         self, scope: Scope, made: Made, callee: Language, body: Body, part: AType | None = None

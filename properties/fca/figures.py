@@ -46,8 +46,8 @@ def _questions(case: Case) -> Iterator[terms.Program]:
     with suppress(Rejection):
         least = solved(case.model.infer(environment(query), term)[0])
         wanted = [least, *islice(_neighbours(least), _MOST_NEIGHBOURS)]
-    for asked in [terms.Ascription(term, each) for each in wanted] or [term]:
-        yield _closed(query, asked)
+    asked: list[terms.ATerm] = [terms.Ascription(term, each) for each in wanted]
+    return (_closed(query, each) for each in asked or [term])
 
 
 def _neighbours(type: AType) -> Iterator[AType]:
