@@ -196,11 +196,10 @@ class _Programs(Threads, Clients):
 
 def program(choices: Choices, size: int) -> t.Program:
     size = max(3, size // _NODES_PER_UNIT)
-    pending, first = "", None
-    if choices.chance(_NEAR_MISSES):
-        pending = choices.weighted([(weight, name) for name, (weight, _) in _DISCIPLINES.items()])
-        first = choices.pick(_DISCIPLINES[pending][1])
-    maker = _Programs(choices, Slips(choices, pending))
+    slips = Slips(choices)
+    slips.plan(_NEAR_MISSES, ((weight, name) for name, (weight, _) in _DISCIPLINES.items()))
+    first = choices.pick(_DISCIPLINES[slips.pending][1]) if slips.pending else None
+    maker = _Programs(choices, slips)
     count = 1 + size // 24
     scenes = [maker.scene(first or maker.option(_SCENES), size // count)]
     scenes += [maker.scene(maker.option(_SCENES), size // count) for _ in range(count - 1)]

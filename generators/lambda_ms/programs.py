@@ -74,9 +74,7 @@ class Programs(Types):
         super().__init__(choices)
         self.spent: list[Variable] = []
         self.slips = Slips(choices)
-        if choices.chance(sloppiness):
-            slips = [(weight * choices.emphasis(name), name) for weight, name in _SLIPS]
-            self.slips.pending = choices.weighted(slips)
+        self.slips.plan(sloppiness, ((w * choices.emphasis(name), name) for w, name in _SLIPS))
         self.computations = self._emphasised(
             (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription),
             (0.7, self.branching),

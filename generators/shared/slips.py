@@ -1,5 +1,7 @@
 """Near misses: programs that break one discipline on purpose, for the checker to judge."""
 
+from collections.abc import Collection, Iterable
+
 from generators.shared.choices import Choices
 
 
@@ -18,6 +20,19 @@ class Slips:
         self.probability = probability
         self.again = again
         self.made = 0
+        self.favoured: Collection[str] = ()
+        """The features that give the pending discipline its chance."""
+
+    def plan(self, share: float, disciplines: Iterable[tuple[float, str]]) -> str:
+        """In a share of programs, choose a discipline by weight. Gives the one that is pending."""
+        if self.choices.chance(share):
+            self.pending = self.choices.weighted(list(disciplines))
+        return self.pending
+
+    def emphasis(self, feature: str, boost: float = 12) -> float:
+        """A feature's swarm weight; a high one while a slip waits for the chance that it gives."""
+        waiting = self.pending and feature in self.favoured
+        return boost if waiting else self.choices.emphasis(feature)
 
     def __call__(self, discipline: str, probability: float | None = None) -> bool:
         """Whether to break the discipline here. Ask only where doing so makes a difference."""

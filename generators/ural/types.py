@@ -69,23 +69,15 @@ class TypeMaker:
     @classmethod
     def discipline(cls, choices: Choices) -> str:
         """The one that the next program is to break, if any."""
-        if not choices.chance(cls.near_misses):
-            return ""
-        return choices.weighted([(weight, name) for name, (weight, _) in cls.disciplines.items()])
+        weights = ((weight, name) for name, (weight, _) in cls.disciplines.items())
+        return Slips(choices).plan(cls.near_misses, weights)
 
     def __init__(self, choices: Choices, sloppy: str = "") -> None:
         self.choices = choices
         self.slips = Slips(choices, sloppy, probability=0.6, again=0.1)
-        self._favoured = self.disciplines[sloppy][1].split() if sloppy else []
+        self.slips.favoured = self.disciplines[sloppy][1].split() if sloppy else []
+        self.emphasis = self.slips.emphasis
         self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
-
-    def emphasis(self, feature: str) -> float:
-        """A feature's swarm weight; a high one while a near miss waits for the chance it gives."""
-        return (
-            12.0
-            if self.slips.pending and feature in self._favoured
-            else self.choices.emphasis(feature)
-        )
 
     def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
         return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]

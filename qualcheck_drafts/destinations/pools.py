@@ -71,19 +71,12 @@ class Bookkeeper:
         self.choices = choices
         self.types = Unknowns(choices)
         self.slips = Slips(choices, probability=0.6, again=0.3)
-        if choices.chance(0.8):
-            self.slips.pending = choices.weighted(
-                [(choices.emphasis(("lax", each)), each) for each in slips]
-            )
+        self.slips.plan(0.8, ((choices.emphasis(("lax", each)), each) for each in slips))
+        self.slips.favoured = SLIPS.get(self.slips.pending, ())
 
     def choose(self, weights: dict[str, float]) -> str:
-        favoured = SLIPS.get(self.slips.pending, ())
-        return self.choices.weighted(
-            [
-                (weight * (4 if move in favoured else self.choices.emphasis(move)), move)
-                for move, weight in weights.items()
-            ]
-        )
+        scaled = [(weight * self.slips.emphasis(move, 4), move) for move, weight in weights.items()]
+        return self.choices.weighted(scaled)
 
     def variable(self, around: list[Item], type_: t.Type, mode: Mode) -> tuple[str, Item]:
         """A new variable. It may shadow any that the items around it do not need."""

@@ -72,10 +72,8 @@ class Goals:
         self.choices = choices
         self.numbers = count()
         self.slips = Slips(choices, probability=0.7)
-        if choices.chance(_CARELESS_PROGRAMS):
-            self.slips.pending = choices.weighted(
-                [(weight, each) for each, (weight, _) in SLIPS.items()]
-            )
+        if self.slips.plan(_CARELESS_PROGRAMS, ((w, each) for each, (w, _) in SLIPS.items())):
+            self.slips.favoured = SLIPS[self.slips.pending][1:]
         # Matrices that are mostly square and alike let `gemm` succeed.
         self.side = choices.between(1, 2)
 

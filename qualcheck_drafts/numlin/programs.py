@@ -13,7 +13,6 @@ from qualcheck_drafts.numlin.goals import (
     BASES,
     NUMBER,
     OWNED,
-    SLIPS,
     TRUTH,
     Goals,
     Item,
@@ -108,8 +107,7 @@ class _Moves(Goals):
 
     def emphasis(self, move: str, held: bool) -> float:
         """A slip does harm mostly where there is a matrix to lose or to copy."""
-        favoured = self.slips.pending and move == SLIPS[self.slips.pending][1]
-        return 12 if held and favoured else self.choices.emphasis(move)
+        return (self.slips if held else self.choices).emphasis(move)
 
     def finish(self, scope: Scope, pool: Pool) -> Item:
         if not pool:
