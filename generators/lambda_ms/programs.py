@@ -27,6 +27,7 @@ _SLIPS = (
     (2, "capture"),  # a function closes over more than its qualifier allows
     (3, "misfit"),  # a term has not quite the type that is wanted
     (2, "bound"),  # a type argument is outside its bound
+    (1.5, "quantifier"),  # a polymorphic value passes for one with another bound
     (1, "form"),  # a value is taken apart as if it were of another type
     (1.5, "fix"),  # recursion is at no function type
     (1, "value"),  # Λ abstracts over a computation
@@ -77,7 +78,7 @@ class Programs(Types):
         self.slips.plan(sloppiness, ((w * choices.emphasis(name), name) for w, name in _SLIPS))
         self.computations = self._emphasised(
             (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription),
-            (0.7, self.branching),
+            (0.7, self.branching), (0.4, self.instantiation),
         )  # fmt: skip
         self.values = self._emphasised(
             (3, self.function), (1.5, self.generic), (1.5, self.pair), (1, self.injection),
@@ -102,6 +103,8 @@ class Programs(Types):
             # These show only when the faulty value is taken apart.
             make = self.recursion if self.slips.pending == "fix" else self.generic
             return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
+        if self.slips("quantifier"):
+            return self.requantified(scope, goal, size)
         return self.choices.weighted(self.computations)(scope, goal, size)
 
     def construction(
@@ -314,6 +317,30 @@ class Programs(Types):
     def ascription(self, scope: Scope, goal: Goal, size: int) -> Made:
         term, type_ = self.term(scope, goal, size - 1) if goal else self.coerced(scope, size - 1)
         return t.Ascribe(term, self.written(scope, goal or type_)), goal or type_
+
+    def instance(self, scope: Scope, _: Goal, size: int) -> Made:
+        """A value whose kind depends on its own type variable; most often, an instance of it."""
+        forall = normal(scope.context, self.dependent(scope.context))
+        term = t.Ascribe(self.generic(scope, forall, size // 4)[0], forall)
+        if self.choices.chance(0.3):
+            return term, forall
+        argument = self.type_argument(scope, forall)
+        return t.TypeApp(term, argument), instance(scope.context, forall, argument)
+
+    def instantiation(self, scope: Scope, goal: Goal, size: int) -> Made:
+        go_on = self.named if self.choices.chance(0.4) else self.eliminate
+        return go_on(scope, self.instance(scope, None, size), goal, size // 2)
+
+    def requantified(self, scope: Scope, goal: Goal, size: int) -> Made:
+        """Use a polymorphic value at another bound. In a cell, that asks if the types are equal."""
+        term, type_ = self.generic(scope, None, 5)
+        if isinstance(type_, t.Forall):
+            type_ = self.rebound(scope.context, type_)
+        if self.choices.chance(0.5):
+            return self.eliminate(scope, (t.Ascribe(term, type_), type_), goal, size // 2)
+        cell, left, right = t.Ascribe(t.New(term), t.ref_of(type_)), *_NAMES[:2]
+        taken = t.Unpair(left, right, t.Swap(cell, t.Unit()), t.Var(right))
+        return self.eliminate(scope, (taken, type_), goal, size // 2)
 
     def coerced(self, scope: Scope, size: int) -> Made:
         """A term, and a supertype of its type."""

@@ -51,7 +51,7 @@ def _rich_type(types: Types, context: Context, size: int) -> t.Type:
     weights = (
         (2, "arrow"), (1.5, "any"), (bool(context.kinds), "variable"), (2.5 * nested, "forall"),
         (nested, "beside"), (nested, "redex"), (6 * nested * bool(operators), "abstract"),
-        (1.5 * nested, "ref"),
+        (1.5 * nested, "ref"), (1.5 * nested, "dependent"),
     )  # fmt: skip
     match choices.weighted(weights):
         case "arrow":
@@ -62,6 +62,8 @@ def _rich_type(types: Types, context: Context, size: int) -> t.Type:
             name = new_name(context)
             bound = types.bound(context, name)
             return t.Forall(name, bound, _rich_type(types, context.bind(name, bound), smaller))
+        case "dependent":
+            return types.dependent(context)
         case "beside":
             both = (_rich_type(types, context, 0), _rich_type(types, context, 0))
             return choices.pick((t.product_of, t.sum_of))(*both)
@@ -111,6 +113,10 @@ def subtyping(choices: Choices, size: int) -> Query:
         first = types.operator(context, 1)[0]
         second = types.related(context, normal(context, first), CO)
         return q.SubtypingQuery(_listed(context), first, second, types.related(context, second, CO))
+    if choices.chance(0.12):  # they differ only in a quantifier's kind
+        forall, around = types.dependent(context), choices.pick((t.ref_of, lambda each: each))
+        alike = (forall, types.rebound(context, forall), types.rebound(context, forall))
+        return q.SubtypingQuery(_listed(context), *map(around, alike))
     first = _rich_type(types, context, size)
     second = _neighbour(types, context, first)
     third = _neighbour(types, context, second)
@@ -175,6 +181,7 @@ def typing(choices: Choices, size: int) -> Query:
     moves = (
         (3, programs.function), (1, programs.term), (2, programs.use), (2, programs.generic),
         (2, programs.recursion), (1, programs.redex), (3, programs.branching),
+        (3, programs.instance),
     )  # fmt: skip
     term, _ = choices.weighted(moves)(scope, None, 3 if plant else _term_size(size))
     if plant:

@@ -88,6 +88,8 @@ class Types:
                 return self.arrow(context, size, given, abstract)
             case "ref":
                 return t.ref_of(self.type(context, size - 1, given, abstract))
+            case "forall" if choices.chance(0.25):
+                return self.dependent(context)
             case "forall":
                 name = new_name(context)
                 bound = self.bound(context, name)
@@ -234,11 +236,40 @@ class Types:
                 return t.Applied(operator, self.altered(context, argument))
             case t.Forall():
                 name, bound, body = t.Forall.shape.values(apart(type_, context.kinds))
-                if not arity(bound) and choices.chance(0.5):
-                    other = choices.pick((t.QualifierOf(name), self.qualifier(context)))
-                    return t.Forall(name, other, body)
+                if choices.chance(0.5):
+                    return self.rebound(context, t.Forall(name, bound, body))
                 return t.Forall(name, bound, self.altered(context.bind(name, bound), body))
         return self.any_type(context, choices.between(1, 2))
+
+    def rebound(self, context: Context, forall: t.Forall) -> t.Forall:
+        """The same type but for its quantifier's kind, which most often admits more."""
+        choices, count = self.choices, arity(forall.bound)
+        if not count:
+            options = (t.A, t.QualifierOf(forall.name), t.U, self.qualifier(context))
+            return updated(forall, bound=choices.pick([e for e in options if e != forall.bound]))
+        assert isinstance(forall.bound, t.Pi)
+        varied = updated(forall.bound, variance=choices.pick((CO, INVARIANT, INVARIANT)))
+        fresh_kind = varied == forall.bound or choices.chance(0.5)
+        return updated(forall, bound=self.operator_kind(context, count) if fresh_kind else varied)
+
+    def dependent(self, context: Context, depth: int = 1) -> t.Forall:
+        """A quantified type whose kind, or whose next bound, depends on its own variable."""
+        choices, name = self.choices, new_name(context)
+        bound = self.bound(context, name)
+        inner = context.bind(name, bound)
+        variable = self.abstract(inner, name)
+        own: t.Qualifier = kind_of(inner.exact, variable)
+        if choices.chance(0.25):
+            own = choices.pick((t.Join, t.Meet))(own, self.qualifier(inner, 1))
+        given = choices.pick((variable, t.UNIT))
+        body: t.Type = t.Arrow(given, own, choices.pick((given, t.product_of(given, t.UNIT))))
+        if choices.chance(0.35):
+            second = t.TypeVar(new_name(inner))
+            copying = t.Arrow(second, choices.pick((own, t.U)), choices.pick((second, body)))
+            body = t.Forall(second.name, own, copying)
+        elif depth and choices.chance(0.3):
+            body = t.product_of(body, self.dependent(inner, depth - 1))
+        return t.Forall(name, bound, body)
 
     def disguised(self, context: Context, type_: t.Type) -> t.Type:
         """A β-expansion of a proper type."""

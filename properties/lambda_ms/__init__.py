@@ -63,6 +63,7 @@ CALCULUS = Calculus(
         lemmas.joins,
         lemmas.subtyping_by_table,
         figures.declarative_subtyping,
+        figures.declarative_kinds,
         lemmas.variance,
         lemmas.unique_kinds,
         lemmas.kind_regularity,

@@ -12,9 +12,12 @@ from calculi.lambda_ms.reduction import value_in
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Term
+from properties.lambda_ms.contexts import assuming, context_of
 from properties.shared.agreement import agreement, agreement_on, referee
 from properties.shared.figures import Figures
 from properties.shared.property import Case, Discard
+
+_CLOSURE = t.Lam("u", t.UNIT, t.Var("x"))
 
 FIGURES = Figures(
     "calculi.lambda_ms",
@@ -45,17 +48,35 @@ def _open_term(case: Case) -> Iterator[Term]:
     yield _closed(case.subject.kinds, case.subject.types, case.subject.term)
 
 
-def _at_derived_types(case: Case) -> Iterator[Term]:
-    """The term, at each type that the figures find for it."""
+def _at_derived_types(case: Case, program: Term) -> Iterator[Term]:
+    """A program, at each type that the figures find for it."""
     judge = referee(FIGURES, FIGURES.suiting(type(case.model))[0], case.syntax.form)
-    (program,), found = _open_term(case), []
+    found = []
     with suppress(InputError):
         term = judge.transcriber.read(program, judge.program.sort)
         found = [each[0] for each in judge.model.answers(judge.program.typed, term)]
-    if not found:
-        raise Discard
     for each in found:
         yield t.Ascribe(program, case.syntax.parse(judge.syntax.show(each), "type"))
+
+
+def _least_type(case: Case) -> list[Term]:
+    if programs := list(_at_derived_types(case, *_open_term(case))):
+        return programs
+    raise Discard
+
+
+def _kinds(case: Case) -> Iterator[Term]:
+    """A closure has the qualifier of what it holds, and an operator must be within its kind."""
+    model, query = case.model, case.subject
+    with assuming():
+        context = context_of(model, query.kinds)
+    if model.attempt(model.operator_kind, context, query.type):
+        kind = model.exact_kind(context, query.type)
+        taker = t.TypeLam(fresh("f", free_names(kind)), kind, t.Unit())
+        yield _closed(query.kinds, (), t.TypeApp(taker, query.type))
+    else:
+        yield (held := _closed(query.kinds, (q.HasType("x", query.type),), _CLOSURE))
+        yield from _at_derived_types(case, held)
 
 
 def _coercions(case: Case) -> Iterator[Term]:
@@ -72,9 +93,16 @@ declarative_open = agreement_on(
     every=2,
 )
 principal_qualifiers = agreement_on(
-    *(FIGURES, q.TypingQuery, _at_derived_types, "principal-qualifiers"),
+    *(FIGURES, q.TypingQuery, _least_type, "principal-qualifiers"),
     "The checker's type for a term, and so its qualifier for a function, is below the figures'.",
     "theorem 5.3",
+    every=2,
+)
+declarative_kinds = agreement_on(
+    *(FIGURES, q.KindingQuery, _kinds, "declarative-kinds"),
+    "A type has the kind that the figures give it.",
+    "figure 5.9",
+    every=2,
 )
 declarative_subtyping = agreement_on(
     *(FIGURES, q.SubtypingQuery, _coercions, "declarative-subtyping"),

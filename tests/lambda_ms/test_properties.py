@@ -1,7 +1,11 @@
+from itertools import islice
+
 import pytest
 
+from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.syntax import SYNTAX
+from calculi.shared.nodes import map_children, updated
 from properties.lambda_ms import CALCULUS
 from properties.shared.minimise import minimise
 from properties.shared.search import search
@@ -38,6 +42,7 @@ CAUGHT = {
     "monotonicity": "incoherent-operator",
     "preorder": "binders-not-aligned",
     "subtyping-by-table": ("promotion", "?subtyping |- 1 -{A}> 1, 1 -> 1, 1"),
+    "declarative-kinds": ("ref-like-contents", "?kinding |- ref 1"),
     "declarative-steps": "unpair-crosses-over",
     "joins": "join-for-meet",
     "declarative-subtyping": ("promotion", "?subtyping |- 1 -{A}> 1, 1 -> 1, 1"),
@@ -112,3 +117,30 @@ def test_the_printed_file_alone_shows_each_erratum(name):
     found = next(filter(None, search(make_tester(printed, properties=[name]), 2)))
     again = repaired.syntax.parse(printed.syntax.layout(found.case.subject))
     assert make_tester(repaired).examine(again, thorough=True) is None
+
+
+def unbounded(tree):
+    tree = updated(tree, bound=t.A) if isinstance(tree, t.Forall) else tree
+    return map_children(tree, unbounded)
+
+
+class EqualityIgnoresBounds(LambdaMs):
+    def subtype(self, context, left, right, variance):
+        if unbounded(left) != unbounded(right):
+            super().subtype(context, left, right, variance)
+
+
+class OwnVariableIsUnlimited(LambdaMs):
+    def kind_forall(self, context, type_):
+        type_ = self.apart(type_, context.kinds)
+        body = self.qualifier(self.assume(context, type_.name, type_.bound), type_.body)
+        return self.replace(body, type_.name, t.U)
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [(EqualityIgnoresBounds, "preservation"), (OwnVariableIsUnlimited, "declarative-kinds")],
+)
+def test_the_generator_reaches_faults_about_a_quantifiers_kind(model, name):
+    tester = Tester(CALCULUS, model, [each for each in CALCULUS.properties if each.name == name])
+    assert any(islice(search(tester, 0), 5_000))
