@@ -96,7 +96,7 @@ principal_qualifiers = agreement_on(
     *(FIGURES, q.TypingQuery, _least_type, "principal-qualifiers"),
     "The checker's type for a term, and so its qualifier for a function, is below the figures'.",
     "theorem 5.3",
-    every=2,
+    every=3,
 )
 declarative_kinds = agreement_on(
     *(FIGURES, q.KindingQuery, _kinds, "declarative-kinds"),

@@ -142,5 +142,5 @@ class OwnVariableIsUnlimited(LambdaMs):
     [(EqualityIgnoresBounds, "preservation"), (OwnVariableIsUnlimited, "declarative-kinds")],
 )
 def test_the_generator_reaches_faults_about_a_quantifiers_kind(model, name):
-    tester = Tester(CALCULUS, model, [each for each in CALCULUS.properties if each.name == name])
-    assert any(islice(search(tester, 0), 5_000))
+    wanted = [each for each in CALCULUS.properties if each.name == name]
+    assert any(islice(search(Tester(CALCULUS, model, properties=wanted), 0), 5_000))
