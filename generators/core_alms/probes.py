@@ -41,13 +41,14 @@ class CoreAlmsProbes(Probes):
             box = self._box()
             declarations = (e.DefineTypes((box,)), *declarations)
             result = e.Construct(box.alternatives[0].name, e.Tuple((result, self.make(_CELL))))
-        type_ = self.model.check(_file(declarations, result)).type.result
-        result = self.use(result, self._instance(type_))
         lifting = self.choices.chance(0.4)
-        while lifting and isinstance(result, e.Let | e.LetRec):
-            first, result = _lifted(result)
-            declarations = (*declarations, first)
-        return _file(declarations, result)
+        type_ = self.model.check(_file(declarations, result, lifting)).type.result
+        result = self.use(result, self._instance(type_))
+        return _file(declarations, result, lifting)
+
+    def type_of(self, term: Any) -> Any:
+        whole = _file(e.outline(self.subject)[0], term, lifting=False)
+        return self._instance(self.model.check(whole).type.result)
 
     def _repeated(self, term: Term) -> Term:
         """A recursive function that evaluates the term twice."""
@@ -189,5 +190,8 @@ def _lifted(term: e.Let | e.LetRec) -> tuple[e.Declaration, Term]:
     return e.Define(term.case.pattern, term.bound), term.case.body
 
 
-def _file(declarations: tuple[e.Declaration, ...], result: Term) -> Term:
+def _file(declarations: tuple[e.Declaration, ...], result: Term, lifting: bool) -> Term:
+    while lifting and isinstance(result, e.Let | e.LetRec):
+        first, result = _lifted(result)
+        declarations = (*declarations, first)
     return e.Program(declarations, result) if declarations else result

@@ -30,15 +30,15 @@ class FcaProbes(Probes):
 
     def program(self) -> Node:
         spot = self.planted(self._spot(), e.ATerm)
-        type_, crossing = self._type_of(spot), self.choices.chance(0.4)
+        type_, crossing = self.type_of(spot), self.choices.chance(0.4)
         if crossing:
             spot = self._across(spot)
-            type_ = self._type_of(spot)
+            type_ = self.type_of(spot)
         main = self.use(spot, type_)
         main = self._across(main) if isinstance(main, e.ATerm) else main
         return e.Program(tuple(self.declarations), main)
 
-    def _type_of(self, term: Term) -> Any:
+    def type_of(self, term: Term) -> Any:
         modules = {each.name: each for each in self.declarations}
         return solved(self.model.infer(Env(modules), term)[0])
 
@@ -50,7 +50,7 @@ class FcaProbes(Probes):
 
     def _module(self, value: Any) -> Any:
         """Declares it, and gives its name in the other language."""
-        name, type_ = self.name(), self._type_of(value)
+        name, type_ = self.name(), self.type_of(value)
         if isinstance(value, e.ATerm):
             self.declarations.append(e.AffineModule(name, type_, value))
             return e.CModule(name)

@@ -30,7 +30,7 @@ class LambdaMsProbes(Probes):
         spot = self.planted(self._spot())
         if self.choices.chance(0.2):
             spot = _with_resources(spot)
-        made: Term = self.use(spot, self.model.check(spot).type)
+        made: Term = self.use(spot, self.type_of(spot))
         return made
 
     def _spot(self) -> Any:

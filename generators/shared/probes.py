@@ -62,6 +62,10 @@ class Probes(ABC):
     def program(self) -> Node:
         """Choose a spot, and `use` it."""
 
+    def type_of(self, term: Any) -> Any:
+        """Of a closed term, under the rules that are being tested."""
+        return self.model.check(term).type
+
     @abstractmethod
     def introduce(self, type_: Any) -> Any:
         """A term of the type, from parts that `make` gives. It holds a resource if it may."""
@@ -103,9 +107,9 @@ class Probes(ABC):
 
     def planted(self, spot: Any, sort: type = Term) -> Any:
         """Now and then, the spot with one or two of its parts made to use up a resource first."""
-        if self.choices.chance(0.2):
+        if self.choices.chance(0.3):
             return self._hoisted(spot)
-        if not isinstance(spot, sort) or not self.choices.chance(0.25):
+        if not isinstance(spot, sort) or not self.choices.chance(0.35):
             return spot
         name = self.name()
         for _ in range(self.choices.pick((1, 1, 2))):
@@ -125,7 +129,8 @@ class Probes(ABC):
         return chosen if self.choices.chance(0.7) else self.choices.pick(places)
 
     def _hoisted(self, spot: Any) -> Any:
-        """With one part named outside it, and so out of the scope of any type variable."""
+        """With one part named outside it: beyond the scope of any type variable, and perhaps
+        shared by two copies of the spot."""
         name = self.name()
         variable = self.variable_like(name, spot)
         movable = [
@@ -137,8 +142,13 @@ class Probes(ABC):
         ]
         if not movable:
             return spot
-        site = self.choices.pick([each for each in movable if free(each.value)] or movable)
-        return self.let(name, site.value, site.put(variable))
+        operands = [each for each in movable if each.parent and not each.parent.parent]
+        opened = [each for each in movable if free(each.value)]
+        site = self.choices.pick(self.choices.pick((operands, opened, movable)) or movable)
+        rest = site.put(variable)
+        if self.choices.chance(0.4):
+            rest = self.then(self.use(rest, self.type_of(spot)), rest)
+        return self.let(name, site.value, rest)
 
     def variable_like(self, name: str, term: Any) -> Any:
         """In the language of a term."""

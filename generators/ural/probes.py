@@ -3,7 +3,7 @@
 from typing import Any
 
 from calculi.shared.binding import free, substitute
-from calculi.shared.nodes import Node, Query, Term
+from calculi.shared.nodes import Node, Query, Term, updated
 from calculi.ural import terms as t
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.probes import Probes
@@ -20,7 +20,7 @@ class UralProbes(Probes):
 
     def program(self) -> Term:
         spot = self.spot()
-        made: Term = self.use(spot, self.model.check(spot).type)
+        made: Term = self.use(spot, self.type_of(spot))
         return made
 
     def spot(self) -> Any:
@@ -37,8 +37,14 @@ class UralProbes(Probes):
         return spot
 
     def enriched(self, spot: Any) -> Any:
-        """With more in it that may go wrong."""
-        return spot
+        """Now and then, with some parameter put to use at the type that it is declared with."""
+        binders = [each for each in sites(spot) if hasattr(each.value, "annotation")]
+        if not binders or not self.choices.chance(0.2):
+            return spot
+        site = self.choices.pick(binders)
+        name, type_, body = site.value.name, site.value.annotation, site.value.body
+        use = self.use(t.Ascribe(t.Var(name), type_), type_)
+        return site.put(updated(site.value, body=self.then(use, body)))
 
     def _generalised(self, spot: Term) -> Any:
         """With a variable for one qualifier: in one place, or in all."""

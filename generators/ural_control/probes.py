@@ -17,13 +17,16 @@ _LATENT = (t.Lam, t.TypeLam, t.Arrow, t.Forall)
 class ControlProbes(UralProbes):
     def program(self) -> Term:
         spot = self.spot()
-        body = self.use(spot, self.model.check(spot).type.type)
+        body = self.use(spot, self.type_of(spot))
         if self.choices.chance(0.6):
             name, waiting = self.name(), self.resource
             rest = self.eliminate(t.Var(name), waiting)
             body = t.Let(name, self.introduce(waiting), self.then(body, rest))
         effect = self.model.check(body).type.effect
         return self.delimited(body, effect) if effect is not PURE else body
+
+    def type_of(self, term: Any) -> Any:
+        return super().type_of(term).type
 
     @abstractmethod
     def delimited(self, body: Term, effect: Any) -> Term:
@@ -48,7 +51,7 @@ class ControlProbes(UralProbes):
                 site = self.choices.pick(places)
                 mark = c.declaring if isinstance(site.value, Term) else c.with_latent
                 spot = site.put(mark(site.value, effect))
-        return spot
+        return super().enriched(spot)
 
     def about_qualifiers(self) -> Term:
         """A function that calls one or two others, at some of the subject's effects."""
@@ -78,7 +81,7 @@ class ControlProbes(UralProbes):
 
     def taking(self, term: Term, type_: t.Type, form: Any, *arms: t.Lam) -> Term:
         """The arms' effects have to be written on the eliminator."""
-        found = self.model.check(arms[0]).type.type.pretype
+        found = self.type_of(arms[0]).pretype
         latent = c.latent_of(found.codomain.pretype if form is t.Uncurry else found)
         arrow = c.with_latent(t.Arrow(type_, t.UNIT), latent)
         return t.App(form(t.Qualified(t.L, arrow), *arms), term)
