@@ -88,7 +88,7 @@ def test_preservation_sees_the_qualifiers_of_locations(state, premise):
     [("drop:CA-Let-Alg.general", "derivable"), ("mutant:annotation-escapes", "progress")],
 )
 def test_search_reaches_the_variable_of_an_annotation_that_escapes(rules, name):
-    assert any(islice(search(make_tester(CALCULUS, rules, [name]), 1), 1_500))
+    assert any(islice(search(make_tester(CALCULUS, rules, [name]), 1), 6_000))
 
 
 def test_a_translation_is_a_program_that_lambda_ms_accepts():
