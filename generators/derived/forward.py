@@ -14,6 +14,7 @@ from calculi.shared.binding import weight
 from calculi.shared.nodes import walk
 from generators.derived.logic import outline
 from generators.derived.places import Places
+from generators.derived.plans import Plan
 from generators.derived.roles import Socket
 from generators.derived.scopes import Made
 from generators.derived.styles import STYLES
@@ -28,6 +29,8 @@ class Forward(Variables):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
         self.style, self.reaching = STYLES[0], False
+        self.next_rule: Plan | None = None
+        """If the next goal is to be met by one rule."""
         self.subjects: Counter[object] = Counter()
         """How many programs have been spent on a value of each type."""
         self.misfits: set[object] = set()
@@ -194,6 +197,7 @@ class Forward(Variables):
             tried.append(socket)
             plan, rest, effort = socket.plan, len(socket.plan.goals) - 1, self.effort - 1
             assert plan.places is not None
+            self.next_rule = socket.by
             # The program goes on inside a `let`, but seldom inside both branches of an `if`.
             inside = 0.9 if rest == 1 else 0.1
             if socket.passes and plan.places is places and self.draw() < inside:
@@ -203,8 +207,10 @@ class Forward(Variables):
                 more = int(self.draw() ** 2 * self.style.filling) + socket.passes if size > 1 else 0
                 goal, room = self.open_goal(plan.places), current.size + 1 + rest + more
                 found = self.apply(plan, goal, 0, may, room, socket.at, current)
-                if found and (size > 1 or len(menu.options) == 1 or _shrinks(have, found.type)):
+                enough = size > 1 or len(menu.options) == 1 or socket.uses_up
+                if found and (enough or _shrinks(have, found.type, rest)):
                     return found, socket
+            self.next_rule = None
             if not found and not socket.head and self.effort == effort and not socket.passes:
                 self.misfits.add((socket, have))
             self.undo(mark)
@@ -215,5 +221,8 @@ def _is_new(old: Any, new: Any) -> bool:
     return old is not None and new is not None and (old != new or bool(new.shape.parts))
 
 
-def _shrinks(old: Any, new: Any) -> bool:
-    return old is None or new is None or weight(new) <= weight(old)
+def _shrinks(old: Any, new: Any, others: int) -> bool:
+    """A rule with no `others` among its goals gets nowhere if it gives the same type."""
+    if old is None or new is None:
+        return True
+    return weight(new) <= weight(old) and bool(others or new != old or not old.shape.parts)

@@ -34,6 +34,8 @@ class Side:
     """Two of `args` that are of one sort, as in subtyping."""
     exact: bool = False
     """Whether it takes just what the goals have used of an environment, and so waits for them."""
+    waits: bool = False
+    """Whether it only checks an effect, or what a function gives, and so should not steer."""
     runners: dict[int, Any] = field(default_factory=dict)
 
 
@@ -110,6 +112,7 @@ def stages(plan: Plan, first: int | None) -> list[Stage]:
         mains = [] if goal.places.main is None else [goal.premise.args[goal.places.main]]
         steered = set(metas(goal.premise.args[goal.places.subject], *mains)) - fixed
         steering = _touching(plan.sides, steered, fixed, later | (own - steered - context))
+        steering = [at for at in steering if not plan.sides[at].waits]
         found.append(Stage(plan.goals.index(goal), tuple(steering), tuple(dict.fromkeys(forced))))
         fixed |= own | context
     return found

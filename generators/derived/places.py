@@ -33,6 +33,7 @@ class Places:
         picked = self.wants if self.wants[1:] else [slice(first, first + len(self.wants))]
         self.wanted: Callable[[Sequence[Any]], Sequence[Any]] = itemgetter(*picked)
         self.sorts = [each.base for each in self.relation.sorts]
+        self.effects = [e for e in self.wants if e != self.main and self.sorts[e].kind == "syntax"]
         self.portable = all(each.kind == "environment" for each in self.family) and not any(
             self.sorts[at] in self.family for at in self.wants
         )
@@ -52,6 +53,10 @@ def places_of(compiler: Compiler, relation: Relation) -> Places | None:
         patterns = (each.conclusion.args[at] for each in rules)
         return len({each.head for each in patterns if each.kind == "con"})
 
+    def forms(at: int) -> int:
+        parts = (part for each in rules for part in each.conclusion.args[at].walk())
+        return len({each.head for each in parts if each.kind == "con"})
+
     subject = max((at for at in relation.ins if sorts[at].base in terms), key=variety, default=None)
     if relation.kind != "judgement" or subject is None:
         return None
@@ -62,14 +67,14 @@ def places_of(compiler: Compiler, relation: Relation) -> Places | None:
         at
         for at in relation.ins
         if sorts[at].base.kind == "syntax"
-        and (variety(at) > 1 or (sorts[at].base in results and not relation.outs))
+        and (variety(at) > 1 or (sorts[at].base in results and (at > subject or not relation.outs)))
     ]
     wants = sorted({*relation.outs, *checked} - {subject})
     contexts = [at for at in relation.ins if at != subject and at not in wants]
     mode = compiler.mode(relation)
     resources = [at for at in contexts if mode[at] == POOL or sorts[at].ordered]
     types = [at for at in wants if sorts[at].base.kind == "syntax"]
-    main = min(types, key=lambda at: (sorts[at].base in terms, -variety(at)), default=None)
+    main = min(types, key=lambda at: (sorts[at].base in terms, -forms(at)), default=None)
     return Places(
         relation,
         subject,

@@ -114,6 +114,7 @@ class Plan:
         self.limits = [each for each in self.sides if len(each.metas) == len(each.pools) == 1]
         """The sides that speak of a part of the environment alone, as `every` often does."""
         self.sides = [each for each in self.sides if each not in self.limits]
+        self._mark_waiting()
         own = places and self.conclusion.args[places.subject]
         self.same_subject = any(
             each.premise.args[each.places.subject] == own for each in self.goals
@@ -124,7 +125,9 @@ class Plan:
         """By the goal that comes first, or None for the order as written."""
         results = metas(*(self.conclusion.args[at] for at in (places.wants if places else ())))
         self.opening = tuple(
-            at for at, each in enumerate(self.sides) if set(results) & set(each.metas)
+            at
+            for at, each in enumerate(self.sides)
+            if set(results) & set(each.metas) and not each.waits
         )
         """The sides that say what the conclusion's results are made of."""
         self.runtime = places is not None and self._is_runtime(self.conclusion.args[places.subject])
@@ -133,6 +136,15 @@ class Plan:
         """The class that a place of the conclusion has, if it has but one."""
         pattern = None if at is None else self.conclusion.args[at]
         return pattern.head.cls if pattern and pattern.kind == "con" else None
+
+    def _mark_waiting(self) -> None:
+        """Effects are left to come out as they will: few terms have just the one that is chosen."""
+        calls = (e.premise.args for e in self.sides if e.premise.kind == "=")
+        worked_out = {left.head for left, right in calls if right.kind == "call"}
+        effects = {each.premise.args[at].head for each in self.goals for at in each.places.effects}
+        for side in (each for each in self.sides if each.premise.kind == "holds"):
+            own = {each for each in side.metas if each.sort.kind != "environment"}
+            side.waits = bool(own & effects) or (bool(own) and own <= worked_out)
 
     def _is_runtime(self, subject: Tree) -> bool:
         lone = [

@@ -25,14 +25,14 @@ _MOST_TERMS = 12
 
 class Planting(Strategy):
     def __init__(self, machine: Machine) -> None:
-        super().__init__(machine)
+        self._terms: list[Made] = []
+        self._types: list[Node] = []
+        super().__init__(machine)  # which may already make some terms
         grammar = self.grammar
         sorts = [each for each in grammar.sorts if not each.parent]
         self._source = {cls for each in sorts for cls in classes_of(each, source=True)}
         self._places = {judgement_of(e): self.planner.places(e) for e in grammar.relations}
         self._subject_planted: Node | None = None
-        self._terms: list[Made] = []
-        self._types: list[Node] = []
 
     def around(self, choices: Choices, subject: Node) -> Node:
         program = self.planner.definition.program

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
-from functools import partial
+from functools import cached_property, partial
 from threading import local
 from typing import Any
 
@@ -18,6 +18,8 @@ from rulefiles.compiler import Compiler, Machine
 from rulefiles.trees import Relation
 
 _NEAR_MISSES = 0.02
+_IDLE = 0.1
+"""The share of programs that need not be able to start."""
 _TRIES = 3
 
 
@@ -60,11 +62,23 @@ class Derived:
             raise DeadEnd
         return found
 
+    @cached_property
+    def _runnable(self) -> Relation | None:
+        """The `start` line, if it has a typing premise of its own, as one for purity."""
+        rules, program = self.compiler.definition.rules, self.compiler.definition.program
+        if program is None or program.start is None:
+            return None
+        typed, start = (rules[each][0].premises for each in (program.typed, program.start))
+        judgements = [each.head for each in typed if each.kind == "holds"]
+        own = (each for each in start if each not in typed and each.head in judgements[:1])
+        return program.start if any(own) else None
+
     def program(self, choices: Choices, size: int) -> Node:
         program = self.compiler.definition.program
         if program is None:
             raise DeadEnd
-        found: Node = self._instance(program.typed, choices, size, runtime=False)[0]
+        relation = self._runnable if self._runnable and not choices.chance(_IDLE) else program.typed
+        found: Node = self._instance(relation, choices, size, runtime=False)[0]
         return _grafted(choices, found) if choices.chance(_NEAR_MISSES) else found
 
     def query(self, cls: Any, choices: Choices, size: int) -> Node:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from generators.derived.invention import Menu
 from generators.derived.places import Places
 from generators.derived.plans import Plan, Planner, fits
+from rulefiles.environments import Pool
 from rulefiles.grammar import classes_of
 from rulefiles.modes import gives, inputs, outputs
 from rulefiles.trees import Meta, Sort, Tree, metas
@@ -27,6 +28,12 @@ class Socket:
     eliminates: bool
     passes: bool
     """Whether the rule can then still have any type, so that the program can go on inside it."""
+    by: Plan | None = None
+    """The rule for the other goal, if it is that which takes the term apart."""
+    wraps: bool = False
+    """Whether the rule's type is built around the term's, whatever that is."""
+    uses_up: bool = False
+    """Whether the rule takes the term's type apart, and builds its own of other parts."""
 
 
 class Rules(NamedTuple):
@@ -59,6 +66,7 @@ class Roles:
         self.takes_apart, self.varies = cache(self._takes_apart), cache(self._varies)
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.within, self.wholes = cache(self._within), cache(self._wholes)
+        self._adapters, self.must_use = cache(self._all_adapters), lru_cache(4096)(self._must_use)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
     @cached_property
@@ -72,6 +80,17 @@ class Roles:
         shared = (each.sorts[at] for each in self._judged for at in each.resources)
         drops = (self.planner.definition.structures[each].drop for each in shared)
         return any(each is not True for drop in drops for each in drop.values())
+
+    def _must_use(self, type_: Any) -> bool:
+        """Whether a variable of this type may not be dropped."""
+        shared = {each.sorts[at]: None for each in self._judged for at in each.resources}
+        for form in (each for sort in shared for each in sort.productions):
+            name, *rest = (each.sort for each in form.operands)
+            if name.kind == "names" and len(rest) == 1 and type(type_) in rest[0].classes:
+                structural = self.planner.machine.structural(form.sort)
+                entry = form.cls(name.cls(name.name), type_)
+                return not Pool(form.sort.cls).extended(entry, structural).dropped
+        return False
 
     def kinds_of_type(self) -> tuple[set[Sort], set[type], set[type]]:
         """The sorts that are of neither terms nor types; the constant types that no rule gives;
@@ -173,6 +192,7 @@ class Roles:
             if plan.goals:
                 others.append((plan.weight, plan))
                 taken = [e for e in self._sockets(places.family) if e.plan is plan and e.eliminates]
+                taken = [each for each in taken if not each.wraps]
                 if (own and not taken) or (
                     _is_annotated(places, plan) and not any(e.head for e in taken)
                 ):
@@ -247,7 +267,13 @@ class Roles:
                     for e in plan.sides
                 )
                 head = wanted.head.cls if wanted.kind == "con" else None
-                found.append(Socket(plan, at, head, bool(head) or tested, passes))
+                # A `let` binds a term, whatever else it asks of its type.
+                tested &= not (passes and any(wanted.head in e.context_metas for e in plan.goals))
+                built = result is not None and result.kind == "con"
+                kept = result is not None and not set(metas(wanted)).isdisjoint(metas(result))
+                wraps, uses_up = built and kept and not head, built and not kept and bool(head)
+                socket = Socket(plan, at, head, bool(head) or tested, passes, None, wraps, uses_up)
+                found.append(socket)
         return found
 
     def _takes_apart(self, places: Places, head: Any) -> bool:
@@ -300,7 +326,26 @@ class Roles:
         ]
 
     def _eliminators(self, source: Places, outline: Any) -> Menu[Socket]:
-        return Menu((e.plan.weight, e) for e in self._fitting(source, outline) if e.eliminates)
+        direct = (each for each in self._fitting(source, outline) if each.eliminates)
+        adapted = (each for each, form in self._adapters(source) if outline and fits(form, outline))
+        return Menu((each.plan.weight, each) for each in (*direct, *adapted))
+
+    def _all_adapters(self, source: Places) -> list[tuple[Socket, Tree]]:
+        """Where an elimination is a function, as `uncurry f` is, a term comes apart by being its
+        argument. Each such socket, with the form of type that it takes."""
+        found = []
+        for socket in (each for each in self._fitting(source, None) if len(each.plan.goals) == 2):
+            own, other = (socket.plan.goals[at] for at in (socket.at, 1 - socket.at))
+            taken, wanted = (e.premise.args[e.places.main or 0] for e in (own, other))
+            if not socket.passes or wanted.kind != "con" or other.places is not source:
+                continue
+            for plan in self.rules(source, (), None, False).with_goals.options:
+                form = _facing(taken, wanted, plan.conclusion.args[source.main or 0])
+                if form and form.kind == "con":
+                    found.append(
+                        (replace(socket, head=form.head.cls, eliminates=True, by=plan), form)
+                    )
+        return found
 
     def _binders(self, source: Places, target: Places) -> Menu[Socket]:
         """Those that take any term, and go on to a goal of the judgement `target`."""
@@ -328,6 +373,16 @@ class Roles:
             ):
                 return True
         return False
+
+
+def _facing(part: Tree, whole: Tree, other: Tree) -> Tree | None:
+    """What a pattern of the same form has where `whole` has `part`."""
+    if whole == part:
+        return other
+    if whole.kind != "con" or other.head is not whole.head:
+        return None
+    pairs = zip(whole.args, other.args, strict=True)
+    return next(filter(None, (_facing(part, *each) for each in pairs)), None)
 
 
 def _is_choosy(socket: Socket) -> bool:

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from typing import Any
 
 from calculi.shared.nodes import map_children, walk
@@ -119,6 +120,12 @@ class Applier(Inventor, ABC):
         """
         if not self._run_ready(use):
             return False
+        for at in steering if use.must else ():  # a bound on the context has to allow what is due
+            side = use.plan.sides[at]
+            if at in use.pending and side.pools and side.relation is None:
+                open_ = [use.values[e] for i, e in enumerate(side.slots) if i not in side.pools]
+                if len(open_) <= 2 and (self._guess(use, at, open_) and not self._run_ready(use)):
+                    return False
         for at in steering:
             if (
                 at in use.pending
@@ -234,6 +241,10 @@ class Applier(Inventor, ABC):
                 )
             )
             fits = not bounds or not any((use.used[part] or 0) & ~high for part, _, high in bounds)
+            if use.must and bounds:  # what has to be used must still be allowed somewhere
+                highs = {part: high for part, _, high in bounds}
+                left = (each & highs.get(at, -1) for at, each in enumerate(use.allowed))
+                fits = fits and not use.must & reduce(or_, use.allowed) & ~reduce(or_, left)
             if fits and all(map(self.unify, map(values.__getitem__, results), answer)):
                 for part, low, high in bounds:
                     use.allowed[part] &= high
@@ -280,12 +291,8 @@ class Applier(Inventor, ABC):
                 self._work_back(use, side, resolved(args[-1])) if side.premise.kind == "=" else None
             )
         # A side about one term is most likely well-formedness, so that nearly any will do.
-        alone = (
-            not self.depth
-            and side.premise.kind == "holds"
-            and self._is_about_one_term(use, side, args)
-        )
-        if alone and self.draw() < 0.85 and self._guess(use, at, args[-1:]):
+        alone = not self.depth and side.premise.kind == "holds" and self._lone_term(use, side, args)
+        if alone and self.draw() < 0.85 and self._guess(use, at, alone):
             return True
         if self.depth >= _DEEPEST_SIDE:
             return None
@@ -328,14 +335,11 @@ class Applier(Inventor, ABC):
                 return all(type(other) is not sort.cls for other in self.scope)
         return False
 
-    def _is_about_one_term(self, use: Use, side: Side, args: Sequence[Any]) -> bool:
-        """Whether a side's last place is all that is unknown, and no goal is to decide that."""
+    def _lone_term(self, use: Use, side: Side, args: Sequence[Any]) -> list[Any]:
+        """The one place of a side that is unknown, unless a goal is to decide it."""
         wanted = any(each.wanted_metas.intersection(side.metas) for each in use.plan.goals)
-        return (
-            len(args) <= 2
-            and not (wanted or side.twins)
-            and all(is_known(resolved(each)) for each in args[:-1])
-        )
+        open_ = [] if wanted or side.twins else [e for e in args if not is_known(resolved(e))]
+        return open_ if len(open_) == 1 else []
 
     def _equate(self, use: Use, at: int, one: Any, other: Any) -> bool:
         """Most relations between two types hold of a type and itself, and that is the most use."""
@@ -366,6 +370,7 @@ class Applier(Inventor, ABC):
         """Keep a guess, unless a side then turns out not to hold."""
         mark, trial = len(self.trail), Use(use.plan, use.values, use.side_args, use.may)
         trial.pending, trial.allowed, trial.used = [at], use.allowed, use.used
+        trial.must = use.must
         if guess() and self._run_ready(trial):
             use.pending = [each for each in use.pending if each != at or trial.pending]
             return True

@@ -64,11 +64,21 @@ class Made:
 class Use:
     """The sides of one application of a rule, and what they have said of its environments."""
 
-    __slots__ = ("allowed", "may", "pending", "plan", "side_args", "spent", "used", "values")
+    __slots__ = (
+        "allowed",
+        "may",
+        "must",
+        "pending",
+        "plan",
+        "side_args",
+        "spent",
+        "used",
+        "values",
+    )
 
     def __init__(self, plan: Plan, values: Sequence[Any], side_args: Any, may: int) -> None:
         self.plan, self.values, self.side_args, self.may = plan, values, side_args, may
         self.pending = list(range(len(plan.sides)))
         self.allowed: list[int] = []
         self.used: Sequence[int | None] = ()
-        self.spent = 0
+        self.spent = self.must = 0

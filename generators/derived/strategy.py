@@ -40,6 +40,8 @@ class Strategy(Forward):
         """With less effort left than this, finish the program as simply as can be."""
         self.inhabited: Any = None
         self.widening: Any = None
+        self.frugal = False
+        """Whether to make up only types whose variables need not be used."""
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
         self.stocks: dict[bool, Stock] = {}
@@ -71,6 +73,7 @@ class Strategy(Forward):
         self.context, self.depth, self.effort = Context(), 0, 120 + 14 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
         self.vary, self.reaching, self.direct, self.spine, self.stale = False, False, False, 0, None
+        self.frugal, self.next_rule = False, None
         self.misfits = choices.for_swarm(Socket, set)
 
     def instance(
@@ -108,6 +111,13 @@ class Strategy(Forward):
         self.used_names = dict.fromkeys(self.grammar.binders, _CLEAR_OF_OTHERS) if hole else {}
         return self.prove(places, args, context.needed, -1, 1, False)
 
+    def invent(self, sort: Sort, size: int | None = None) -> Any:
+        found = super().invent(sort, size)
+        for _ in range(3 if self.frugal and self.roles.owes else 0):
+            if found is not None and self.roles.must_use(found):
+                found = super().invent(sort, size)
+        return found
+
     def feature(self, option: Any) -> object:
         plan = option.plan if type(option) is Socket else option
         return plan.rule.name if type(plan) is Plan else plan
@@ -115,6 +125,7 @@ class Strategy(Forward):
     def prove(
         self, places: Places, args: list[Any], must: int, may: int, size: int, direct: bool
     ) -> Made | None:
+        rule, self.next_rule = self.next_rule, None
         if size < _SMALLEST:
             return None
         # An unknown that asks for nothing is bound afterwards, which spares the rules the work.
@@ -133,7 +144,13 @@ class Strategy(Forward):
                 self.effort < self.reserve or size <= _PER_OBLIGATION * must.bit_count()
             ):
                 size = 1
-            found = self._move(places, args, must, may, size, direct)
+            frugal, self.frugal = self.frugal, size <= 1 or bool(must)
+            if rule:
+                self.direct = True
+                found = self.apply(rule, args, must, may, size)
+            else:
+                found = self._move(places, args, must, may, size, direct)
+            self.frugal = frugal
             if found and (not late or all(self.unify(each, found.args[at]) for at, each in late)):
                 self.used_names = names
                 return found

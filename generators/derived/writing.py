@@ -242,7 +242,7 @@ class _Writer:
         allowed = f"[{', '.join(f'allowed{each}' for each in parts)}]"
         if shares := any(each.pools for each in self.plan.sides):
             used = listed([f"used{each}" if self.done[each] else "None" for each in parts])
-            self.lines.append(f"use.allowed, use.used = {allowed}, {used}")
+            self.lines.append(f"use.allowed, use.used, use.must = {allowed}, {used}, must & ~spent")
         self.fail(f"use.pending and not g.settle(use, {steering}, {forced}, {zeal}, {opening})")
         self.lines += [f"{allowed} = use.allowed; spent |= use.spent"] if shares else []
 

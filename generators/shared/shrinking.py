@@ -9,7 +9,7 @@ from itertools import islice, takewhile
 from typing import Any
 
 from calculi.shared.binding import free, size, substitute, weight
-from calculi.shared.nodes import Node, Term, children, map_children, walk
+from calculi.shared.nodes import Node, Term, Variable, children, map_children, walk
 from generators.shared.sites import Site, sites
 
 Simpler = Callable[[Any], Iterable[Node]]
@@ -188,4 +188,10 @@ def _inlinings(here: Node) -> Iterator[Node]:
 
 
 def everywhere(tree: Node, old: Node, new: Node) -> Node:
-    return new if tree == old else map_children(tree, lambda each: everywhere(each, old, new))
+    """A name may also stand where only a name can, as a key does; then nothing is changed."""
+
+    def changed(part: Node) -> Node:
+        return new if part == old else map_children(part, changed)
+
+    uses = (each for each in sites(tree) if each.value == old) if isinstance(old, Variable) else ()
+    return changed(tree) if all(each.admits(new) for each in uses) else tree
