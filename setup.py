@@ -1,15 +1,19 @@
 """Compiles the modules that calculi/native.py lists. If it cannot, their source runs instead."""
 
 import os
+import re
 import runpy
+import shutil
 from pathlib import Path
+from threading import Lock
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 NATIVE = runpy.run_path(str(Path(__file__).parent / "calculi" / "native.py"))
-STEMS: dict[str, str] = NATIVE["stems"]()
-MODULES = {f"{NATIVE['PACKAGE']}.{stem}": module for module, stem in STEMS.items()}
+MODULES = {f"{NATIVE['PACKAGE']}.{NATIVE['stem_of'](each)}": each for each in NATIVE["MODULES"]}
+BINARIES: Path = NATIVE["source_of"](NATIVE["PACKAGE"], "")
 
 DIRECTIVES = {
     "language_level": 3,
@@ -18,7 +22,19 @@ DIRECTIVES = {
     "auto_pickle": False,
     # A wrong argument must be an error, as it is in Python, and never a crash.
     "nonecheck": True,
+    # It does sums on literals and lengths in C. If one overflows, let that be no silent error.
+    "overflowcheck": True,
+    "optimize.inline_defnode_calls": False,
 }
+
+# Cython keeps no count of nested calls, so a rule that recurs for ever would overrun the stack.
+# Every call passes through one of these three lines, and there we count it as Python does.
+CALLS = re.compile(
+    r"^    return (meth\(self, (NULL|args\[0\])\)|.*WithKeywords\).*meth\)\(self, args, .*\));$",
+    re.MULTILINE,
+)
+COUNTED = r"""    if (Py_EnterRecursiveCall("")) return NULL;
+    { PyObject *result = \1; Py_LeaveRecursiveCall(); return result; }"""
 
 
 class Build(build_ext):
@@ -28,41 +44,52 @@ class Build(build_ext):
         except Exception as error:
             self.warn(f"qualcheck will run uncompiled: {error}")
         if self.inplace or self.editable_mode:
-            for each in NATIVE["source_of"](NATIVE["PACKAGE"], "").glob("*_*.*"):
-                if each.suffix != ".py" and each.name.partition(".")[0] not in STEMS.values():
+            for each in BINARIES.glob("*.so"):
+                if f"{NATIVE['PACKAGE']}.{each.name.partition('.')[0]}" not in MODULES:
                     each.unlink()
 
     def build_extensions(self) -> None:
-        for each in self.extensions:
-            # Its name says what it was made from, so one that is there is up to date.
-            if not Path(self.get_ext_fullpath(each.name)).exists():
-                each.sources = [self.translated(each)]
-        self.extensions, every = [e for e in self.extensions if e.sources], self.extensions
+        if not shutil.which(self.compiler.compiler_so[0]):
+            raise RuntimeError("there is no C compiler")
         self.parallel = self.parallel or os.cpu_count()
+        self.translating = Lock()
         super().build_extensions()
-        self.extensions = every
 
-    def translated(self, extension: Extension) -> str:
+    def build_extension(self, extension: Extension) -> None:
+        target = Path(self.get_ext_fullpath(extension.name))
+        # Its name says what it was made from, so one that is there already is up to date.
+        if (BINARIES / target.name).exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(BINARIES / target.name, target)
+        elif not target.exists():
+            with self.translating:
+                extension.sources = [self.translated(MODULES[extension.name])]
+            super().build_extension(extension)
+
+    def translated(self, module: str) -> str:
         from Cython.Compiler.Main import CompilationOptions, compile_single
 
-        module = MODULES[extension.name]
-        target = Path(self.build_temp, f"{STEMS[module]}.c")
+        target = Path(self.build_temp, f"{module}.c")
         target.parent.mkdir(parents=True, exist_ok=True)
         options = CompilationOptions(
             output_file=str(target), include_path=["."], compiler_directives=DIRECTIVES
         )
         if compile_single(f"{module.replace('.', '/')}.py", options, module).num_errors:
-            raise RuntimeError(f"Cython could not translate {module}")
+            raise CompileError(f"Cython could not translate {module}")
+        text, found = CALLS.subn(COUNTED, target.read_text(encoding="utf-8"))
+        if found != 3:
+            raise CompileError("this version of Cython calls functions in some other way")
+        target.write_text(text, encoding="utf-8")
         return str(target)
 
-    def get_export_symbols(self, extension: Extension) -> list[str]:
-        return []  # each exports its own, under its module's name and not its file's
+
+def extension(name: str) -> Extension:
+    # The rest do little but call Python's own functions, so more effort would only slow an install.
+    effort = "-O2" if MODULES[name] in NATIVE["TYPED"] else "-Og"
+    return Extension(name, [], extra_compile_args=[effort, "-g0", "-w"], optional=True)
 
 
-FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-w"]
-WANTED = () if os.environ.get("QUALCHECK_INTERPRETED") else MODULES
+# Windows gives a thread too small a stack for compiled rules on a deep term.
+WANTED = () if os.environ.get("QUALCHECK_INTERPRETED") or os.name == "nt" else MODULES
 
-setup(
-    ext_modules=[Extension(each, [], extra_compile_args=FLAGS, optional=True) for each in WANTED],
-    cmdclass={"build_ext": Build},
-)
+setup(ext_modules=list(map(extension, WANTED)), cmdclass={"build_ext": Build})

@@ -1,22 +1,35 @@
-"""Loads the compiled forms of the hottest modules, but only if they match the source.
+"""Loads the compiled forms of the hottest modules, each only if it matches its source.
 
 The binaries stand apart, where Python would never look, and each is named for the text that it was
-made from. So after any edit to these modules the source runs, until the next install. `setup.py`
-runs this file too, so it imports nothing of ours.
+made from. So a module that is edited runs from source, until the next install. `setup.py` runs
+this file too, so it imports nothing of ours.
 """
 
 import hashlib
 import os
 import sys
+from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 from importlib.util import spec_from_file_location
 from pathlib import Path
+from types import ModuleType
+
+TYPED = ("calculi.shared.nodes", "calculi.shared.binding", "calculi.shared.stepping")
+"""These share the C types in their .pxd files, so it is all of them or none."""
 
 MODULES = (
-    "calculi.shared.nodes",
-    "calculi.shared.binding",
-    "calculi.shared.stepping",
+    *TYPED,
+    "rulefiles.terms",
+    "rulefiles.environments",
+    "generators.shared.choices",
+    "generators.derived.logic",
+    "generators.derived.strategy",
+    "generators.derived.invention",
+    "generators.derived.forward",
+    "generators.derived.variables",
+    "generators.derived.rules",
 )
+"""No model is among them: compiled, a model is no faster, and `catalogue` could not read it."""
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = "calculi.binaries"
@@ -26,32 +39,37 @@ def source_of(module: str, suffix: str = ".py") -> Path:
     return ROOT.joinpath(*module.split(".")).with_suffix(suffix)
 
 
-def stems() -> dict[str, str]:
-    """For each module, the name of the binary that its source gives now."""
-    declarations = [source_of(each, ".pxd") for each in MODULES]
-    shared = b"".join(each.read_bytes() for each in declarations if each.exists())
-    digests = {e: hashlib.sha256(shared + source_of(e).read_bytes()).hexdigest() for e in MODULES}
-    return {each: f"{each.replace('.', '_')}_{digest[:16]}" for each, digest in digests.items()}
+def stem_of(module: str) -> str:
+    """The name of the binary that a module's source gives now."""
+    declarations = [source_of(each, ".pxd") for each in TYPED if module in TYPED]
+    text = b"".join(each.read_bytes() for each in (source_of(module), *declarations))
+    return f"{module.replace('.', '_')}_{hashlib.sha256(text).hexdigest()[:16]}"
+
+
+@cache
+def _binary(module: str) -> str | None:
+    try:
+        path = source_of(PACKAGE, "") / (stem_of(module) + EXTENSION_SUFFIXES[0])
+    except OSError:  # there is no source to hold it against
+        return None
+    return str(path) if path.is_file() else None
+
+
+class _Loader(ExtensionFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        module.__file__ = str(source_of(self.name))  # for whoever would read it, or look beside it
+        super().exec_module(module)
 
 
 class _Finder:
-    def __init__(self, binaries: dict[str, str]) -> None:
-        self.binaries = binaries
-
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if (binary := self.binaries.get(name)) is None:
+    def find_spec(self, name: str, path: list[str] | None, _: object = None) -> ModuleSpec | None:
+        if name not in MODULES or source_of(name).parent not in map(Path, list(path or ())[:1]):
             return None
-        return spec_from_file_location(name, binary, loader=ExtensionFileLoader(name, binary))
+        if not (binary := _binary(name)) or (name in TYPED and not all(map(_binary, TYPED))):
+            return None
+        return spec_from_file_location(name, binary, loader=_Loader(name, binary))
 
 
 def install() -> None:
-    """They reach into each other's objects, so it is all of them or none."""
-    if os.environ.get("QUALCHECK_INTERPRETED") or any(each in sys.modules for each in MODULES):
-        return
-    folder = source_of(PACKAGE, "")
-    try:
-        binaries = {name: folder / (stem + EXTENSION_SUFFIXES[0]) for name, stem in stems().items()}
-    except OSError:  # the source is not on disk, so there is nothing to hold them against
-        return
-    if all(each.is_file() for each in binaries.values()):
-        sys.meta_path.insert(0, _Finder({name: str(each) for name, each in binaries.items()}))
+    if not os.environ.get("QUALCHECK_INTERPRETED"):
+        sys.meta_path.insert(0, _Finder())

@@ -5,3 +5,5 @@ rules       trees, definition
 code        compiler (with matching), which runs on search, environments, terms and lattices
 a calculus  syntax, model, explanation, mutation
 """
+
+import calculi as calculi  # which says where our compiled modules are

@@ -17,6 +17,8 @@ class Subtyping(Translation):
         self._subtypings = self.by_form(SUBTYPING)
         self.guesses = 0
         """How often a supertype has been left open."""
+        self.guessing = True
+        """Without this, each type is its own choice of supertype: sound, but incomplete."""
 
     def subqualifier(self, lower: Qualifier, upper: Qualifier) -> bool:
         return self.bottom(lower, upper) or self.top(lower, upper) or constrain(lower, upper)
@@ -91,6 +93,8 @@ class Subtyping(Translation):
 
     def some_supertype(self, type: AType) -> AType:
         """Whichever supertype the rest of the derivation turns out to need."""
+        if not self.guessing:
+            return type
         self.guesses += 1
         return _loosen(type, upward=True)
 

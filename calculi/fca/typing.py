@@ -37,8 +37,8 @@ Typed = tuple[Any, Uses]
 class Settled:
     """Typings that use no reference and make no guess, and so may outlast a step."""
 
-    typings: dict[int, tuple[Term, Env, Typed]] = field(default_factory=dict)
-    """By the identity of the term."""
+    typings: dict[int, tuple[Term, Mapping[str, Any], Bounds, Typed]] = field(default_factory=dict)
+    """By the identity of the term, with the variables and the bounds that it was typed under."""
     seals: dict[str, object] = field(default_factory=dict)
     """The states of the seals that they rest on."""
 

@@ -52,24 +52,21 @@ class InternalTyping(ModuleTyping):
             Sealed: self.sealed,
         }
         self._last = Env({}, store_type=StoreType(Store()))
+        self._last_guessed = True
 
     def infer(self, env: Env, term: Term) -> Typed:
         store_type = env.store_type
         if store_type is None:
             return self.external[type(term)](env, term)
         settled = store_type.settled.typings
-        known = settled.get(id(term))
-        if (
-            known
-            and self.recorder is None
-            and known[1].variables == env.variables
-            and known[1].bounds == env.bounds
-        ):
-            return known[2]
+        key = id(term)
+        known = settled.get(key)
+        if known and self.recorder is None and known[1] == env.variables and known[2] == env.bounds:
+            return known[3]
         lookups, guesses = store_type.lookups, self.guesses
         typed = self.internal[type(term)](env, term)
         if lookups == store_type.lookups and (guesses == self.guesses or not free(typed[0])):
-            settled[id(term)] = term, env, typed
+            settled[key] = term, env.variables, env.bounds, typed
         return typed
 
     @rule("RConf", CONFIGURATION)
@@ -91,11 +88,15 @@ class InternalTyping(ModuleTyping):
 
         A seal may go defunct, since RCT-Defunct asks less than RCT-Blessed (lemma B.15).
         """
-        last, cells = _store_type(self._last).settled, config.store.cells
-        valid = self._last.modules is config.definitions and all(
-            cells.get(name) in (state, DEFUNCT) for name, state in last.seals.items()
-        )
-        return last if valid else Settled()
+        last, cells = _store_type(self._last), config.store.cells
+        if self._last.modules is not config.definitions or self._last_guessed != self.guessing:
+            self._last_guessed = self.guessing
+            return Settled()
+        if last.store is not config.store:
+            for name, state in last.settled.seals.items():
+                if cells.get(name) not in (state, DEFUNCT):
+                    return Settled()
+        return last.settled
 
     def seal_state(self, env: Env, seal: Location) -> object:
         """ℓ:𝔹 or ℓ:𝔻 (RS-LocC, RCT-BlessedVal and RCT-DefunctVal)."""

@@ -14,7 +14,7 @@ from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.resources import manageable
 from calculi.lambda_ms.typing import Typing
 from calculi.shared.model import Checked
-from calculi.shared.nodes import Term, rebuild, updated, walk
+from calculi.shared.nodes import Term, map_subterms, updated, walk
 from calculi.shared.rules import Rejection
 
 _STORING = (t.New, t.Swap)
@@ -63,25 +63,14 @@ class Elaboration(Typing):
         elif isinstance(term, _STORING) and term.cell is None:
             sites.append(t.Site())
             term = updated(term, cell=sites[-1])
-        return _map_subterms(term, self._with_sites, scope, sites)
-
-
-def _map_subterms(term: Term, change: Callable[..., Term], *more: object) -> Term:
-    """Apply `change` to each subterm, and copy the term only if one is changed."""
-    values = None
-    for index, field, _ in term.shape.parts:
-        part = getattr(term, field)
-        if isinstance(part, Term) and (changed := change(part, *more)) is not part:
-            values = values or list(term.shape.values(term))
-            values[index] = changed
-    return rebuild(term, values) if values else term
+        return map_subterms(term, self._with_sites, scope, sites)
 
 
 def _settled(term: Term, tidy: Callable[[t.Type], t.Type]) -> Term:
     """With each site replaced by its chosen type."""
     if isinstance(term, _STORING) and isinstance(term.cell, t.Site):
         term = updated(term, cell=tidy(term.cell.chosen))
-    return _map_subterms(term, _settled, tidy)
+    return map_subterms(term, _settled, tidy)
 
 
 def erase(term: Any) -> Any:
@@ -92,4 +81,4 @@ def erase(term: Any) -> Any:
         term = updated(term, cell=None)
     elif isinstance(term, t.Inl | t.Inr) and term.whole is not t.UNIT:
         term = updated(term, whole=t.UNIT)
-    return _map_subterms(term, erase)
+    return map_subterms(term, erase)

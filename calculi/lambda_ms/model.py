@@ -3,29 +3,47 @@
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env, Resources
 from calculi.lambda_ms.elaboration import Elaboration
-from calculi.lambda_ms.incremental import Incremental
+from calculi.lambda_ms.incremental import Incremental, Typings
 from calculi.lambda_ms.reduction import Reduction
 from calculi.shared.derivation import Judgement
 from calculi.shared.model import Checked, Config, Store
 from calculi.shared.nodes import Term
-from calculi.shared.rules import rule
+from calculi.shared.rules import Rejection, rule
 
 STORE = Judgement("store typing", "{result} ▷ {1}")
 CONFIGURATION = Judgement("configuration typing", "▷ (s, {0.term}) : {1.type}")
 
 
 class LambdaMs(Reduction, Elaboration, Incremental):
+    _kept: tuple[Checked | None, Typings] = None, {}
+
     def check(self, program: Term) -> Checked:
-        return self.elaborate(Env(), program)
+        typings = self._typings = {}
+        try:
+            checked = self.elaborate(Env(), program)
+        finally:
+            self._typings = None
+        self._kept = checked, typings
+        return checked
+
+    def _learn(self, rejection: Rejection, sites: list[t.Site]) -> bool:
+        if self._typings:  # they rest on cells' types that may now change
+            self._typings.clear()
+        return super()._learn(rejection, sites)
 
     @rule("Conf", CONFIGURATION)
     def check_config(self, config: Config, checked: Checked) -> None:
         env = self.store_type(config.store)
         held = self.type_empty_store(env, {})
-        with self.within_run_of(checked):
+        if self._kept[0] is not checked:
+            self._kept = checked, {}
+        self._typings = self._kept[1]
+        try:
             for name, cell in config.store.cells.items():
                 held = self.type_cell(env, {name: cell}, held)
             self.split(held, self.subsume(env, config.term, checked.type).uses)
+        finally:
+            self._typings = None
 
     @rule("S-Nil", STORE)
     def type_empty_store(self, env: Env, cells: dict[str, Term]) -> Resources:
@@ -42,4 +60,4 @@ class LambdaMs(Reduction, Elaboration, Incremental):
             name: self.annotation(EMPTY, self.expect(t.Ascribe, cell, "an annotated cell").type)
             for name, cell in store.cells.items()
         }
-        return Env(cells=cells)
+        return Env(EMPTY, {}, cells)

@@ -1,6 +1,7 @@
 """Definition A.10: substitution for a type variable, in types, kinds and terms."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from calculi.lambda_ms import terms as t
@@ -46,28 +47,27 @@ class Substitution:
     def replace(self, tree: N, name: str, kind: t.Kind, type_: t.Type | None = None) -> N:
         """{κ/α}: ⟨α⟩ becomes `kind`. If a type is given, α itself becomes that."""
         targets = {(t.QualifierOf, name), (t.TypeVar, name)}
-        if targets.isdisjoint(free(tree)):
-            return tree
-        incoming = free_names(kind) | free_names(type_ or kind)
-
-        def visit(part: Any) -> Any:
-            if targets.isdisjoint(free(part)):
-                return part
-            if isinstance(part, t.TypeVar):
-                return type_ or part
-            if isinstance(part, t.Join):
-                return join(visit(part.left), visit(part.right))
-            if isinstance(part, t.Meet):
-                return meet(visit(part.left), visit(part.right))
-            if isinstance(part, t.TypeBinder):
-                part = self.avoid_capture(part, incoming | {name})
-            part = map_children(part, visit)
-            if isinstance(part, t.QualifierOf) and part.name == name:
-                return kind if kind == t.U else self.result_of(kind, part.arguments) or part
-            return part
-
-        result: N = visit(tree)
+        result: N = self._replace(targets, name, kind, type_, tree)
         return result
+
+    def _replace(
+        self, targets: set[Any], name: str, kind: t.Kind, type_: t.Type | None, part: Any
+    ) -> Any:
+        if targets.isdisjoint(free(part)):
+            return part
+        if isinstance(part, t.TypeVar):
+            return type_ or part
+        visit = partial(self._replace, targets, name, kind, type_)
+        if isinstance(part, t.Join):
+            return join(visit(part.left), visit(part.right))
+        if isinstance(part, t.Meet):
+            return meet(visit(part.left), visit(part.right))
+        if isinstance(part, t.TypeBinder):
+            part = self.avoid_capture(part, {name, *free_names(kind), *free_names(type_ or kind)})
+        part = map_children(part, visit)
+        if isinstance(part, t.QualifierOf) and part.name == name:
+            return kind if kind == t.U else self.result_of(kind, part.arguments) or part
+        return part
 
     def avoid_capture(self, binder: B, incoming: Collection[str]) -> B:
         """A binder that a substitution is about to pass under."""

@@ -20,12 +20,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields
 from inspect import signature
 from operator import attrgetter
+from types import FunctionType
 from typing import Any, ClassVar, TypeVar, cast, dataclass_transform
 
 from calculi.shared.errors import Place
 from calculi.shared.methods import initialiser, written_out
 
-COMPILED = not __file__.endswith((".py", ".pyc"))
+COMPILED = type(lambda: None) is not FunctionType
 """Compiled, one loop serves every class of node. Interpreted, each gets methods of its own."""
 
 Name = tuple[type, str]
@@ -374,16 +375,20 @@ def map_children(parent: N, change: Callable[[Any], Node]) -> N:
     return made
 
 
-def map_subterms(parent: N, change: Callable[[Any], Node]) -> N:
+def map_subterms(parent: N, change: Callable[..., Node], *more: object) -> N:
     """Apply `change` to each field that is a term, and copy the parent only if one is changed."""
+    made: N = _map_subterms(parent, change, more)
+    return made
+
+
+def _map_subterms(parent: Node, change: Callable[..., Node], more: tuple[object, ...]) -> Any:
     old, values = parent._fields(), None
     for index, _, _ in parent._form().parts:
         value = old[index]
-        if isinstance(value, Term) and (changed := change(value)) is not value:
+        if isinstance(value, Term) and (changed := change(value, *more)) is not value:
             values = values or list(old)
             values[index] = changed
-    made: N = parent._remade(tuple(values)) if values else parent
-    return made
+    return parent._remade(tuple(values)) if values else parent
 
 
 def walk(root: Node) -> Iterator[Node]:

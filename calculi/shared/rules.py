@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, wraps
+from functools import cache, wraps
 from inspect import CO_VARARGS
 from itertools import islice
 from threading import Lock
@@ -151,12 +151,12 @@ def _observed(about: Rule) -> Any:
     return apply
 
 
-@lru_cache(maxsize=4_096)
-def _named(word: int, offset: int) -> tuple[str, ...]:
-    """The rules of sixteen bits."""
+@cache
+def _named(byte: int, offset: int) -> tuple[str, ...]:
+    """The rules of eight bits."""
     with _NAMING:
-        names = list(islice(_BITS, offset, offset + 16))
-    return tuple(name for at, name in enumerate(names) if word >> at & 1)
+        names = list(islice(_BITS, offset, offset + 8))
+    return tuple(name for at, name in enumerate(names) if byte >> at & 1)
 
 
 def _place_of(values: tuple[object, ...]) -> Place | None:
@@ -211,9 +211,9 @@ class Rules:
         """The names of the rules that have been used. Clear it to start counting again."""
         bits, offset, self._lately = self._lately, 0, 0
         while bits:
-            if word := bits & 0xFFFF:
-                self._reached.update(_named(word, offset))
-            bits, offset = bits >> 16, offset + 16
+            if byte := bits & 0xFF:
+                self._reached.update(_named(byte, offset))
+            bits, offset = bits >> 8, offset + 8
         return self._reached
 
     @reached.setter

@@ -74,10 +74,9 @@ def _ask(text: str, count: int) -> tuple[bool, ...] | None:
 
     solver = _solver()
     variables = [_variable(number) for number in range(count)]
-    declared = {f"v{number}": each for number, each in enumerate(variables)}
     solver.push()
     try:
-        solver.add(z3.parse_smt2_string(f"(assert {text})", decls=declared, ctx=solver.ctx))
+        solver.add(_parser().from_string(f"(assert {text})"))
         answer = solver.check()
         if answer == z3.unsat:
             return None
@@ -102,4 +101,14 @@ def _solver() -> Any:
 def _variable(number: int) -> Any:
     import z3
 
-    return z3.Bool(f"v{number}", _solver().ctx)
+    made = z3.Bool(f"v{number}", _solver().ctx)
+    _parser().add_decl(made.decl())
+    return made
+
+
+@cache
+def _parser() -> Any:
+    """To start one costs several times what solving does."""
+    import z3
+
+    return z3.ParserContext(_solver().ctx)

@@ -115,21 +115,8 @@ class References(Typing):
             for name, cell in store.cells.items()
             if cell.declared is not None
         }
-        env, visited, owners = Env((), types), set[str](), list[Typed]()
-
-        def visit(owner: Node) -> None:
-            for name in sorted(locations(owner)):
-                if name in store.cells and name not in visited:
-                    visited.add(name)
-                    cell = store.cells[name]
-                    visit(cell.value)
-                    contents = self.infer(env, cell.value)
-                    actual = Qualified(cell.qualifier, Ref(contents.type))
-                    self._check_cell(name, types.setdefault(address(name), actual), actual)
-                    owners.append(contents)
-
-        if store.cells:
-            visit(term)
+        env, visited = Env((), types), set[str]()
+        owners = self._cells_reached(term, store, types, visited) if store.cells else []
         typed = self.infer(env, term)
         uses = typed.uses
         for each in owners:
@@ -138,6 +125,22 @@ class References(Typing):
             if name not in visited and cell.qualifier == L:
                 self.reject("reachable", "nothing reaches the linear cell {}", name)
         return typed
+
+    def _cells_reached(
+        self, owner: Node, store: Store, types: dict[str, Type], visited: set[str]
+    ) -> list[Typed]:
+        """The typings of their contents, innermost first. Each cell's type goes in `types`."""
+        found = []
+        for name in sorted(locations(owner)):
+            if name in store.cells and name not in visited:
+                visited.add(name)
+                cell = store.cells[name]
+                found += self._cells_reached(cell.value, store, types, visited)
+                contents = self.infer(Env((), types), cell.value)
+                actual = Qualified(cell.qualifier, Ref(contents.type))
+                self._check_cell(name, types.setdefault(address(name), actual), actual)
+                found.append(contents)
+        return found
 
     def _check_cell(self, name: str, expected: TypeLevel, actual: Qualified) -> None:
         if not self.same(expected, actual):

@@ -5,7 +5,7 @@ Generators think in affine types on both sides of the boundary: a conventional t
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from calculi.fca.qualifiers import A, U, Usage
@@ -53,18 +53,17 @@ _TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (2, AForall))
 
 def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = True) -> AType:
     """The same shape, with some qualifiers changed."""
+    vary = partial(varied, choices, rate=rate, opaque_too=opaque_too)
+    if isinstance(type, AArrow):
+        domain = vary(type.domain)
+        return AArrow(domain, _flipped(choices, type.qualifier, rate), vary(type.codomain))
+    if isinstance(type, AForall):
+        return AForall(type.name, _flipped(choices, type.bound, rate), vary(type.body))
+    return map_children(type, vary) if opaque_too else type
 
-    def flipped(qualifier: object) -> Usage:
-        return U if (qualifier is U) != choices.chance(rate) else A
 
-    def vary(part: AType) -> AType:
-        if isinstance(part, AArrow):
-            return AArrow(vary(part.domain), flipped(part.qualifier), vary(part.codomain))
-        if isinstance(part, AForall):
-            return AForall(part.name, flipped(part.bound), vary(part.body))
-        return map_children(part, vary) if opaque_too else part
-
-    return vary(type)
+def _flipped(choices: Choices, qualifier: object, rate: float) -> Usage:
+    return U if (qualifier is U) != choices.chance(rate) else A
 
 
 @lru_cache(maxsize=4096)

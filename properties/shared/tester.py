@@ -90,6 +90,7 @@ class Tester:
         self.turns: Counter[str] = Counter()
         self.thinning = 1
         """How many times rarer the costly properties' turns are now. A search raises it."""
+        self._by_subject: dict[object, tuple[Sequence[Property], list[Property]]] = {}
 
     def judge(
         self, case: Case, properties: Sequence[Property], tally: Tally | None = None
@@ -129,11 +130,13 @@ class Tester:
         return self.judge(case, self._applicable(case, is_accepted(case)), self.tally)
 
     def _applicable(self, case: Case, accepted: bool) -> list[Property]:
-        return [
-            each
-            for each in self.properties
-            if (accepted or each.ill_typed_too) and each.applies_to(case.subject)
-        ]
+        key = type(case.subject), accepted
+        properties, found = self._by_subject.get(key, (None, []))
+        if properties is not self.properties:
+            wanted = [each for each in self.properties if accepted or each.ill_typed_too]
+            found = [each for each in wanted if each.applies_to(case.subject)]
+            self._by_subject[key] = self.properties, found
+        return found.copy()
 
     def _takes_its_turn(self, wanted: Property, nodes: int) -> bool:
         # Lemma cases are thinned as they are generated.
@@ -142,10 +145,10 @@ class Tester:
             stride *= wanted.every
         if stride == 1 or wanted.name in self.named:
             return True
-        lap, place = divmod(self.turns[wanted.name], stride)
-        self.turns[wanted.name] += 1
+        turn = self.turns[wanted.name]
+        self.turns[wanted.name] = turn + 1
         # Sizes come round in a cycle, so a fixed place in each lap would always get the same one.
-        return place == lap % stride
+        return turn % stride == turn // stride % stride
 
     def examine(self, subject: Node, *, thorough: bool = False) -> Failure | None:
         """Judge one generated case and count it. Costly properties take turns, unless thorough."""
@@ -160,8 +163,8 @@ class Tester:
         return None
 
     def _examine(self, subject: Node, thorough: bool) -> Failure | None:
-        tally, reached = self.tally, self.model.reached
-        reached.clear()
+        tally = self.tally
+        self.model.reached.clear()
         case = self.calculus.case(self.model, subject)
         accepted = is_accepted(case)
         due = self._applicable(case, accepted)
@@ -177,9 +180,14 @@ class Tester:
             before += [tally.checked[each.name] for each in more]
             due += more
             failure = min(failure, self.judge(case, more, tally) or failure, key=_rank)
-        for each, count in zip(due, before, strict=True):
-            if tally.checked[each.name] > count:
-                _measure(tally, each.name, case)
+        # A lemma about types has no term nodes.
+        nodes = weight(subject) if isinstance(subject, Query) else size(subject)
+        run = vars(case).get("run")
+        for at, each in enumerate(due):
+            if tally.checked[each.name] > before[at]:
+                tally.property_sizes[each.name][nodes] += 1
+                if run is not None:
+                    tally.property_steps[each.name][run.length] += 1
         if not accepted:
             tally.rejected += 1
             return failure
@@ -188,10 +196,10 @@ class Tester:
             tally.queries += 1
             return failure
         tally.programs += 1
-        tally.sizes[size(subject)] += 1
-        if "run" in vars(case):
-            tally.steps[case.run.length] += 1
-            tally.outcomes[case.run.outcome] += 1
+        tally.sizes[nodes] += 1
+        if run is not None:
+            tally.steps[run.length] += 1
+            tally.outcomes[run.outcome] += 1
         return failure
 
     def retry(self, subject: Node, wanted: Property, fuel: int | None = None) -> Failure | None:
@@ -218,14 +226,6 @@ class Tester:
             return "" if subject is None else self.calculus.file_text(subject)
         except Exception:  # the printer may be what crashed
             return repr(subject)
-
-
-def _measure(tally: Tally, name: str, case: Case) -> None:
-    # A lemma about types has no term nodes.
-    nodes = weight if isinstance(case.subject, Query) else size
-    tally.property_sizes[name][nodes(case.subject)] += 1
-    if "run" in vars(case):
-        tally.property_steps[name][case.run.length] += 1
 
 
 def is_accepted(case: Case) -> bool:

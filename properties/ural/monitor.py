@@ -5,10 +5,9 @@ its qualifier, which reduction never looks at. A cell's token is its location. T
 watches the tokens step by step, so it serves any control operator that has reduction rules.
 """
 
-from collections import Counter
 from typing import Any
 
-from calculi.shared.binding import free, substitute
+from calculi.shared.binding import mentions, substitute
 from calculi.shared.model import Config, Location, Step
 from calculi.shared.nodes import Node, Term, Variable, node, updated
 from calculi.ural.terms import (
@@ -49,13 +48,16 @@ class Token(Qualifier, Variable):
     name: str
 
 
+_HELD = (Token, Location)
+
+
 @theorem("resources", kind="unsafe")
 def resources(case: Case) -> None:
     """No affine or linear value is copied, and no relevant or linear value or cell is lost."""
     monitor = _Monitor(case.model)
     config = case.run.start
     for taken in range(1, len(case.run.steps) + 1):
-        config = config._replace(term=monitor.mint(config.term))
+        config = Config(monitor.mint(config.term), config.store, config.definitions)
         step, _ = next(case.model.successors(config), (None, None))
         if step is None:
             raise Violation("reduction depends on a value's qualifier", step=taken - 1)
@@ -69,6 +71,8 @@ class _Monitor:
         self.values: dict[str, tuple[str, Term]] = {}
         """For each token: its qualifier, and its value as it was made."""
         self.used: set[str] = set()
+        self.counts: dict[int, tuple[Node, dict[str, int]]] = {}
+        """By the identity of a subterm, since a step leaves most as they were."""
 
     def mint(self, term: Term) -> Term:
         """Give tokens to the values that evaluation has reached."""
@@ -109,7 +113,7 @@ class _Monitor:
         self._note_uses(step.redex, step.before)
         held = self._holdings(step.after)
         for name, (qualifier, value) in self.values.items():
-            count = held[name] + (name in self.used)
+            count = held.get(name, 0) + (name in self.used)
             if count > 1 and "copy" not in PERMISSIONS[qualifier]:
                 fate = "is still there after its use" if name in self.used else "is copied"
             elif count == 0 and "drop" not in PERMISSIONS[qualifier]:
@@ -132,35 +136,50 @@ class _Monitor:
                 eliminated = (function,)
             case Read(Location(name)) if config.store.cells[name].qualifier == Constant("R"):
                 self.used.add(name)
-        self.used.update(each.name for each in map(_qualifier, eliminated) if type(each) is Token)
+        for each in eliminated:
+            if type(token := _qualifier(each)) is Token:
+                self.used.add(token.name)
 
-    def _holdings(self, config: Config) -> Counter[str]:
+    def _holdings(self, config: Config) -> dict[str, int]:
         """How often each token occurs in the term and in the cells that it reaches."""
-        held: Counter[str] = Counter()
-        self._count(config.term, held)
+        held = self._count(config.term)
         cells, visited = config.store.cells, set[str]()
-        while reached := [name for name in cells if held[name] and name not in visited]:
+        while cells and (reached := [e for e in cells if e in held and e not in visited]):
             visited.update(reached)
             for name in reached:
-                self._count(cells[name].value, held)
+                held = _added(held, self._count(cells[name].value))
         return held
 
-    def _count(self, tree: Node, held: Counter[str]) -> None:
-        if isinstance(tree, Token | Location):
-            held[tree.name] += 1
-        elif any(sort is Token or sort is Location for sort, _ in free(tree)):
-            alternatives = self.model.alternatives.get(type(tree), ())
-            greediest: Counter[str] = Counter()
-            for _, field, _ in tree.shape.parts:
-                part = getattr(tree, field)
-                if field in alternatives:
-                    branch: Counter[str] = Counter()
-                    self._count(part, branch)
-                    greediest |= branch
-                elif isinstance(part, Node):
-                    self._count(part, held)
-            if greediest:
-                held += greediest
+    def _count(self, tree: Node) -> dict[str, int]:
+        if not mentions(tree, _HELD):
+            return {}
+        if isinstance(tree, _HELD):
+            return {tree.name: 1}
+        if (known := self.counts.get(id(tree))) is not None:
+            return known[1]
+        alternatives = self.model.alternatives.get(type(tree), ())
+        held: dict[str, int] = {}
+        greediest: dict[str, int] = {}
+        for _, field, _ in tree.shape.parts:
+            part = getattr(tree, field)
+            if field in alternatives:
+                for name, count in self._count(part).items():
+                    greediest[name] = max(count, greediest.get(name, 0))
+            elif isinstance(part, Node):
+                held = _added(held, self._count(part))
+        held = _added(held, greediest)
+        self.counts[id(tree)] = tree, held
+        return held
+
+
+def _added(one: dict[str, int], other: dict[str, int]) -> dict[str, int]:
+    if not one or not other:
+        return one or other
+    total = {**one, **other}
+    if len(total) < len(one) + len(other):
+        for name in one.keys() & other.keys():
+            total[name] += one[name]
+    return total
 
 
 def _qualifier(value: Term) -> Qualifier | None:

@@ -75,7 +75,10 @@ class WatchedTester(Tester):
 
 def cases(tester: Tester, tally: Tally) -> int:
     """Well-typed programs; or, if no property is about programs, the lemmas' cases."""
-    return tally.queries if all(each.about for each in tester.properties) else tally.programs
+    for each in tester.properties:
+        if not each.about:
+            return tally.programs
+    return tally.queries
 
 
 @dataclass(frozen=True)

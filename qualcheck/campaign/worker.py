@@ -4,6 +4,7 @@ While it works it sends its outcome so far, which shows that it is alive and is 
 it dies. It ends when its input does, so it never outlives the process that started it.
 """
 
+import gc
 import os
 import pickle
 import sys
@@ -31,6 +32,7 @@ def _tester(target: Target) -> WatchedTester:
         model = type(plain.model)
         _testers[target] = WatchedTester(plain.calculus, model, plain.rules, plain.properties)
         _testers[target].named = plain.named
+        gc.freeze()  # what is loaded stays, so the collector need never look at it
     return _testers[target]
 
 
