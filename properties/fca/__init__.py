@@ -75,5 +75,5 @@ CALCULUS = Calculus(
     entails=entails,
     size=26,
     fuel=100,
-    thinning=8,
+    thinning=16,
 )

@@ -80,5 +80,5 @@ CALCULUS = Calculus(
     figures=figures.FIGURES,
     size=26,
     fuel=32,
-    thinning=8,
+    thinning=16,
 )

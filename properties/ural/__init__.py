@@ -61,5 +61,5 @@ CALCULUS = Calculus(
     grammar=small.GRAMMAR,
     entails=lattice.entails,
     size=17,
-    thinning=8,
+    thinning=16,
 )

@@ -75,4 +75,5 @@ def control_calculus(
         entails=entails,
         translate=translation.translated_file,
         size=15,
+        thinning=16,
     )

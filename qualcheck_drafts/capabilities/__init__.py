@@ -25,4 +25,5 @@ CALCULUS = Calculus(
     grammar=GRAMMAR,
     entails=entails,
     size=20,
+    thinning=16,
 )

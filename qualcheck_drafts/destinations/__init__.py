@@ -36,4 +36,5 @@ CALCULUS = Calculus(
     refit=refit,
     grammar=small.GRAMMAR,
     fuel=5_000,
+    thinning=16,
 )

@@ -20,4 +20,5 @@ CALCULUS = Calculus(
     simpler=simpler,
     grammar=GRAMMAR,
     size=13,
+    thinning=16,
 )

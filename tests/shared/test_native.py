@@ -46,12 +46,12 @@ def test_an_edit_puts_the_binaries_out_of_use(root, tmp_path, edited):
     for package in {each.partition(".")[0] for each in native.MODULES}:
         ignored = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
         shutil.copytree(root / package, tmp_path / package, ignore=ignored)
-    for stem in native.stems().values():
+    for stem in map(native.stem_of, native.MODULES):
         (tmp_path / "calculi" / "binaries" / (stem + EXTENSION_SUFFIXES[0])).touch()
     if edited:
         with open(tmp_path / "calculi" / "shared" / edited, "a", encoding="utf-8") as file:
             file.write("# patched\n")
-    code = "import importlib.util as u; print(u.find_spec('calculi.shared.nodes').origin)"
+    code = "import calculi, importlib.util as u; print(u.find_spec('calculi.shared.nodes').origin)"
     origin = python(code, tmp_path).stdout.strip()
     assert origin.endswith("nodes.py" if edited else EXTENSION_SUFFIXES[0])
 
