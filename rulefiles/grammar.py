@@ -18,7 +18,7 @@ from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
 STRUCTURAL_LINES = ("copy", "drop", "ordered")
 _ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
 _MARKS = (
-    *("left", "right", "runtime", "tight", "flat"),
+    *("left", "right", "runtime", "tight", "flat", "trailing"),
     *("join", "meet", "monotone", "print", "otherwise"),
 )
 _JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal", "@equality")

@@ -91,19 +91,25 @@ class Phrases:
         forms = [
             each
             for each in sort.productions
-            if "right" in each.marks
-            and getattr(each.words[-1], "sort", None) is sort
+            if getattr(each.words[-1], "sort", None) is sort
             and not ("runtime" in each.marks and self.reads == PROGRAMS)
         ]
-        binders = [e for e in forms if not e.level and e.binds and isinstance(e.words[0], str)]
-        infixes = [e for e in forms if e.level and isinstance(e.words[0], Operand) and binders]
-        for level in sorted({each.level for each in infixes}):
+        right = [each for each in forms if "right" in each.marks]
+        binders = [e for e in right if not e.level and e.binds and isinstance(e.words[0], str)]
+        trailing = {each.level for each in forms if "trailing" in each.marks}
+        ends = {
+            each: each.level_of(len(each.words) - 1)
+            for each in (forms if binders else ())
+            if each.level
+            and (each.level in trailing or (each in right and isinstance(each.words[0], Operand)))
+        }
+        for level in sorted(set(ends.values())):
             for each in binders:
                 self._add_form(("end", sort, level), "con", each)
-            for each in (e for e in infixes if e.level >= level):
-                self._add_form(("end", sort, level), "con", each, last=("end", sort, each.level))
-        for each in infixes:
-            self._add_form(symbol_of(sort), "con", each, last=("end", sort, each.level))
+            for each in (e for e in ends if e.level >= level):
+                self._add_form(("end", sort, level), "con", each, last=("end", sort, ends[each]))
+        for each, level in ends.items():
+            self._add_form(symbol_of(sort), "con", each, last=("end", sort, level))
 
     def _has_terminal(self, word: str) -> bool:
         return any(word in each.words for each in self.grammar.productions)

@@ -172,3 +172,10 @@ def test_a_misplaced_mark_is_explained(rules, write, cli, text, cause):
     done = cli("list", write(text, "operators"))
     assert done.status == 2
     assert cause in done.err
+
+
+def test_a_binder_may_end_a_form_that_is_marked_for_it(rules, write, on, type_of):
+    program = "(fn f : unit -> unit. f) fn x : unit. x"
+    assert on("check", rules, program).status == 2
+    marked = write(OPERATORS.replace("> e1 e2 @left", "> e1 e2 @left @trailing"))
+    assert type_of(marked, program) == "unit -> unit"
