@@ -21,6 +21,7 @@ MODULES = (
     *TYPED,
     "rulefiles.terms",
     "rulefiles.environments",
+    "rulefiles.search",
     "generators.shared.choices",
     "generators.derived.logic",
     "generators.derived.strategy",
@@ -28,6 +29,8 @@ MODULES = (
     "generators.derived.forward",
     "generators.derived.variables",
     "generators.derived.rules",
+    "generators.derived.scopes",
+    "generators.derived.stock",
 )
 """No model is among them: compiled, a model is no faster, and `catalogue` could not read it."""
 

@@ -336,6 +336,8 @@ class Matcher:
                 return f"{self.names.number()}({head:d})"
             case "hole":
                 return "HOLE"
+            case "con" if (value := self._ground(tree)) is not None:
+                return constant(value)
             case "con":
                 parts = list(map(self.build, args))
                 for at in head.binds:
@@ -343,11 +345,7 @@ class Matcher:
                     parts[at] = (
                         f"tuple([x.name for x in {parts[at]}])" if several else f"{parts[at]}.name"
                     )
-                return (
-                    f"{self.names.maker(head)}({', '.join(parts)})"
-                    if args
-                    else constant(head.cls())
-                )
+                return f"{self.names.maker(head)}({', '.join(parts)})"
             case "seq":
                 return listed(
                     [f"{'*' * (each.kind == 'repeat')}{self.build(each)}" for each in args]
@@ -371,6 +369,14 @@ class Matcher:
                 self.calls -= 1
                 return self._call(head, parts)
         return self._build_environment(tree)
+
+    def _ground(self, tree: Tree) -> object:
+        """The value of a pattern that is all constructors, made once; None for any other."""
+        if tree.kind != "con":
+            return None
+        parts = list(map(self._ground, tree.args))
+        plain = not parts or self.names.maker(tree.head) == self.names.constant(tree.head.cls)
+        return tree.head.cls(*parts) if plain and None not in parts else None
 
     def _substitution(self, tree: Tree) -> str:
         forms = tuple(each for each in tree.args[1:] if each.kind == "pair" and each.head)

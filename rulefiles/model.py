@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 from typing import Any, ClassVar
 
@@ -87,6 +87,11 @@ class RuleModel(Model, Stated):
             raise InputError(f"{self.definition.name} declares no `program`")
         return self.definition.program
 
+    @cached_property
+    def _step(self) -> Callable[..., Answers]:
+        reduction = self.machine.relation(self.definition.grammar.reduction)  # type: ignore[arg-type]
+        return partial(self.machine.search.once, reduction)
+
     def answers(self, relation: Relation, *given: Any) -> Answers:
         """Empty for a definite no. Raises `Undecided` if the search can say neither."""
         found, sure = self.machine.ask(relation, *given, explain=self.recorder is not None)
@@ -112,6 +117,7 @@ class RuleModel(Model, Stated):
         return all(sort not in self._bound for sort, _ in free(term))
 
     def check(self, program: Any) -> Checked:
+        self.machine.search.recent.clear()
         if self._narrow or type(program) not in self.program.sort.classes:
             self._check_sorts(program)
         typed = self.program.typed
@@ -155,7 +161,7 @@ class RuleModel(Model, Stated):
 
     def moves(self, state: State) -> tuple[Answers, str]:
         """The steps from a state; or none, and how the run has then ended."""
-        moves, sure = self.machine.ask(self.definition.grammar.reduction, *state)  # type: ignore[arg-type]
+        moves, sure = self.machine.search.ask(self._step, state)
         if moves:
             return moves, ""
         final, sure_of_final = self.machine.ask(self.program.final, *state)  # type: ignore[arg-type]

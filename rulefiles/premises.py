@@ -272,7 +272,10 @@ class RuleWriter(Sharer):
                 mode += GIVEN
                 given.append(self.build(args[at]))
         widen = self.names.needs_widening(self.rule, premise)
-        call = f"{self.names.judgement(relation, mode, self.explain, widen)}({', '.join(given)})"
+        function = self.names.judgement(relation, mode, self.explain, widen)
+        call = f"{function}({', '.join(given)})"
+        if self.rule.relation.kind in ("hidden", "theorem") and not self.explain:
+            call = f"search.once({', '.join([function, *given])})"
         extras = (relation.kind == "reduction") + self.explain
         answer = self.loop(
             mode.count(RESULT) + 2 * len(pools) + extras,

@@ -25,6 +25,7 @@ or also to subsumption where its result is not known."""
 
 _MOST_GUESSES, _LEAST_PATIENCE = 24, 400
 _MOST_TABLES = 20_000
+_MOST_RECENT = 512
 _NEVER = 1 << 60
 
 
@@ -56,6 +57,9 @@ class Search:
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
         self.leans_on = self.patience = _NEVER
         self.costliest = 0
+        self.recent: dict[object, Answers] = {}
+        """Sure answers about the case in hand. Clear it for the next, or rules go uncounted."""
+        self._costing = False
 
     @contextmanager
     def hurried(self, example: Callable[[], object]) -> Iterator[None]:
@@ -63,13 +67,13 @@ class Search:
 
         Where rules may loop, a no costs many times what a yes does. A shrinker needs only the yes.
         """
-        self.costliest = 0
-        example()
-        self.patience = max(_LEAST_PATIENCE, self.costliest * 3 // 2)
+        self.costliest, self._costing = 0, True
         try:
+            example()
+            self.patience = max(_LEAST_PATIENCE, self.costliest * 3 // 2)
             yield
         finally:
-            self.patience = _NEVER
+            self.patience, self._costing = _NEVER, False
 
     @contextmanager
     def remembering(self) -> Iterator[None]:
@@ -109,6 +113,21 @@ class Search:
             if answers or self.wanted > most:
                 return answers, not self.doubts
             self.reach = self.wanted
+
+    def once(self, relation: Callable[..., Answers], *args: Any) -> Answers:
+        """For what a run and each theorem about it all ask: a state's type, and its steps."""
+        if self.depth or self.reach > PLAIN or self._costing:
+            return relation(*args)
+        key = relation, args
+        answers = self.recent.get(key)
+        if answers is None:
+            before = self.doubts
+            answers = relation(*args)
+            if self.doubts == before:
+                if len(self.recent) >= _MOST_RECENT:
+                    self.recent.clear()
+                self.recent[key] = answers
+        return answers
 
     def may(self, reach: int) -> bool:
         if reach > self.reach:

@@ -29,6 +29,8 @@ from rulefiles.trees import Meta, Production, Sort
 Frames = tuple[Any, int, "int | None", "Frames"] | None
 """A context from the inside out: a parent, the field and item that are the hole, and the rest."""
 
+_CROWDED = 16
+
 
 def _node_class(
     label: str,
@@ -120,9 +122,9 @@ def in_use(name: str, *values: Any) -> bool:
     return False
 
 
-def numbered(stem: str) -> Iterator[str]:
+def numbered(stem: str, first: int = 0) -> Iterator[str]:
     stem = stem.rstrip("0123456789'") or "x"
-    return (f"{stem}{number or ''}" for number in count())
+    return (f"{stem}{number or ''}" for number in count(first))
 
 
 def fresh_name(cls: Any, *values: Any) -> Any:
@@ -146,7 +148,10 @@ def opened(node: Any, wanted: Sequence[Any], *values: Any) -> Any:
             new = old if each is None else each.name
             if each is None and in_use(old, *chosen, *values):
                 taken = (node, *chosen, *olds, *values)
-                new = next(name for name in numbered(old) if not in_use(name, *taken))
+                # Under hundreds of binders, to try each number from 1 would take quadratic time.
+                crowd = max([len(getattr(value, "of", ())) for value in taken])
+                spellings = numbered(old, crowd if crowd > _CROWDED else 0)
+                new = next(name for name in spellings if not in_use(name, *taken))
             for part in binder.over:
                 scope = getattr(node, part)
                 if new != old and in_use(new, scope) and not _bound_over(node, part, new):

@@ -43,6 +43,8 @@ class SmallStep(Model):
 
     def __init__(self) -> None:
         super().__init__()
+        self.unfinished: Node | None = None
+        """A term known to be no value: the rules of each enclosing form will ask it of its hole."""
         self._reductions: dict[type, list[tuple[str, Callable[..., Any]]]] = {}
         for method, about in self.rules.items():
             for form in about.forms if about.judgement is REDUCTION else ():
@@ -53,7 +55,7 @@ class SmallStep(Model):
         """Whether a term is a value, given that whatever fills its holes is."""
 
     def is_value(self, term: Node) -> bool:
-        return focus(self, term, None) is None
+        return term is not self.unfinished and focus(self, term, None) is None
 
     def decompose(self, term: Node) -> tuple[Context, Node] | None:
         """The innermost term in evaluation position that is no value; None for a value."""
@@ -67,7 +69,7 @@ class SmallStep(Model):
         Rules are tried on the enclosing terms too, which is how control operators reach
         their delimiters, and how overlapping rules show up.
         """
-        return successors(self._reductions, self.decompose(config.term), config)
+        return successors(self, self._reductions, self.decompose(config.term), config)
 
     def run(self, config: Config, fuel: int) -> Run:
         """Step until a value. Growth uses fuel too, since a term can double at every step."""

@@ -48,6 +48,7 @@ def _plug(context: Context, term: Any) -> Any:
 
 
 def successors(
+    model: Any,
     rules: dict[type, list[tuple[str, Callable[..., Any]]]],
     decomposed: tuple[Context, Node] | None,
     config: Config,
@@ -57,7 +58,7 @@ def successors(
     frames, redex = decomposed
     for depth in range(len(frames) + 1):
         if depth:
-            redex = frames[depth - 1][0]
+            model.unfinished, redex = redex, frames[depth - 1][0]
         for name, reduce in rules.get(type(redex), ()):
             result = reduce(redex, config)
             if result is None:

@@ -85,6 +85,7 @@ def _places_in_state(definition: Definition, about: Theorem) -> list[int] | None
 
 
 def _of_query(about: Theorem, case: Case) -> None:
+    case.model.machine.search.recent.clear()
     if not _holds(about, case.model, case.subject.shape.values(case.subject)):
         raise Discard
 
