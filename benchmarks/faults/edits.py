@@ -170,6 +170,8 @@ def _editable(node: ast.AST) -> Iterator[ast.AST]:
     match node:
         case ast.Assert() | ast.pattern() | ast.JoinedStr():
             return
+        case ast.keyword("strict"):
+            return
         case ast.Assign([ast.Name(name)]) if name in _WORDING:
             return
         case ast.FunctionDef():

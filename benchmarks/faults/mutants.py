@@ -1,6 +1,7 @@
 """Which source is mutated, and how a sample is drawn."""
 
 import ast
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -30,6 +31,11 @@ _NOT_RULES = (
     *("declarative", "ground", "faults"),  # oracles
     *("ural_control/translation", "type_translation", "target"),
 )
+_TRANSLATING = re.compile(
+    r".*\.(translate_\w+|answer_types|effect_qualifier|points|done|rebase|lift|delimited"
+    r"|exceptions|_outcomes|raised|dispatch)"
+)
+"""The methods by which a control effect is translated, which stand beside its rules."""
 
 CALCULI = [name for names in _PACKAGES.values() for name in names]
 
@@ -75,6 +81,8 @@ def every_mutant(checkout: Path) -> Iterator[Mutant]:
             file, seen = path.relative_to(checkout).as_posix(), Counter[object]()
             users = _EFFECTS.get(path.stem, calculi) if calculi is _CONTROL else calculi
             for edit in editor.edits(text):
+                if calculi is _CONTROL and _TRANSLATING.fullmatch(edit.scope):
+                    continue
                 seen[key := (file, edit.scope, ast.unparse(edit.node), edit.new)] += 1
                 name = _digest(key, seen[key])
                 yield Mutant(name, users[int(name, 16) % len(users)], file, edit, text)

@@ -18,7 +18,7 @@ from typing import Any
 from benchmarks.faults.mutants import Mutant
 
 Behaviour = tuple[Any, Any, Any]
-"""A program; its type, or None if it is refused; and how its run ends, if it was run."""
+"""A program; its type as text, or None if it is refused; and how its run ends, if it was run."""
 
 _MOST_COMPARED = 1_500
 
@@ -147,7 +147,7 @@ def _behaviours(tester: Any, subjects: list[Any]) -> list[Behaviour]:
     for subject in (each for each in subjects if not isinstance(each, Query)):
         case, type_, ending = tester.calculus.case(tester.model, subject), None, None
         try:
-            type_ = case.checked.type
+            type_ = tester.calculus.syntax.show(case.checked.type)
             run = case.run
             ending = (run.outcome, run.length, run.end.term, run.halt and run.halt.result)
         except (Rejection, Discard, LimitExceeded):
@@ -158,7 +158,6 @@ def _behaviours(tester: Any, subjects: list[Any]) -> list[Behaviour]:
 
 def compare(calculus: str, seen: list[Behaviour]) -> list[str]:
     """The ways in which a mutant was seen to part from the unedited model."""
-    from calculi.shared.binding import alpha_equal
     from qualcheck.rulesets import make_tester
 
     ways = set()
@@ -166,7 +165,7 @@ def compare(calculus: str, seen: list[Behaviour]) -> list[str]:
     for (_, type_, ending), (_, right_type, right_ending) in zip(seen, usual, strict=True):
         if (type_ is None) != (right_type is None):
             ways.add("refuses" if type_ is None else "accepts")
-        elif type_ is not None and not alpha_equal(type_, right_type):
+        elif type_ != right_type:
             ways.add("types")
         elif ending != right_ending:
             ways.add("steps")

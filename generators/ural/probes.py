@@ -1,5 +1,6 @@
 """Programs of λ^URAL around a term, some types or some qualifiers on which a lemma fails."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from calculi.shared.binding import free, substitute
@@ -14,6 +15,9 @@ _X = t.Var("x")
 
 
 class UralProbes(Probes):
+    abstractable: Mapping[type, str] = {t.Constant: t.QUAL}
+    """The forms that a variable may stand for, and its kind."""
+
     def __init__(self, choices: Choices, model: Any, subject: Node) -> None:
         super().__init__(choices, model, subject)
         self.resource = t.Qualified(choices.pick((t.L, t.A, t.R)), t.ONE)
@@ -47,14 +51,15 @@ class UralProbes(Probes):
         return site.put(updated(site.value, body=self.then(use, body)))
 
     def _generalised(self, spot: Term) -> Any:
-        """With a variable for one qualifier: in one place, or in all."""
-        places = [each for each in sites(spot) if isinstance(each.value, t.Constant)]
+        """With a variable for one qualifier or effect: in one place, or in all."""
+        places = [each for each in sites(spot) if type(each.value) in self.abstractable]
         if not places:
             return spot
         place, name = self.choices.pick(places), self.name()
+        kind, variable = self.abstractable[type(place.value)], t.TypeVar(name)
         if self.choices.chance(0.4):
-            return t.TypeLam(t.L, name, t.QUAL, everywhere(spot, place.value, t.TypeVar(name)))
-        return t.TypeLam(t.L, name, t.QUAL, place.put(t.TypeVar(name)))
+            return t.TypeLam(t.L, name, kind, everywhere(spot, place.value, variable))
+        return t.TypeLam(t.L, name, kind, place.put(variable))
 
     def about_qualifiers(self) -> Term:
         """A function that leans on one qualifier's being below another."""

@@ -15,6 +15,8 @@ _LATENT = (t.Lam, t.TypeLam, t.Arrow, t.Forall)
 
 
 class ControlProbes(UralProbes):
+    abstractable = {t.Constant: t.QUAL, c.ExceptionName: c.CTL}
+
     def program(self) -> Term:
         spot = self.spot()
         body = self.use(spot, self.type_of(spot))

@@ -19,7 +19,7 @@ from properties.shared.search import subjects
 from properties.shared.tester import Failure, Tester, is_accepted
 
 _VARIATIONS = 12  # for each generated case
-_LARGEST, _STOCK = 40, 60
+_LARGEST, _STOCK, _CUTS = 40, 60, 10
 _ATTEMPTS = 25  # around each instance
 
 
@@ -33,7 +33,8 @@ class _Aim:
         self.forms = tuple(own) or (Node,)
         self.stock: list[Node] = []
         """Small cases, or parts of them, in which the rule may be used."""
-        self.instances: set[Node] = set()
+        self.cuts_left = _CUTS
+        self.instances: list[Node] = []
 
     def is_instance(self, program: Node) -> bool:
         """Whether the premise is all that refuses a program."""
@@ -63,7 +64,19 @@ class _Aim:
         for each in [subject, *parts[-2:]] if wanted else ():
             if size(each) <= _LARGEST:
                 self.stock.append(each)
+        if uses and self.forms != (Node,) and self.cuts_left and self._has_form(subject):
+            self.cuts_left -= 1
+            self.stock.append(shrink(subject, self._has_form, self.calculus.simpler, effort=40))
         del self.stock[:-_STOCK]
+
+    def _has_form(self, program: Node) -> bool:
+        """Whether it is a well-typed program in which the rule may be used."""
+        if isinstance(program, Query) or not any(isinstance(e, self.forms) for e in walk(program)):
+            return False
+        try:
+            return is_accepted(self.calculus.case(self.reference, program))
+        except LimitExceeded:
+            return False
 
     def _candidate(self, donor: Node) -> Node:
         choices, probe = self.choices, self.calculus.probe
@@ -97,14 +110,18 @@ class _Aim:
             self.tester.record_fault(error, subject)
             return
         if program is None:
+            if self.instances:
+                yield from self._around([self.choices.pick(self.instances)], _ATTEMPTS // 3)
             return
         yield program
         least = shrink(program, self.is_instance, self.calculus.simpler, effort=40)
-        if least not in self.instances or self.choices.chance(0.2):
-            self.instances.add(least)
-            seed = self.choices.below(1 << 30)
-            around = Surroundings(self.tester, [least, program], self.is_instance, seed)
-            yield from islice(around, _ATTEMPTS)
+        if least not in self.instances:
+            self.instances.append(least)
+            yield from self._around([least, program], _ATTEMPTS)
+
+    def _around(self, cases: list[Node], attempts: int) -> Iterator[Node | None]:
+        seed = self.choices.below(1 << 30)
+        return islice(Surroundings(self.tester, cases, self.is_instance, seed), attempts)
 
 
 def aim(
