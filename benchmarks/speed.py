@@ -1,4 +1,4 @@
-"""Programs checked in a second, and how checking and stepping grow with a program's size."""
+"""How checking and stepping grow with a program's size."""
 
 import pickle
 import tracemalloc
@@ -11,25 +11,13 @@ from typing import Any
 
 from calculi.shared.binding import size
 from properties.shared.calculus import Calculus
-from properties.shared.search import search, subjects
-from properties.shared.tester import Tester, is_accepted
+from properties.shared.search import subjects
+from properties.shared.tester import is_accepted
 from qualcheck.registry import load_calculus
 from qualcheck.rulesets import make_tester
 from reports.tables import table
 
 CALCULI = ("lambda-ms", "fca", "ural")
-EVERY_STEP = ("progress", "preservation")
-
-
-def rate(tester: Tester, nodes: int, seconds: float) -> tuple[float, float]:
-    """Well-typed programs generated and checked in a second, and their mean size."""
-    start = perf_counter()
-    for failure in search(tester, seed=1, size=nodes):
-        if (failure and not failure.known) or tester.faults:
-            raise RuntimeError(f"{tester.calculus.name} fails its own properties")
-        if perf_counter() - start > seconds:
-            break
-    return tester.tally.programs / (perf_counter() - start), tester.tally.mean_size
 
 
 def _cost(prepare: Callable[[], Callable[[], object]]) -> tuple[float, float]:
@@ -63,7 +51,7 @@ def _costs(calculus: Calculus, program: Any) -> list[float]:
 
 def growth(name: str, factor: int) -> list[object]:
     calculus = load_calculus(name)
-    tester = make_tester(calculus, properties=EVERY_STEP)
+    tester = make_tester(calculus, properties=["progress"])
     target = calculus.size * factor
     made = (each for each in subjects(tester, 1, target) if each and size(each) > target / 2)
     programs = list(islice((p for p in made if is_accepted(calculus.case(tester.model, p))), 7))
@@ -72,15 +60,6 @@ def growth(name: str, factor: int) -> list[object]:
 
 
 def main() -> None:
-    rows = []
-    for name in CALCULI:
-        nodes = load_calculus(name).size
-        stepped, mean = rate(make_tester(name, properties=EVERY_STEP), nodes, 5)
-        rows.append(
-            (name, f"{mean:.1f}", round(stepped), round(rate(make_tester(name), nodes, 5)[0]))
-        )
-    headings = ("calculus", "mean size", "programs/s, every step", "programs/s, every property")
-    print(*table(headings, rows, "<>>>"), sep="\n", end="\n\n")
     units = ("check µs/node", "check bytes/node", "step µs/node", "step bytes/node")
     sizes = [growth(name, factor) for name in CALCULI for factor in (1, 10, 100)]
     print(*table(("calculus", "size", *units), sizes, "<>>>>>"), sep="\n")

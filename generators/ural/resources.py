@@ -108,9 +108,10 @@ class ResourceKeeper(TypeMaker, ABC):
             with suppress(Unbuildable):
                 if below(qualifier_of(type_), self.tolerance(made.effect)):
                     made = self.then_use(inner, made, name, any_type)
-        return name, made._replace(
-            uses={key: each for key, each in made.uses.items() if key != name}
-        )
+        if name not in made.uses:
+            return name, made
+        uses = {key: each for key, each in made.uses.items() if key != name}
+        return name, Made(made.term, made.type, uses, made.effect)
 
     def _settle_debt(self, scope: Scope, name: str, body: Made, any_type: bool) -> Made:
         """Use a resource that the body did not: afterwards if it can wait, so that it does."""

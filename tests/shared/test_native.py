@@ -16,6 +16,7 @@ from calculi import native
 from calculi.shared import nodes
 from calculi.shared.binding import free, size
 from calculi.shared.nodes import Node, Term, node
+from generators.derived.logic import resolved
 
 SEARCH = """
 import itertools, json
@@ -34,7 +35,7 @@ def python(code, folder, **settings):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-@pytest.mark.skipif(nodes.__file__.endswith(".py"), reason="nothing was compiled")
+@pytest.mark.skipif(nodes.__spec__.origin == nodes.__file__, reason="nothing was compiled")
 def test_compiled_and_interpreted_searches_agree(root):
     one, other = (python(SEARCH, root, QUALCHECK_INTERPRETED=each) for each in ("", "1"))
     assert one.stdout == other.stdout
@@ -97,3 +98,10 @@ def test_a_tree_too_deep_for_the_stack_is_an_error_and_no_crash(measure):
         tree = Chain(tree, ())
     with pytest.raises(RecursionError):
         measure(tree)
+
+
+def test_endless_recursion_is_an_error_and_no_crash():
+    endless = [tuple]
+    endless.append(endless)
+    with pytest.raises(RecursionError):
+        resolved(endless)
