@@ -8,7 +8,7 @@ from calculi.shared.derivation import Derivation
 from calculi.shared.model import STUCK, Run
 from calculi.shared.nodes import Query, Term, children
 from calculi.shared.reduction import REDUCTION, BigStep
-from calculi.shared.rules import Derived, Rejection
+from calculi.shared.rules import Derived, Rejection, Rules
 from properties.shared.calculus import Calculus
 from properties.shared.property import Case, Discard, Violation
 from properties.shared.standard import preservation
@@ -95,7 +95,7 @@ def _loss_of_type(calculus: Calculus, failure: Failure) -> Violation | None:
     return None
 
 
-def _derivations_made(failure: Failure) -> list[Derivation]:
+def _derivations_made(failure: Failure, by: Rules | None = None) -> list[Derivation]:
     """What the property asks of the rules. If it ends on a refusal, that comes last."""
     case = failure.case
 
@@ -106,7 +106,7 @@ def _derivations_made(failure: Failure) -> list[Derivation]:
             if violation.rejection is not None:
                 raise violation.rejection from None
 
-    made = case.model.derive(attempt).derivations
+    made = (by or case.model).derive(attempt).derivations
     return [each for each in made if each.judgement is not REDUCTION]
 
 
@@ -121,10 +121,17 @@ def _add_lemma(found: Evidence, failure: Failure) -> None:
 
 
 def _add_refusal(found: Evidence, failure: Failure, made: list[Derivation]) -> None:
-    rejection = failure.violation.rejection
-    # The rejection may be another model's, as when a translation is checked.
-    if made and rejection and any(each.rule == rejection.rule for each in failing_path(made[-1])):
-        found.refusal = figure("This cannot be derived.", made[-1:], failure.case.syntax.show)
+    """A model that translates its programs has a `target`, whose refusal it may be."""
+    rejection, show = failure.violation.rejection, failure.case.syntax.show
+    if rejection is None:
+        return
+    options = [("This", made)]
+    if isinstance(target := getattr(failure.case.model, "target", None), Rules):
+        options.insert(0, ("In the target calculus, this", _derivations_made(failure, target)))
+    for what, tried in options:
+        if tried and any(each.rule == rejection.rule for each in failing_path(tried[-1])):
+            found.refusal = figure(f"{what} cannot be derived.", tried[-1:], show)
+            return
 
 
 def _run_of(failure: Failure) -> Run | None:

@@ -48,7 +48,7 @@ class DelimitedMaker(ControlMaker):
         latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
         continuation = Qualified(qualifier, with_latent(Arrow(hole, result), latent))
         nested = self.choices.chance(0.6 if self.slips.pending == "operator" else 0.3)
-        self.forced = nested and self.slips.pending == "operator" and size > 0
+        self.forced = nested and size > 0  # the body has an effect of its own
         name, body = self.binder(
             scope if nested else scope._replace(effects=()),
             continuation,

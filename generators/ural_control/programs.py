@@ -41,8 +41,9 @@ from calculi.ural_control.terms import (
 from generators.ural.programs import Move, ProgramMaker
 from generators.ural.resources import Body
 from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
+from generators.ural_control.sequencing import SEQUENCING
 
-_OF_CONTROL = {"waiting-value", "waiting-term", "operator", "copy", "drop"}
+_OF_CONTROL = {"waiting-value", "waiting-term", "operator", "order", "copy", "drop"}
 _OF_LATENT_EFFECTS = {"latent", "latent-type", "eliminator-effect"}
 
 
@@ -62,6 +63,7 @@ class ControlMaker(ProgramMaker):
         "escape": (0.8, "value polymorphism"),
         "effect-kind": (0.8, "value polymorphism"),
         "operator": (3.0, "delimiter"),
+        "order": (1.0, "delimiter sequence"),
     }
     near_misses = 0.5
     smallest_of = 3
@@ -291,7 +293,20 @@ class ControlMaker(ProgramMaker):
             (1.5, self.delimited),
             (2.0, self.escape),
             (waiting, self.wait),
+            (1.0 * self.emphasis("sequence"), self.in_sequence),
         ]
+
+    def in_sequence(self, scope: Scope, size: int, goal: Type | None) -> Made:
+        """A form with an effect of its own in each place that has one. A slip swaps them round."""
+        form, count = self.choices.pick(SEQUENCING)
+        inner, parts = scope.with_variables({}, ""), list[Made]()
+        for _ in range(count):
+            parts.append(self.operator(inner, 1, UNIT))
+            inner = self.after(inner, parts[-1])
+        effect, terms = self.sequence(*(e.effect for e in parts)), [e.term for e in parts]
+        if self.slips("order", 0.9):
+            terms.insert(self.choices.below(count - 1), terms.pop())
+        return Made(*form(effect, *terms), {}, effect)
 
     def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
         """An application, a swap or an `uncurry` in which one side waits for the other's effect."""
@@ -324,6 +339,8 @@ class ControlMaker(ProgramMaker):
         """An expression that may have any effect."""
         if self.slips.pending.startswith("waiting") and self.choices.chance(0.6):
             return self.wait(self.opened(scope), 1, None)
+        if self.slips.pending == "order":
+            return self.in_sequence(self.opened(scope), 1, None)
         return self.expression(self.opened(scope), max(size, 4), goal)
 
     def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:

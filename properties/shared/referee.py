@@ -11,7 +11,7 @@ from calculi.shared.model import OUT_OF_FUEL, STUCK, UNKNOWN, Checked, Config, L
 from calculi.shared.nodes import Node, Term, children
 from calculi.shared.printing import Form
 from calculi.shared.rules import Rejection
-from properties.shared.property import Case, Violation
+from properties.shared.property import Case, Discard, Violation
 from rulefiles.definition import Definition
 from rulefiles.environments import Environment
 from rulefiles.model import RuleModel
@@ -80,7 +80,11 @@ class Referee:
     def steps(self, case: Case) -> None:
         """A step of the model may leave the figures' state as it is, if it only removes sugar."""
         run = case.run
-        state = self.model.load(self._read(case.checked.program, self.program.sort)).definitions
+        try:
+            start = self.model.load(self._read(case.checked.program, self.program.sort))
+        except Rejection:  # by a typing premise of `start`, which is a matter for `typing`
+            raise Discard from None
+        state = start.definitions
 
         def differ(message: str, *values: object, cause: str, step: int) -> Violation:
             return Violation(message, *values, cause=cause, step=step, run=run)

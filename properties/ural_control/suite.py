@@ -38,6 +38,7 @@ _PROPERTIES = (
     ),
     translation.translation_soundness,
     translation.agreement,
+    translation.effects_accumulate,
     *CONFORMANCE,
     replace(round_trip, every=64),
 )

@@ -8,13 +8,16 @@ from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Config, Location, Ru
 from calculi.shared.nodes import Term, walk
 from calculi.shared.rules import Rejection
 from calculi.ural.judgements import EMPTY, PURE, Env, Kinds, Typed
+from calculi.ural.model import Ural
 from calculi.ural.syntax import SYNTAX
 from calculi.ural.terms import UNIT, A, App, Inl, Inr, L, Lam, Let, Pair, Type, TypeLam, Unit
 from calculi.ural_control.delimited import RESUMED
 from calculi.ural_control.model import Control
+from calculi.ural_control.terms import Shift
 from calculi.ural_control.type_translation import translate_kinds
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.ural.lemmas import derivation, has_type, outer_kinds
+from properties.ural.order import below
 
 _EVERY, _SMALL = 8, 22
 """These properties share one translation, so they take their turns together."""
@@ -105,6 +108,19 @@ def program_typing(case: Case) -> None:
         raise Discard
     whole = App(found.term, found.done)
     has_type(case.model.target, found.env, whole, found.answer, "the translated program")
+
+
+@theorem("effects-accumulate", every=2, always_within=_SMALL, kind="lemma")
+def effects_accumulate(case: Case) -> None:
+    """Short of a value or a delimiter, a term's c* is below that of each of its subterms."""
+    model = case.model
+    for typed in derivation(case).walk():
+        if type(typed.term) in Ural.holes or isinstance(typed.term, Shift):
+            for part in (each for each in typed.parts if each.effect is not PURE):
+                if not below(*map(model.effect_qualifier, (typed.effect, part.effect))):
+                    message = "{} has effect {}, but its subterm has {}"
+                    cause = f"{type(typed.term).__name__} loses an effect"
+                    raise Violation(message, typed.term, typed.effect, part.effect, cause=cause)
 
 
 def translated_run(case: Case) -> Run:

@@ -206,3 +206,12 @@ def test_instantiating_a_misplaced_variable_stays_within_the_grammar(name, maker
     instance = making.instantiate(Forall("e", "ctl", found), PURE)
     syntax, term = load_calculus(f"ural-{name}").syntax, Lam(U, "x", instance, Var("x"))
     assert syntax.parse(syntax.show(term)) == term
+
+
+def test_a_failed_translation_shows_the_targets_derivation(cli, tmp_path):
+    witness = "#lang ural-exn\nfun^U (f : U (forall e:ctl. U (U 1 -{e}> U 1))) => f [{}]\n"
+    (tmp_path / "p.qc").write_text(witness)
+    cli("verify", tmp_path / "p.qc", "--rules", "printed", "--out", tmp_path / "out")
+    (finding,) = cli("report", tmp_path / "out", "--json").json["findings"]
+    refusal = finding["evidence"]["refusal"]
+    assert "target" in refusal["caption"] and refusal["proofs"][0]["rule"] == "T-Abs"

@@ -58,6 +58,7 @@ CAUGHT = [
     ),
     ("ural-shift", "agreement", "swap-right-to-left", ""),
     ("ural-exn", "agreement", "handler-catches-all", ""),
+    ("ural-answer", "effects-accumulate", "shift-forgets-body", ""),
     ("ural-exn", "effect-order", "overlap-is-subset", "? |- {E}, {F}, {}; U 1"),
     ("ural-answer", "answer-types", "sequence-backwards", ""),
     ("ural-exn", "done", "done-unlimited", TRIPLE),

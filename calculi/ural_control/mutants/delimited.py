@@ -1,11 +1,12 @@
-"""Faults in how shift and reset run."""
+"""Faults that shift and reset can have under either of their effects."""
 
 from calculi.shared.model import Config, plug
 from calculi.shared.nodes import Term, updated
 from calculi.shared.variants import mutant
-from calculi.ural.terms import Type
+from calculi.ural.judgements import PURE, Env, Typed
+from calculi.ural.terms import Arrow, Qualifier, Type
 from calculi.ural_control.delimited import Delimited
-from calculi.ural_control.terms import Reset
+from calculi.ural_control.terms import Reset, Shift
 
 PHRASES = {"escape": "(shift (k : A (U 1 -> U 1)) => ()^U)", "try": "reset", "catch": ""}
 
@@ -46,3 +47,15 @@ class ContinuationStays(Delimited):
     def shift(self, redex: Reset, config: Config) -> Term | None:
         result, found = super().shift(redex, config), self.decompose(redex.body)
         return Reset(plug(found[0], result.body)) if found and isinstance(result, Reset) else None
+
+
+@mutant(
+    "shift-forgets-body",
+    witness="shift (k : L (U 1 -> U 1)) => shift (j : U (U 1 -> U 1)) => k (j ()^U)",
+)
+class ShiftForgetsBody(Delimited):
+    """The effect of `shift` leaves out that of its body."""
+
+    def shift_body(self, env: Env, term: Shift) -> tuple[Qualifier, Arrow, Typed, Typed]:
+        qualifier, arrow, body, whole = super().shift_body(env, term)
+        return qualifier, arrow, body.having(PURE), whole
