@@ -19,7 +19,7 @@ from properties.shared.property import Case, Discard, Property
 from properties.ural.figures import against, suspended
 
 _SOURCE = "figures 8.10 to 8.13"
-_MENDS = {
+_MENDS: dict[type, tuple[str, ...]] = {
     plain_errata.ReadLinear: ("C-T-Read",),
     plain_errata.IgnoreQualifier: ("C-T-UnitE",),
     errata.UncurryWaiting: ("C-T-ProdE",),
