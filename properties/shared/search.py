@@ -13,7 +13,7 @@ from properties.shared.tester import Failure, Tester
 # Small programs cost little and show shallow faults first. The factors' mean is just over 1.
 _SIZE_FACTORS = (0.15, 0.3, 0.5, 0.8, 1.2, 1.5, 1.8, 2.2)
 
-_PROGRAMS_PER_THINNING = 64
+_PROGRAMS_PER_THINNING = 256  # any sooner, and faults that only a lemma shows are found later
 _LARGEST_TO_REPEAT = 48  # nodes, types included
 _REMEMBERED = 4_096
 _REPEATS_IN_A_ROW = 8

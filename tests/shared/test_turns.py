@@ -48,7 +48,7 @@ def test_a_long_search_thins_all_but_the_cheap_properties():
     stream = search(tester, 0)
     list(islice(stream, 9 * 8))
     assert [len(seen[each]) for each in ("cheap", "costly", "lemma")] == [64, 8, 8]
-    list(islice(stream, 500))
+    list(islice(stream, 1000))
     seen.clear()
     list(islice(stream, 33 * 32))
     assert [len(seen[each]) for each in ("cheap", "lemma")] == [1024, 32]
