@@ -44,7 +44,7 @@ class Order:
                     problem = f"this is no lattice: {pair[0]} and {pair[1]} have no one {mark}"
                     raise InputError(problem, lattice.place)
                 self.bounds[mark, pair[0], pair[1]] = nearest[0]
-        self.operations = {
+        self.operations: dict[str, Any] = {
             mark: each.cls
             for each in self.points[0].sort.productions
             for mark in ("join", "meet")

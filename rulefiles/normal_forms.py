@@ -24,7 +24,7 @@ def normaliser(
 
     def normalise(*given: Any) -> Answers:
         *context, term = given
-        proofs = []
+        proofs: list[Derivation] = []
         while found := next((e for e in step(*context, term) if not same(e[0], term)), None):
             search.pay()
             term = found[0]

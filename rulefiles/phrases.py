@@ -204,10 +204,10 @@ class Phrases:
                     self.add(atom, body, partial(_plugged, context))
                 if inner.kind == "names":
                     self.add(("pair",), [symbol_of(sort), "/", symbol_of(inner)], _making("pair"))
-            for each in sort.productions if sort.kind == "syntax" else ():
-                named = any(operand.sort.kind == "names" for operand in each.operands)
-                if named and not (each.binds or each.included):
-                    self._add_form(("occurrence", sort), "con", each)
+            for form in sort.productions if sort.kind == "syntax" else ():
+                named = any(operand.sort.kind == "names" for operand in form.operands)
+                if named and not (form.binds or form.included):
+                    self._add_form(("occurrence", sort), "con", form)
             if ("occurrence", sort) in self.earley.rules:
                 self.add(("pair",), [symbol_of(sort), "/", ("occurrence", sort)], _making("pair"))
             if sort.kind in ("syntax", "environment"):

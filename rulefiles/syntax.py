@@ -191,7 +191,8 @@ class _Builder:
     def _worked_out(self, made: Any, tree: Tree) -> Any:
         """Sugar may expand to more sugar, at its root."""
         for _ in range(MAX_NESTING):
-            expansion = self.definition.expansions.get(getattr(made, "production", None))
+            form: Any = getattr(made, "production", None)
+            expansion = self.definition.expansions.get(form)
             if expansion is None:
                 return made
             found, _ = self.machine().ask(expansion, made)

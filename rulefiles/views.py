@@ -65,7 +65,8 @@ def _uses(rule: Rule, at: int) -> Iterator[Production | _Place]:
             added, others = split(part.args[index])
             if others == rest:
                 unexplained -= 1
-                yield from (*added, (part.head, index))
+                yield from added
+                yield part.head, index
     if unexplained:
         raise _SeesAll
 

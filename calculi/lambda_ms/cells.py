@@ -86,7 +86,7 @@ class Cells(Contexts):
             match mine:
                 case t.Applied(t.RefOperator(site, t.Type() as template), contents):
                     for name, unknown in _unknowns(template).items():
-                        inner = inner.bind(name, reduce(_taking, unknown.arguments, t.A))
+                        inner = inner.bind(name, _taking(len(unknown.arguments)))
                     template = self.derive(self.normalise, inner, template).result or template
                     for scope, types in self._alongside(inner, template, contents, theirs.argument):
                         if isinstance(types[0], t.Arrow):
@@ -122,7 +122,7 @@ class Cells(Contexts):
             for _ in range(2 ** min(len(unknown.arguments), _MOST_ARGUMENTS)):
                 if covers(reached):
                     break
-                short, chosen, point = reached, [], t.A if rising else t.U
+                short, chosen, point = reached, list[int](), t.A if rising else t.U
                 for index, each in enumerate(unknown.arguments):
                     if covers(widen(short, each)):
                         chosen, point = [*chosen, index], narrow(point, each)
@@ -137,5 +137,5 @@ def _unknowns(tree: t.Type | t.Kind) -> dict[str, t.QualifierOf]:
     return {each.name: each for each in found if each.name.startswith("?")}
 
 
-def _taking(result: t.Kind, _: t.Qualifier) -> t.Kind:
-    return t.Pi("a", CO, result)
+def _taking(arguments: int) -> t.Kind:
+    return t.Pi("a", CO, _taking(arguments - 1)) if arguments else t.A

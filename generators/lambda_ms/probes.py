@@ -92,7 +92,7 @@ class LambdaMsProbes(Probes):
             or [_REF]
         )
         if not isinstance(found, t.Type):
-            return t.Arrow(t.UNIT, found, t.UNIT)  # type: ignore[arg-type]
+            return t.Arrow(t.UNIT, found, t.UNIT)
         kinds = getattr(self.subject, "kinds", ())
         for _ in range(2):
             if self.accepts(_generalised(kinds, t.Lam("x", found, _X))):

@@ -114,9 +114,9 @@ def subtyping(choices: Choices, size: int) -> Query:
         second = types.related(context, normal(context, first), CO)
         return q.SubtypingQuery(_listed(context), first, second, types.related(context, second, CO))
     if choices.chance(0.12):  # they differ only in a quantifier's kind
-        forall, around = types.dependent(context), choices.pick((t.ref_of, lambda each: each))
+        forall, stored = types.dependent(context), choices.chance(0.5)
         alike = (forall, types.rebound(context, forall), types.rebound(context, forall))
-        return q.SubtypingQuery(_listed(context), *map(around, alike))
+        return q.SubtypingQuery(_listed(context), *(map(t.ref_of, alike) if stored else alike))
     first = _rich_type(types, context, size)
     second = _neighbour(types, context, first)
     third = _neighbour(types, context, second)
