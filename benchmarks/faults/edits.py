@@ -19,7 +19,9 @@ _OPPOSITES = (
     (ast.Lt, ast.LtE),
     (ast.Gt, ast.GtE),
 )
-_COMPARISONS = {pair[side]: pair[1 - side] for pair in _OPPOSITES for side in (0, 1)}
+_COMPARISONS: dict[type, type] = {
+    pair[side]: pair[1 - side] for pair in _OPPOSITES for side in (0, 1)
+}
 _PAIRS = (
     "left right, first second, domain codomain, lower upper, before after, old new, any all, "
     "min max, join meet, negative positive, left_name right_name, U A, A L, R A, R U, R L, "

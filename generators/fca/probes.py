@@ -7,7 +7,7 @@ from typing import Any
 
 from calculi.fca import terms as e
 from calculi.fca import types as t
-from calculi.fca.qualifiers import A, U, solved
+from calculi.fca.qualifiers import A, U, least, solved
 from calculi.fca.queries import Binding, TypeBinding
 from calculi.fca.typing import Env
 from calculi.shared.binding import free, free_names
@@ -42,7 +42,7 @@ class FcaProbes(Probes):
         modules = {each.name: each for each in self.declarations}
         return solved(self.model.infer(Env(modules), term)[0])
 
-    def _across(self, term: Any) -> Term:
+    def _across(self, term: Any) -> Any:
         """A term of the other language, which calls a new module that computes this one."""
         if isinstance(term, e.ATerm):
             return e.CApp(self._module(e.ALam(self.name(), t.UNIT, term)), _C_UNIT)
@@ -63,7 +63,7 @@ class FcaProbes(Probes):
             return pick((e.AModule, e.CModule))(pick(self.declarations).name)
         if self.among(e.Program):
             return self.closed_term()
-        spot = terms[0] if terms and self.choices.chance(0.8) else self._about_types()
+        spot: Any = terms[0] if terms and self.choices.chance(0.8) else self._about_types()
         affine = isinstance(spot, e.ATerm)
         lam: Any = e.ALam if affine else e.CLam
         spot = lam(self.name(), t.UNIT if affine else t.CONVENTIONAL_UNIT, spot)
@@ -96,8 +96,10 @@ class FcaProbes(Probes):
                 return e.CLam(first, domain, self.body(first, domain, lambda: self.make(codomain)))
             case t.AForall(name, bound, body):
                 if isinstance(value := self.make(body), e.ALet):  # Λ takes only a value
-                    return e.ALet(value.name, value.subject, e.ATypeLam(name, bound, value.body))
-                return e.ATypeLam(name, bound, value)  # type: ignore[arg-type]
+                    return e.ALet(
+                        value.name, value.subject, e.ATypeLam(name, least(bound), value.body)
+                    )
+                return e.ATypeLam(name, least(bound), value)
             case t.CForall(name, body):
                 return e.CTypeLam(name, self.make(body))
             case t.Ref(contents):

@@ -57,9 +57,9 @@ class UralProbes(Probes):
             return spot
         place, name = self.choices.pick(places), self.name()
         kind, variable = self.abstractable[type(place.value)], t.TypeVar(name)
-        if self.choices.chance(0.4):
-            return t.TypeLam(t.L, name, kind, everywhere(spot, place.value, variable))
-        return t.TypeLam(t.L, name, kind, place.put(variable))
+        widely = self.choices.chance(0.4)
+        body: Any = everywhere(spot, place.value, variable) if widely else place.put(variable)
+        return t.TypeLam(t.L, name, kind, body)
 
     def about_qualifiers(self) -> Term:
         """A function that leans on one qualifier's being below another."""

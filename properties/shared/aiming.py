@@ -145,13 +145,13 @@ def aim(
 
     def failures() -> Iterator[Failure | None]:
         for subject in subjects(usual, seed):
-            failure = subject and usual.examine(subject)
+            failure = usual.examine(subject) if subject else None
             yield failure
             if failure and not failure.excused and judge.properties:
                 cases = [minimise(tester, failure, 60), failure]
                 yield pursue(tester, cases, f"{seed}/{tally.programs}", 4 * _ATTEMPTS, late).unsafe
             for program in aimed.programs(subject) if subject and judge.properties else ():
-                yield program and judge.examine(program)
+                yield judge.examine(program) if program else None
 
     found, elapsed = None, 0.0
     for failure in failures():

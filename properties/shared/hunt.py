@@ -102,7 +102,7 @@ def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Fail
             yield None if each.name == best.property.name else tester.retry(best.case.subject, each)
         around = Surroundings(tester, [best.case.subject], lambda _: False, seed)
         for program in islice(around, ATTEMPTS):
-            yield program and judge.examine(program)
+            yield judge.examine(program) if program else None
 
     left = _IN_VAIN if size(best.case.subject) > _READABLE else 0
     for other in others() if left else ():

@@ -102,7 +102,7 @@ def pursue(
     cases = list(dict.fromkeys(each.case.subject for each in failures))
     around = Surroundings(tester, cases, lambda each: tester.retry(each, failed), seed)
     for program in islice(around, attempts if judge.properties else 0):
-        failure = program and judge.examine(program)
+        failure = judge.examine(program) if program else None
         if failure and not failure.excused:
             return Pursuit(failure, judge.tally.programs)
         if stop():
