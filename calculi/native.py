@@ -8,6 +8,7 @@ this file too, so it imports nothing of ours.
 import hashlib
 import os
 import sys
+from collections.abc import Sequence
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 from importlib.util import spec_from_file_location
@@ -65,7 +66,9 @@ class _Loader(ExtensionFileLoader):
 
 
 class _Finder:
-    def find_spec(self, name: str, path: list[str] | None, _: object = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, _: object = None
+    ) -> ModuleSpec | None:
         if name not in MODULES or source_of(name).parent not in map(Path, list(path or ())[:1]):
             return None
         if not (binary := _binary(name)) or (name in TYPED and not all(map(_binary, TYPED))):

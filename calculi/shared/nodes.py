@@ -59,7 +59,7 @@ class Shape:
     ) -> None:
         """`plain` names the fields that never hold a node."""
         self.fields, self.binders = tuple(fields), tuple(binders)
-        self.values = getter(self.fields)
+        self.values: Callable[[Any], tuple[Any, ...]] = getter(self.fields)
         self.parts = tuple(
             [
                 (index, name, tuple([each for each in binders if name in each.over]))
@@ -147,7 +147,7 @@ class NodeBase:
         return known if known is not None else self._form().values(self)
 
     def _remade(self, values: tuple[Any, ...]) -> Any:
-        made = type(self)(*values)
+        made: Any = type(self)(*values)
         return made if self.place is None else placed(made, self.place)
 
     def _deeper(self, depth: int) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from calculi.shared.binding import substitute
@@ -108,14 +108,12 @@ class Referee:
             if run.halt.result not in (end := self.syntax.show(state[self.term_at])).split():
                 message = "the run ends in {}, but the figures reach {}"
                 raise differ(message, run.halt.result, end, cause="halt", step=run.length)
-        moves, outcome = self.model.moves(state)
-        if outcome == UNKNOWN:
-            raise Undecided("the search for a step ended with neither a step nor a refusal")
+        further, outcome = self._decided_moves(state)
         if outcome == STUCK != run.outcome:  # a leak, which the model leaves to its monitor
             emptied = (type(each)() if isinstance(each, Environment) else each for each in state)
             outcome = self.model.moves(tuple(emptied))[1] or outcome
-        if moves or (outcome == STUCK) != (run.outcome == STUCK):
-            theirs = f"step by {moves[0][-1][0]}" if moves else f"end as {outcome}"
+        if further or (outcome == STUCK) != (run.outcome == STUCK):
+            theirs = f"step by {further[0][-1][0]}" if further else f"end as {outcome}"
             message = "the run ends as {}, but the figures {}"
             raise differ(message, run.outcome, theirs, cause="end", step=run.length)
 
@@ -126,11 +124,15 @@ class Referee:
             message = "the figures' grammar lacks {}: {}"
             raise Violation(message, subject, error.message, cause="grammar") from None
 
-    def _moves(self, state: State, after: Config) -> list[State]:
-        """The figures' next states, in which new cells have the names that the model gave."""
+    def _decided_moves(self, state: State) -> tuple[Sequence[State], str]:
         moves, outcome = self.model.moves(state)
         if outcome == UNKNOWN:
             raise Undecided("the search for a step ended with neither a step nor a refusal")
+        return moves, outcome
+
+    def _moves(self, state: State, after: Config) -> list[State]:
+        """The figures' next states, in which new cells have the names that the model gave."""
+        moves, _ = self._decided_moves(state)
         old = dict(_cells(state))
         names = [each for each in after.store.cells if each not in old]
         found = []
