@@ -73,7 +73,7 @@ CALCULUS = Calculus(
     probe=FcaProbes.around,
     grammar=GRAMMAR,
     entails=entails,
-    size=26,
+    size=22,
     fuel=100,
     thinning=16,
 )
