@@ -22,7 +22,7 @@ _BUILT_IN: dict[str, list[tuple[str, t.Type | None]]] = {
 
 
 class CoreAlmsProbes(Probes):
-    resource = _CELL
+    resource, unit, variable_form = _CELL, _UNIT, e.Var
     depth = 0
     """How many data types the current value lies within."""
 
@@ -172,12 +172,6 @@ class CoreAlmsProbes(Probes):
             ),
         ]
         return self.choices.weighted(forms)
-
-    def variable(self, name: str, type_: Any) -> Term:
-        return e.Var(name)
-
-    def nothing(self, type_: Any) -> Term:
-        return _UNIT
 
 
 def _lifted(term: e.Let | e.LetRec) -> tuple[e.Declaration, Term]:

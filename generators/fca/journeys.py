@@ -9,22 +9,12 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from calculi.fca import terms
 from calculi.fca.qualifiers import A, U
-from calculi.fca.terms import (
-    AffineModule,
-    Ascription,
-    ConventionalModule,
-    Interface,
-    LetPair,
-    New,
-    Pair,
-    Program,
-    Swap,
-)
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, Ref
 from calculi.shared.binding import free, graft, substitute
 from calculi.shared.nodes import children
-from generators.fca.programs import Programs, Quantifiers
+from generators.fca.programs import Programs, quantified
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Scope
 from generators.fca.terms import Made
 from generators.fca.types import TYPES, is_subtype, parts, plain, replaced, some_qualifier, varied
@@ -45,13 +35,13 @@ class Journey(Programs):
         self.copies = 1 + choices.below(2)
         """How many more values may be used twice."""
 
-    def program(self, size: int) -> Program:
+    def program(self, size: int) -> terms.Program:
         """Of at most so many moves."""
         moves, at_home = self.choices.between(1, size), self.choices.chance(0.5)
         first = moves if at_home else self.choices.below(moves)
 
         def start(scope: Scope, unit: Made) -> Made:
-            made: Made = New(unit[0]), Ref(UNIT)
+            made: Made = terms.New(unit[0]), Ref(UNIT)
             made = self.wrapped(scope, made, AArrow) if self.choices.chance(0.4) else made
             made = self.carry(scope, made, first)
             return self.spend(scope, made) if at_home else made
@@ -60,7 +50,7 @@ class Journey(Programs):
         made = self.through(scope, (self.unit(scope), UNIT), AFFINE, start)
         if not at_home:
             made = self.spend(scope, self.carry(scope, made, moves - first))
-        return Program(tuple(self.declarations), made[0])
+        return terms.Program(tuple(self.declarations), made[0])
 
     def unit(self, scope: Scope) -> Any:
         return self.abstraction(Scope(scope.language), UNIT, 0)
@@ -76,7 +66,7 @@ class Journey(Programs):
     def halves(self, pair: Any, rest: Callable[[Any, Any], Made]) -> Made:
         names = [f"v{next(self._numbers)}" for _ in range(2)]
         body, type = rest(*map(AFFINE.variable, names))
-        return LetPair(names[0], names[1], pair, body), type
+        return terms.LetPair(names[0], names[1], pair, body), type
 
     def may_copy(self, scope: Scope, type: AType) -> bool:
         allowed = not (scope.language.affine and scope.is_affine(type))
@@ -129,9 +119,9 @@ class Journey(Programs):
                 return language.type_function(name, bound, value), AForall(name, bound, type)
             other = (value, type) if self.may_copy(scope, type) else (self.unit(scope), UNIT)
             left, right = [(value, type), other][:: choices.pick((1, -1))]
-            return Pair(left[0], right[0]), Product(left[1], right[1])
+            return terms.Pair(left[0], right[0]), Product(left[1], right[1])
 
-        return (New(term), Ref(type)) if form is Ref else self.named(scope, term, around)
+        return (terms.New(term), Ref(type)) if form is Ref else self.named(scope, term, around)
 
     def unwrapped(self, scope: Scope, made: Made) -> Made:
         language, (term, type) = scope.language, made
@@ -154,13 +144,13 @@ class Journey(Programs):
     ) -> Made:
         """Store a value of another shape, and go on with the reference and its old contents."""
         unit = self.unit(scope)
-        pair = Pair(unit, unit), Product(UNIT, UNIT)
+        pair = terms.Pair(unit, unit), Product(UNIT, UNIT)
         new, stored = (unit, UNIT) if isinstance(type.contents, Product) else pair
         return self.named(
             scope,
             term,
             lambda cell: self.halves(
-                Swap(Pair(cell, new)), lambda r, old: rest((r, Ref(stored)), old)
+                terms.Swap(terms.Pair(cell, new)), lambda r, old: rest((r, Ref(stored)), old)
             ),
         )
 
@@ -172,16 +162,15 @@ class Journey(Programs):
             return term, type if self.slips("update") else updated
         other = self.claimed(type, opaque_too=True)
         allowed = is_subtype(type, other) or self.slips("qualifier", 0.9)
-        return (Ascription(term, other), other) if allowed else made
+        return (terms.Ascription(term, other), other) if allowed else made
 
     def abroad(self, scope: Scope, made: Made, moves: int) -> Made:
         stays = self.choices.chance(0.3 if scope.language.affine else 0.05)
         callee = AFFINE if scope.language.affine == stays else CONVENTIONAL
         held = [each for each in parts(made[1]) if each != UNIT]
         part = self.choices.pick(held) if held and self.choices.chance(0.6) else None
-        if (
-            held and scope.language.affine and self.choices.chance(0.35)
-        ):  # only its box is to be known
+        if held and scope.language.affine and self.choices.chance(0.35):
+            # Only its box is to be known.
             made, part = self.wrapped(scope, made, self.choices.pick((Product, Ref))), made[1]
         return self.through(scope, made, callee, partial(self.carry, moves=moves), part)
 
@@ -192,7 +181,7 @@ class Journey(Programs):
         caller, (term, type) = scope.language, made
         quantifiers, (domain, _) = self.generalise(scope, [type, type], part, rate=0)
         domain = self.claimed(domain) if callee.affine and not caller.affine else domain
-        wanted = _quantified(quantifiers, AArrow(domain, U, _SET_ASIDE))
+        wanted = quantified(quantifiers, AArrow(domain, U, _SET_ASIDE))
         if lies := caller.affine and callee.affine and self.slips("qualifier", 0.8):
             # The module is written for unlimited arguments, and taken to be for these.
             quantifiers, domain = [(name, U, each) for name, _, each in quantifiers], plain(domain)
@@ -207,12 +196,12 @@ class Journey(Programs):
         result = substitute(result, {atom: name for name, atom in atoms.items()})
         if caller.affine and not callee.affine:  # an interface may promise anything
             result = self.claimed(result, opaque_too=self.slips("signature"))
-        signature = _quantified(quantifiers, AArrow(domain, U, result))
+        signature = quantified(quantifiers, AArrow(domain, U, result))
         for name, bound, _ in reversed(quantifiers):
             value = callee.type_function(name, bound, value)
         call = caller.module(self.published(caller, callee, signature, value))
         if lies:
-            call = Ascription(call, graft(wanted, {_SET_ASIDE: result}))
+            call = terms.Ascription(call, graft(wanted, {_SET_ASIDE: result}))
         for _, _, actual in quantifiers:
             call = caller.type_application(call, caller.written(actual))
         result = substitute(result, {ATypeVar(name): actual for name, _, actual in quantifiers})
@@ -220,13 +209,10 @@ class Journey(Programs):
 
     def published(self, caller: Language, callee: Language, signature: AType, value: Any) -> str:
         name = self.module_name("f" if callee.affine else "g")
-        if callee.affine:
-            self.declarations.append(AffineModule(name, signature, value))
+        self.define(name, callee, signature, value)
+        if callee.affine or not caller.affine or plain(signature) == signature:
             return name
-        self.declarations.append(ConventionalModule(name, callee.written(signature), value))
-        if not caller.affine or plain(signature) == signature:
-            return name
-        self.declarations.append(Interface(self.module_name("i"), signature, name))
+        self.declarations.append(terms.Interface(self.module_name("i"), signature, name))
         return self.declarations[-1].name
 
     def spend(self, scope: Scope, made: Made) -> Made:
@@ -269,14 +255,8 @@ class Journey(Programs):
         if form == 1:
             function = language.function("_", language.written(UNIT), second)
             return language.application(function, first)
-        pair, _ = self.named(scope, first, lambda value: (Pair(value, value), UNIT))
+        pair, _ = self.named(scope, first, lambda value: (terms.Pair(value, value), UNIT))
         return self.halves(pair, lambda *_: (second, UNIT))[0]
-
-
-def _quantified(quantifiers: Quantifiers, type: AType) -> AType:
-    for name, bound, _ in reversed(quantifiers):
-        type = AForall(name, bound, type)
-    return type
 
 
 def _holds_more(type: AType) -> bool:

@@ -3,17 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from calculi.fca import terms as e
 from calculi.fca.qualifiers import A, U, Usage
-from calculi.fca.terms import (
-    AffineModule,
-    CApp,
-    CLet,
-    CModule,
-    ConventionalModule,
-    Declaration,
-    Interface,
-    Program,
-)
 from calculi.fca.translation import Bounds
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, Ref
 from calculi.shared.binding import free, fresh, substitute
@@ -43,16 +34,16 @@ Quantifiers = list[tuple[str, Usage, AType]]
 class Programs(Terms):
     def __init__(self, choices: Choices, possible: Collection[str]) -> None:
         super().__init__(choices, possible)
-        self.declarations: list[Declaration] = []
+        self.declarations: list[e.Declaration] = []
         self.names: set[str] = set()
         self.modules: dict[bool, list[Local]] = {False: [], True: []}
         """What conventional and what affine code may invoke."""
 
-    def program(self, size: int) -> Program:
+    def program(self, size: int) -> e.Program:
         main = self.passage(size)
-        return Program(tuple(self.declarations), main)
+        return e.Program(tuple(self.declarations), main)
 
-    def long_program(self, nodes: int) -> Program:
+    def long_program(self, nodes: int) -> e.Program:
         """Passages in sequence, the later ones free to call the modules of the earlier."""
         main = self.leaf(Scope(CONVENTIONAL), UNIT, 2)
         for _ in range(nodes):
@@ -60,10 +51,10 @@ class Programs(Terms):
                 break
             before = [*self.declarations], {key: [*each] for key, each in self.modules.items()}
             try:
-                main = CLet("_", self.passage(budget(LONGEST_PASSAGE)), main)
+                main = e.CLet("_", self.passage(budget(LONGEST_PASSAGE)), main)
             except DeadEnd:
                 self.declarations, self.modules = before
-        return Program(tuple(self.declarations), main)
+        return e.Program(tuple(self.declarations), main)
 
     def passage(self, size: int) -> Any:
         scope = Scope(CONVENTIONAL)
@@ -76,7 +67,7 @@ class Programs(Terms):
         """A call of an affine module that gets all of the size, and a trivial argument."""
         goal = self.inhabited_type(scope, size // 2)
         name = self.declare(CONVENTIONAL, AFFINE, AArrow(UNIT, U, goal), size + 2)
-        return CApp(CModule(name), self.leaf(scope, UNIT, 2))
+        return e.CApp(e.CModule(name), self.leaf(scope, UNIT, 2))
 
     def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
         def call(scope: Scope, goal: AType, size: int) -> Any:
@@ -113,7 +104,7 @@ class Programs(Terms):
         copying = (
             0.1 if local.type == UNIT else min(0.85, 0.4 + 0.3 * self.choices.emphasis("copy"))
         )
-        return CLet("_", term, term) if self.choices.chance(copying) else term, type
+        return e.CLet("_", term, term) if self.choices.chance(copying) else term, type
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
         """Conventional code has affine code build or open an opaque value for it."""
@@ -246,9 +237,7 @@ class Programs(Terms):
             holds_affine = any(TYPES.qualifier(each, bounds) is A for each in domains[:index])
             one_shot = not self.slips("capture") if holds_affine else self.slips("signature", 0.05)
             result = AArrow(domains[index], A if one_shot else U, result)
-        for name, bound, _ in reversed(quantifiers):
-            result = AForall(name, bound, result)
-        return result
+        return quantified(quantifiers, result)
 
     def declare(self, caller: Language, callee: Language, signature: AType, size: int) -> str:
         """Add a module, and an interface if the caller needs one; gives the name to call."""
@@ -267,16 +256,21 @@ class Programs(Terms):
         value = self.value(Scope(callee), promised, size)
         if not recursive:
             self.publish(name, own)
-        if callee.affine:
-            self.declarations.append(AffineModule(name, own, value))
-            return name
-        self.declarations.append(ConventionalModule(name, callee.written(own), value))
-        if not caller.affine or (own == signature and not self.choices.chance(0.2)):
+        self.define(name, callee, own, value)
+        if (
+            callee.affine
+            or not caller.affine
+            or (own == signature and not self.choices.chance(0.2))
+        ):
             return name
         interface = self.module_name("i")
-        self.declarations.append(Interface(interface, signature, name))
+        self.declarations.append(e.Interface(interface, signature, name))
         self.modules[True].append(Local(interface, signature, AFFINE.module(interface)))
         return interface
+
+    def define(self, name: str, language: Language, type: AType, value: Any) -> None:
+        form = e.AffineModule if language.affine else e.ConventionalModule
+        self.declarations.append(form(name, language.written(type), value))
 
     def publish(self, name: str, type: AType) -> None:
         self.modules[True].append(Local(name, type, AFFINE.module(name)))
@@ -286,6 +280,12 @@ class Programs(Terms):
         name = fresh(stem, self.names)
         self.names.add(name)
         return name
+
+
+def quantified(quantifiers: Quantifiers, type: AType) -> AType:
+    for name, bound, _ in reversed(quantifiers):
+        type = AForall(name, bound, type)
+    return type
 
 
 def budget(nodes: int) -> int:

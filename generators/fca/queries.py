@@ -2,17 +2,8 @@
 
 from typing import Any
 
+from calculi.fca import queries as q
 from calculi.fca.qualifiers import A, U, least
-from calculi.fca.queries import (
-    Binding,
-    Conversion,
-    OpenTerm,
-    TypeBinding,
-    TypeInstance,
-    TypeSubstitution,
-    Unchecked,
-    ValueSubstitution,
-)
 from calculi.fca.terms import AffineModule, ALam, CApp, CModule, Program
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CType, ForeignVar
 from generators.fca.programs import Programs, budget
@@ -35,9 +26,9 @@ def _type_scope(choices: Choices, fewest: int = 1) -> Scope:
     return scope
 
 
-def _type_bindings(scope: Scope) -> tuple[TypeBinding, ...]:
+def _type_bindings(scope: Scope) -> tuple[q.TypeBinding, ...]:
     return tuple(
-        TypeBinding(name, least(bound) if sort is ATypeVar else None)
+        q.TypeBinding(name, least(bound) if sort is ATypeVar else None)
         for (sort, name), bound in scope.bounds.items()
     )
 
@@ -50,7 +41,7 @@ def _term_scope(terms: Terms, scope: Scope) -> Scope:
     return scope
 
 
-def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
+def _open(terms: Terms, scope: Scope, size: int) -> q.OpenTerm:
     size = min(budget(size), _LARGEST_TERM)
     if made := terms.misstep(scope):
         term = made[0]
@@ -58,36 +49,38 @@ def _open(terms: Terms, scope: Scope, size: int) -> OpenTerm:
         term = terms.create(scope, size)[0]
     else:
         term = terms.block(scope, size)
-    context = tuple(Binding(each.name, scope.language.written(each.type)) for each in scope.locals)
-    return respelt(terms.choices, OpenTerm(_type_bindings(scope), context, term))
+    context = tuple(
+        q.Binding(each.name, scope.language.written(each.type)) for each in scope.locals
+    )
+    return respelt(terms.choices, q.OpenTerm(_type_bindings(scope), context, term))
 
 
-def open_term(choices: Choices, size: int) -> OpenTerm:
+def open_term(choices: Choices, size: int) -> q.OpenTerm:
     terms = Terms(choices, some_slips(choices, 0.7))
     return _open(terms, _term_scope(terms, _type_scope(choices)), size)
 
 
-def value_substitution(choices: Choices, size: int) -> ValueSubstitution:
+def value_substitution(choices: Choices, size: int) -> q.ValueSubstitution:
     terms, empty = Terms(choices, some_slips(choices, 0.1)), _type_scope(choices)
     type = terms.value_type(empty)
     value, scope = terms.value(empty, type, 3), _term_scope(terms, empty)
     name = terms.name(scope)
-    return ValueSubstitution(_open(terms, scope.bind(name, type), size), name, value)
+    return q.ValueSubstitution(_open(terms, scope.bind(name, type), size), name, value)
 
 
-def type_substitution(choices: Choices, size: int) -> TypeSubstitution:
+def type_substitution(choices: Choices, size: int) -> q.TypeSubstitution:
     terms = Terms(choices, some_slips(choices, 0.1))
     scope = _term_scope(terms, _type_scope(choices))
-    return TypeSubstitution(_open(terms, scope, size), *_replacement(choices, scope))
+    return q.TypeSubstitution(_open(terms, scope, size), *_replacement(choices, scope))
 
 
-def type_instance(choices: Choices, size: int) -> TypeInstance:
+def type_instance(choices: Choices, size: int) -> q.TypeInstance:
     scope = _type_scope(choices, fewest=2)
     made = some_type(choices, scope.atoms, choices.between(1, 10))
     for _ in range(choices.below(3)):  # binders for the substitution to pass under
         made = AForall("d", some_qualifier(choices), made)
     type = scope.language.written(made)
-    return TypeInstance(
+    return q.TypeInstance(
         _type_bindings(scope), respelt(choices, type), *_replacement(choices, scope)
     )
 
@@ -102,11 +95,11 @@ def _replacement(choices: Choices, scope: Scope) -> tuple[str, CType | AType]:
     return atom.name, type if isinstance(atom, ATypeVar) else TYPES.to_conventional(type)
 
 
-def conversion(choices: Choices, size: int) -> Conversion:
+def conversion(choices: Choices, size: int) -> q.Conversion:
     scope = _type_scope(choices)
     first, second = (some_type(choices, scope.atoms, choices.between(1, 10)) for _ in range(2))
     conventional = respelt(choices, TYPES.to_conventional(first))
-    return Conversion(_type_bindings(scope), conventional, second, varied(choices, second, 0.3))
+    return q.Conversion(_type_bindings(scope), conventional, second, varied(choices, second, 0.3))
 
 
 class _Confused(Programs):
@@ -129,8 +122,8 @@ class _Confused(Programs):
         return Program((*self.declarations, module), main)
 
 
-def unchecked(choices: Choices, size: int) -> Unchecked:
+def unchecked(choices: Choices, size: int) -> q.Unchecked:
     programs = _Confused(choices, some_slips(choices, 0.2))
     if choices.chance(0.75):
-        return Unchecked(programs.mismatch())
-    return Unchecked(programs.program(min(budget(size), _LARGEST_TERM)))
+        return q.Unchecked(programs.mismatch())
+    return q.Unchecked(programs.program(min(budget(size), _LARGEST_TERM)))

@@ -22,7 +22,7 @@ _OPERATORS = (
 
 
 class LambdaMsProbes(Probes):
-    resource = _REF
+    resource, unit, let_form, variable_form = _REF, t.Unit(), t.Let, t.Var
     kinds: tuple[HasKind, ...] = ()
     """The type variables in scope."""
 
@@ -170,15 +170,6 @@ class LambdaMsProbes(Probes):
     def permits(self, type_: t.Type) -> tuple[bool, bool]:
         copy = _generalised(self.kinds, t.Lam("x", type_, t.Pair(_X, _X)))
         return True, type_ != t.UNIT and self.accepts(copy)
-
-    def let(self, name: str, bound: Term, body: Term) -> Term:
-        return t.Let(name, bound, body)
-
-    def variable(self, name: str, type_: t.Type) -> Term:
-        return t.Var(name)
-
-    def nothing(self, type_: t.Type) -> Term:
-        return t.Unit()
 
 
 def _generalised(kinds: tuple[HasKind, ...], value: Term) -> Term:

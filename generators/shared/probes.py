@@ -39,6 +39,10 @@ class Probes(ABC):
 
     resource: Any
     """A type whose values may not be copied, or may not be dropped."""
+    unit: Any
+    let_form: Any
+    variable_form: Any
+    """With these three, a calculus of one language needs no `let`, `variable` or `nothing`."""
 
     def __init__(self, choices: Choices, model: Any, subject: Any) -> None:
         self.choices, self.model, self.subject = choices, model, subject
@@ -78,15 +82,15 @@ class Probes(ABC):
     def permits(self, type_: Any) -> tuple[bool, bool]:
         """Whether the rules under test let a value of the type be dropped, and be copied."""
 
-    @abstractmethod
-    def let(self, name: str, bound: Any, body: Any) -> Any: ...
+    def let(self, name: str, bound: Any, body: Any) -> Any:
+        return self.let_form(name, bound, body)
 
-    @abstractmethod
-    def variable(self, name: str, type_: Any) -> Any: ...
+    def variable(self, name: str, type_: Any) -> Any:
+        return self.variable_form(name)
 
-    @abstractmethod
     def nothing(self, type_: Any) -> Any:
         """The unit value, in the language of a type."""
+        return self.unit
 
     def name(self) -> str:
         return next(self._names)

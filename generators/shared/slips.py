@@ -9,16 +9,23 @@ class Slips:
     """The discipline that one program sets out to break; with none, it keeps them all.
 
     Mostly one slip is made, since two would seldom both get by. `again` is the chance that the
-    discipline stays pending after a slip, and `probability` that of taking an opportunity.
+    discipline stays pending after a slip, and `probability` that of taking an opportunity. Of the
+    `rivals`, the first to be broken becomes the pending one.
     """
 
     def __init__(
-        self, choices: Choices, pending: str = "", probability: float = 0.5, again: float = 0.0
+        self,
+        choices: Choices,
+        pending: str = "",
+        probability: float = 0.5,
+        again: float = 0.0,
+        rivals: Collection[str] = (),
     ) -> None:
         self.choices = choices
         self.pending = pending
         self.probability = probability
         self.again = again
+        self.rivals = rivals
         self.made = 0
         self.favoured: Collection[str] = ()
         """The features that give the pending discipline its chance."""
@@ -34,13 +41,17 @@ class Slips:
         waiting = self.pending and feature in self.favoured
         return boost if waiting else self.choices.emphasis(feature)
 
+    def allows(self, discipline: str) -> bool:
+        """Whether it may yet be broken."""
+        return discipline == self.pending or discipline in self.rivals
+
     def __call__(self, discipline: str, probability: float | None = None) -> bool:
         """Whether to break the discipline here. Ask only where doing so makes a difference."""
-        if discipline != self.pending:
+        if discipline != self.pending and discipline not in self.rivals:
             return False
         if not self.choices.chance(self.probability if probability is None else probability):
             return False
         self.made += 1
-        if not (self.again and self.choices.chance(self.again)):
-            self.pending = ""
+        stays = self.again >= 1 or (self.again and self.choices.chance(self.again))
+        self.pending, self.rivals = discipline if stays else "", ()
         return True

@@ -10,11 +10,13 @@ from generators.shared.choices import Choices, DeadEnd
 from generators.shared.probes import Probes
 from generators.shared.shrinking import everywhere
 from generators.shared.sites import sites
+from generators.ural.queries import closed_over
 
 _X = t.Var("x")
 
 
 class UralProbes(Probes):
+    unit, let_form, variable_form = t.Unit(t.U), t.Let, t.Var
     abstractable: Mapping[type, str] = {t.Constant: t.QUAL}
     """The forms that a variable may stand for, and its kind."""
 
@@ -33,12 +35,8 @@ class UralProbes(Probes):
             spot = self.planted(self.enriched(self.closed_term()))
             return self._generalised(spot) if self.choices.chance(0.2) else spot
         spot = subject.term if isinstance(subject, t.OpenTerm) else self.about_qualifiers()
-        bindings, kinds = self.among(t.Binding), self.among(t.KindBinding)
-        for each in reversed(bindings):
-            spot = t.Lam(t.L, each.name, each.type, spot)
-        for each in reversed(kinds):
-            spot = t.TypeLam(t.L, each.name, each.kind, spot)
-        return spot
+        types = ((each.name, each.type) for each in self.among(t.Binding))
+        return closed_over(((e.name, e.kind) for e in self.among(t.KindBinding)), types, spot)
 
     def enriched(self, spot: Any) -> Any:
         """Now and then, with some parameter put to use at the type that it is declared with."""
@@ -162,12 +160,3 @@ class UralProbes(Probes):
             return qualifier in (t.U, t.A), qualifier in (t.U, t.R) and type_ != t.UNIT
         drop, copy = (t.Lam(t.L, "x", type_, each) for each in (t.Unit(t.U), t.Pair(t.L, _X, _X)))
         return self.accepts(drop), self.accepts(copy)
-
-    def let(self, name: str, bound: Term, body: Term) -> Term:
-        return t.Let(name, bound, body)
-
-    def variable(self, name: str, type_: t.Type) -> Term:
-        return t.Var(name)
-
-    def nothing(self, type_: t.Type) -> Term:
-        return t.Unit(t.U)

@@ -6,38 +6,9 @@ from typing import Self
 
 from calculi.shared.binding import size as nodes
 from calculi.shared.nodes import N, Term
+from calculi.ural import terms as t
 from calculi.ural.judgements import Effect
-from calculi.ural.terms import (
-    CONSTANTS,
-    PRE,
-    QUAL,
-    TYPE,
-    UNIT,
-    VALUE_FORMS,
-    A,
-    App,
-    Arrow,
-    Ascribe,
-    Delete,
-    Forall,
-    L,
-    Let,
-    New,
-    One,
-    Product,
-    Qualified,
-    Qualifier,
-    R,
-    Read,
-    Ref,
-    Sum,
-    Swap,
-    Type,
-    TypeApp,
-    TypeVar,
-    U,
-    Var,
-)
+from calculi.ural.terms import A, L, R, U
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.sites import sites
 from generators.shared.spelling import respell
@@ -54,7 +25,7 @@ from generators.ural.scope import (
 )
 from generators.ural.values import ValueMaker, arrow_of
 
-Move = Callable[[Scope, int, Type | None], Made]
+Move = Callable[[Scope, int, t.Type | None], Made]
 """Makes a term of about the given size, and of the given type if it easily can."""
 
 _ATTEMPTS = 8
@@ -75,7 +46,7 @@ class ProgramMaker(ValueMaker):
     def program(cls, choices: Choices, size: int) -> Term:
         term = cls.attempt(choices, size, cls.closed)
         crowded = size < 100 and choices.chance(0.15)  # respelling takes quadratic time
-        return respell(choices, term, {Var: "xy", TypeVar: "ab"}) if crowded else term
+        return respell(choices, term, {t.Var: "xy", t.TypeVar: "ab"}) if crowded else term
 
     @classmethod
     def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], N]) -> N:
@@ -110,7 +81,7 @@ class ProgramMaker(ValueMaker):
         options = [
             (site, kind)
             for site in sites(value)
-            for sort, kind in ((Qualifier, QUAL), (Type, TYPE))
+            for sort, kind in ((t.Qualifier, t.QUAL), (t.Type, t.TYPE))
             if site.sorts == (sort,) and site.parent and isinstance(site.parent.value, Term)
         ]
         site, kind = self.choices.pick(options)
@@ -130,8 +101,8 @@ class ProgramMaker(ValueMaker):
         if self.choices.chance(
             0.4 if self.slips.pending == "copy" else 0.15 * self.emphasis("cell")
         ):
-            pretype = Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
-        first = self.construct(Scope({}, {}), 1, Qualified(qualifier, pretype))
+            pretype = t.Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
+        first = self.construct(Scope({}, {}), 1, t.Qualified(qualifier, pretype))
         return self.let(
             scope, first, lambda inner: self.with_resources(inner, count - 1, size - 3), None
         )
@@ -177,7 +148,7 @@ class ProgramMaker(ValueMaker):
             (0.5 * emphasis("shadowing") if scope.variables else 0.0, self.alias),
         ]
 
-    def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made:
+    def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made:
         if size > 2:
             with suppress(Unbuildable):
                 return self.reach(scope, self._compound(scope, size, goal), goal)
@@ -189,7 +160,7 @@ class ProgramMaker(ValueMaker):
             return self.use_first(scope, name, self.construct(scope.without([name]), size, goal))
         return self.value(scope, size) if goal is None else self.construct(scope, size, goal)
 
-    def _compound(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def _compound(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         if scope.urgent:
             subject = scope.variable(scope.urgent)
             return self.consume(scope._replace(urgent=""), subject, size - 1, goal, eager=True)
@@ -199,17 +170,17 @@ class ProgramMaker(ValueMaker):
         made = self.choices.weighted(self.moves(scope))(scope, share, goal if size < 6 else None)
         return self.consume(scope, made, size - share, goal)
 
-    def reach(self, scope: Scope, made: Made, goal: Type | None) -> Made:
+    def reach(self, scope: Scope, made: Made, goal: t.Type | None) -> Made:
         """`made`, brought to an effect that the scope can bear and to the type that is wanted."""
         contained = self.contain(scope, made)
         if contained is made or goal is None or contained.type == goal:
             return contained
         return self.bind(scope, contained, 0, goal)
 
-    def use(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def use(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         return self.eliminate(scope, self.some_variable(scope), size - 1, goal)
 
-    def instance(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def instance(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """A type abstraction applied at once. Under another, it may capture its argument."""
         if not scope.kinds or self.choices.chance(0.6):
             return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
@@ -226,22 +197,22 @@ class ProgramMaker(ValueMaker):
         made = self.type_abstraction(scope, name, kind, Wanted(), rebinding)
         return self.eliminate(scope, made, 1, goal)
 
-    def allocate(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def allocate(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         contents = self.expression(scope, self.choices.between(1, size - 1))
-        options: Sequence[Qualifier] = CONSTANTS if droppable(contents.type) else (L, L, R)
-        unknown = self.variables(scope, QUAL)
+        options: Sequence[t.Qualifier] = t.CONSTANTS if droppable(contents.type) else (L, L, R)
+        unknown = self.variables(scope, t.QUAL)
         if not droppable(contents.type) and self.slips("new", 0.9 if unknown else 0.4):
             options = unknown or (U, A)
         qualifier = self.choices.pick(options)
-        type_ = Qualified(qualifier, Ref(contents.type))
-        return Made(New(qualifier, contents.term), type_, contents.uses, contents.effect)
+        type_ = t.Qualified(qualifier, t.Ref(contents.type))
+        return Made(t.New(qualifier, contents.term), type_, contents.uses, contents.effect)
 
-    def ascribe(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def ascribe(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         made = self.expression(scope, size - 1, goal)
         whole = self.blurred(scope, made.type, 0.8)
-        return made._replace(term=Ascribe(made.term, whole), type=whole)
+        return made._replace(term=t.Ascribe(made.term, whole), type=whole)
 
-    def alias(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def alias(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """`let x = y in let y = … in …x…`, where substituting for x could capture."""
         hidden = self.some_name(scope)
         old, new = scope.variable(hidden), self.value(Scope({}, scope.kinds), 1)
@@ -254,7 +225,7 @@ class ProgramMaker(ValueMaker):
         return self.let(self.after(scope, old), old, rebound, goal, urgent=True)
 
     def consume(
-        self, scope: Scope, made: Made, size: int, goal: Type | None, eager: bool = False
+        self, scope: Scope, made: Made, size: int, goal: t.Type | None, eager: bool = False
     ) -> Made:
         """A term that evaluates `made` first, and goes on to do something with its value."""
         with suppress(Unbuildable):
@@ -267,7 +238,7 @@ class ProgramMaker(ValueMaker):
         return self.bind(scope, made, size, goal)
 
     def bind(
-        self, scope: Scope, made: Made, size: int, goal: Type | None, take_apart: bool = False
+        self, scope: Scope, made: Made, size: int, goal: t.Type | None, take_apart: bool = False
     ) -> Made:
         """`let x = made in …`, or a function applied to `made`."""
         rest = self.after(scope, made)
@@ -285,7 +256,7 @@ class ProgramMaker(ValueMaker):
         scope: Scope,
         made: Made,
         rest: Body,
-        goal: Type | None,
+        goal: t.Type | None,
         urgent: bool = False,
         hide: str = "",
     ) -> Made:
@@ -293,9 +264,11 @@ class ProgramMaker(ValueMaker):
             scope, made.type, rest, urgent=urgent, any_type=goal is None, hide=hide
         )
         effect = self.sequence(made.effect, body.effect)
-        return Made(Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect)
+        return Made(
+            t.Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect
+        )
 
-    def ceiling(self, argument: Made) -> Qualifier:
+    def ceiling(self, argument: Made) -> t.Qualifier:
         """The highest qualifier for a function that waits while its argument is evaluated."""
         tolerance = self.tolerance(argument.effect)
         return L if tolerance is L or self.slips("waiting-value", 0.2) else tolerance
@@ -304,48 +277,48 @@ class ProgramMaker(ValueMaker):
         arrow = arrow_of(function.type)
         effect = self.sequence(function.effect, argument.effect, self.latent(arrow))
         uses = {**function.uses, **argument.uses}
-        return Made(App(function.term, argument.term), arrow.codomain, uses, effect)
+        return Made(t.App(function.term, argument.term), arrow.codomain, uses, effect)
 
-    def operand(self, scope: Scope, first: Made, size: int, goal: Type | None) -> Made:
+    def operand(self, scope: Scope, first: Made, size: int, goal: t.Type | None) -> Made:
         """An expression that is evaluated while the value of `first` waits."""
         scope = self.holding(self.after(scope, first), qualifier_of(first.type))
         return self.expression(scope, size, goal)
 
-    def eliminate(self, scope: Scope, subject: Made, size: int, goal: Type | None) -> Made:
+    def eliminate(self, scope: Scope, subject: Made, size: int, goal: t.Type | None) -> Made:
         """The elimination form that suits the subject's type. Only data heed the goal."""
-        pretype = subject.type.pretype if isinstance(subject.type, Qualified) else None
+        pretype = subject.type.pretype if isinstance(subject.type, t.Qualified) else None
         match pretype:
-            case Arrow(domain):
+            case t.Arrow(domain):
                 domain = self.blurred(scope, domain)
                 return self.apply(subject, self.operand(scope, subject, size, domain))
-            case One() if isinstance(subject.term, VALUE_FORMS):
+            case t.One() if isinstance(subject.term, t.VALUE_FORMS):
                 rest = self.operand(scope, subject, size - 2, goal)
                 return self.apply(self.ignore(scope, subject, rest.type, self.ceiling(rest)), rest)
-            case One() | Product() | Sum():
+            case t.One() | t.Product() | t.Sum():
                 return self.bind(scope, subject, size, goal, take_apart=True)
-            case Ref(contents):
+            case t.Ref(contents):
                 return self.access(scope, subject, contents, size)
-            case Forall():
+            case t.Forall():
                 argument = self.of_kind(scope, pretype.kind, min(size, 1))
                 type_ = self.instantiate(pretype, argument)
                 if self.slips("argument-kind", 0.9):
                     argument = self.of_another_kind(scope, pretype.kind)
                     # Effects are written apart from types, so neither can replace the other.
-                    if pretype.kind in (QUAL, PRE, TYPE) and not isinstance(argument, Effect):
+                    if pretype.kind in (t.QUAL, t.PRE, t.TYPE) and not isinstance(argument, Effect):
                         type_ = self.instantiate(pretype, argument)
                 effect = self.sequence(subject.effect, self.latent(pretype))
-                return Made(TypeApp(subject.term, argument), type_, subject.uses, effect)
+                return Made(t.TypeApp(subject.term, argument), type_, subject.uses, effect)
         raise Unbuildable
 
-    def access(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
+    def access(self, scope: Scope, reference: Made, contents: t.Type, size: int) -> Made:
         qualifier = qualifier_of(reference.type)
         faults = {
-            Delete: int(not below(A, qualifier)),
-            Read: (not copyable(contents)) + (not below(qualifier, A) and qualifier is not R),
+            t.Delete: int(not below(A, qualifier)),
+            t.Read: (not copyable(contents)) + (not below(qualifier, A) and qualifier is not R),
         }
         forms = [form for form in faults if not faults[form]]
         # Misusing a reference does harm if it has an alias, or if it should have been freed.
-        telling = qualifier is L or (isinstance(reference.term, Var) and qualifier is not A)
+        telling = qualifier is L or (isinstance(reference.term, t.Var) and qualifier is not A)
         if 1 in faults.values() and self.slips("access", 0.9 if telling else 0.1):
             forms = [form for form in faults if faults[form] == 1]
         elif size > 0 and (not forms or self.slips.pending == "swap" or self.choices.chance(0.5)):
@@ -354,24 +327,24 @@ class ProgramMaker(ValueMaker):
             raise Unbuildable
         return reference._replace(term=self.choices.pick(forms)(reference.term), type=contents)
 
-    def swap(self, scope: Scope, reference: Made, contents: Type, size: int) -> Made:
+    def swap(self, scope: Scope, reference: Made, contents: t.Type, size: int) -> Made:
         qualifier, goal = qualifier_of(reference.type), contents
         if qualifier is not L and self.slips("swap", 0.9):
-            needed = Qualified(self.choices.pick((L, R)), self.pretype(scope, 0))
+            needed = t.Qualified(self.choices.pick((L, R)), self.pretype(scope, 0))
             goal = needed if below(A, qualifier) else self.type(scope, 2, qualifier)
         elif below(A, qualifier) and self.choices.chance(0.6):
             goal = self.type(scope, 1, qualifier)
         new = self.operand(scope, reference, size - 1, goal)
-        type_ = Qualified(L, Product(Qualified(qualifier, Ref(new.type)), contents))
+        type_ = t.Qualified(L, t.Product(t.Qualified(qualifier, t.Ref(new.type)), contents))
         effect = self.sequence(reference.effect, new.effect)
-        return Made(Swap(reference.term, new.term), type_, {**reference.uses, **new.uses}, effect)
+        return Made(t.Swap(reference.term, new.term), type_, {**reference.uses, **new.uses}, effect)
 
     def dispose(self, scope: Scope, subject: Made) -> Made:
         bare = Scope({}, scope.kinds)
         while not droppable(subject.type):
-            subject = self.contain(bare, self.eliminate(bare, subject, 0, UNIT))
+            subject = self.contain(bare, self.eliminate(bare, subject, 0, t.UNIT))
         return subject
 
 
-def _is_data(type_: Type) -> bool:
-    return isinstance(type_, Qualified) and isinstance(type_.pretype, One | Product | Sum)
+def _is_data(type_: t.Type) -> bool:
+    return isinstance(type_, t.Qualified) and isinstance(type_.pretype, t.One | t.Product | t.Sum)

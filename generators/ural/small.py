@@ -16,7 +16,7 @@ def simpler(node: Node) -> Iterator[Node]:
     if isinstance(node, t.Pretype):
         yield t.ONE
     if isinstance(node, t.Type):
-        yield from (t.Qualified(each, t.ONE) for each in t.CONSTANTS)
+        yield from UNITS
     if isinstance(node, Term):
         yield from map(t.Unit, t.CONSTANTS)
         yield from _rewrites(node)
@@ -62,7 +62,7 @@ def _rewrites(term: Term) -> Iterator[Term]:
             yield t.Lam(qualifier, "x", domain, t.Var("x"))
 
 
-_UNITS = [t.Qualified(each, t.ONE) for each in t.CONSTANTS]
+UNITS = [t.Qualified(each, t.ONE) for each in t.CONSTANTS]
 _LINEAR = t.Qualified(t.L, t.ONE)
 _SUM = t.Qualified(t.L, t.Sum(t.UNIT, _LINEAR))
 _PAIR = t.Qualified(t.L, t.Product(t.UNIT, _LINEAR))
@@ -74,7 +74,7 @@ def _functions(domain: t.Type, codomain: t.Type) -> list[t.Type]:
 
 def palette(scope: Scope) -> Mapping[Any, Sequence[Any]]:
     variables = [t.TypeVar(name) for sort, name in scope if sort is t.TypeVar]
-    types = [*_UNITS, *variables, *(t.Qualified(each, t.ONE) for each in variables)]
+    types = [*UNITS, *variables, *(t.Qualified(each, t.ONE) for each in variables)]
     return {
         t.Qualifier: [*t.CONSTANTS, *variables],
         t.Type: types,

@@ -5,37 +5,17 @@ from typing import cast
 
 from calculi.shared.binding import free_names, substitute
 from calculi.shared.nodes import N, updated
+from calculi.ural import terms as t
 from calculi.ural.judgements import Effect
-from calculi.ural.terms import (
-    CONSTANTS,
-    ONE,
-    PRE,
-    QUAL,
-    TYPE,
-    A,
-    Arrow,
-    Forall,
-    L,
-    Pretype,
-    Product,
-    Qualified,
-    Qualifier,
-    R,
-    Ref,
-    Sum,
-    Type,
-    TypeLevel,
-    TypeVar,
-    U,
-)
+from calculi.ural.terms import A, L, R, U
 from generators.shared.choices import Choices
 from generators.shared.slips import Slips
 from generators.ural.scope import Scope, below, least_above, qualifier_of
 
 _KINDS_OF_FIELDS = {
-    "qualifier": QUAL,
-    "pretype": PRE,
-    **dict.fromkeys(("left", "right", "domain", "codomain", "contents", "body"), TYPE),
+    "qualifier": t.QUAL,
+    "pretype": t.PRE,
+    **dict.fromkeys(("left", "right", "domain", "codomain", "contents", "body"), t.TYPE),
 }
 
 
@@ -61,7 +41,7 @@ class TypeMaker:
         "shadow": (1.0, "polymorphism instance"),
     }
     """How often each is the one broken, and the features that give a chance to break it."""
-    type_names = {TYPE: "ab", QUAL: "qp", PRE: "st"}
+    type_names = {t.TYPE: "ab", t.QUAL: "qp", t.PRE: "st"}
 
     near_misses = 0.4
     """Their share of the programs."""
@@ -77,29 +57,29 @@ class TypeMaker:
         self.slips = Slips(choices, sloppy, probability=0.6, again=0.1)
         self.slips.favoured = self.disciplines[sloppy][1].split() if sloppy else []
         self.emphasis = self.slips.emphasis
-        self.constants = [(choices.emphasis(each.name), each) for each in CONSTANTS]
+        self.constants = [(choices.emphasis(each.name), each) for each in t.CONSTANTS]
 
-    def variables(self, scope: Scope, kind: str) -> list[TypeVar]:
-        return [TypeVar(name) for name, each in scope.kinds.items() if each == kind]
+    def variables(self, scope: Scope, kind: str) -> list[t.TypeVar]:
+        return [t.TypeVar(name) for name, each in scope.kinds.items() if each == kind]
 
-    def qualifier(self, scope: Scope, least: Qualifier = U, most: Qualifier = L) -> Qualifier:
+    def qualifier(self, scope: Scope, least: t.Qualifier = U, most: t.Qualifier = L) -> t.Qualifier:
         """One between the two, or `least` if there is none."""
-        options: list[tuple[float, Qualifier]] = [*self.constants]
+        options: list[tuple[float, t.Qualifier]] = [*self.constants]
         if scope.kinds:
-            options += [(4.0, each) for each in self.variables(scope, QUAL)]
+            options += [(4.0, each) for each in self.variables(scope, t.QUAL)]
         if least is not U or most is not L:
             options = [each for each in options if below(least, each[1]) and below(each[1], most)]
         return self.choices.weighted(options) if options else least
 
     def above(
-        self, scope: Scope, held: Collection[Type], most: Qualifier, discipline: str
-    ) -> Qualifier:
+        self, scope: Scope, held: Collection[t.Type], most: t.Qualifier, discipline: str
+    ) -> t.Qualifier:
         """A qualifier for what holds values of these types; a near miss fails as few as it can."""
         if self.slips("kind", 0.03):
-            return self.misplaced(scope, QUAL)
+            return self.misplaced(scope, t.QUAL)
         least = least_above(*held)
         if least is not U and self.slips.pending == discipline:
-            options = (*CONSTANTS, *self.variables(scope, QUAL))
+            options = (*t.CONSTANTS, *self.variables(scope, t.QUAL))
             failed = [sum(not below(qualifier_of(each), q) for each in held) for q in options]
             if self.slips(discipline, 0.1 if 1 not in failed else 0.9 if len(held) > 1 else 0.4):
                 fewest = min(filter(None, failed))
@@ -109,61 +89,61 @@ class TypeMaker:
         raised = self.choices.chance(0.1 if self.slips.pending == "eliminator" else 0.55)
         return self.qualifier(scope, least, most) if raised else least
 
-    def type(self, scope: Scope, depth: int = 1, most: Qualifier = L) -> Type:
+    def type(self, scope: Scope, depth: int = 1, most: t.Qualifier = L) -> t.Type:
         choices = self.choices
         if scope.variables and choices.chance(0.2):
             known = choices.pick(list(scope.variables.values()))
             if below(qualifier_of(known), most):
                 return known
-        if most is L and (names := self.variables(scope, TYPE)) and choices.chance(0.45):
+        if most is L and (names := self.variables(scope, t.TYPE)) and choices.chance(0.45):
             return choices.pick(names)
         qualifier = self.qualifier(scope, U, most)
-        return Qualified(qualifier, self.pretype(scope, depth, qualifier))
+        return t.Qualified(qualifier, self.pretype(scope, depth, qualifier))
 
-    def pretype(self, scope: Scope, depth: int, qualifier: Qualifier = U) -> Pretype:
+    def pretype(self, scope: Scope, depth: int, qualifier: t.Qualifier = U) -> t.Pretype:
         """One that has values at the given qualifier."""
         choices = self.choices
-        if scope.kinds and (names := self.variables(scope, PRE)) and choices.chance(0.45):
+        if scope.kinds and (names := self.variables(scope, t.PRE)) and choices.chance(0.45):
             return choices.pick(names)
         if depth <= 0:
-            return ONE
+            return t.ONE
         match choices.below(12):
             case 4 | 5 | 6:
                 return self.arrow(scope, self.type(scope, depth - 1), self.type(scope, depth - 1))
             case 7 | 8 as which:
                 left, right = (self.type(scope, depth - 1, qualifier) for _ in range(2))
-                return Sum(left, right) if which == 7 else Product(left, right)
+                return t.Sum(left, right) if which == 7 else t.Product(left, right)
             case 9 | 10:
-                return Ref(self.type(scope, depth - 1, A if below(qualifier, A) else L))
+                return t.Ref(self.type(scope, depth - 1, A if below(qualifier, A) else L))
             case 11:
                 name, kind = self.parameter(scope)
                 inner = self.enter(scope, name, kind)
                 mentioned = self.mentioning(inner, name)
-                body = Qualified(self.qualifier(inner), Arrow(mentioned, mentioned))
+                body = t.Qualified(self.qualifier(inner), t.Arrow(mentioned, mentioned))
                 return self.forall(scope, name, kind, body)
-        return ONE
+        return t.ONE
 
-    def arrow(self, scope: Scope, domain: Type, codomain: Type) -> Arrow:
-        return Arrow(domain, codomain)
+    def arrow(self, scope: Scope, domain: t.Type, codomain: t.Type) -> t.Arrow:
+        return t.Arrow(domain, codomain)
 
-    def forall(self, scope: Scope, name: str, kind: str, body: Type) -> Forall:
-        return Forall(name, kind, body)
+    def forall(self, scope: Scope, name: str, kind: str, body: t.Type) -> t.Forall:
+        return t.Forall(name, kind, body)
 
-    def of_kind(self, scope: Scope, kind: str, depth: int) -> TypeLevel:
+    def of_kind(self, scope: Scope, kind: str, depth: int) -> t.TypeLevel:
         if (names := self.variables(scope, kind)) and self.choices.chance(0.6):
             return self.choices.pick(names)
-        if kind == QUAL:
+        if kind == t.QUAL:
             return self.qualifier(scope)
-        return self.type(scope, depth) if kind == TYPE else self.pretype(scope, depth)
+        return self.type(scope, depth) if kind == t.TYPE else self.pretype(scope, depth)
 
-    def written(self, scope: Scope, depth: int) -> Type:
+    def written(self, scope: Scope, depth: int) -> t.Type:
         """A type for an annotation; as a near miss, with one part of the wrong kind."""
         if not self.slips("kind", 0.9):
             return self.type(scope, depth)
         one, other = self.type(scope, 0), self.type(scope, 0)
-        forms = Arrow(one, other), Sum(one, other), Product(one, other), Ref(one)
-        pretype = self.choices.pick((*forms, Forall("a", TYPE, other)))
-        return self._ill_kinded(scope, Qualified(U, pretype), TYPE, 0.1)
+        forms = t.Arrow(one, other), t.Sum(one, other), t.Product(one, other), t.Ref(one)
+        pretype = self.choices.pick((*forms, t.Forall("a", t.TYPE, other)))
+        return self._ill_kinded(scope, t.Qualified(U, pretype), t.TYPE, 0.1)
 
     def _ill_kinded(self, scope: Scope, subject: N, kind: str, here: float) -> N:
         """The subject with a misplaced part; `here` is the chance that it is the whole."""
@@ -173,18 +153,18 @@ class TypeMaker:
         field = self.choices.weighted([(12 if each == "pretype" else 1, each) for each in fields])
         inner = _KINDS_OF_FIELDS[field]
         part = self._ill_kinded(
-            scope, getattr(subject, field), inner, 0.9 if inner == TYPE else 0.1
+            scope, getattr(subject, field), inner, 0.9 if inner == t.TYPE else 0.1
         )
         return updated(subject, **{field: part})
 
-    def misplaced(self, scope: Scope, kind: str) -> TypeVar:
+    def misplaced(self, scope: Scope, kind: str) -> t.TypeVar:
         """Something of another kind, or of none, to go wherever a variable could."""
         if self.choices.chance(0.1):
-            return TypeVar("c")
+            return t.TypeVar("c")
         found = self.of_another_kind(scope, kind)
-        return TypeVar("c") if isinstance(found, Effect) else cast(TypeVar, found)
+        return t.TypeVar("c") if isinstance(found, Effect) else cast(t.TypeVar, found)
 
-    def of_another_kind(self, scope: Scope, kind: str) -> TypeLevel:
+    def of_another_kind(self, scope: Scope, kind: str) -> t.TypeLevel:
         other = self.choices.pick([each for each in self.type_names if each != kind])
         return self.of_kind(scope, other, 0)
 
@@ -196,7 +176,7 @@ class TypeMaker:
                 return latest, kind
             return next(name for name in self.type_names[kind] if name != latest), kind
         kind = self.choices.weighted(
-            [(self.choices.emphasis(k), k) for k in (TYPE, *self.type_names)]
+            [(self.choices.emphasis(k), k) for k in (t.TYPE, *self.type_names)]
         )
         return self.choices.pick(self.type_names[kind]), kind
 
@@ -213,42 +193,44 @@ class TypeMaker:
         outer = {each: sort for each, sort in scope.kinds.items() if each != name}
         return scope._replace(kinds={**outer, name: kind})
 
-    def mentioning(self, scope: Scope, name: str) -> Type:
+    def mentioning(self, scope: Scope, name: str) -> t.Type:
         """A type in which the variable occurs."""
-        variable, kind = TypeVar(name), scope.kinds[name]
-        core: Type = variable
-        if kind == QUAL:
-            core = Qualified(variable, self.pretype(scope, 1, variable))
-        elif kind == PRE:
-            core = Qualified(self.qualifier(scope), variable)
+        variable, kind = t.TypeVar(name), scope.kinds[name]
+        core: t.Type = variable
+        if kind == t.QUAL:
+            core = t.Qualified(variable, self.pretype(scope, 1, variable))
+        elif kind == t.PRE:
+            core = t.Qualified(self.qualifier(scope), variable)
         match self.choices.below(8):
             case 5:
-                return Qualified(self.qualifier(scope, R), Ref(core))
+                return t.Qualified(self.qualifier(scope, R), t.Ref(core))
             case 6:
-                return Qualified(L, Product(core, self.type(scope, 0)))
+                return t.Qualified(L, t.Product(core, self.type(scope, 0)))
             case 7:
-                return Qualified(
+                return t.Qualified(
                     self.qualifier(scope), self.arrow(scope, self.type(scope, 0), core)
                 )
         return core
 
-    def instantiate(self, forall: Forall, argument: TypeLevel) -> Type:
-        return substitute(forall.body, {TypeVar(forall.name): argument})
+    def instantiate(self, forall: t.Forall, argument: t.TypeLevel) -> t.Type:
+        return substitute(forall.body, {t.TypeVar(forall.name): argument})
 
     def blurred(
-        self, scope: Scope, type_: Type, probability: float = 0.2, discipline: str = "type"
-    ) -> Type:
+        self, scope: Scope, type_: t.Type, probability: float = 0.2, discipline: str = "type"
+    ) -> t.Type:
         """The type, or as a near miss one that differs from it in one place."""
         return self.altered(scope, type_) if self.slips(discipline, probability) else type_
 
-    def altered(self, scope: Scope, subject: Type) -> Type:
-        if not isinstance(subject, Qualified) or self.choices.chance(0.15):
+    def altered(self, scope: Scope, subject: t.Type) -> t.Type:
+        if not isinstance(subject, t.Qualified) or self.choices.chance(0.15):
             return self.type(scope)
         qualifier, pretype = subject.qualifier, subject.pretype
-        fields = [name for name in pretype.shape.fields if isinstance(getattr(pretype, name), Type)]
+        fields = [
+            name for name in pretype.shape.fields if isinstance(getattr(pretype, name), t.Type)
+        ]
         if not fields or self.choices.chance(0.35):
-            others = [each for each in CONSTANTS if each is not qualifier]
-            return Qualified(self.choices.pick(others), pretype)
+            others = [each for each in t.CONSTANTS if each is not qualifier]
+            return t.Qualified(self.choices.pick(others), pretype)
         field = self.choices.pick(fields)
         part = self.altered(scope, getattr(pretype, field))
-        return Qualified(qualifier, updated(pretype, **{field: part}))
+        return t.Qualified(qualifier, updated(pretype, **{field: part}))

@@ -4,38 +4,9 @@ from abc import abstractmethod
 from collections.abc import Callable
 
 from calculi.shared.nodes import Term
+from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
-from calculi.ural.terms import (
-    ONE,
-    QUAL,
-    VALUE_FORMS,
-    A,
-    Arrow,
-    Constant,
-    Either,
-    Forall,
-    Ignore,
-    Inl,
-    Inr,
-    L,
-    Lam,
-    Let,
-    New,
-    One,
-    Pair,
-    Product,
-    Qualified,
-    Qualifier,
-    R,
-    Ref,
-    Sum,
-    Type,
-    TypeLam,
-    U,
-    Uncurry,
-    Unit,
-    Var,
-)
+from calculi.ural.terms import A, L, R, U
 from generators.ural.resources import Body, ResourceKeeper
 from generators.ural.scope import (
     Made,
@@ -51,22 +22,24 @@ from generators.ural.scope import (
 
 class ValueMaker(ResourceKeeper):
     @abstractmethod
-    def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made: ...
+    def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made: ...
 
     @abstractmethod
-    def instance(self, scope: Scope, size: int, goal: Type | None) -> Made: ...
+    def instance(self, scope: Scope, size: int, goal: t.Type | None) -> Made: ...
 
-    def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
+    def close(
+        self, scope: Scope, term: t.Lam | t.TypeLam, body: Made, latent: Effect | None
+    ) -> Made:
         """An abstraction around its body, with its type."""
-        pretype: Arrow | Forall
-        if isinstance(term, Lam):
-            pretype = Arrow(term.annotation, body.type)
+        pretype: t.Arrow | t.Forall
+        if isinstance(term, t.Lam):
+            pretype = t.Arrow(term.annotation, body.type)
         else:
-            pretype = Forall(term.name, term.kind, body.type)
-        return Made(term, Qualified(term.qualifier, pretype), body.uses)
+            pretype = t.Forall(term.name, term.kind, body.type)
+        return Made(term, t.Qualified(term.qualifier, pretype), body.uses)
 
-    def arrow_with(self, domain: Type, codomain: Type, latent: Effect) -> Arrow:
-        return Arrow(domain, codomain)
+    def arrow_with(self, domain: t.Type, codomain: t.Type, latent: Effect) -> t.Arrow:
+        return t.Arrow(domain, codomain)
 
     def value(self, scope: Scope, size: int) -> Made:
         """A value of any type."""
@@ -77,9 +50,9 @@ class ValueMaker(ResourceKeeper):
             if scope.variables and choices.chance(0.6):
                 return self.some_variable(scope)
             qualifier = (
-                self.misplaced(scope, QUAL) if self.slips("kind", 0.03) else self.qualifier(scope)
+                self.misplaced(scope, t.QUAL) if self.slips("kind", 0.03) else self.qualifier(scope)
             )
-            return Made(Unit(qualifier), Qualified(qualifier, ONE), {})
+            return Made(t.Unit(qualifier), t.Qualified(qualifier, t.ONE), {})
         makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
             (4.0, self.any_function),
             (2.5 * self.emphasis("polymorphism"), self.polymorphic),
@@ -107,8 +80,8 @@ class ValueMaker(ResourceKeeper):
         left = self.component(scope, size // 2)
         right = self.component(self.after(scope, left), size // 2)
         qualifier = self.above(scope, (left.type, right.type), L, "container")
-        type_ = Qualified(qualifier, Product(left.type, right.type))
-        return Made(Pair(qualifier, left.term, right.term), type_, {**left.uses, **right.uses})
+        type_ = t.Qualified(qualifier, t.Product(left.type, right.type))
+        return Made(t.Pair(qualifier, left.term, right.term), type_, {**left.uses, **right.uses})
 
     def gathers(self, scope: Scope, if_sloppy: float) -> bool:
         """Whether an abstraction is to close over several variables and do no more."""
@@ -123,46 +96,46 @@ class ValueMaker(ResourceKeeper):
         if most == 1 or not others.variables:
             return first
         rest = self.bundle(others, most - 1)
-        type_ = Qualified(L, Product(first.type, rest.type))
-        return Made(Pair(L, first.term, rest.term), type_, {**first.uses, **rest.uses})
+        type_ = t.Qualified(L, t.Product(first.type, rest.type))
+        return Made(t.Pair(L, first.term, rest.term), type_, {**first.uses, **rest.uses})
 
     def injection(self, scope: Scope, size: int) -> Made:
         value, other = self.component(scope, size - 1), self.written(scope, 1)
         qualifier = self.above(scope, (value.type,), L, "container")
         contents = self.blurred(scope, value.type, 0.4)
         if self.choices.chance(0.5):
-            whole = Qualified(qualifier, Sum(other, contents))
-            return Made(Inr(whole, value.term), whole, value.uses)
-        whole = Qualified(qualifier, Sum(contents, other))
-        return Made(Inl(whole, value.term), whole, value.uses)
+            whole = t.Qualified(qualifier, t.Sum(other, contents))
+            return Made(t.Inr(whole, value.term), whole, value.uses)
+        whole = t.Qualified(qualifier, t.Sum(contents, other))
+        return Made(t.Inl(whole, value.term), whole, value.uses)
 
     def ignoring(self, scope: Scope, size: int) -> Made:
         variables = scope.variables
-        units = [name for name in variables if getattr(variables[name], "pretype", None) == ONE]
+        units = [name for name in variables if getattr(variables[name], "pretype", None) == t.ONE]
         if units and self.choices.chance(0.8):
             unit = scope.variable(self.choices.pick(units))
         elif self.slips("value"):
-            unit = self.expression(scope, size + 3, Qualified(U, ONE))
+            unit = self.expression(scope, size + 3, t.Qualified(U, t.ONE))
         else:
             unit = self.value(scope.with_variables({}, ""), 1)
         return self.ignore(scope, unit, self.type(scope), L)
 
-    def ignore(self, scope: Scope, unit: Made, passed: Type, most: Qualifier) -> Made:
+    def ignore(self, scope: Scope, unit: Made, passed: t.Type, most: t.Qualifier) -> Made:
         qualifier = self.above(scope, (unit.type,), most, "container")
         result = self.mistyped(scope, passed)
-        whole = Qualified(qualifier, self.arrow_with(passed, result, PURE))
-        return Made(Ignore(whole, unit.term), whole, unit.uses)
+        whole = t.Qualified(qualifier, self.arrow_with(passed, result, PURE))
+        return Made(t.Ignore(whole, unit.term), whole, unit.uses)
 
-    def any_function(self, scope: Scope, size: int, domain: Type | None = None) -> Made:
+    def any_function(self, scope: Scope, size: int, domain: t.Type | None = None) -> Made:
         domain = domain or self.written(scope, 1 + self.choices.chance(0.2))
         return self.function(self.expecting(scope, None), size, domain, Wanted())
 
     def eliminator(self, scope: Scope, size: int) -> Made:
         qualifier = self.qualifier(scope)
-        form = Sum if self.slips.pending == "branch" else self.choices.pick((Sum, Product))
+        form = t.Sum if self.slips.pending == "branch" else self.choices.pick((t.Sum, t.Product))
         pretype = form(self.type(scope, 1, qualifier), self.type(scope, 1, qualifier))
         scope = self.expecting(scope, None)
-        return self.function(scope, size + 2, Qualified(qualifier, pretype), Wanted(), True)
+        return self.function(scope, size + 2, t.Qualified(qualifier, pretype), Wanted(), True)
 
     def polymorphic(self, scope: Scope, size: int) -> Made:
         name, kind = self.parameter(scope)
@@ -187,17 +160,17 @@ class ValueMaker(ResourceKeeper):
     ) -> Made:
         made = body(self.enter(self._inside(scope, wanted), name, kind))
         qualifier = self._closure_qualifier(scope, wanted, made)
-        return self.close(scope, TypeLam(qualifier, name, kind, made.term), made, wanted.latent)
+        return self.close(scope, t.TypeLam(qualifier, name, kind, made.term), made, wanted.latent)
 
     def _inside(self, scope: Scope, wanted: Wanted) -> Scope:
         if wanted.qualifier is not None:
             scope = self.within(scope, wanted.qualifier, "closure")
         return scope if wanted.latent is None else self.expecting(scope, wanted.latent)
 
-    def _closure_qualifier(self, scope: Scope, wanted: Wanted, body: Made) -> Qualifier:
+    def _closure_qualifier(self, scope: Scope, wanted: Wanted, body: Made) -> t.Qualifier:
         return wanted.qualifier or self.above(scope, body.uses.values(), wanted.ceiling, "closure")
 
-    def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+    def abstraction(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
         def body(inner: Scope) -> Made:
             if wanted.codomain is None and self.gathers(scope, 0.7):
                 return self.bundle(inner, 3)
@@ -210,27 +183,27 @@ class ValueMaker(ResourceKeeper):
         )
 
     def around(
-        self, scope: Scope, domain: Type, wanted: Wanted, body: Body, urgent: bool = False
+        self, scope: Scope, domain: t.Type, wanted: Wanted, body: Body, urgent: bool = False
     ) -> Made:
         inside, any_type = self._inside(scope, wanted), wanted.codomain is None
         name, made = self.binder(inside, domain, body, urgent=urgent, any_type=any_type)
         qualifier = self._closure_qualifier(scope, wanted, made)
-        return self.close(scope, Lam(qualifier, name, domain, made.term), made, wanted.latent)
+        return self.close(scope, t.Lam(qualifier, name, domain, made.term), made, wanted.latent)
 
     def function(
-        self, scope: Scope, size: int, domain: Type, wanted: Wanted, take_apart: bool = False
+        self, scope: Scope, size: int, domain: t.Type, wanted: Wanted, take_apart: bool = False
     ) -> Made:
         """An abstraction, or the eliminator of the domain."""
-        pretype = domain.pretype if isinstance(domain, Qualified) else None
-        if isinstance(pretype, Sum | Product) and (take_apart or self.choices.chance(0.6)):
-            if isinstance(pretype, Sum):
+        pretype = domain.pretype if isinstance(domain, t.Qualified) else None
+        if isinstance(pretype, t.Sum | t.Product) and (take_apart or self.choices.chance(0.6)):
+            if isinstance(pretype, t.Sum):
                 return self.either(scope, size, domain, pretype, wanted)
             most = wanted.qualifier or wanted.ceiling
             if take_apart or below(qualifier_of(pretype.left), most):
                 return self.uncurry(scope, size, domain, pretype, wanted)
         return self.abstraction(scope, size, domain, wanted)
 
-    def either(self, scope: Scope, size: int, domain: Type, sum_: Sum, wanted: Wanted) -> Made:
+    def either(self, scope: Scope, size: int, domain: t.Type, sum_: t.Sum, wanted: Wanted) -> Made:
         if wanted.qualifier is not None:
             scope = self.within(scope, wanted.qualifier, "eliminator")
         # Both branches must use the same undroppable variables: here, one or none.
@@ -254,22 +227,22 @@ class ValueMaker(ResourceKeeper):
         qualifier = wanted.qualifier or self.above(scope, held, wanted.ceiling, "eliminator")
         # After a near miss, the annotation sides with either branch.
         arrow = arrow_of(self.choices.pick((left, right)).type)
-        whole = Qualified(qualifier, self.arrow_with(domain, arrow.codomain, self.latent(arrow)))
-        return Made(Either(whole, left.term, right.term), whole, {**left.uses, **right.uses})
+        whole = t.Qualified(qualifier, self.arrow_with(domain, arrow.codomain, self.latent(arrow)))
+        return Made(t.Either(whole, left.term, right.term), whole, {**left.uses, **right.uses})
 
-    def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+    def branch(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
         return self._as_value(self.function(scope, size, self.mistyped(scope, domain), wanted))
 
-    def mistyped(self, scope: Scope, type_: Type) -> Type:
+    def mistyped(self, scope: Scope, type_: t.Type) -> t.Type:
         return self.blurred(scope, type_, 0.3, "eliminator-type")
 
     def _as_value(self, made: Made) -> Made:
         if self.slips("value", 0.3):
-            return made._replace(term=Let("r", made.term, Var("r")))
+            return made._replace(term=t.Let("r", made.term, t.Var("r")))
         return made
 
     def uncurry(
-        self, scope: Scope, size: int, domain: Type, product: Product, wanted: Wanted
+        self, scope: Scope, size: int, domain: t.Type, product: t.Product, wanted: Wanted
     ) -> Made:
         least = least_above(product.left, *[scope.variables[scope.urgent]] if scope.urgent else ())
         qualifier = wanted.qualifier or self.qualifier(scope, least, wanted.ceiling)
@@ -297,43 +270,43 @@ class ValueMaker(ResourceKeeper):
         last = arrow_of(arrow.codomain)
         latent = self.sequence(self.latent(arrow), self.latent(last))
         result = self.mistyped(scope, last.codomain)
-        whole = Qualified(qualifier, self.arrow_with(domain, result, latent))
-        return Made(Uncurry(whole, self._as_value(value).term), whole, value.uses)
+        whole = t.Qualified(qualifier, self.arrow_with(domain, result, latent))
+        return Made(t.Uncurry(whole, self._as_value(value).term), whole, value.uses)
 
-    def interlude(self, scope: Scope, waiting: Qualifier, rest: Body) -> Made:
+    def interlude(self, scope: Scope, waiting: t.Qualifier, rest: Body) -> Made:
         """What a curried function does between its arguments, while the second one waits."""
         return rest(scope)
 
-    def construct(self, scope: Scope, size: int, goal: Type) -> Made:
+    def construct(self, scope: Scope, size: int, goal: t.Type) -> Made:
         """A pure term of the given type: a value, unless it must allocate."""
         ready = [name for name, type_ in scope.variables.items() if type_ == goal]
-        pretype = goal.pretype if isinstance(goal, Qualified) else None
-        if ready and (size <= 1 or not isinstance(pretype, Arrow) or self.choices.chance(0.5)):
+        pretype = goal.pretype if isinstance(goal, t.Qualified) else None
+        if ready and (size <= 1 or not isinstance(pretype, t.Arrow) or self.choices.chance(0.5)):
             return scope.variable(scope.urgent if scope.urgent in ready else ready[-1])
         qualifier = qualifier_of(goal)
         match pretype:
-            case One():
-                return Made(Unit(qualifier), goal, {})
-            case Arrow(domain, codomain):
+            case t.One():
+                return Made(t.Unit(qualifier), goal, {})
+            case t.Arrow(domain, codomain):
                 wanted = Wanted(codomain, qualifier, self.latent(pretype))
                 return self.function(scope, size, domain, wanted)
-            case Product(left_type, right_type):
+            case t.Product(left_type, right_type):
                 left = self.construct(scope, size // 2, left_type)
                 right = self.construct(self.after(scope, left), size // 2, right_type)
                 term = _named(
                     "l",
                     left,
-                    lambda one: _named("r", right, lambda other: Pair(qualifier, one, other)),
+                    lambda one: _named("r", right, lambda other: t.Pair(qualifier, one, other)),
                 )
                 return Made(term, goal, {**left.uses, **right.uses})
-            case Sum(left_type, right_type):
-                form, side = self.choices.pick(((Inl, left_type), (Inr, right_type)))
+            case t.Sum(left_type, right_type):
+                form, side = self.choices.pick(((t.Inl, left_type), (t.Inr, right_type)))
                 value = self.construct(scope, size - 1, side)
                 return Made(_named("r", value, lambda one: form(goal, one)), goal, value.uses)
-            case Ref(contents) if isinstance(qualifier, Constant) or self.slips("new"):
+            case t.Ref(contents) if isinstance(qualifier, t.Constant) or self.slips("new"):
                 value = self.construct(scope, size - 1, contents)
-                return Made(New(qualifier, value.term), goal, value.uses)
-            case Forall(name, kind, body):
+                return Made(t.New(qualifier, value.term), goal, value.uses)
+            case t.Forall(name, kind, body):
                 wanted = Wanted(body, qualifier, self.latent(pretype))
                 return self.type_abstraction(
                     scope, name, kind, wanted, lambda inner: self.expression(inner, size - 1, body)
@@ -341,14 +314,14 @@ class ValueMaker(ResourceKeeper):
         raise Unbuildable
 
 
-def arrow_of(type_: Type) -> Arrow:
-    if isinstance(type_, Qualified) and isinstance(type_.pretype, Arrow):
+def arrow_of(type_: t.Type) -> t.Arrow:
+    if isinstance(type_, t.Qualified) and isinstance(type_.pretype, t.Arrow):
         return type_.pretype
     raise Unbuildable
 
 
 def _named(name: str, made: Made, use: Callable[[Term], Term]) -> Term:
     """`use` on the term, or on a name for it if it is not a value."""
-    if isinstance(made.term, VALUE_FORMS):
+    if isinstance(made.term, t.VALUE_FORMS):
         return use(made.term)
-    return Let(name, made.term, use(Var(name)))
+    return t.Let(name, made.term, use(t.Var(name)))

@@ -5,48 +5,34 @@ from itertools import pairwise
 from typing import cast
 
 from calculi.shared.nodes import updated
+from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
-from calculi.ural.terms import (
-    CONSTANTS,
-    QUAL,
-    TYPE,
-    UNIT,
-    Arrow,
-    Lam,
-    Let,
-    Qualified,
-    Qualifier,
-    Type,
-    TypeLam,
-    TypeLevel,
-    TypeVar,
-    U,
-)
+from calculi.ural.terms import U
 from calculi.ural_control.terms import CTL, AnswerEffect, Reset, Shift, listed, with_latent
 from generators.ural.scope import Made, Scope, Unbuildable
 from generators.ural_control.programs import ControlMaker
 
 
 class DelimitedMaker(ControlMaker):
-    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
-        return [*CONSTANTS, *self.variables(scope, QUAL), *self.variables(scope, QUAL)]
+    def elements(self, scope: Scope) -> Sequence[t.TypeLevel]:
+        return [*t.CONSTANTS, *self.variables(scope, t.QUAL), *self.variables(scope, t.QUAL)]
 
-    def is_effect_variable(self, element: TypeLevel) -> bool:
-        return isinstance(element, TypeVar) and element.name in self.type_names[CTL]
+    def is_effect_variable(self, element: t.TypeLevel) -> bool:
+        return isinstance(element, t.TypeVar) and element.name in self.type_names[CTL]
 
-    def tolerates(self, element: TypeLevel) -> Qualifier:
-        return U if self.is_effect_variable(element) else cast(Qualifier, element)
+    def tolerates(self, element: t.TypeLevel) -> t.Qualifier:
+        return U if self.is_effect_variable(element) else cast(t.Qualifier, element)
 
     def capture(
-        self, scope: Scope, size: int, hole: Type, result: Type, answer: Type | None
-    ) -> tuple[Qualifier, Made, Made]:
+        self, scope: Scope, size: int, hole: t.Type, result: t.Type, answer: t.Type | None
+    ) -> tuple[t.Qualifier, Made, Made]:
         """`shift (k : ξ(hole -> result)) => body`. Gives ξ, the body, and the whole as if pure."""
         options = [each for each in scope.effects if not self.is_effect_variable(each)]
         if not options:
             raise Unbuildable
-        qualifier = cast(Qualifier, self.choices.pick(options))
+        qualifier = cast(t.Qualifier, self.choices.pick(options))
         latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
-        continuation = Qualified(qualifier, with_latent(Arrow(hole, result), latent))
+        continuation = t.Qualified(qualifier, with_latent(t.Arrow(hole, result), latent))
         nested = self.choices.chance(0.6 if self.slips.pending == "operator" else 0.3)
         self.forced = nested and size > 0  # the body has an effect of its own
         name, body = self.binder(
@@ -56,47 +42,47 @@ class DelimitedMaker(ControlMaker):
             urgent=self.choices.chance(0.2 if self.slips.pending in ("drop", "operator") else 0.6),
             any_type=answer is None,
         )
-        body = self.completed(scope, body, answer or UNIT)
+        body = self.completed(scope, body, answer or t.UNIT)
         return qualifier, body, Made(Shift(name, continuation, body.term), hole, body.uses)
 
-    def completed(self, scope: Scope, body: Made, answer: Type = UNIT) -> Made:
+    def completed(self, scope: Scope, body: Made, answer: t.Type = t.UNIT) -> Made:
         """The body, at the type that its delimiter is to get from it."""
         return self.converted(scope, body, answer)
 
 
 class ShiftMaker(DelimitedMaker):
-    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
+    def elements(self, scope: Scope) -> Sequence[t.TypeLevel]:
         return [*super().elements(scope), *self.variables(scope, CTL)]
 
-    def unit(self, scope: Scope) -> Type:
-        return self.altered(scope, UNIT) if self.slips("operator", 0.3) else UNIT
+    def unit(self, scope: Scope) -> t.Type:
+        return self.altered(scope, t.UNIT) if self.slips("operator", 0.3) else t.UNIT
 
-    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+    def operator(self, scope: Scope, size: int, goal: t.Type) -> Made:
         qualifier, body, whole = self.capture(scope, size, goal, self.unit(scope), self.unit(scope))
         return whole._replace(effect=self.sequence(body.effect, listed([qualifier])))
 
-    def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
-        return UNIT if self.choices.chance(0.7) else None
+    def delimited_type(self, scope: Scope, goal: t.Type | None) -> t.Type | None:
+        return t.UNIT if self.choices.chance(0.7) else None
 
     def delimit(self, scope: Scope, made: Made, size: int) -> Made:
         body = self.completed(scope, made)
-        return Made(Reset(body.term), UNIT, body.uses)
+        return Made(Reset(body.term), t.UNIT, body.uses)
 
 
 class AnswerMaker(DelimitedMaker):
     """`scope.answer` threads the answer type through a term in the order of evaluation."""
 
-    def elements_of(self, effect: Effect) -> Sequence[TypeLevel]:
+    def elements_of(self, effect: Effect) -> Sequence[t.TypeLevel]:
         return effect.qualifiers if isinstance(effect, AnswerEffect) else ()
 
-    def answer_type(self, scope: Scope) -> Type:
+    def answer_type(self, scope: Scope) -> t.Type:
         if self.slips("kind", 0.25):
-            return self.misplaced(scope, TYPE)
+            return self.misplaced(scope, t.TYPE)
         if self.choices.chance(0.5):
             return self.type(scope._replace(variables={}), self.choices.chance(0.2))
-        return scope.answer or UNIT
+        return scope.answer or t.UNIT
 
-    def effect_with(self, scope: Scope, elements: Sequence[TypeLevel]) -> Effect:
+    def effect_with(self, scope: Scope, elements: Sequence[t.TypeLevel]) -> Effect:
         after = self.answer_type(scope)
         before = (
             self.answer_type(scope)
@@ -148,7 +134,9 @@ class AnswerMaker(DelimitedMaker):
             after = self.altered(scope, after)
         return _effect([*self.elements_of(effect), extra], before, after)
 
-    def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
+    def close(
+        self, scope: Scope, term: t.Lam | t.TypeLam, body: Made, latent: Effect | None
+    ) -> Made:
         if isinstance(latent, AnswerEffect):
             reached = body.effect.before if isinstance(body.effect, AnswerEffect) else latent.after
             if reached != latent.before and not self.slips("latent"):
@@ -157,25 +145,25 @@ class AnswerMaker(DelimitedMaker):
         return super().close(scope, term, body, latent)
 
     def _changing_answer(
-        self, scope: Scope, body: Made, reached: Type, latent: AnswerEffect
+        self, scope: Scope, body: Made, reached: t.Type, latent: AnswerEffect
     ) -> Made:
         """`let r = body in shift k => …k r…`, which takes the answer type to the declared one."""
         qualifier = latent.qualifiers[0]
-        continuation = Qualified(qualifier, Arrow(body.type, latent.before))
+        continuation = t.Qualified(qualifier, t.Arrow(body.type, latent.before))
         inner = Scope({"k": continuation, "r": body.type}, scope.kinds)
         resumed = self.dispose(inner, self.apply(inner.variable("k"), inner.variable("r")))
-        answer = Let("_", resumed.term, self.construct(Scope({}, scope.kinds), 0, reached).term)
-        term = Let("r", body.term, Shift("k", continuation, answer))
+        answer = t.Let("_", resumed.term, self.construct(Scope({}, scope.kinds), 0, reached).term)
+        term = t.Let("r", body.term, Shift("k", continuation, answer))
         effect = self.sequence(body.effect, AnswerEffect((qualifier,), latent.before, reached))
         return body._replace(term=term, effect=effect)
 
-    def completed(self, scope: Scope, body: Made, answer: Type = UNIT) -> Made:
+    def completed(self, scope: Scope, body: Made, answer: t.Type = t.UNIT) -> Made:
         effect = body.effect
         return (
             self.converted(scope, body, effect.before) if isinstance(effect, AnswerEffect) else body
         )
 
-    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+    def operator(self, scope: Scope, size: int, goal: t.Type) -> Made:
         result = goal if self.choices.chance(0.3) else self.answer_type(scope)
         answer = None if scope.answer and self.slips("operator") else scope.answer
         qualifier, body, whole = self.capture(
@@ -188,13 +176,13 @@ class AnswerMaker(DelimitedMaker):
         body = self.completed(scope, made)
         return Made(Reset(body.term), _answer(body), body.uses)
 
-    def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
-        return UNIT if self.choices.chance(0.3) else None
+    def delimited_type(self, scope: Scope, goal: t.Type | None) -> t.Type | None:
+        return t.UNIT if self.choices.chance(0.3) else None
 
 
-def _effect(elements: Sequence[TypeLevel], before: Type, after: Type) -> Effect:
-    return AnswerEffect(tuple(dict.fromkeys(cast(Sequence[Qualifier], elements))), before, after)
+def _effect(elements: Sequence[t.TypeLevel], before: t.Type, after: t.Type) -> Effect:
+    return AnswerEffect(tuple(dict.fromkeys(cast(Sequence[t.Qualifier], elements))), before, after)
 
 
-def _answer(body: Made) -> Type:
+def _answer(body: Made) -> t.Type:
     return body.effect.after if isinstance(body.effect, AnswerEffect) else body.type

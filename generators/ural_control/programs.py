@@ -5,39 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from calculi.shared.binding import free_names
+from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
-from calculi.ural.terms import (
-    CONSTANTS,
-    ONE,
-    QUAL,
-    UNIT,
-    A,
-    Arrow,
-    Forall,
-    L,
-    Lam,
-    Let,
-    Pretype,
-    Product,
-    Qualified,
-    Qualifier,
-    R,
-    Ref,
-    Type,
-    TypeLam,
-    TypeLevel,
-    TypeVar,
-    U,
-)
-from calculi.ural_control.terms import (
-    CTL,
-    declaring,
-    flattened,
-    items_of,
-    latent_of,
-    listed,
-    with_latent,
-)
+from calculi.ural.terms import A, L, R, U
+from calculi.ural_control import terms as c
 from generators.ural.programs import Move, ProgramMaker
 from generators.ural.resources import Body
 from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
@@ -67,41 +38,41 @@ class ControlMaker(ProgramMaker):
     }
     near_misses = 0.5
     smallest_of = 3
-    type_names = {**ProgramMaker.type_names, CTL: "ed"}
+    type_names = {**ProgramMaker.type_names, c.CTL: "ed"}
     forced = False
     """Whether the next expression is to be a control operator."""
     astray: frozenset[str] = frozenset()
     """The variables that a slip has put in an effect, or taken out of one."""
 
     @abstractmethod
-    def elements(self, scope: Scope) -> Sequence[TypeLevel]:
+    def elements(self, scope: Scope) -> Sequence[t.TypeLevel]:
         """All that an effect can be made of here."""
 
     @abstractmethod
-    def tolerates(self, element: TypeLevel) -> Qualifier:
+    def tolerates(self, element: t.TypeLevel) -> t.Qualifier:
         """The highest qualifier that may wait for this element."""
 
     @abstractmethod
-    def operator(self, scope: Scope, size: int, goal: Type) -> Made:
+    def operator(self, scope: Scope, size: int, goal: t.Type) -> Made:
         """A use of the control operator, with an effect among `scope.effects`."""
 
     @abstractmethod
     def delimit(self, scope: Scope, made: Made, size: int) -> Made:
         """`made` under a delimiter, with no effect left that is not among `scope.effects`."""
 
-    def elements_of(self, effect: Effect) -> Sequence[TypeLevel]:
-        return items_of(effect)
+    def elements_of(self, effect: Effect) -> Sequence[t.TypeLevel]:
+        return c.items_of(effect)
 
-    def effect_with(self, scope: Scope, elements: Sequence[TypeLevel]) -> Effect:
-        return listed(elements)
+    def effect_with(self, scope: Scope, elements: Sequence[t.TypeLevel]) -> Effect:
+        return c.listed(elements)
 
-    def effect(self, scope: Scope, *first: TypeLevel) -> Effect:
+    def effect(self, scope: Scope, *first: t.TypeLevel) -> Effect:
         """A random impure effect."""
         options = self.elements(scope)
         count = self.choices.pick((1, 1, 2, 2)) - len(first)
-        unfit = [each for each in map(TypeVar, scope.kinds) if each not in options]
+        unfit = [each for each in map(t.TypeVar, scope.kinds) if each not in options]
         if self.slips("kind", 0.05) or (unfit and self.slips("effect-kind", 0.9)):
-            stray = self.choices.pick(unfit or [TypeVar("c")])
+            stray = self.choices.pick(unfit or [t.TypeVar("c")])
             first, self.astray = (stray, *first), self.astray | {stray.name}
         return self.effect_with(
             scope, [*first, *(self.choices.pick(options) for _ in range(count))]
@@ -114,11 +85,11 @@ class ControlMaker(ProgramMaker):
         elements = [item for each in impure for item in self.elements_of(each)]
         return self.effect_with(Scope({}, {}), elements)
 
-    def latent(self, pretype: Pretype) -> Effect:
-        return latent_of(pretype)
+    def latent(self, pretype: t.Pretype) -> Effect:
+        return c.latent_of(pretype)
 
-    def tolerance(self, effect: Effect) -> Qualifier:
-        least: Qualifier = L
+    def tolerance(self, effect: Effect) -> t.Qualifier:
+        least: t.Qualifier = L
         for each in map(self.tolerates, self.elements_of(effect)):
             if not below(least, each):
                 least = each if least is L else U
@@ -136,7 +107,7 @@ class ControlMaker(ProgramMaker):
             return self.opened(scope)
         return scope._replace(effects=tuple(self.elements_of(latent or PURE)), answer=None)
 
-    def holding(self, scope: Scope, qualifier: Qualifier) -> Scope:
+    def holding(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
         barred = tuple(each for each in scope.effects if not below(qualifier, self.tolerates(each)))
         if not barred:
             return scope
@@ -151,50 +122,50 @@ class ControlMaker(ProgramMaker):
             return scope
         return self.within(scope, self.tolerance(first.effect), "waiting-term")
 
-    def arrow(self, scope: Scope, domain: Type, codomain: Type) -> Arrow:
+    def arrow(self, scope: Scope, domain: t.Type, codomain: t.Type) -> t.Arrow:
         latent = self.effect(scope) if self.choices.chance(0.45) else PURE
-        return with_latent(Arrow(domain, codomain), latent)
+        return c.with_latent(t.Arrow(domain, codomain), latent)
 
-    def arrow_with(self, domain: Type, codomain: Type, latent: Effect) -> Arrow:
+    def arrow_with(self, domain: t.Type, codomain: t.Type, latent: Effect) -> t.Arrow:
         if self.slips("eliminator-effect", 0.05 if latent is PURE else 0.7):
             latent = self.effect(Scope({}, {})) if latent is PURE else PURE
-        return with_latent(Arrow(domain, codomain), latent)
+        return c.with_latent(t.Arrow(domain, codomain), latent)
 
-    def branch(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+    def branch(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
         if wanted.latent is not None and self.slips("eliminator-effect", 0.8):
             wanted = wanted._replace(latent=self.effect(scope) if wanted.latent is PURE else PURE)
             self.forced = True
         return super().branch(scope, size, domain, wanted)
 
-    def abstraction(self, scope: Scope, size: int, domain: Type, wanted: Wanted) -> Made:
+    def abstraction(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
         if self.slips.pending in _OF_LATENT_EFFECTS and self.choices.chance(0.7):
             self.forced, size = True, max(size, 2)
         return super().abstraction(scope, size, domain, wanted)
 
     def blurred(
-        self, scope: Scope, type_: Type, probability: float = 0.2, discipline: str = "type"
-    ) -> Type:
+        self, scope: Scope, type_: t.Type, probability: float = 0.2, discipline: str = "type"
+    ) -> t.Type:
         if self.slips.pending == "latent-type":
             other = self._other_latent(scope, type_)
             if other != type_ and self.slips("latent-type", 0.9):
                 return other
         return super().blurred(scope, type_, probability, discipline)
 
-    def _other_latent(self, scope: Scope, type_: Type) -> Type:
+    def _other_latent(self, scope: Scope, type_: t.Type) -> t.Type:
         match type_:
-            case Qualified(qualifier, Arrow() | Forall() as pretype):
-                erased = latent_of(pretype) is not PURE and self.choices.chance(0.7)
+            case t.Qualified(qualifier, t.Arrow() | t.Forall() as pretype):
+                erased = c.latent_of(pretype) is not PURE and self.choices.chance(0.7)
                 latent = PURE if erased else self.effect(scope)
-                return Qualified(qualifier, with_latent(pretype, latent))
+                return t.Qualified(qualifier, c.with_latent(pretype, latent))
         return type_
 
     def polymorphic(self, scope: Scope, size: int) -> Made:
         if self.slips.pending == "escape":
             name, kind = self.parameter(scope)
-            inner, variable = self.enter(scope, name, kind), TypeVar(name)
+            inner, variable = self.enter(scope, name, kind), t.TypeVar(name)
             latent = self.effect(inner, *[variable] * (variable in self.elements(inner)))
             if name in free_names(latent) and self.slips("escape", 0.9):
-                function = Qualified(U, with_latent(Arrow(UNIT, UNIT), latent))
+                function = t.Qualified(U, c.with_latent(t.Arrow(t.UNIT, t.UNIT), latent))
                 call = self.eliminate(inner, self.construct(inner, 1, function), 0, None)
                 return self.type_abstraction(scope, name, kind, Wanted(), lambda _: call)
         return super().polymorphic(scope, size)
@@ -206,42 +177,46 @@ class ControlMaker(ProgramMaker):
             fits = [
                 (names[0], each)
                 for each, names in self.type_names.items()
-                if TypeVar(names[0]) in self.elements(Scope({}, {names[0]: each}))
+                if t.TypeVar(names[0]) in self.elements(Scope({}, {names[0]: each}))
             ]
             if fits and all(kind != each for _, each in fits):
                 return self.choices.pick(fits)
         return name, kind
 
-    def forall(self, scope: Scope, name: str, kind: str, body: Type) -> Forall:
+    def forall(self, scope: Scope, name: str, kind: str, body: t.Type) -> t.Forall:
         latent = self.effect(scope) if self.choices.chance(0.3) else PURE
-        return with_latent(Forall(name, kind, body), latent)
+        return c.with_latent(t.Forall(name, kind, body), latent)
 
-    def of_kind(self, scope: Scope, kind: str, depth: int) -> TypeLevel:
-        if kind != CTL:
+    def of_kind(self, scope: Scope, kind: str, depth: int) -> t.TypeLevel:
+        if kind != c.CTL:
             return super().of_kind(scope, kind, depth)
-        if (names := self.variables(scope, CTL)) and self.choices.chance(0.3):
+        if (names := self.variables(scope, c.CTL)) and self.choices.chance(0.3):
             return self.choices.pick(names)
         return self.effect(scope) if self.choices.chance(0.7) else PURE
 
-    def mentioning(self, scope: Scope, name: str) -> Type:
-        variable, kind = TypeVar(name), scope.kinds[name]
-        if variable in self.elements(scope) and (kind != QUAL or self.choices.chance(0.7)):
-            arrow = with_latent(Arrow(UNIT, self.type(scope, 0)), self.effect(scope, variable))
-            return Qualified(self.qualifier(scope), arrow)
-        return self.type(scope) if kind == CTL else super().mentioning(scope, name)
+    def mentioning(self, scope: Scope, name: str) -> t.Type:
+        variable, kind = t.TypeVar(name), scope.kinds[name]
+        if variable in self.elements(scope) and (kind != t.QUAL or self.choices.chance(0.7)):
+            arrow = c.with_latent(
+                t.Arrow(t.UNIT, self.type(scope, 0)), self.effect(scope, variable)
+            )
+            return t.Qualified(self.qualifier(scope), arrow)
+        return self.type(scope) if kind == c.CTL else super().mentioning(scope, name)
 
-    def instantiate(self, forall: Forall, argument: TypeLevel) -> Type:
+    def instantiate(self, forall: t.Forall, argument: t.TypeLevel) -> t.Type:
         # The grammar has no way to write an effect in a type's place, or a type in an effect's.
-        written = TypeVar("c") if forall.name in self.astray else argument
-        return flattened(super().instantiate(forall, written))
+        written = t.TypeVar("c") if forall.name in self.astray else argument
+        return c.flattened(super().instantiate(forall, written))
 
-    def misplaced(self, scope: Scope, kind: str) -> TypeVar:
+    def misplaced(self, scope: Scope, kind: str) -> t.TypeVar:
         found = super().misplaced(scope, kind)
-        if isinstance(found, TypeVar) and scope.kinds.get(found.name) == CTL:
+        if isinstance(found, t.TypeVar) and scope.kinds.get(found.name) == c.CTL:
             self.astray |= {found.name}
         return found
 
-    def close(self, scope: Scope, term: Lam | TypeLam, body: Made, latent: Effect | None) -> Made:
+    def close(
+        self, scope: Scope, term: t.Lam | t.TypeLam, body: Made, latent: Effect | None
+    ) -> Made:
         made = super().close(scope, term, body, latent)
         if latent is None:
             latent = body.effect
@@ -250,9 +225,9 @@ class ControlMaker(ProgramMaker):
             elif scope.effects and self.choices.chance(0.15):
                 latent = self.widened(scope, latent)
         declared = latent != body.effect or self.choices.chance(0.1)
-        assert isinstance(made.type, Qualified)
-        type_ = Qualified(made.type.qualifier, with_latent(made.type.pretype, latent))
-        return Made(declaring(term, latent) if declared else term, type_, made.uses)
+        assert isinstance(made.type, t.Qualified)
+        type_ = t.Qualified(made.type.qualifier, c.with_latent(made.type.pretype, latent))
+        return Made(c.declaring(term, latent) if declared else term, type_, made.uses)
 
     def narrowed(self, scope: Scope, effect: Effect) -> Effect:
         """An effect that lacks an element of this one, and may have others."""
@@ -262,17 +237,17 @@ class ControlMaker(ProgramMaker):
         return self.effect_with(scope, kept) if kept else PURE
 
     def widened(self, scope: Scope, effect: Effect) -> Effect:
-        return self.effect_with(scope, [*items_of(effect), self.choices.pick(scope.effects)])
+        return self.effect_with(scope, [*c.items_of(effect), self.choices.pick(scope.effects)])
 
-    def interlude(self, scope: Scope, waiting: Qualifier, rest: Body) -> Made:
+    def interlude(self, scope: Scope, waiting: t.Qualifier, rest: Body) -> Made:
         narrowed = self.holding(scope._replace(urgent=""), waiting)
         if not narrowed.effects or not (self.forced or self.choices.chance(0.5)):
             return rest(scope)
         self.forced = False
-        first = self.operator(narrowed, 3, UNIT)
+        first = self.operator(narrowed, 3, t.UNIT)
         then = rest(self.after(scope, first))
         return Made(
-            Let("_", first.term, then.term), then.type, {**first.uses, **then.uses}, first.effect
+            t.Let("_", first.term, then.term), then.type, {**first.uses, **then.uses}, first.effect
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
@@ -296,46 +271,46 @@ class ControlMaker(ProgramMaker):
             (1.0 * self.emphasis("sequence"), self.in_sequence),
         ]
 
-    def in_sequence(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def in_sequence(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """A form with an effect of its own in each place that has one. A slip swaps them round."""
         form, count = self.choices.pick(SEQUENCING)
         inner, parts = scope.with_variables({}, ""), list[Made]()
         for _ in range(count):
-            parts.append(self.operator(inner, 1, UNIT))
+            parts.append(self.operator(inner, 1, t.UNIT))
             inner = self.after(inner, parts[-1])
         effect, terms = self.sequence(*(e.effect for e in parts)), [e.term for e in parts]
         if self.slips("order", 0.9):
             terms.insert(self.choices.below(count - 1), terms.pop())
         return Made(*form(effect, *terms), {}, effect)
 
-    def wait(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def wait(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """An application, a swap or an `uncurry` in which one side waits for the other's effect."""
         qualifier = self.choices.pick(
-            (L, A, R) if self.slips.pending == "waiting-value" else CONSTANTS
+            (L, A, R) if self.slips.pending == "waiting-value" else t.CONSTANTS
         )
         if self.slips.pending != "waiting-term" and self.choices.chance(0.25):
-            pair = Product(UNIT, Qualified(qualifier, ONE))
-            return self.uncurry(scope, size + 2, Qualified(L, pair), pair, Wanted())
+            pair = t.Product(t.UNIT, t.Qualified(qualifier, t.ONE))
+            return self.uncurry(scope, size + 2, t.Qualified(L, pair), pair, Wanted())
         passed = self.type(scope, 0, A if below(qualifier, A) else L)
-        pretype = self.choices.pick((Arrow(passed, passed), Ref(passed)))
+        pretype = self.choices.pick((t.Arrow(passed, passed), t.Ref(passed)))
         early = self.slips.pending == "waiting-term" or (
             self.slips.pending != "waiting-value" and self.choices.chance(0.5)
         )
         first = (self.operator if early else self.construct)(
-            scope, 2, Qualified(qualifier, pretype)
+            scope, 2, t.Qualified(qualifier, pretype)
         )
         self.forced = not early
         if early and scope.variables:
             scope = scope._replace(urgent=scope.urgent or self.some_name(scope))
-        if isinstance(pretype, Ref):
+        if isinstance(pretype, t.Ref):
             return self.swap(scope, first, passed, size + 1)
         return self.eliminate(scope, first, size, goal)
 
-    def delimited(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def delimited(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         body = self.open_body(scope, size - 1, self.delimited_type(scope, goal))
         return self.delimit(scope, body, min(size // 3, 5))
 
-    def open_body(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def open_body(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """An expression that may have any effect."""
         if self.slips.pending.startswith("waiting") and self.choices.chance(0.6):
             return self.wait(self.opened(scope), 1, None)
@@ -343,14 +318,14 @@ class ControlMaker(ProgramMaker):
             return self.in_sequence(self.opened(scope), 1, None)
         return self.expression(self.opened(scope), max(size, 4), goal)
 
-    def delimited_type(self, scope: Scope, goal: Type | None) -> Type | None:
+    def delimited_type(self, scope: Scope, goal: t.Type | None) -> t.Type | None:
         """What to aim for just inside a delimiter."""
         return goal
 
-    def escape(self, scope: Scope, size: int, goal: Type | None) -> Made:
+    def escape(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         return self.operator(scope, size, goal or self.type(scope))
 
-    def expression(self, scope: Scope, size: int, goal: Type | None = None) -> Made:
+    def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made:
         forced, self.forced = self.forced, False
         possible = scope.effects and size > 0 and not scope.urgent
         if possible and (forced or (size < 6 and self.choices.chance(0.25))):
@@ -363,7 +338,7 @@ class ControlMaker(ProgramMaker):
             return made
         return self.delimit(scope, made, 1)
 
-    def converted(self, scope: Scope, made: Made, goal: Type) -> Made:
+    def converted(self, scope: Scope, made: Made, goal: t.Type) -> Made:
         """`made`, and then something of the type that is wanted."""
         if made.type == goal or self.slips("operator"):
             return made

@@ -5,7 +5,7 @@ from typing import Any
 
 from calculi.shared.nodes import Node
 from calculi.ural.judgements import PURE, Effect
-from calculi.ural.terms import CONSTANTS, ONE, UNIT, Arrow, Lam, Qualified, TypeLam
+from calculi.ural.terms import CONSTANTS, UNIT, Arrow, Lam, Qualified, TypeLam
 from calculi.ural_control import terms as t
 from generators.shared.grammar import Grammar, Scope
 from generators.ural import small as plain
@@ -36,13 +36,11 @@ def control_grammar(
     return Grammar((*plain.FORMS, *forms), palette, covered)
 
 
-_UNITS = [Qualified(each, ONE) for each in CONSTANTS]
-
 DELIMITED = control_grammar(
     (t.Reset, t.Shift),
     {
         (t.Shift, "annotation"): [
-            Qualified(q, Arrow(hole, UNIT)) for q in CONSTANTS for hole in _UNITS
+            Qualified(q, Arrow(hole, UNIT)) for q in CONSTANTS for hole in plain.UNITS
         ]
     },
     "a continuation, of any qualifier, goes from a qualified 1 to U 1",

@@ -11,6 +11,7 @@ from calculi.core_alms.terms import Var
 from calculi.core_alms.types import Qualifier, Scheme, TypeConstructor, names_in
 from calculi.shared.rules import Rejection
 from properties.core_alms.theorems import inferred
+from properties.shared.lemmas import assuming
 from properties.shared.property import Case, Discard, Known, Property, Violation, theorem
 
 _LOSSY = {*GUESSES, "CQ-BoundRigid"}
@@ -59,10 +60,8 @@ def subsumes(kinds: Mapping[str, TypeConstructor], general: Scheme, specific: Sc
 @theorem("as-good-as-equality", "§6.2", ill_typed_too=True, every=6, kind="lemma")
 def as_good_as_equality(case: Case) -> None:
     """What inference by equality accepts, Core Alms accepts, at types as general or more."""
-    try:
+    with assuming():
         theirs = _baseline().infer_program(case.subject)
-    except Rejection:
-        raise Discard from None
     try:
         ours = inferred(case)
     except Rejection as rejection:

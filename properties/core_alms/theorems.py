@@ -15,6 +15,7 @@ from calculi.shared.errors import InputError
 from calculi.shared.rules import Failed, Rejection
 from properties.core_alms.entailment import check_steps
 from properties.shared import standard
+from properties.shared.lemmas import once_per_case
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
@@ -22,11 +23,10 @@ def inferred(case: Case) -> Inferred:
     return cast(Justified, case.checked).inferred
 
 
+@once_per_case
 def derivation(case: Case) -> Sequence[Binding]:
     """The program's derivation in figure 6.10. Raises `Rejection` if there is none."""
-    if derivation not in case.scratch:
-        case.scratch[derivation] = case.model.certify(inferred(case))
-    return cast(Sequence[Binding], case.scratch[derivation])
+    return cast(Sequence[Binding], case.model.certify(inferred(case)))
 
 
 @theorem("termination", "§6.3", ill_typed_too=True, kind="lemma")

@@ -3,17 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from calculi.fca import queries as q
 from calculi.fca.model import Fca
 from calculi.fca.qualifiers import A, U, solved
-from calculi.fca.queries import (
-    Binding,
-    Conversion,
-    OpenTerm,
-    TypeBinding,
-    TypeInstance,
-    TypeSubstitution,
-    ValueSubstitution,
-)
 from calculi.fca.terms import ALam, ATerm, AVar, CTerm, CVar, is_value_syntax
 from calculi.fca.translation import Bounds
 from calculi.fca.types import (
@@ -32,10 +24,11 @@ from calculi.shared.model import Store
 from calculi.shared.nodes import walk
 from calculi.shared.rules import Rejection
 from generators.fca.types import TYPES
+from properties.shared.lemmas import assuming
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
-def _scope(bindings: Iterable[TypeBinding], *types: Type) -> Env:
+def _scope(bindings: Iterable[q.TypeBinding], *types: Type) -> Env:
     """The type variables in scope. The case is discarded if one of `types` has others."""
     env = Env({})
     for each in bindings:
@@ -46,7 +39,7 @@ def _scope(bindings: Iterable[TypeBinding], *types: Type) -> Env:
     return env
 
 
-def environment(query: OpenTerm, context: Iterable[Binding] | None = None) -> Env:
+def environment(query: q.OpenTerm, context: Iterable[q.Binding] | None = None) -> Env:
     bindings = list(query.context if context is None else context)
     env = _scope(query.scope, *(each.type for each in bindings))
     for each in bindings:
@@ -62,10 +55,8 @@ def _internal(env: Env) -> Env:
 
 def _assumed_type(model: Fca, env: Env, term: CTerm | ATerm) -> Any:
     """A hypothesis that the term has a type."""
-    try:
+    with assuming():
         return solved(model.infer(env, term)[0])
-    except Rejection:
-        raise Discard from None
 
 
 def _rejection(model: Fca, env: Env, term: CTerm | ATerm, type: Any) -> Rejection | None:
@@ -85,14 +76,14 @@ def _conclude(model: Fca, env: Env, term: Any, type: Type) -> None:
         raise Violation("{} does not have the type {}", term, type, rejection=rejection)
 
 
-@theorem("typing-equivalence", "lemma 7.1", about=OpenTerm)
+@theorem("typing-equivalence", "lemma 7.1", about=q.OpenTerm)
 def typing_equivalence(case: Case) -> None:
     """A term that has a type in the external type system has it in the internal one too."""
     env, term = environment(case.subject), case.subject.term
     _conclude(case.model, _internal(env), term, _assumed_type(case.model, env, term))
 
 
-@theorem("type-substitution", "lemma 7.4", about=TypeSubstitution)
+@theorem("type-substitution", "lemma 7.4", about=q.TypeSubstitution)
 def type_substitution(case: Case) -> None:
     """A type substitution that respects qualifiers takes Γ ▷ e : τ to θΓ ▷ θe : θτ."""
     model, query = case.model, case.subject
@@ -108,7 +99,10 @@ def type_substitution(case: Case) -> None:
 
 
 def _assume_respectful(
-    model: Fca, scope: Iterable[TypeBinding], query: TypeSubstitution | TypeInstance, affine: bool
+    model: Fca,
+    scope: Iterable[q.TypeBinding],
+    query: q.TypeSubstitution | q.TypeInstance,
+    affine: bool,
 ) -> None:
     """`affine` is the language of the phrase that the substitution is applied to."""
     replacement = query.replacement
@@ -119,7 +113,7 @@ def _assume_respectful(
         raise Discard
 
 
-@theorem("substitution", "lemma 7.7", about=ValueSubstitution)
+@theorem("substitution", "lemma 7.7", about=q.ValueSubstitution)
 def substitution(case: Case) -> None:
     """If Γ, x:τ′ ▷ e : τ and • ▷ v : τ′, then Γ ▷ {v/x}e : τ."""
     model, query = case.model, case.subject
@@ -139,7 +133,7 @@ def substitution(case: Case) -> None:
     _conclude(model, env._replace(variables=others), result, type)
 
 
-@theorem("substitution-qualifiers", "lemma B.1", about=TypeInstance)
+@theorem("substitution-qualifiers", "lemma B.1", about=q.TypeInstance)
 def substitution_qualifiers(case: Case) -> None:
     """A type substitution that respects qualifiers raises neither ⟨τ⟩ nor ⟨τ^A⟩."""
     model, query = case.model, case.subject
@@ -159,7 +153,7 @@ def _types_within(type: Type, bounds: Bounds) -> list[Any]:
     return [each for each in dict.fromkeys(types) if free(each) <= bounds.keys()]
 
 
-@theorem("substitution-hygiene", about=TypeInstance)
+@theorem("substitution-hygiene", about=q.TypeInstance)
 def substitution_hygiene(case: Case) -> None:
     """{τ′/α}τ has the free variables of τ but α, and, if τ mentions α, those of τ′."""
     query = case.subject
@@ -179,7 +173,7 @@ def _variables(type: Type) -> set[tuple[bool, str]]:
     return {(sort in AFFINE_SORTS, name) for sort, name in free(type)}
 
 
-@theorem("type-conversion", "lemma B.2", about=Conversion)
+@theorem("type-conversion", "lemma B.2", about=q.Conversion)
 def type_conversion(case: Case) -> None:
     """(τ^A)^C = τ; (ρ^C)^A = ρ; ⟨(τ^C)^A⟩ ⊑ ⟨τ⟩; and τ^C = ρ^C only if τ = ρ."""
     model, query = case.model, case.subject
@@ -203,7 +197,7 @@ def type_conversion(case: Case) -> None:
             raise Violation("{} and {} both translate to {}", type, other, seen, cause="part 4")
 
 
-@theorem("least-qualifier", about=OpenTerm)
+@theorem("least-qualifier", about=q.OpenTerm)
 def least_qualifier(case: Case) -> None:
     """An affine-language function is one-shot only if it closes over an affine variable."""
     env, term = environment(case.subject), case.subject.term

@@ -3,23 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from calculi.fca import terms as e
 from calculi.fca import types
 from calculi.fca.qualifiers import A
-from calculi.fca.terms import (
-    DEFUNCT,
-    MAIN,
-    AApp,
-    ABoundary,
-    AffineModule,
-    ALam,
-    AModule,
-    CApp,
-    CModule,
-    CTypeApp,
-    Program,
-    Sealed,
-    Wrapped,
-)
 from calculi.shared.binding import free
 from calculi.shared.model import BLAME, Config, Location, Step, Store, plug
 from calculi.shared.nodes import Node, Term, children, updated, walk
@@ -41,15 +27,15 @@ def is_affine(type: Node, affine_names: frozenset[str] = frozenset()) -> bool:
 
 
 def bare_locations(
-    term: Node, store: Store, seals: dict[str, Sealed] | None = None
+    term: Node, store: Store, seals: dict[str, e.Sealed] | None = None
 ) -> Iterator[str]:
     """Each use of a reference outside affine seals. The blessed seals met are put in `seals`."""
     if isinstance(term, Location):
         yield term.name
-    elif isinstance(term, Sealed):
+    elif isinstance(term, e.Sealed):
         if not is_affine(term.contract):
             yield from bare_locations(term.subject, store, seals)
-        elif seals is not None and store.cells[term.seal.name] != DEFUNCT:
+        elif seals is not None and store.cells[term.seal.name] != e.DEFUNCT:
             seals[term.seal.name] = term
     elif any(sort is Location for sort, _ in free(term)):
         for child in term.shape.values(term):
@@ -62,7 +48,7 @@ def _owners(config: Config) -> Counter[str]:
     store, owners = config.store, Counter[str]()
     pending, opened = [config.term], set[str]()
     while pending:
-        seals: dict[str, Sealed] = {}
+        seals: dict[str, e.Sealed] = {}
         for name in bare_locations(pending.pop(), store, seals):
             owners[name] += 1
             pending += [store.cells[name]] if owners[name] == 1 and name in store.cells else []
@@ -92,15 +78,15 @@ def one_shot(case: Case) -> None:
     for taken in range(len(case.run.steps)):
         step, _ = next(model.successors(config))
         match step.redex:
-            case AApp(
-                ALam(domain=types.AArrow() as domain) as function, ALam() | Wrapped() as value
+            case e.AApp(
+                e.ALam(domain=types.AArrow() as domain) as function, e.ALam() | e.Wrapped() as value
             ):
                 if is_affine(domain) and id(value) not in watched:
                     copy = updated(value)
                     watched[id(copy)] = copy
-                    config = config._replace(term=plug(step.context, AApp(function, copy)))
+                    config = config._replace(term=plug(step.context, e.AApp(function, copy)))
                     step, _ = next(model.successors(config))
-        if isinstance(step.redex, AApp) and id(step.redex.function) in watched:
+        if isinstance(step.redex, e.AApp) and id(step.redex.function) in watched:
             if id(step.redex.function) in called:
                 message = "the one-shot function {} is called again"
                 raise Violation(message, step.redex.function, cause="called twice", step=taken)
@@ -108,12 +94,12 @@ def one_shot(case: Case) -> None:
         config = step.after
 
 
-def _opened(step: Step) -> Sealed | None:
+def _opened(step: Step) -> e.Sealed | None:
     """The seal that a step opens, or tries to."""
     match step.redex:
-        case CApp(Sealed() as sealed) | CTypeApp(Sealed() as sealed):
+        case e.CApp(e.Sealed() as sealed) | e.CTypeApp(e.Sealed() as sealed):
             return sealed
-        case ABoundary(contract=contract, subject=Sealed() as sealed):
+        case e.ABoundary(contract=contract, subject=e.Sealed() as sealed):
             if isinstance(sealed.contract, types.OPAQUE) and not isinstance(contract, types.Lump):
                 return sealed
     return None
@@ -141,16 +127,16 @@ def seals_open_once(case: Case) -> None:
             raise Violation(message, _opened(step), cause=step.rule, step=number - 1)
 
 
-def _conventional_parties(program: Program) -> set[str]:
+def _conventional_parties(program: e.Program) -> set[str]:
     """The conventional ends of the references that join the two languages."""
     modules = program.modules
-    affine = {name for name, each in modules.items() if isinstance(each, AffineModule)}
+    affine = {name for name, each in modules.items() if isinstance(each, e.AffineModule)}
     parties = set()
-    for owner, text in {MAIN: program.main, **modules}.items():
+    for owner, text in {e.MAIN: program.main, **modules}.items():
         for each in walk(text):
-            if isinstance(each, CModule) and each.name in affine:
+            if isinstance(each, e.CModule) and each.name in affine:
                 parties.add(owner)
-            elif isinstance(each, AModule) and each.name not in affine:
+            elif isinstance(each, e.AModule) and each.name not in affine:
                 parties.add(each.name)
     return parties
 
@@ -161,7 +147,7 @@ def blame_conventional(case: Case) -> None:
     run = case.run
     if run.halt and run.halt.result not in _conventional_parties(case.subject):
         party, step = run.halt.result, len(run.steps) - 1
-        affine = isinstance(case.subject.modules.get(party), AffineModule)
+        affine = isinstance(case.subject.modules.get(party), e.AffineModule)
         message = "the affine module {} is blamed" if affine else "the bystander {} is blamed"
         raise Violation(message, party, cause=run.steps[-1].rule, step=step)
 

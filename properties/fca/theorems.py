@@ -2,40 +2,25 @@
 
 from collections.abc import Iterator
 
+from calculi.fca import terms as e
 from calculi.fca.qualifiers import U, least
 from calculi.fca.queries import Unchecked
-from calculi.fca.terms import (
-    AffineModule,
-    AModule,
-    ATypeLam,
-    AVar,
-    CModule,
-    ConventionalModule,
-    CTerm,
-    CTypeLam,
-    CVar,
-    Interface,
-    Pair,
-    Program,
-    is_value_syntax,
-)
 from calculi.fca.typing import Env, StoreType
 from calculi.shared.binding import free, free_names
 from calculi.shared.model import STUCK, Location, Run
 from calculi.shared.nodes import Term, children, walk
 from calculi.shared.rules import Rejection
 from properties.fca.monitor import bare_locations
+from properties.shared.lemmas import claiming, once_per_case
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
 @theorem("programs-to-configurations", "corollary 7.2", every=4, kind="lemma")
 def programs_to_configurations(case: Case) -> None:
     """A program's first configuration has the program's type in the internal type system."""
-    try:
+    message = "the first configuration does not have the type {}"
+    with claiming("", message, case.checked.type, step=0):
         case.model.check_config(case.run.start, case.checked)
-    except Rejection as rejection:
-        message = "the first configuration does not have the type {}"
-        raise Violation(message, case.checked.type, step=0, rejection=rejection) from None
 
 
 @theorem("no-hidden-locations", "lemma 7.6", every=2, kind="lemma")
@@ -52,7 +37,7 @@ def no_hidden_locations(case: Case) -> None:
                 )[0]
             except Rejection:
                 continue
-            if isinstance(value, CTerm) or least(model.qualifier(type)) is U:
+            if isinstance(value, e.CTerm) or least(model.qualifier(type)) is U:
                 message = "{} has the unlimited type {}, yet holds a bare location"
                 raise Violation(message, value, type, cause=value.__class__.__name__, step=taken)
 
@@ -60,42 +45,39 @@ def no_hidden_locations(case: Case) -> None:
 def _values_with_locations(term: Term) -> Iterator[Term]:
     names = free(term)
     if any(sort is Location for sort, _ in names):
-        if is_value_syntax(term) and all(sort is Location for sort, _ in names):
+        if e.is_value_syntax(term) and all(sort is Location for sort, _ in names):
             yield term
         for child in children(term):
             if isinstance(child, Term):
                 yield from _values_with_locations(child)
 
 
+@once_per_case
 def _unchecked_run(case: Case) -> Run:
     """The run of a program that is closed and within the grammar, whether or not it has a type."""
-    if _unchecked_run not in case.scratch:
-        program = case.subject.program
-        start = case.model.load(program)
-        case.scratch[_unchecked_run] = (
-            case.model.run(start, case.fuel) if _closed(program) else None
-        )
-    run: Run | None = case.scratch[_unchecked_run]
-    if run is None:
+    if not _closed(case.subject.program):
         raise Discard
+    run: Run = case.model.run(case.model.load(case.subject.program), case.fuel)
     return run
 
 
-def _closed(program: Program) -> bool:
+def _closed(program: e.Program) -> bool:
     modules = program.modules
     for each in walk(program):
         match each:
-            case CModule(name) if isinstance(modules.get(name), Interface | None):
+            case e.CModule(name) if isinstance(modules.get(name), e.Interface | None):
                 return False
-            case AModule(name) if name not in modules:
+            case e.AModule(name) if name not in modules:
                 return False
-            case Interface(target=name) if not isinstance(modules.get(name), ConventionalModule):
+            case e.Interface(target=name) if not isinstance(
+                modules.get(name), e.ConventionalModule
+            ):
                 return False
-            case Pair() | CTypeLam() | ATypeLam() if not is_value_syntax(each):
+            case e.Pair() | e.CTypeLam() | e.ATypeLam() if not e.is_value_syntax(each):
                 return False
-            case ConventionalModule() | AffineModule() if not is_value_syntax(each.value):
+            case e.ConventionalModule() | e.AffineModule() if not e.is_value_syntax(each.value):
                 return False
-    return not free_names(program, CVar, AVar)
+    return not free_names(program, e.CVar, e.AVar)
 
 
 @theorem("uniform-evaluation", "lemma 7.10", about=Unchecked)

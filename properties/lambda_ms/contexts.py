@@ -1,31 +1,11 @@
 """From the contexts that a query lists to those that the rules take."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.queries import HasKind, HasType
-from calculi.shared.rules import Rejection
-from properties.shared.property import Discard, Violation
-
-
-@contextmanager
-def assuming() -> Iterator[None]:
-    """A lemma's hypotheses: if the rules reject one, there is nothing to check."""
-    try:
-        yield
-    except Rejection:
-        raise Discard from None
-
-
-@contextmanager
-def claiming(cause: str, message: str, *values: object) -> Iterator[None]:
-    """A lemma's conclusion: if the rules reject it, the lemma is false."""
-    try:
-        yield
-    except Rejection as rejection:
-        raise Violation(message, *values, cause=cause, rejection=rejection) from None
+from properties.shared.lemmas import assuming as assuming
 
 
 def context_of(model: LambdaMs, kinds: Iterable[HasKind]) -> Context:

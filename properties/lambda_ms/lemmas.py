@@ -15,7 +15,8 @@ from calculi.shared.binding import free_names, fresh, rename
 from calculi.shared.nodes import N, map_children, updated
 from calculi.shared.rules import Failed
 from generators.lambda_ms.bookkeeping import fits, is_affine, valuations
-from properties.lambda_ms.contexts import assuming, claiming, context_of
+from properties.lambda_ms.contexts import context_of
+from properties.shared.lemmas import assuming, claiming
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.shared.truth_table import agree_with_table
 

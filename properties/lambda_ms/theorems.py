@@ -7,8 +7,9 @@ from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names
 from calculi.shared.model import VALUE, Checked, locations
 from calculi.shared.nodes import children
-from properties.lambda_ms.contexts import assuming, claiming, env_of
+from properties.lambda_ms.contexts import env_of
 from properties.lambda_ms.lemmas import Instance
+from properties.shared.lemmas import assuming, claiming, once_per_case
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
@@ -29,13 +30,11 @@ def kinding_finds_locations(case: Case) -> None:
                     raise Violation(message, value, type_, cause="unlimited", step=taken)
 
 
+@once_per_case
 def _elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
-    if _elaborated not in case.scratch:
-        with assuming():
-            env = env_of(case.model, case.subject.kinds, case.subject.types)
-            case.scratch[_elaborated] = env, case.model.elaborate(env, case.subject.term)
-    env, checked = case.scratch[_elaborated]
-    return case.model, env, checked
+    with assuming():
+        env = env_of(case.model, case.subject.kinds, case.subject.types)
+        return case.model, env, case.model.elaborate(env, case.subject.term)
 
 
 @theorem("regularity", "lemma A.4", about=q.TypingQuery)

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import Term
 from calculi.ural import errata
+from calculi.ural.judgements import kinds_of
 from calculi.ural.model import Ural
-from calculi.ural.terms import UNIT, L, Lam, OpenTerm, TypeLam
+from calculi.ural.terms import UNIT, L, Lam, OpenTerm
+from generators.ural.queries import closed_over
 from properties.shared.agreement import agreement, agreement_on
 from properties.shared.figures import Figures
 from properties.shared.property import Case, Property
@@ -23,12 +25,8 @@ def suspended(term: Term) -> Term:
 
 def _closed(case: Case) -> Iterator[Term]:
     query: OpenTerm = case.subject
-    term = suspended(query.term)
-    for variable in reversed(query.variables):
-        term = Lam(L, variable.name, variable.type, term)
-    for parameter in reversed(query.kinds):
-        term = TypeLam(L, parameter.name, parameter.kind, term)
-    yield term
+    types = ((each.name, each.type) for each in query.variables)
+    yield closed_over(kinds_of(query.kinds), types, suspended(query.term))
 
 
 def against(figures: Figures, model: type[Ural], source: str) -> tuple[Property, ...]:

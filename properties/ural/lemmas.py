@@ -7,54 +7,30 @@ from typing import Any, get_args
 
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import Node, Term, map_children, nodes_in
-from calculi.shared.rules import Rejection
+from calculi.ural import terms as t
 from calculi.ural.judgements import EMPTY, Effect, Env, Kinds, Typed, kinds_of
 from calculi.ural.model import Ural
-from calculi.ural.terms import (
-    CONSTANTS,
-    ONE,
-    PRE,
-    QUAL,
-    TYPE,
-    VALUE_FORMS,
-    App,
-    Arrow,
-    Lam,
-    Let,
-    OpenTerm,
-    Pretype,
-    Qualified,
-    Qualifier,
-    Type,
-    TypeApp,
-    TypeLam,
-    TypeLevel,
-    TypeVar,
-    Var,
-)
 from generators.shared.grammar import field_types
-from properties.shared.property import Case, Discard, Property, Violation, theorem
+from generators.ural.scope import qualifier_of
+from properties.shared.lemmas import assuming, claiming, once_per_case
+from properties.shared.property import Case, Property, Violation, theorem
 from properties.shared.standard import erasure
 from properties.shared.substitution import substitution
-from properties.ural.order import below, qualifier_of
+from properties.ural.order import below
 
 
+@once_per_case
 def derivation(case: Case) -> Typed:
     """The typing of a program or an open term. An ill-typed one is discarded."""
-    try:
-        if isinstance(case.subject, OpenTerm):
-            if derivation not in case.scratch:
-                case.scratch[derivation] = case.model.derivation(case.subject)
-            typed: Typed = case.scratch[derivation]
-        else:
-            typed = case.model.infer(EMPTY, case.subject)
-    except Rejection:
-        raise Discard from None
-    return typed
+    model: Ural = case.model
+    with assuming():
+        if isinstance(case.subject, t.OpenTerm):
+            return model.derivation(case.subject)
+        return model.infer(EMPTY, case.subject)
 
 
 def outer_kinds(case: Case) -> Kinds:
-    return kinds_of(case.subject.kinds) if isinstance(case.subject, OpenTerm) else ()
+    return kinds_of(case.subject.kinds) if isinstance(case.subject, t.OpenTerm) else ()
 
 
 def judgements(case: Case) -> Iterator[tuple[Kinds, Typed]]:
@@ -64,7 +40,7 @@ def judgements(case: Case) -> Iterator[tuple[Kinds, Typed]]:
 def with_open_terms(*properties: Property) -> list[Property]:
     """Each property of programs, and the same of terms in a context."""
     opened = (
-        replace(each, name=f"open-{each.name}", about=OpenTerm, every=1) for each in properties
+        replace(each, name=f"open-{each.name}", about=t.OpenTerm, every=1) for each in properties
     )
     return [*properties, *opened]
 
@@ -73,7 +49,7 @@ def with_open_terms(*properties: Property) -> list[Property]:
 def value_strengthening(case: Case) -> None:
     """The qualifier of a value's type bounds the part of the context that the value needs."""
     for typed in derivation(case).walk():
-        if typed.uses and typed.parts and isinstance(typed.term, VALUE_FORMS):
+        if typed.uses and typed.parts and isinstance(typed.term, t.VALUE_FORMS):
             for name, type_ in typed.uses.items():
                 if not below(qualifier_of(type_), qualifier_of(typed.type)):
                     message = "{} has type {}, but it needs {}"
@@ -86,22 +62,26 @@ def dereliction(case: Case) -> None:
     """If v is a function, then λx. v x can be given any higher qualifier."""
     for kinds, typed in judgements(case):
         match typed.type:
-            case Qualified(lower, Arrow(domain) as arrow) if isinstance(typed.term, VALUE_FORMS):
+            case t.Qualified(lower, t.Arrow(domain) as arrow) if isinstance(
+                typed.term, t.VALUE_FORMS
+            ):
                 name = fresh("x", typed.uses)
-                for upper in dict.fromkeys((lower, *CONSTANTS)):
+                for upper in dict.fromkeys((lower, *t.CONSTANTS)):
                     if below(lower, upper):
-                        expanded = Lam(upper, name, domain, App(typed.term, Var(name)))
+                        expanded = t.Lam(upper, name, domain, t.App(typed.term, t.Var(name)))
                         env = Env(kinds, typed.uses)
-                        has_type(case.model, env, expanded, Qualified(upper, arrow), "{}", expanded)
+                        has_type(
+                            case.model, env, expanded, t.Qualified(upper, arrow), "{}", expanded
+                        )
 
 
-def has_type(model: Any, env: Env, term: Term, expected: Type, what: str, *values: object) -> None:
+def has_type(
+    model: Any, env: Env, term: Term, expected: t.Type, what: str, *values: object
+) -> None:
     """Raise `Violation` unless the term, which `what` describes, has the type in just this Γ."""
-    try:
+    with claiming("", f"{what} is ill typed", *values):
         typed = model.infer(env, term)
         model.share(env.types, typed.uses)
-    except Rejection as rejection:
-        raise Violation(f"{what} is ill typed", *values, rejection=rejection) from None
     if not model.same(typed.type, expected):
         message = f"{what} has type {{}}, not {{}}"
         raise Violation(message, *values, typed.type, expected, cause="another type")
@@ -111,7 +91,7 @@ def has_type(model: Any, env: Env, term: Term, expected: Type, what: str, *value
 def regularity(case: Case) -> None:
     """Every type and effect in a typing derivation is well kinded."""
     for kinds, typed in judgements(case):
-        for part, sort in ((typed.type, Type), (typed.effect, Effect)):
+        for part, sort in ((typed.type, t.Type), (typed.effect, Effect)):
             if not well_sorted(kinds, part, sort):
                 cause = f"ill-kinded at {type(typed.term).__name__}"
                 raise Violation(
@@ -123,18 +103,18 @@ def regularity(case: Case) -> None:
 def contexts(case: Case) -> None:
     """In every judgement of a typing derivation, the context binds the term's free variables."""
     for typed in derivation(case).walk():
-        if missing := free_names(typed.term, Var) - typed.uses.keys():
+        if missing := free_names(typed.term, t.Var) - typed.uses.keys():
             cause = f"{type(typed.term).__name__} loses a variable"
             raise Violation("{} is typed without {}", typed.term, min(missing), cause=cause)
 
 
-_SORTS = {QUAL: Qualifier, PRE: Pretype, TYPE: Type}
+_SORTS = {t.QUAL: t.Qualifier, t.PRE: t.Pretype, t.TYPE: t.Type}
 
 
 @lru_cache(maxsize=5_000)
 def well_sorted(kinds: Kinds, subject: Node, sort: Any) -> bool:
     """Kinding by the fields' declared classes, with no help from the kinding rules."""
-    if isinstance(subject, TypeVar):
+    if isinstance(subject, t.TypeVar):
         kind = dict(kinds).get(subject.name)
         return kind is not None and issubclass(_SORTS.get(kind, Effect), sort)
     if not isinstance(subject, sort):
@@ -147,22 +127,22 @@ def well_sorted(kinds: Kinds, subject: Node, sort: Any) -> bool:
         for each in nodes_in(value):
             if not well_sorted(inner, each, wanted):
                 return False
-            in_effect = wanted is TypeLevel and isinstance(subject, Effect)
-            if in_effect and any(well_sorted(inner, each, sort) for sort in (Type, Pretype)):
+            in_effect = wanted is t.TypeLevel and isinstance(subject, Effect)
+            if in_effect and any(well_sorted(inner, each, sort) for sort in (t.Type, t.Pretype)):
                 return False
     return True
 
 
 def _erase(tree: Node) -> Node:
-    return ONE if isinstance(tree, TypeLevel) else map_children(tree, _erase)
+    return t.ONE if isinstance(tree, t.TypeLevel) else map_children(tree, _erase)
 
 
 def _contraction(model: Ural, redex: Node) -> Node | None:
     match redex:
-        case App(Lam(_, name, _, body), value) | Let(name, value, body):
-            ready = isinstance(value, VALUE_FORMS)
+        case t.App(t.Lam(_, name, _, body), value) | t.Let(name, value, body):
+            ready = isinstance(value, t.VALUE_FORMS)
             return model.substitute_value(body, name, value) if ready else None
-        case TypeApp(TypeLam(_, name, _, body), argument):
+        case t.TypeApp(t.TypeLam(_, name, _, body), argument):
             return model.substitute_type(body, name, argument)
     return None
 

@@ -10,39 +10,23 @@ from typing import Any
 from calculi.shared.binding import mentions, substitute
 from calculi.shared.model import Config, Location, Step
 from calculi.shared.nodes import Node, Term, Variable, node, updated
-from calculi.ural.terms import (
-    App,
-    Constant,
-    Either,
-    Ignore,
-    Inl,
-    Inr,
-    Lam,
-    Pair,
-    Qualified,
-    Qualifier,
-    Read,
-    TypeApp,
-    TypeLam,
-    Uncurry,
-    Unit,
-)
+from calculi.ural import terms as t
 from properties.shared.property import Case, Violation, theorem
 from properties.ural.order import PERMISSIONS
 
 _WORDS = {"R": "relevant", "A": "affine", "L": "linear"}
 _EVALUATED_PARTS = {
-    Pair: ("left", "right"),
-    Inl: ("value",),
-    Inr: ("value",),
-    Uncurry: ("value",),
-    Ignore: ("value",),
+    t.Pair: ("left", "right"),
+    t.Inl: ("value",),
+    t.Inr: ("value",),
+    t.Uncurry: ("value",),
+    t.Ignore: ("value",),
 }
 """The branches of [v₁, v₂] are missing: only one of them ever comes to be."""
 
 
 @node
-class Token(Qualifier, Variable):
+class Token(t.Qualifier, Variable):
     """A variable, so that the tokens in a term are among its cached free names."""
 
     name: str
@@ -88,7 +72,7 @@ class _Monitor:
 
     def _mint_value(self, value: Term) -> Term:
         qualifier = _qualifier(value)
-        if not isinstance(qualifier, Constant):
+        if not isinstance(qualifier, t.Constant):
             return value
         changes: dict[str, Node] = {}
         for field in _EVALUATED_PARTS.get(type(value), ()):
@@ -105,7 +89,7 @@ class _Monitor:
     def observe(self, step: Step, taken: int) -> None:
         if step.after.store is not step.before.store:
             for name, cell in step.after.store.cells.items():
-                if isinstance(cell.qualifier, Constant) and cell.qualifier.name != "U":
+                if isinstance(cell.qualifier, t.Constant) and cell.qualifier.name != "U":
                     self.values.setdefault(name, (cell.qualifier.name, Location(name)))
             self.used.update(step.before.store.cells.keys() - step.after.store.cells.keys())
         if not self.values:
@@ -128,13 +112,13 @@ class _Monitor:
         """Eliminating a value uses it. Freeing uses a cell, and so does reading a relevant one."""
         eliminated: tuple[Term, ...] = ()
         match redex:
-            case App(Ignore(_, unit) as function):
+            case t.App(t.Ignore(_, unit) as function):
                 eliminated = (function, unit)
-            case App(Either() | Uncurry() as function, data):
+            case t.App(t.Either() | t.Uncurry() as function, data):
                 eliminated = (function, data)
-            case App(function) | TypeApp(function):
+            case t.App(function) | t.TypeApp(function):
                 eliminated = (function,)
-            case Read(Location(name)) if config.store.cells[name].qualifier == Constant("R"):
+            case t.Read(Location(name)) if config.store.cells[name].qualifier == t.Constant("R"):
                 self.used.add(name)
         for each in eliminated:
             if type(token := _qualifier(each)) is Token:
@@ -182,12 +166,12 @@ def _added(one: dict[str, int], other: dict[str, int]) -> dict[str, int]:
     return total
 
 
-def _qualifier(value: Term) -> Qualifier | None:
-    if isinstance(value, (Lam, Unit, Pair, TypeLam)):
+def _qualifier(value: Term) -> t.Qualifier | None:
+    if isinstance(value, (t.Lam, t.Unit, t.Pair, t.TypeLam)):
         return value.qualifier
     whole = getattr(value, "whole", None)
-    return whole.qualifier if isinstance(whole, Qualified) else None
+    return whole.qualifier if isinstance(whole, t.Qualified) else None
 
 
 def _without_tokens(tree: Term, values: dict[str, tuple[str, Term]]) -> Term:
-    return substitute(tree, {Token(name): Constant(each) for name, (each, _) in values.items()})
+    return substitute(tree, {Token(name): t.Constant(each) for name, (each, _) in values.items()})

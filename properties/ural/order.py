@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from calculi.ural.terms import Constant, L, Qualified, Qualifier, Type, TypeVar, U
+from calculi.ural.terms import Constant, L, Qualifier, TypeVar, U
 
 PERMISSIONS = {"U": {"copy", "drop"}, "R": {"copy"}, "A": {"drop"}, "L": set[str]()}
 
@@ -20,7 +20,3 @@ def below_at(valuation: Mapping[str, str], lower: Qualifier, upper: Qualifier) -
         for each in (lower, upper)
     )
     return below(lower, upper)
-
-
-def qualifier_of(type_: Type) -> Qualifier:
-    return type_.qualifier if isinstance(type_, Qualified) else L

@@ -13,6 +13,7 @@ from calculi.ural_control.model import Control
 from calculi.ural_control.target import function_type
 from calculi.ural_control.terms import CTL, EffectTriple
 from calculi.ural_control.type_translation import translate_kind, translate_kinds
+from properties.shared.lemmas import assuming
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.ural.lemmas import has_type
 
@@ -63,10 +64,8 @@ class _Subject:
 
 
 def _subject(case: Case) -> _Subject:
-    try:
+    with assuming():
         subject = _Subject(case.model, case.subject)
-    except Rejection:
-        raise Discard from None
     case.model.begin(case.subject, subject.kinds)
     return subject
 

@@ -6,15 +6,16 @@ from typing import NamedTuple
 from calculi.shared.binding import fresh, size
 from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Config, Location, Run
 from calculi.shared.nodes import Term, walk
-from calculi.shared.rules import Rejection
-from calculi.ural.judgements import EMPTY, PURE, Env, Kinds, Typed
+from calculi.ural.judgements import EMPTY, PURE, Env, Typed
 from calculi.ural.model import Ural
 from calculi.ural.syntax import SYNTAX
-from calculi.ural.terms import UNIT, A, App, Inl, Inr, L, Lam, Let, Pair, Type, TypeLam, Unit
+from calculi.ural.terms import UNIT, A, App, Inl, Inr, L, Lam, Let, Pair, Type, Unit
 from calculi.ural_control.delimited import RESUMED
 from calculi.ural_control.model import Control
 from calculi.ural_control.terms import Shift
 from calculi.ural_control.type_translation import translate_kinds
+from generators.ural.queries import closed_over
+from properties.shared.lemmas import claiming, once_per_case
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.ural.lemmas import derivation, has_type, outer_kinds
 from properties.ural.order import below
@@ -50,14 +51,10 @@ class Translated(NamedTuple):
     """⟨⟨t*⟩⟩"""
 
 
+@once_per_case
 def translated(case: Case) -> Translated:
-    if translated not in case.scratch:
-        try:
-            case.scratch[translated] = _translate(case.model, case)
-        except Rejection as rejection:
-            raise Violation("it has no translation", rejection=rejection) from None
-    found: Translated = case.scratch[translated]
-    return found
+    with claiming("", "it has no translation"):
+        return _translate(case.model, case)
 
 
 def _translate(model: Control, case: Case) -> Translated:
@@ -65,7 +62,11 @@ def _translate(model: Control, case: Case) -> Translated:
     model.begin(case.subject, kinds, typed)
     if kinds and model.setting.tabulated:
         # A table has entries for closed arguments only, so the lemma is about each instance.
-        typed, kinds = model.infer(EMPTY, _closure(typed, kinds)), ()
+        body = Lam(L, fresh("x", typed.uses), UNIT, typed.term)
+        typed, kinds = (
+            model.infer(EMPTY, closed_over(kinds, reversed([*typed.uses.items()]), body)),
+            (),
+        )
         model.begin(typed.term, kinds, typed)
     result = model.image(typed.type)
     types = {name: model.image(each) for name, each in typed.uses.items()}
@@ -73,15 +74,6 @@ def _translate(model: Control, case: Case) -> Translated:
     expected = model.computation_type(typed.type, typed.effect, result)
     answer, _ = model.answer_types(result, PURE)
     return Translated(typed, env, model.translate(typed), expected, model.done(result), answer)
-
-
-def _closure(typed: Typed, kinds: Kinds) -> Term:
-    term: Term = Lam(L, fresh("x", typed.uses), UNIT, typed.term)
-    for name, type_ in typed.uses.items():
-        term = Lam(L, name, type_, term)
-    for name, kind in reversed(kinds):
-        term = TypeLam(L, name, kind, term)
-    return term
 
 
 def _is_program(case: Case) -> bool:
@@ -123,13 +115,11 @@ def effects_accumulate(case: Case) -> None:
                     raise Violation(message, typed.term, typed.effect, part.effect, cause=cause)
 
 
+@once_per_case
 def translated_run(case: Case) -> Run:
-    if translated_run not in case.scratch:
-        found = translated(case)
-        fuel = _STEPS_FOR_EACH * (case.run.length + size(case.subject))
-        start = Config(App(found.term, found.done))
-        case.scratch[translated_run] = case.model.target.run(start, fuel)
-    run: Run = case.scratch[translated_run]
+    found = translated(case)
+    fuel = _STEPS_FOR_EACH * (case.run.length + size(case.subject))
+    run: Run = case.model.target.run(Config(App(found.term, found.done)), fuel)
     return run
 
 
