@@ -174,7 +174,7 @@ class Probes(ABC):
         self._move()
         droppable, copyable = self.permits(type_)
         late = self._moves > _MOST_MOVES / 3
-        if self.choices.chance(0.7 if late else 0.1) if droppable else self.slips():
+        if self.choices.chance(0.7 if late else 0.2) if droppable else self.slips():
             return self.then(term, self.nothing(type_))
         if late or not (self.choices.chance(self.zeal) if copyable else self.slips()):
             return self.eliminate(term, type_)

@@ -20,12 +20,15 @@ class ControlProbes(UralProbes):
     def program(self) -> Term:
         spot = self.spot()
         body = self.use(spot, self.type_of(spot))
-        if self.choices.chance(0.6):
-            name, waiting = self.name(), self.resource
-            rest = self.eliminate(t.Var(name), waiting)
-            body = t.Let(name, self.introduce(waiting), self.then(body, rest))
+        body = self._awaited(body) if self.choices.chance(0.6) else body
         effect = self.model.check(body).type.effect
         return self.delimited(body, effect) if effect is not PURE else body
+
+    def _awaited(self, body: Term) -> Term:
+        """With a resource in its continuation."""
+        name = self.name()
+        rest = self.eliminate(t.Var(name), self.resource)
+        return t.Let(name, self.introduce(self.resource), self.then(body, rest))
 
     def type_of(self, term: Any) -> Any:
         return super().type_of(term).type
@@ -44,9 +47,13 @@ class ControlProbes(UralProbes):
 
     def enriched(self, spot: Any) -> Any:
         """With effects performed by some parts, or written on some functions and arrows."""
+        if self.choices.chance(0.1):
+            actual, declared = (self.choices.pick(self.effects()) for _ in range(2))
+            thunk = t.Lam(t.U, self.name(), t.UNIT, self.then(self.perform(actual), spot))
+            return c.declaring(thunk, declared)
         for _ in range(self.choices.pick((0, 0, 1, 1, 2))):
             effect = self.choices.pick(self.effects())
-            if self.choices.chance(0.6):
+            if self.choices.chance(0.7):
                 site = self.place_in(spot)
                 spot = site.put(self.then(self.perform(effect), site.value))
             elif places := [e for e in sites(spot) if isinstance(e.value, _LATENT)]:
@@ -63,6 +70,7 @@ class ControlProbes(UralProbes):
         first, second, whole = (self.choices.pick(effects) for _ in range(3))
         calls = [t.App(t.Var(name), t.Unit(t.U)) for name in "fg"]
         body = self.then(*calls) if self.choices.chance(0.5) else calls[0]
+        body = self._awaited(body) if self.choices.chance(0.4) else body
         spot: Any = t.Lam(t.U, "x", t.UNIT, body)
         spot = c.declaring(spot, whole) if self.choices.chance(0.6) else spot  # type: ignore[arg-type]
         for name, effect in (("g", second), ("f", first)):
@@ -138,7 +146,7 @@ class AnswerProbes(ShiftProbes):
         return self.shift(effect.qualifiers, effect.before, effect.after)
 
     def effects(self) -> list[Effect]:
-        answers = (t.UNIT, t.Qualified(t.U, t.Arrow(t.UNIT, t.UNIT)))
+        answers = (t.UNIT, t.UNIT, t.Qualified(t.U, t.Arrow(t.UNIT, t.UNIT)))
         before, after = self.choices.pick(answers), self.choices.pick(answers)
         return [c.AnswerEffect((each,), before, after) for each in t.CONSTANTS]
 

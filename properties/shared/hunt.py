@@ -81,15 +81,21 @@ def smallest(
     second_look: int,
     same_cause: bool = False,
     stop: Stop = never,
+    enough: Stop = never,
 ) -> Failure:
-    """Shrink a failure. If an unsafe program stays large, seek a smaller that shows its fault."""
+    """Shrink a failure. Then, until `enough`, seek a smaller case that shows the same fault."""
     best = minimise(tester, failure, stop=stop)
+    finished = best.shrunk
+
+    def over() -> bool:
+        return stop() or enough()
+
     if best.property.kind == UNSAFE and not best.known:
-        best = _rebuilt(tester, best, seed, stop)
-    best = least(tester, best, seed, second_look, same_cause, stop)
+        best = _rebuilt(tester, best, seed, over)
+    best = least(tester, best, seed, second_look, same_cause, over)
     plain = plainly_named(best.case.subject)
     again = plain is not best.case.subject and tester.retry(plain, best.property, best.case.fuel)
-    return replace(minimise(tester, again, effort=0), shrunk=best.shrunk) if again else best
+    return replace(minimise(tester, again, effort=0) if again else best, shrunk=finished)
 
 
 def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Failure:
@@ -101,7 +107,7 @@ def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Fail
         for each in judge.properties:
             yield None if each.name == best.property.name else tester.retry(best.case.subject, each)
         around = Surroundings(tester, [best.case.subject], lambda _: False, seed)
-        for program in islice(around, ATTEMPTS):
+        for program in islice(around, ATTEMPTS // 2):
             yield judge.examine(program) if program else None
 
     left = _IN_VAIN if size(best.case.subject) > _READABLE else 0

@@ -39,6 +39,7 @@ class Following:
         self.end = perf_counter() + allowance.seconds
 
     def _within(self, share: float) -> Stop:
+        """Of the time that is left."""
         end = perf_counter() + share * (self.end - perf_counter())
         return lambda: perf_counter() > end
 
@@ -72,6 +73,8 @@ class Following:
     def _shrunk(self, failure: Failure, stop: Stop) -> tuple[Failure, Followed]:
         tester = self.tester
         again = _SECOND_LOOK if tester.calculus.derive else 0
-        least = smallest(tester, failure, self.seed, again, not self.allowance.last, stop)
+        last = self.allowance.last  # if not, other faults are still to be looked for
+        enough = self._within(1 if last else 1 / 4)
+        least = smallest(tester, failure, self.seed, again, not last, stop, enough)
         finding = replace(Finding.of(tester, least), admitted=admission(tester, least))
         return least, Followed(finding, least.shrunk)
