@@ -224,7 +224,7 @@ def test_mutants_reports_a_kill_and_a_survivor(cli, root, monkeypatch):
 
 
 def test_the_median_witness_leaves_out_lemma_cases_with_no_term(cli):
-    chosen = ("--only", "binders-not-aligned", "--only", "unpair-crosses-over")
+    chosen = ("--only", "incoherent-operator", "--only", "unpair-crosses-over")
     command = ("mutants", "lambda-ms", *chosen, "--seed", 86107833, "--time", "5m")
     no_term, term = sorted(each["size"] for each in cli(*command, "--json").json["mutants"])
     assert no_term == 0 < term

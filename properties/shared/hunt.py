@@ -1,6 +1,6 @@
 """A timed search for the first counterexample: what mutants and premise analysis are made of."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
 from time import perf_counter
@@ -91,36 +91,35 @@ def smallest(
         return stop() or enough()
 
     if best.property.kind == UNSAFE and not best.known:
-        best = _rebuilt(tester, best, seed, over)
+        best = _rebuilt(tester, best, seed, stop, over)
     best = least(tester, best, seed, second_look, same_cause, over)
     plain = plainly_named(best.case.subject)
     again = plain is not best.case.subject and tester.retry(plain, best.property, best.case.fuel)
     return replace(minimise(tester, again, effort=0) if again else best, shrunk=finished)
 
 
-def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop) -> Failure:
+def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop, enough: Stop) -> Failure:
     """Shrinking stalls where every cut breaks a type. New programs around its parts do not."""
-    judge = safety_of(tester)
+    judge, left = safety_of(tester), _IN_VAIN
 
-    def others() -> Iterator[Failure | None]:
-        # One way of going wrong may need less of the program than another.
-        for each in judge.properties:
-            yield None if each.name == best.property.name else tester.retry(best.case.subject, each)
-        around = Surroundings(tester, [best.case.subject], lambda _: False, seed)
-        for program in islice(around, ATTEMPTS // 2):
-            yield judge.examine(program) if program else None
-
-    left = _IN_VAIN if size(best.case.subject) > _READABLE else 0
-    for other in others() if left else ():
+    def improve(other: Failure | None, stop: Stop) -> None:
+        nonlocal best, left
         if other and not other.excused:
-            left -= 1
-            shrunk = minimise(tester, other, 400, stop)
-            if shrunk.erratum == best.erratum and size(shrunk.case.subject) < size(
-                best.case.subject
-            ):
+            shrunk, left = minimise(tester, other, 400, stop), left - 1
+            smaller = size(shrunk.case.subject) < size(best.case.subject)
+            if smaller and shrunk.erratum == best.erratum:
                 best, left = shrunk, _IN_VAIN
-        if not left or size(best.case.subject) <= _READABLE or stop():
+
+    # One way of going wrong may need less of the program than another.
+    for each in judge.properties:
+        if size(best.case.subject) > _READABLE and each.name != best.property.name and not stop():
+            improve(tester.retry(best.case.subject, each), stop)
+    around = iter(Surroundings(tester, [best.case.subject], lambda _: False, seed))
+    for _ in range(ATTEMPTS // 2):
+        if left <= 0 or size(best.case.subject) <= _READABLE or enough():
             break
+        if program := next(around, None):
+            improve(judge.examine(program), enough)
     return best
 
 
