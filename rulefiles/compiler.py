@@ -17,8 +17,9 @@ from rulefiles.entailment import Entailment
 from rulefiles.environments import Pool
 from rulefiles.explanation import Attempt, Refusal, premise_name
 from rulefiles.grammar import classes_of
+from rulefiles.ladder import listed
 from rulefiles.lattices import Order
-from rulefiles.matching import Matcher, listed
+from rulefiles.matching import Matcher
 from rulefiles.modes import closes, must_remember, widens
 from rulefiles.normal_forms import normaliser
 from rulefiles.occurrences import replaced

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import pairwise
 from operator import attrgetter, itemgetter
 from typing import Any
@@ -12,16 +12,13 @@ from calculi.shared.errors import InputError
 from rulefiles import terms
 from rulefiles.environments import environment_class
 from rulefiles.layout import SORT_KEYWORDS, Block, Piece, suggestion
+from rulefiles.productions import add_marks, alternatives, layers, refuse_misshapen, undotted
 from rulefiles.quotients import keep_flat
-from rulefiles.trees import Form, Meta, Operand, Production, Relation, Sort
+from rulefiles.relations import function_form, mark_judgement, outline, read_function, right_side
+from rulefiles.trees import Meta, Operand, Production, Relation, Sort
 
 STRUCTURAL_LINES = ("copy", "drop", "ordered")
 _ROOT = r"[^\W\d_](?:[^\W\d]|\d+(?=[^\W\d]))*"
-_MARKS = (
-    *("left", "right", "runtime", "tight", "flat", "trailing"),
-    *("join", "meet", "monotone", "print", "otherwise"),
-)
-_JUDGEMENT_MARKS = ("@out", "@exact", "@first", "@normal", "@equality")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
 
@@ -95,7 +92,7 @@ class Grammar:
             if "::=" in lines[0].text or lines[1:]:
                 raise lines[-1].error(f"`{sort.kind}` takes only roots, as in: {sort.kind} x, y")
             return
-        *inherited, body = _layers(self.blocks[sort], sort)
+        *inherited, body = layers(self.blocks[sort], sort)
         if sort.kind == "environment":
             sort.ordered = any(each.text == "ordered" for each in body)
             body = [each for each in body if "".join(each.text.split()[:1]) not in STRUCTURAL_LINES]
@@ -105,7 +102,7 @@ class Grammar:
         first, *added = *inherited, body
         self.bodies[sort] = [
             *first,
-            *(e for more in added for e in (_undotted(more[0]), *more[1:])),
+            *(e for more in added for e in (undotted(more[0]), *more[1:])),
         ]
         if sort.kind in ("subset", "context"):
             found = re.search(r"\sof\s+([^\s:]+)", lines[0].text)
@@ -119,8 +116,8 @@ class Grammar:
             sort.parent = parent
         else:
             forms = [
-                *_alternatives(first),
-                *(e for more in added for e in [*_alternatives(more)][1:]),
+                *alternatives(first),
+                *(e for more in added for e in [*alternatives(more)][1:]),
             ]
             forms.sort(key=itemgetter(0))
             sort.productions = [self._production(sort, *each) for each in forms]
@@ -133,54 +130,10 @@ class Grammar:
         if not form:
             raise pieces[0].error(f"{pieces[0].text} must follow a production")
         made = Production(self.words(form), form[0].place, sort, level)
-        for mark, *rest in notes:
-            if mark.text == "@bind":
-                self._bind(made, mark, rest)
-            elif mark.text == "@define":
-                made.defines = _defined(made, mark, rest)
-            elif mark.text == "@via":
-                if len(rest) != 1 or len(made.operands) != 1:
-                    raise mark.error("expected one operand and one function, as in: { a } @via f")
-                self._vias[made] = rest[0]
-            elif mark.text[1:] not in _MARKS:
-                options = [f"@{each}" for each in (*_MARKS, "bind", "define", "via")]
-                raise mark.error(f"there is no mark {mark.text}{suggestion(mark.text, options)}")
-            elif rest:
-                raise rest[0].error(f"expected `|` or the end of the line after {mark.text}")
-            made.marks |= {mark.text[1:]}
-        if any(other.words == made.words for other in sort.productions):
-            raise form[0].error(f"{sort.name} has this production twice")
-        if "flat" in made.marks and sum(e.separator is not None for e in made.operands) != 1:
-            raise form[0].error("@flat is for a form with one sequence, as in: { a , ... }")
-        kinds = {each.sort.kind for each in made.operands if each.separator is None}
-        if sort.kind == "environment" and not kinds & {"names", "numbers"}:
-            raise form[0].error("an entry needs a name to be its key, as in `x : t`")
-        if "otherwise" in made.marks and not (made.included and made.included.kind == "syntax"):
-            raise form[0].error("@otherwise is for a sort that is a production by itself")
-        shape = [(each.sort.kind == "names", each.separator is None) for each in made.operands]
-        if "monotone" in made.marks and shape != [(True, True), (False, False)]:
-            raise form[0].error("@monotone is for a name and a sequence, as in: < a q ... >")
-        if made.included and made.included.kind not in ("names", "numbers", "syntax"):
-            other = made.included
-            raise form[0].error(f"the {other.kind} {other.name} cannot be a production by itself")
+        if via := add_marks(made, notes):
+            self._vias[made] = via
+        refuse_misshapen(sort, made, form[0])
         return made
-
-    def _bind(self, made: Production, mark: Piece, words: list[Piece]) -> None:
-        words = [part for each in words for part in each.split("[^,]+")]
-        texts, names = [each.text for each in words], [each.name for each in made.operands]
-        if "in" not in texts[1:-1]:
-            raise mark.error("expected names, `in` and operands, as in: @bind x in e")
-        for word in (each for each in words if each.text != "in"):
-            if (times := names.count(word.text)) != 1:
-                problem = "is there twice; number them" if times else "is no operand"
-                raise word.error(f"in `{made}`, {word.text} {problem}")
-        cut = texts.index("in")
-        over = tuple(names.index(each) for each in texts[cut + 1 :] if each != "in")
-        for word in words[:cut]:
-            at = names.index(word.text)
-            if made.operands[at].sort.kind != "names" or at in over:
-                raise word.error(f"only a name can be bound, in other operands; {word.text} cannot")
-            made.binds[at] = tuple(dict.fromkeys((*made.binds.get(at, ()), *over)))
 
     def _via(self, form: Production, word: Piece) -> Relation:
         named = {each.name: each for each in self.functions}
@@ -223,7 +176,7 @@ class Grammar:
     def _relate(self, block: Block) -> None:
         pieces = block.lines[0].split()
         if block.keyword == "function":
-            made = self._function(block.lines[0])
+            made = read_function(block.lines[0], self.known)
         else:
             pieces += [
                 w for line in block.lines[1:] for w in line.split() if block.keyword != "lattice"
@@ -239,63 +192,21 @@ class Grammar:
             made = Relation(self.words(pieces[:cut]), block.place, block.keyword)
             made.name = repr(made)
             if made.kind == "reduction":
-                made.outs = _right_side(made)
+                made.outs = right_side(made)
             else:
-                self._mark(made, pieces[cut:])
+                mark_judgement(made, pieces[cut:], self.known)
             if len(made.words) == len(made.operands):
                 raise pieces[0].error("a form needs a terminal, such as |- or ok, to be known by")
             if any(each.separator is not None for each in made.operands):
                 raise pieces[0].error("only a production may have `...`; declare a sort for it")
         # A later file's form replaces an earlier one that has the same terminals and sorts.
-        for other in [each for each in self.relations if _outline(each) == _outline(made)]:
+        for other in [each for each in self.relations if outline(each) == outline(made)]:
             if self.blocks[other].place.name == block.place.name:
                 line = self.blocks[other].place.line
                 raise InputError(f"this form is declared on line {line} too", block.place)
             self.relations.remove(other)
         self.relations.append(made)
         self.blocks[made] = block
-
-    def _mark(self, made: Relation, words: list[Piece]) -> None:
-        names, mark = [each.name for each in made.operands], ""
-        for word in (part for each in words for part in each.split("[^,]+")):
-            if word.text in _JUDGEMENT_MARKS:
-                mark = word.text
-                made.marks |= {mark[1:]} - {"out", "exact"}
-            elif word.text[0] == "@":
-                known = ", ".join(_JUDGEMENT_MARKS)
-                raise word.error(f"a judgement has no mark {word.text}, only {known}")
-            elif mark not in ("@out", "@exact"):
-                raise word.error(f"expected another mark or the end of the line after {mark}")
-            elif (times := names.count(self.known(word).name)) != 1:
-                problem = "is there twice; number them" if times else "is no place"
-                raise word.error(f"in `{made}`, {word.text} {problem}")
-            elif mark == "@out":
-                made.outs |= {names.index(self.known(word).name)}
-            elif self.known(word).sort.kind == "environment":
-                made.exact |= {names.index(self.known(word).name)}
-            else:
-                raise word.error(f"@exact is for an environment, and {word.text} is none")
-        pair = made.outs == {len(names) - 1} and made.sorts[-2:-1] == made.sorts[-1:]
-        contexts = all(each.kind == "environment" for each in made.sorts[:-2])
-        twins = len(names) > 1 and made.sorts[-2] is made.sorts[-1] and not made.outs
-        if "equality" in made.marks and not (contexts and twins):
-            problem = (
-                "@equality needs perhaps environments, then two places of one sort, and no @out"
-            )
-            raise InputError(problem, made.place)
-        if "normal" in made.marks and not pair:
-            problem = "@normal needs two last places of one sort, the second of them its only @out"
-            raise InputError(problem, made.place)
-
-    def _function(self, line: Piece) -> Relation:
-        found = re.fullmatch(r"([^\s(]+)\s*\((.*)\)\s*:\s*(\S+)(\s+@throughout)?", line.text)
-        if found is None:
-            raise line.error("expected a name, sorts and a result, as in: function join(q, q) : q")
-        given = Piece(found[2], line.at(found.start(2))).split(r"[^\s,]+")
-        places = [self.known(each) for each in (*given, Piece(found[3], line.at(found.start(3))))]
-        made = function_form(found[1], places, line.place)
-        made.throughout = bool(found[4])
-        return made
 
     def _refuse_empty_sorts(self) -> None:
         empty = [each for each in self.sorts if each.kind == "syntax"]
@@ -357,80 +268,8 @@ class Grammar:
         return {each for sort in found if sort.kind == "syntax" for each in included(sort)}
 
 
-def function_form(name: str, places: list[Meta], place: Any) -> Relation:
-    *given, result = (Operand(*each) for each in places)
-    listed = [word for each in given for word in (",", each)][1:]
-    words = (name, "(", *listed, ")", "=", result)
-    return Relation(words, place, "function", frozenset([len(given)]), name)
-
-
-def _defined(form: Production, mark: Piece, words: list[Piece]) -> tuple[int, int]:
-    names, texts = [each.name for each in form.operands], [each.text for each in words]
-    if len(texts) == 3 and texts[1] == "=" and {texts[0], texts[2]} <= set(names):
-        name, meaning = names.index(texts[0]), names.index(texts[2])
-        single = all(form.operands[at].separator is None for at in (name, meaning))
-        if single and name != meaning and meaning < min(form.binds.get(name, (0,))):
-            return name, meaning
-    problem = "expected a name that is bound, and an operand that comes before its scope"
-    raise mark.error(f"{problem}, as in: type k = t in e   @bind k in e   @define k = t")
-
-
-def _right_side(step: Relation) -> frozenset[int]:
-    arrow = next((at for at, word in enumerate(step.words) if word in ("-->", "⟶")), 0)
-    left, right = (
-        [each.sort.base for each in side if isinstance(each, Operand)]
-        for side in (step.words[:arrow], step.words[arrow:])
-    )
-    if not left or left != right:
-        problem = "expected configurations of the same sorts on the two sides of -->"
-        raise InputError(f"{problem}, as in: reduction S ; e --> S' ; e'", step.place)
-    return frozenset(range(len(left), 2 * len(left)))
-
-
 def _is_entry(production: Production) -> bool:
     return production.sort.kind == "environment"
-
-
-def _outline(form: Form) -> list[object]:
-    return [each if isinstance(each, str) else each.sort.base for each in form.words]
-
-
-def _layers(block: Block, sort: Sort) -> list[list[Piece]]:
-    """What follows `::=`; before it, if it starts with `...`, what it adds to."""
-    lines = block.lines
-    at = next((at for at, each in enumerate(lines[:2]) if "::=" in each.text), None)
-    if at is None:
-        raise lines[0].error(f"expected `::=` and the productions of {sort.name}")
-    body = [lines[at].after(lines[at].text.index("::=") + 3), *lines[at + 1 :]]
-    if not body[0].text.startswith(("...", "…")):
-        return [body]
-    if sort.kind == "environment" or not block.replaced or block.replaced.keyword != sort.kind:
-        raise body[0].error("`...` stands for an inherited syntax, subset or context of this root")
-    if (rest := _undotted(body[0])).text[:1] not in ("", "|"):
-        raise rest.error("expected `|` after `...`")
-    return [*_layers(block.replaced, sort), body]
-
-
-def _undotted(line: Piece) -> Piece:
-    return line.after(1 if line.text[0] == "…" else 3)
-
-
-def _alternatives(body: list[Piece]) -> Iterator[tuple[int, list[Piece]]]:
-    level, words, last = 0, list[Piece](), body[0]
-    for number, line in enumerate(body):
-        for at, word in enumerate(line.split()):
-            tighter = word.text == ">" and at == 0 and number > 0
-            if word.text != "|" and not tighter:
-                words.append(word)
-                continue
-            if words:
-                yield level, words
-            elif last is not body[0]:
-                raise word.error('a production is missing here; for a bar itself, write "|"')
-            level, words, last = level + (tighter and bool(words)), [], word
-    if not words:
-        raise last.error("a production is missing after this")
-    yield level, words
 
 
 def _closure(sort: Sort, step: Any) -> list[Sort]:

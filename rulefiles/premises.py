@@ -9,7 +9,7 @@ from functools import partial
 from typing import Protocol
 
 from calculi.shared.errors import InputError
-from rulefiles.matching import Bounds, Names, listed
+from rulefiles.ladder import Bounds, Names, listed
 from rulefiles.modes import COMPUTED, gives, inputs, matched, needs, outputs, widens
 from rulefiles.printing import Printer
 from rulefiles.search import BACKWARDS, WIDENING

@@ -10,7 +10,6 @@ from dataclasses import replace
 from itertools import count, pairwise, product
 
 from calculi.shared.errors import InputError, Place
-from calculi.shared.symbols import MATH
 from rulefiles.contexts import read_patterns
 from rulefiles.definition import Definition, Lattice, Program, Structure, Theorem
 from rulefiles.grammar import Grammar, included
@@ -18,7 +17,8 @@ from rulefiles.layout import Block, Locator, Piece, Reader, read_blocks, suggest
 from rulefiles.misreadings import Unreadable
 from rulefiles.modes import least_given, outputs, widens
 from rulefiles.phrases import CLAUSE, CONCLUSION, CONDITION, FINAL, PREMISE, SUGAR
-from rulefiles.printing import SPELLINGS, TYPESET, Printer
+from rulefiles.printing import Printer
+from rulefiles.spellings import read_spellings
 from rulefiles.sugar import is_worked_out, offer_shorthand
 from rulefiles.traversals import congruences
 from rulefiles.trees import (
@@ -49,7 +49,7 @@ class _Reader:
         self.blocks, self.numbers = blocks, count()
         self.grammar = grammar = Grammar(blocks)
         self.rules: dict[Relation, list[Rule]] = {each: [] for each in grammar.relations}
-        spellings, symbols = self._spellings()
+        spellings, symbols = read_spellings(grammar, [*self._of("spelling"), *self._of("latex")])
         self.lines = read_patterns(grammar, spellings)
         self.sugar: dict[Production, tuple[Tree, Tree]] = {}
         self.expansions: dict[Production, Relation] = {}
@@ -81,36 +81,6 @@ class _Reader:
             raise block.lines[-1].error("the name of a calculus is one word")
         own = block.place.name == shown
         return block.lines[0].text if own else os.path.splitext(os.path.basename(shown))[0]
-
-    def _spellings(self) -> tuple[list[tuple[str, str]], dict[str, str]]:
-        forms = (*self.grammar.productions, *self.grammar.relations)
-        terminals = [word for each in forms for word in each.words if isinstance(word, str)]
-        spellings, symbols = list(SPELLINGS), dict(TYPESET)
-        commands = {command: symbol for symbol, command in reversed(MATH.items())}
-        for block in (*self._of("spelling"), *self._of("latex")):
-            for line in block.lines:
-                word, *others = line.split()
-                text, known = (
-                    word.text.strip('"') or word.text,
-                    [*terminals, *(each for _, each in SPELLINGS)],
-                )
-                known += self.grammar.roots if block.keyword == "latex" else ()
-                if text not in known:
-                    raise word.error(f"{text} is no terminal of this file{suggestion(text, known)}")
-                if not others:
-                    raise word.error(f"expected what may stand for {text} after it")
-                if block.keyword == "spelling":
-                    if taken := next((each for each in others if each.text in terminals), None):
-                        raise taken.error(f"{taken.text} is a terminal in its own right")
-                    spellings[:0] = [(each.text, text) for each in others]
-                    continue
-                for part in (part for each in others for part in each.split(r"\\[A-Za-z]+|.")):
-                    if part.text[1:] and part.text not in commands:
-                        hint = suggestion(part.text, list(commands))
-                        raise part.error(f"{part.text} is no symbol that can be typeset{hint}")
-                hinted = line.after(len(word.text)).text
-                symbols[text] = re.sub(r"(\\[A-Za-z]+) ?", lambda m: commands[m[1]], hinted)
-        return spellings, symbols
 
     def _add_sugar(self, block: Block) -> None:
         short, long = self.lines.parse(SUGAR, block.lines, "the sugar").args

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from rulefiles.matching import Bounds, Matcher, Names
+from rulefiles.ladder import Bounds, Names
+from rulefiles.matching import Matcher
 from rulefiles.trees import Meta, Sort, Tree, metas
 
 
