@@ -19,14 +19,7 @@ from calculi.fca.terms import (
     Interface,
     Program,
 )
-from calculi.fca.types import (
-    UNIT,
-    AForall,
-    AType,
-    CForall,
-    CType,
-    Type,
-)
+from calculi.fca.types import UNIT, AForall, AType, CForall, CType, Type
 from calculi.fca.typing import Env
 from calculi.shared.binding import free, fresh
 from calculi.shared.nodes import Node, updated, walk

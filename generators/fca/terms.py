@@ -8,8 +8,22 @@ from calculi.fca.terms import Ascription, AVar, CVar, LetPair, New, Pair, Swap, 
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CTypeVar, Product, Ref
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import N
-from generators.fca import types
 from generators.fca.scopes import Local, Scope
+from generators.fca.types import (
+    TYPE_NAMES,
+    TYPES,
+    can_make,
+    has_value_form,
+    is_subtype,
+    parts,
+    plain,
+    replaced,
+    same_shape,
+    some_qualifier,
+    some_type,
+    varied,
+    yields,
+)
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.slips import Slips
 from generators.shared.spelling import respell
@@ -37,8 +51,8 @@ _NAMES = ("x", "y", "z", "w")
 _SPELLINGS: dict[type, Sequence[str]] = {
     AVar: _NAMES[:3],
     CVar: _NAMES[:3],
-    ATypeVar: types.TYPE_NAMES[:2],
-    CTypeVar: types.TYPE_NAMES[:2],
+    ATypeVar: TYPE_NAMES[:2],
+    CTypeVar: TYPE_NAMES[:2],
 }
 _HOPELESS = -16
 
@@ -75,8 +89,8 @@ class Terms:
         return next((each for each in _NAMES if each not in taken), None) or fresh("x", taken)
 
     def any_type(self, scope: Scope, size: int) -> AType:
-        made = types.some_type(self.choices, scope.atoms, size)
-        return made if scope.language.affine else types.plain(made)
+        made = some_type(self.choices, scope.atoms, size)
+        return made if scope.language.affine else plain(made)
 
     def inhabited_type(self, scope: Scope, size: int) -> AType:
         made = self.any_type(scope, min(self.choices.below(4), 1 + size // 4))
@@ -86,7 +100,7 @@ class Terms:
         """The type of some value that needs nothing from the scope."""
         for _ in range(4):
             made = self.any_type(scope, self.choices.between(1, 3))
-            if types.has_value_form(made) and types.can_make(made, ()):
+            if has_value_form(made) and can_make(made, ()):
                 return made
         return UNIT
 
@@ -95,35 +109,35 @@ class Terms:
         choices = self.choices
         other = self.inhabited_type(scope, 0)
         one_shot = scope.is_affine(held) and not self.slips("capture")
-        closure = AArrow(other, A if one_shot else types.some_qualifier(choices), held)
-        name = fresh(choices.pick(types.TYPE_NAMES), free_names(held))
+        closure = AArrow(other, A if one_shot else some_qualifier(choices), held)
+        name = fresh(choices.pick(TYPE_NAMES), free_names(held))
         made = choices.weighted(
             [
                 (2 * choices.emphasis(Ref), Ref(held)),
                 (2 * choices.emphasis(AArrow), closure),
                 (choices.emphasis(Product), Product(held, other)),
                 (choices.emphasis(Product), Product(other, held)),
-                (choices.emphasis(AForall), AForall(name, types.some_qualifier(choices), closure)),
-                (choices.emphasis(AForall), AForall(name, types.some_qualifier(choices), held)),
+                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), closure)),
+                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), held)),
             ]
         )
-        return made if scope.language.affine else types.plain(made)
+        return made if scope.language.affine else plain(made)
 
     def perturbed(self, scope: Scope, type: AType) -> AType:
         """The type with one part changed, or all of it."""
-        part = self.choices.pick(list(types.parts(type)))
-        made: AType = types.replaced(type, part, self.inhabited_type(scope, 4))
-        return made if scope.language.affine else types.plain(made)
+        part = self.choices.pick(list(parts(type)))
+        made: AType = replaced(type, part, self.inhabited_type(scope, 4))
+        return made if scope.language.affine else plain(made)
 
     def can_make(self, scope: Scope, goal: AType) -> bool:
-        return types.can_make(goal, [each.type for each in self.usable(scope)])
+        return can_make(goal, [each.type for each in self.usable(scope)])
 
     # Terms of a given type
 
     def term(self, scope: Scope, goal: AType, size: int) -> Any:
         choices = self.choices
         if self.slips("qualifier", 0.1):
-            goal = types.varied(choices, goal, 0.3)
+            goal = varied(choices, goal, 0.3)
         elif self.slips("confusion", 0.04):
             goal = self.perturbed(scope, goal)
         if size > 0 and (made := self.misstep(scope)):
@@ -167,13 +181,13 @@ class Terms:
         return self.use(self.recent(ready)) if ready else self.obtain(scope, goal, min(size, 2))
 
     def fitting(self, scope: Scope, goal: AType) -> list[Local]:
-        fits = types.is_subtype if scope.language.affine else _is_same
-        fits = types.same_shape if self.slips.pending == "qualifier" else fits
+        fits = is_subtype if scope.language.affine else _is_same
+        fits = same_shape if self.slips.pending == "qualifier" else fits
         return [each for each in self.usable(scope) if fits(each.type, goal)]
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
         """A value of a type with no constructor here, by taking something apart."""
-        sources = [each for each in self.usable(scope) if types.yields(each.type, goal)]
+        sources = [each for each in self.usable(scope) if yields(each.type, goal)]
         if not sources or size < _HOPELESS:
             spent = [each for each in scope.locals if each.type == goal]
             if not spent:
@@ -197,9 +211,7 @@ class Terms:
         confused = taken and self.slips("shadow", 0.8)
         name = self.choices.pick(taken) if confused else fresh(goal.name, taken)
         atom, bound = language.type_variable(name), least(goal.bound)
-        body = self.value(
-            scope.bind_type(atom, bound), types.TYPES.instantiate(goal, atom), size - 1
-        )
+        body = self.value(scope.bind_type(atom, bound), TYPES.instantiate(goal, atom), size - 1)
         return language.type_function(name, bound, body)
 
     def body(self, scope: Scope, goal: AType, size: int) -> Any:
@@ -289,7 +301,7 @@ class Terms:
             (left, first), (right, second) = halves[:: self.choices.pick((1, -1))]
             return Pair(left, right), Product(first, second)
         if self.slips("scope", 0.2):
-            stray = ATypeVar(self.choices.pick(types.TYPE_NAMES))
+            stray = ATypeVar(self.choices.pick(TYPE_NAMES))
             identity = AArrow(stray, U, stray)
             return self.leaf(scope, identity, 0), identity
         return None
@@ -305,7 +317,7 @@ class Terms:
         elif choices.chance(0.5):
             local.spent = False
             holder = self.type_around(scope, local.type)
-            first = (self.leaf(scope, holder, 0), holder) if types.has_value_form(holder) else first
+            first = (self.leaf(scope, holder, 0), holder) if has_value_form(holder) else first
         return self.bind(scope, first, lambda _: self.use(local)), local.type
 
     def eliminate(self, scope: Scope, local: Local, size: int) -> Made:
@@ -317,7 +329,7 @@ class Terms:
         if isinstance(type, AForall):
             argument = self.type_argument(scope, least(type.bound), size)
             term = language.type_application(term, language.written(argument))
-            type = types.TYPES.instantiate(type, argument)
+            type = TYPES.instantiate(type, argument)
             again = not self.choices.chance(0.2)
         elif isinstance(type, AArrow) and self.can_make(scope, type.domain):
             term = language.application(term, self.term(scope, type.domain, _half(size)))
@@ -336,7 +348,7 @@ class Terms:
 
     def type_argument(self, scope: Scope, bound: Usage, size: int) -> AType:
         if self.slips("scope", 0.5):
-            return scope.language.type_variable(self.choices.pick(types.TYPE_NAMES))
+            return scope.language.type_variable(self.choices.pick(TYPE_NAMES))
         to_hand = self.usable(scope)
         if bound is U and scope.language.affine and self.slips("bound", 0.9):
             return next((each.type for each in reversed(to_hand) if each.single), Ref(UNIT))
@@ -360,18 +372,14 @@ class Terms:
         if self.choices.chance(0.65):
             return language.let(name, subject, rest(scope.bind(name, type)))
         if language.affine and self.choices.chance(0.4):
-            other_type = types.varied(self.choices, type, 0.3)
-            type = (
-                other_type
-                if types.is_subtype(type, other_type) or self.slips("qualifier")
-                else type
-            )
+            other_type = varied(self.choices, type, 0.3)
+            type = other_type if is_subtype(type, other_type) or self.slips("qualifier") else type
         function = language.function(name, language.written(type), rest(scope.bind(name, type)))
         return language.application(function, subject)
 
 
 def _is_same(left: AType, right: AType) -> bool:
-    return types.is_subtype(left, right) and types.is_subtype(right, left)
+    return is_subtype(left, right) and is_subtype(right, left)
 
 
 def some_slips(choices: Choices, rate: float) -> list[str]:

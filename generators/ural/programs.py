@@ -133,10 +133,7 @@ class ProgramMaker(ValueMaker):
     def moves(self, scope: Scope) -> list[tuple[float, Move]]:
         emphasis = self.emphasis
         return [
-            (
-                3.0 * emphasis("value"),
-                lambda scope, size, _: self.value(scope, size),
-            ),
+            (3.0 * emphasis("value"), lambda scope, size, _: self.value(scope, size)),
             (5.0 * emphasis("use") if scope.variables else 0.0, self.use),
             (2.0 * emphasis("new"), self.allocate),
             ((3.0 if scope.kinds else 0.7) * emphasis("instance"), self.instance),

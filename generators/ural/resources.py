@@ -6,15 +6,7 @@ from contextlib import suppress
 
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import L, Let, Pair, Pretype, Product, Qualified, Qualifier, Type, U, Var
-from generators.ural.scope import (
-    Made,
-    Scope,
-    Unbuildable,
-    below,
-    copyable,
-    droppable,
-    qualifier_of,
-)
+from generators.ural.scope import Made, Scope, Unbuildable, below, copyable, droppable, qualifier_of
 from generators.ural.types import TypeMaker
 
 Body = Callable[[Scope], Made]
