@@ -18,6 +18,8 @@ from properties.shared.tester import is_accepted
 if TYPE_CHECKING:
     from properties.shared.referee import Referee
 
+_SMALL = 12  # nodes; such a program is cheap to compare, and shows most one-line faults
+
 
 @cache
 def referee(figures: Figures, rules: str, form: Callable[[Any], Any]) -> Referee:
@@ -44,12 +46,12 @@ def agreement(
 ) -> tuple[Property, ...]:
     """The properties `name`, `declarative-steps` and `declarative-printed`."""
 
-    @theorem(name, source, ill_typed_too=True, every=every, kind=DIFFERS)
+    @theorem(name, source, ill_typed_too=True, every=every, always_within=_SMALL, kind=DIFFERS)
     def typing(case: Case) -> None:
         """The checker accepts a program just when the figures do, and at a type that they give."""
         _agree(figures, case, lambda each: each.typing(case))
 
-    @theorem("declarative-steps", every=2 * every, kind=DIFFERS)
+    @theorem("declarative-steps", every=2 * every, always_within=_SMALL, kind=DIFFERS)
     def steps(case: Case) -> None:
         """The evaluator takes just the steps that the figures allow, and stops where they do."""
         _agree(figures, case, lambda each: each.steps(case))

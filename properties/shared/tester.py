@@ -24,6 +24,8 @@ from properties.shared.tally import Tally
 TYPING = "typing"
 """What is unknown when the rules neither accept nor reject a program."""
 
+_THINNEST_SAFETY = 4  # unlike a lemma, a safety property may need a rare program to fail
+
 _ONE_AT_A_TIME = RLock()
 """A property may keep a model of its own as an oracle, and no model can serve two threads."""
 
@@ -141,6 +143,8 @@ class Tester:
     def _takes_its_turn(self, wanted: Property, nodes: int) -> bool:
         # Lemma cases are thinned as they are generated.
         stride = 1 if wanted.about else self.thinning
+        if wanted.kind == UNSAFE:
+            stride = min(stride, _THINNEST_SAFETY)
         if not 0 < nodes <= wanted.always_within:
             stride *= wanted.every
         if stride == 1 or wanted.name in self.named:
