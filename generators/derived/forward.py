@@ -12,6 +12,7 @@ from typing import Any
 
 from calculi.shared.binding import weight
 from calculi.shared.nodes import walk
+from generators.derived.invention import Menu
 from generators.derived.logic import outline
 from generators.derived.places import Places
 from generators.derived.plans import Plan
@@ -23,6 +24,7 @@ from rulefiles.compiler import Machine
 
 _VALUE_SIZES = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 13)
 _ROOMY = 12
+_ALWAYS_GROWS = 12
 
 
 class Forward(Variables):
@@ -31,8 +33,12 @@ class Forward(Variables):
         self.style, self.reaching = STYLES[0], False
         self.next_rule: Plan | None = None
         """If the next goal is to be met by one rule."""
+        self.opened: Made | None = None
+        """A value that was built only to be taken apart again, by a rule for its very form."""
         self.subjects: Counter[object] = Counter()
         """How many programs have been spent on a value of each type."""
+        self.growth: Counter[Socket] = Counter()
+        """How often in a row each has given a larger type, when the aim was to use a term up."""
         self.misfits: set[object] = set()
         """Sockets and the types that they have turned away at once, in this swarm."""
 
@@ -49,7 +55,8 @@ class Forward(Variables):
         if variable is None and self._is_outermost(size) and not self.roles.owes:
             # The order of a value's uses matters only if it has state, and then it takes many.
             size = int(size * (1.7 if self._has_state(start) else 0.8))
-        current, exhausted, go_on = start, False, self._eagerness(places, variable, size)
+        go_on = 1 if start is self.opened else self._eagerness(places, variable, size)
+        current, exhausted = start, False
         while self.draw() < go_on and current.size < size + 4:
             step, socket = self._eliminate(current, places, args, must, may, size)
             if variable and current is start:
@@ -133,8 +140,7 @@ class Forward(Variables):
             return chosen.made, chosen
         if size <= 1:
             return None, None
-        within = (places, *self.roles.within(places, self.runtime))
-        judgements = [each for each in self.roles.judgements(places.family) if each in within]
+        judgements = self.roles.sources(places, self.runtime)
         source = self.choices.pick(judgements) if judgements[1:] and draw() > 0.5 else places
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
         budget = int(size * 0.7) if draw() > 0.93 else budget
@@ -190,11 +196,15 @@ class Forward(Variables):
             len(self.trail),
             [],
         )
+        if current is self.opened:
+            menu = Menu(each for each in menu.weighted if each[1].head)
         for _ in range(min(2 * len(menu.options), 8)):
             socket = self.choose(menu)
             if socket in tried or (not socket.head and (socket, have) in self.misfits):
                 continue
             tried.append(socket)
+            if size <= 1 and self.growth[socket] > _ALWAYS_GROWS and self.draw() < 0.95:
+                continue
             plan, rest, effort = socket.plan, len(socket.plan.goals) - 1, self.effort - 1
             assert plan.places is not None
             self.next_rule = socket.by
@@ -208,8 +218,12 @@ class Forward(Variables):
                 goal, room = self.open_goal(plan.places), current.size + 1 + rest + more
                 found = self.apply(plan, goal, 0, may, room, socket.at, current)
                 enough = size > 1 or len(menu.options) == 1 or socket.uses_up
-                if found and (enough or _shrinks(have, found.type, rest)):
+                if found and enough:
                     return found, socket
+                if found and _shrinks(have, found.type, rest):
+                    self.growth[socket] = -_ALWAYS_GROWS
+                    return found, socket
+                self.growth[socket] += found is not None
             self.next_rule = None
             if not found and not socket.head and self.effort == effort and not socket.passes:
                 self.misfits.add((socket, have))

@@ -145,6 +145,13 @@ class Plan:
         for side in (each for each in self.sides if each.premise.kind == "holds"):
             own = {each for each in side.metas if each.sort.kind != "environment"}
             side.waits = bool(own & effects) or (bool(own) and own <= worked_out)
+        for side in (each for each in self.sides if each.premise.kind == "="):
+            pattern, call = side.premise.args
+            if pattern.kind == "con" and call.kind == "call" and effects.intersection(metas(call)):
+                side.waits = True
+                # Only the version for the length that comes out will apply, and that is mostly one.
+                for each in (part for part in pattern.walk() if part.kind == "seq"):
+                    self.weight *= 2 if len(each.args) == 1 else 0.1
 
     def _is_runtime(self, subject: Tree) -> bool:
         lone = [

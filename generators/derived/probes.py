@@ -17,13 +17,15 @@ from generators.shared.choices import Choices, DeadEnd
 from rulefiles.compiler import Machine
 from rulefiles.explanation import judgement_of
 from rulefiles.grammar import classes_of
-from rulefiles.trees import Sort
+from rulefiles.trees import Relation, Sort
 
 _SIZES = (4, 7, 10, 14, 20)
 _MOST_TERMS = 12
 
 
 class Planting(Strategy):
+    keenness = 0.7
+
     def __init__(self, machine: Machine) -> None:
         self._terms: list[Made] = []
         self._types: list[Node] = []
@@ -34,14 +36,15 @@ class Planting(Strategy):
         self._places = {judgement_of(e): self.planner.places(e) for e in grammar.relations}
         self._subject_planted: Node | None = None
 
-    def around(self, choices: Choices, subject: Node) -> Node:
+    def around(self, choices: Choices, subject: Node, wanted: Relation) -> Node:
+        """`wanted` is the line of the `program` declaration that is to hold."""
         program = self.planner.definition.program
         if program is None:
             raise DeadEnd
         if subject is not self._subject_planted:
             self._plant(subject, program)
         room = choices.pick(_SIZES) + max((each.size for each in self._terms), default=0)
-        found = self.instance(program.typed, choices, room, runtime=False)
+        found = self.instance(wanted, choices, room, runtime=False)
         if found is None:
             raise DeadEnd
         made: Node = found[0]

@@ -41,7 +41,10 @@ class Derived:
         if not hasattr(self._own, "planting"):
             self._own.planting = Planting(Machine(self.compiler))
         planting: Planting = self._own.planting
-        return planting.around(choices, case)
+        program = self.compiler.definition.program
+        if program is None:
+            raise DeadEnd
+        return planting.around(choices, case, self._runnable or program.typed)
 
     def simpler(self) -> Callable[[Any], Iterable[Node]]:
         return Simpler(self._strategy)

@@ -67,6 +67,7 @@ class Roles:
         self.barren, self.widenings = cache(self._barren), cache(self._widenings)
         self.within, self.wholes = cache(self._within), cache(self._wholes)
         self._adapters, self.must_use = cache(self._all_adapters), lru_cache(4096)(self._must_use)
+        self.sources = cache(self._sources)
         self.eliminators, self.binders = cache(self._eliminators), cache(self._binders)
 
     @cached_property
@@ -294,7 +295,7 @@ class Roles:
         """Those that make a term of one judgement into one of another, as `return` does."""
         found = (
             each
-            for each in self._fitting(source, None)
+            for each in self.fitting(source, None)
             if not each.eliminates and not each.plan.goals[1:]
         )
         return Menu((each.plan.weight, each) for each in found if each.plan.places is not source)
@@ -302,11 +303,11 @@ class Roles:
     def _appliers(self, places: Places) -> Menu[Socket]:
         """Those that take apart a constant, such as `cons`, and may then have any type."""
         leaves = self.rules(places, (), None, False).leaves.options
-        heads = {each.head(places.main) for each in leaves}
+        types = [e.conclusion.args[places.main or 0] for e in leaves if e.head(places.main)]
         found = (
             e
             for e in self._sockets(places.family)
-            if e.head and e.head in heads and e.head.shape.parts
+            if e.head and e.head.shape.parts and any(_overlap(_taken(e), each) for each in types)
         )
         return Menu(
             (1, e)
@@ -314,7 +315,7 @@ class Roles:
             if e.plan.places is places and not e.passes and not e.plan.head(places.main)
         )
 
-    def _fitting(self, source: Places, outline: Any) -> list[Socket]:
+    def fitting(self, source: Places, outline: Any) -> list[Socket]:
         goals = ((each, each.plan.goals[each.at]) for each in self._sockets(source.family))
         own = (
             (each, goal.premise.args[source.main or 0])
@@ -326,15 +327,21 @@ class Roles:
         ]
 
     def _eliminators(self, source: Places, outline: Any) -> Menu[Socket]:
-        direct = (each for each in self._fitting(source, outline) if each.eliminates)
+        direct = (each for each in self.fitting(source, outline) if each.eliminates)
         adapted = (each for each, form in self._adapters(source) if outline and fits(form, outline))
         return Menu((each.plan.weight, each) for each in (*direct, *adapted))
+
+    def _sources(self, places: Places, runtime: bool) -> list[Places]:
+        """The judgements whose terms this one's can go forwards from."""
+        within, sockets = self.within(places, runtime), self._sockets(places.family)
+        taken = {each.plan.goals[each.at].places for each in sockets}.intersection(within)
+        return [each for each in self.judgements(places.family) if each is places or each in taken]
 
     def _all_adapters(self, source: Places) -> list[tuple[Socket, Tree]]:
         """Where an elimination is a function, as `uncurry f` is, a term comes apart by being its
         argument. Each such socket, with the form of type that it takes."""
         found = []
-        for socket in (each for each in self._fitting(source, None) if len(each.plan.goals) == 2):
+        for socket in (each for each in self.fitting(source, None) if len(each.plan.goals) == 2):
             own, other = (socket.plan.goals[at] for at in (socket.at, 1 - socket.at))
             taken, wanted = (e.premise.args[e.places.main or 0] for e in (own, other))
             if not socket.passes or wanted.kind != "con" or other.places is not source:
@@ -349,7 +356,7 @@ class Roles:
 
     def _binders(self, source: Places, target: Places) -> Menu[Socket]:
         """Those that take any term, and go on to a goal of the judgement `target`."""
-        found = [e for e in self._fitting(source, None) if e.passes and e.plan.places is target]
+        found = [e for e in self.fitting(source, None) if e.passes and e.plan.places is target]
         return Menu((each.plan.weight, each) for each in [*filter(self._names_it, found)] or found)
 
     def _names_it(self, socket: Socket) -> bool:
@@ -373,6 +380,18 @@ class Roles:
             ):
                 return True
         return False
+
+
+def _taken(socket: Socket) -> Tree:
+    goal = socket.plan.goals[socket.at]
+    return goal.premise.args[goal.places.main or 0]
+
+
+def _overlap(one: Tree, other: Tree) -> bool:
+    """Whether two patterns have the same form wherever both have one."""
+    if one.kind != "con" or other.kind != "con":
+        return True
+    return one.head is other.head and all(map(_overlap, one.args, other.args))
 
 
 def _facing(part: Tree, whole: Tree, other: Tree) -> Tree | None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from calculi.shared.binding import free, weight
-from generators.derived.forward import Forward
+from generators.derived.control import Control
 from generators.derived.invention import Menu
 from generators.derived.logic import Unknown, head_of, outline, resolved, shallow
 from generators.derived.places import Places
@@ -29,10 +29,11 @@ _SMALLEST = -7
 _PER_OBLIGATION = 6
 _CLEAR_OF_OTHERS = 50
 _TRIES_AT_A_UNIT = 30
+_LEAST_FOR_CONTROL = 6
 _OPEN = frozenset((list, Unknown))
 
 
-class Strategy(Forward):
+class Strategy(Control):
     def __init__(self, machine: Machine, *, with_units: bool = True) -> None:
         super().__init__(machine)
         self.small_sorts, self.extremes, self.inert = self.roles.kinds_of_type()
@@ -44,6 +45,8 @@ class Strategy(Forward):
         """Whether to make up only types whose variables need not be used."""
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
+        self.refused: tuple[Any, list[tuple[Plan, int]]] = None, []
+        """The latest goal, and the rules that have failed it at once."""
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
         if with_units and self.roles.without_constants():
@@ -67,7 +70,7 @@ class Strategy(Forward):
     def _reset(self, choices: Choices, size: int, runtime: bool) -> None:
         self.style = choices.for_swarm(Style, lambda: choices.pick(STYLES))
         if choices is not self.choices:
-            self.yields, self.subjects = {}, Counter()
+            self.yields, self.subjects, self.growth = {}, Counter(), Counter()
             self.stocks = {each: Stock(choices.draw) for each in (False, True)}
         self.begin(choices, runtime, self.style.even)
         self.context, self.depth, self.effort = Context(), 0, 120 + 14 * size
@@ -75,6 +78,7 @@ class Strategy(Forward):
         self.vary, self.reaching, self.direct, self.spine, self.stale = False, False, False, 0, None
         self.frugal, self.next_rule = False, None
         self.misfits = choices.for_swarm(Socket, set)
+        self.plan_control(size > _LEAST_FOR_CONTROL and not runtime)
 
     def instance(
         self, relation: Relation, choices: Choices, size: int, runtime: bool
@@ -189,6 +193,8 @@ class Strategy(Forward):
         if places not in self.roles.within(places, True):  # a program, or a declaration
             menu = self.roles.wholes(places)
             return self._backward(menu, places, args, must, may, size, True)
+        if self.delimited and not form and (found := self.operator(places, args, must, may)):
+            return found
         if rules.delegations.options and (not rules.reachable or draw() < 0.5):
             return self._backward(rules.delegations, places, args, must, may, size, direct)
         may_widen = rules.widenings.options and head and not (direct and size > 1)
@@ -204,7 +210,7 @@ class Strategy(Forward):
             return self._backward(rules.abstractions, places, args, must, may, size)
         if values.options and draw() < (0.95 if direct else 0.15 if size < 6 else 0.01):
             return self._backward(values, places, args, must, may, room, direct)
-        if size > 7 and rules.enclosers.options and draw() < 0.2:
+        if size > 7 and rules.enclosers.options and not self.keen and draw() < 0.2:
             return self._backward(rules.enclosers, places, args, must, may, size, True)
         if form or draw() > self.style.forward * (1 if size > 5 else 0.85):
             menu = rules.with_goals if rules.with_goals.options else rules.leaves
@@ -278,8 +284,15 @@ class Strategy(Forward):
         direct: bool = False,
     ) -> Made | None:
         mark, effort, subject = len(self.trail), self.effort, args[places.subject]
+        if self.refused[0] is not args:
+            self.refused = args, []
+        refused = self.refused[1]
         for _ in range(min(4, 2 * len(menu.options) - 1)):
             plan = self.choose(menu)
+            if self.operators and self.is_out_of_place(plan, places, args) and self.draw() < 0.9:
+                continue
+            if (plan, must) in refused:
+                continue
             if type(subject) is Unknown:
                 self.shape(subject, plan.head(places.subject))
             reordered = len(plan.orders) > 2 and self.draw() > 0.5
@@ -290,6 +303,8 @@ class Strategy(Forward):
             if found or self.effort < effort:  # only a rule that failed at once is worth replacing
                 return found
             self.undo(mark)
+            if must:  # most likely it cannot use what is due, and chance has no part in that
+                refused.append((plan, must))
         return None
 
     def _applied(self, places: Places, args: list[Any], may: int, most: int) -> Made | None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -18,12 +19,35 @@ from rulefiles.model import RuleModel, states_of
 from rulefiles.modes import inputs
 from rulefiles.runs import term_place
 from rulefiles.statements import theorem_text
-from rulefiles.trees import Tree, meta
+from rulefiles.trees import Relation, Sort, Tree, meta
 
 FUEL = 100
 """The steps that a generated program may take."""
 
 _MOST_STATES = 25  # of a run with no more fuel than that
+
+
+class _NotFinal(Violation):
+    """All leaks end alike, so they are told apart by the step at which the type is lost."""
+
+    def __init__(self, model: RuleModel, run: Any) -> None:
+        why = run.stuck_because
+        super().__init__(why.template, *why.values, step=run.length, run=run)
+        self._model, self._run = model, run
+        del self.cause  # a shrinker never asks, and it takes a typing of each state
+
+    @cached_property
+    def cause(self) -> str:  # type: ignore[override]
+        definition, run = self._model.definition, self._run
+        for about in (each for each in definition.theorems if _keeps_type(definition, each)):
+            places = _places_in_state(definition, about)
+            for taken, state in enumerate(states_of(run)[:-1] if places else ()):
+                try:
+                    with suppress(Undecided):
+                        _holds(about, self._model, [state[at] for at in places or ()])
+                except Violation:
+                    return f"not final, after {run.steps[taken].rule}"
+        return "not final"
 
 
 @theorem("safety", kind=UNSAFE)
@@ -36,8 +60,9 @@ def safety(case: Case) -> None:
         undecided |= run.outcome == UNKNOWN
         if run.outcome == STUCK:
             why = run.stuck_because
-            form = getattr(run.stuck_at, "production", "a name")
-            cause = f"stuck at {form}" if why.values[0] is run.stuck_at else "not final"
+            if why.values[0] is not run.stuck_at:
+                raise _NotFinal(case.model, run)
+            cause = f"stuck at {getattr(run.stuck_at, 'production', 'a name')}"
             raise Violation(why.template, *why.values, cause=cause, step=run.length, run=run)
     if undecided:
         raise Undecided("the search for a step ended with neither a step nor a refusal")
@@ -48,12 +73,15 @@ def stated(definition: Definition, about: Theorem, query: type[Query]) -> Proper
     statement, places = theorem_text(definition, about), _places_in_state(definition, about)
     if places is None:
         return Property(about.name, statement, partial(_of_query, about), about=query)
-    steps = any(_is_step(part) for each in about.above for part in each.walk())
-    typing = any(_is_typing(definition, part) for each in about.below for part in each.walk())
-    kind = UNSAFE if steps and typing else LEMMA
+    kind = UNSAFE if _keeps_type(definition, about) else LEMMA
     return Property(
         about.name, statement, partial(_of_states, about, places), ill_typed_too=True, kind=kind
     )
+
+
+def _keeps_type(definition: Definition, about: Theorem) -> bool:
+    steps = any(_is_step(part) for each in about.above for part in each.walk())
+    return steps and any(_is_typing(definition, e) for each in about.below for e in each.walk())
 
 
 def _is_step(premise: Tree) -> bool:
@@ -65,12 +93,27 @@ def _is_typing(definition: Definition, premise: Tree) -> bool:
     program, step = definition.program, definition.grammar.reduction
     if program is None or premise.kind != "holds":
         return False
-    if any(each.head is premise.head for each in definition.rules[program.typed][0].premises[:1]):
+    typing = [each.head for each in definition.rules[program.typed][0].premises[:1]]
+    if premise.head in typing or _rests_on(definition, premise.head, typing, program.sort):
         return True
     sorts = {each.base for each in premise.head.sorts}
     state = {each.base for each in step.sorts} if step else set()
     types = {program.typed.sorts[at].base for at in program.typed.outs}
     return bool(state and types) and premise.head is not step and state | types <= sorts
+
+
+def _rests_on(definition: Definition, relation: Relation, typing: list[Any], sort: Sort) -> bool:
+    """Whether each of its rules types its whole term, as one for checking against a bound does."""
+    rules = definition.rules.get(relation, ()) if relation.kind == "judgement" else ()
+    return bool(rules) and all(
+        any(
+            term.kind == "meta" and term.head.sort is sort and term in each.args
+            for term in rule.conclusion.args
+            for each in rule.premises
+            if each.kind == "holds" and each.head in typing
+        )
+        for rule in rules
+    )
 
 
 def _places_in_state(definition: Definition, about: Theorem) -> list[int] | None:

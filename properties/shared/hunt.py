@@ -91,14 +91,17 @@ def smallest(
         return stop() or enough()
 
     if best.property.kind == UNSAFE and not best.known:
-        best = _rebuilt(tester, best, seed, stop, over)
+        # A rule file names no errata, so only its cause keeps a rare fault from a common one.
+        best = _rebuilt(tester, best, seed, same_cause and bool(tester.calculus.derive), stop, over)
     best = least(tester, best, seed, second_look, same_cause, over)
     plain = plainly_named(best.case.subject)
     again = plain is not best.case.subject and tester.retry(plain, best.property, best.case.fuel)
     return replace(minimise(tester, again, effort=0) if again else best, shrunk=finished)
 
 
-def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop, enough: Stop) -> Failure:
+def _rebuilt(
+    tester: Tester, best: Failure, seed: int | str, same_cause: bool, stop: Stop, enough: Stop
+) -> Failure:
     """Shrinking stalls where every cut breaks a type. New programs around its parts do not."""
     judge, left = safety_of(tester), _IN_VAIN
 
@@ -107,7 +110,8 @@ def _rebuilt(tester: Tester, best: Failure, seed: int | str, stop: Stop, enough:
         if other and not other.excused:
             shrunk, left = minimise(tester, other, 400, stop), left - 1
             smaller = size(shrunk.case.subject) < size(best.case.subject)
-            if smaller and shrunk.erratum == best.erratum:
+            strays = same_cause and shrunk.violation.cause != best.violation.cause
+            if smaller and shrunk.erratum == best.erratum and not strays:
                 best, left = shrunk, _IN_VAIN
 
     # One way of going wrong may need less of the program than another.
