@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from rulefiles.ladder import Ladder, Names
-from rulefiles.ladder import listed as listed
+from rulefiles.ladder import Ladder, Names, listed
 from rulefiles.modes import COMPUTED
 from rulefiles.trees import Meta, Sort, Tree, holes, meta, metas
 

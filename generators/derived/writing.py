@@ -14,7 +14,7 @@ from generators.derived.logic import Unknown, made, resolved
 from generators.derived.plans import Plan, Planner
 from generators.derived.scopes import Context, Made, Use
 from rulefiles.environments import Pool
-from rulefiles.matching import listed
+from rulefiles.ladder import listed
 from rulefiles.terms import in_use
 from rulefiles.trees import Meta, Sort, Tree, meta, metas
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.queries import HasKind, HasType
-from properties.shared.lemmas import assuming as assuming
 
 
 def context_of(model: LambdaMs, kinds: Iterable[HasKind]) -> Context:

@@ -12,9 +12,10 @@ from calculi.lambda_ms.reduction import value_in
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Term
-from properties.lambda_ms.contexts import assuming, context_of
+from properties.lambda_ms.contexts import context_of
 from properties.shared.agreement import agreement, agreement_on, referee
 from properties.shared.figures import Figures
+from properties.shared.lemmas import assuming
 from properties.shared.property import Case, Discard
 
 _CLOSURE = t.Lam("u", t.UNIT, t.Var("x"))
