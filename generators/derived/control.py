@@ -192,17 +192,21 @@ def _goal_for(plan: Plan, places: Places, operand: int) -> int | None:
 
 def _captures(definition: Definition) -> Iterator[tuple[type, tuple[type, int] | None]]:
     """The class of each operator; and that of its delimiter, with the operand that holds it."""
-    step = definition.grammar.reduction
+    step, keeps = definition.grammar.reduction, dict[type, bool]()
     for rule in definition.rules[step] if step else ():
         built = (*outputs(rule.conclusion), *(each for each in rule.premises if each.kind == "="))
         after = [part for each in built for part in each.walk()]
         for before in inputs(rule.conclusion):
-            if _is_filled(before) and after.count(before.args[0]) != 1:
-                yield _core(before.args[1]), None
+            if _is_filled(before):
+                form = _core(before.args[1])
+                keeps[form] = keeps.get(form, False) or after.count(before.args[0]) == 1
             for outer in (each for each in before.walk() if each.kind == "con"):
                 for at, each in enumerate(outer.args):
                     if _is_filled(each):
                         yield _core(each.args[1]), (outer.head.cls, at)
+    # A form that only sometimes aborts, as `head` does, is no operator.
+    forms = (each for each in definition.grammar.productions if "runtime" not in each.marks)
+    yield from ((each.cls, None) for each in forms if each.cls and keeps.get(each.cls) is False)
 
 
 def _is_filled(tree: Tree) -> bool:

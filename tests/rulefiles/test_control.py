@@ -25,6 +25,11 @@ def test_operators_are_read_off_the_steps(root, name, operators):
     assert {each.production.words[0] for each in found} == operators
 
 
+def test_a_form_that_only_sometimes_aborts_is_no_operator(root):
+    calculus = qualcheck.load_rule_file(root / "benchmarks/rules/redex/stlc.rules")
+    assert not Strategy(calculus.model().machine).operators
+
+
 @pytest.mark.parametrize(("effect", "step"), [("answer", "Shift"), ("exn", "Handle")])
 def test_a_step_that_takes_a_context_is_often_reached(root, effect, step):
     calculus = control(root, effect)
