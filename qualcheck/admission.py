@@ -11,6 +11,7 @@ from properties.shared.tester import Failure, Tester
 from qualcheck.rule_files import load_kept
 from reports.excerpts import clipped
 from reports.proofs import failing_path
+from rulefiles.explanation import NO_RULE
 
 _LONGEST = 200
 
@@ -55,6 +56,8 @@ def _refusal(reference: Calculus, text: str) -> str:
     path = [step for each in derived.derivations[-1:] for step in failing_path(each)]
     uses = [(step.rule, e) for step in path for e in step.arguments[::-1] if isinstance(e, Term)]
     rule, term = uses[-1] if uses else (why.rule, None)
+    if rule == NO_RULE:  # the file adds the form, so the reference has no view of it
+        return ""
     on = f" on {clipped(show(term), _LONGEST)}" if term else ""
     while why.cause:
         why = why.cause

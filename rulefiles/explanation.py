@@ -22,6 +22,9 @@ _CROSSED = {
 }
 _LONGEST_CHAIN = 12
 
+NO_RULE = "no rule"
+"""What a refusal names, if no rule has a conclusion of the right form."""
+
 
 def judgement_of(relation: Relation) -> Judgement:
     known = vars(relation).get("judgement")
@@ -116,7 +119,7 @@ class Refusal(list[Any]):
         premises = attempt.proofs if attempt else ()
         premises += () if inner is None else (inner.derivation(),)
         places = tuple("?" if each is None else each for each in self.places)
-        name = attempt.rule.name if attempt else "no rule"
+        name = attempt.rule.name if attempt else NO_RULE
         return Derivation(name, judgement_of(self.relation), places, None, premises, failed=True)
 
     def rejection(self) -> Rejection:

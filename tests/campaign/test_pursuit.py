@@ -15,6 +15,7 @@ from properties.shared.minimise import minimise
 from properties.shared.pursuit import Surroundings, pursue, safety_of
 from properties.shared.search import search, subjects
 from properties.shared.tester import Tester
+from qualcheck.admission import admission
 from qualcheck.registry import calculus_names, load_calculus
 from qualcheck.rulesets import make_tester, premises_of
 
@@ -118,3 +119,11 @@ def test_a_needless_premise_is_shown_with_its_reason(cli):
 def test_every_reason_is_of_a_premise(name):
     calculus = load_calculus(name)
     assert not calculus.needless or set(calculus.needless) <= set(premises_of(calculus))
+
+
+def test_no_rule_is_blamed_for_a_form_that_the_extended_file_leaves_open(root):
+    tester = make_tester(str(root / "calculi/ural_control/answer-printed.rules"))
+    calculus = tester.calculus
+    program = calculus.syntax.parse("new^L (Fun^A (a : type) => shift (x : R (a -> a)) => x)")
+    failure = tester.verify(calculus.case(tester.model, program))
+    assert failure.property.kind == "unsafe" and admission(tester, failure) == ""
