@@ -65,3 +65,19 @@ def test_derived_programs_are_well_typed_and_apply_their_eliminators():
         seen.update({"typed", *(e.rule for e in case.run.steps)} if is_accepted(case) else ())
     assert seen["typed"] >= 50
     assert seen["LetPair"] >= 5 and seen["CaseL"] + seen["CaseR"] >= 5
+
+
+@pytest.mark.parametrize(
+    ("name", "body"),
+    [
+        ("ural-shift", "(fun^U (z : U 1) {q, U} => z) ()^U"),
+        ("ural-answer", "(fun^U (z : U 1) {q, U | U 1 ~> U 1} => z) ()^U"),
+        ("ural-answer", "shift (k : U (U 1 -> U (U 1 -{q, U | U 1 ~> U 1}> U 1))) => ()^U"),
+    ],
+)
+def test_a_variable_that_the_quotient_absorbs_does_not_escape(name, body):
+    calculus = load_calculus(name)
+    for each in (calculus, load_rule_file(calculus.figures.paths["repaired"])):
+        assert is_accepted(
+            each.case(each.model(), each.syntax.parse(f"Fun^U (q : qual) => {body}"))
+        )
