@@ -13,8 +13,8 @@ from qualcheck import load_rule_file, scaffold
 PREMISE = "every x' : t in G has t reusable\n"
 
 
-def run_pytest(folder):
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:xdist"]
+def run_pytest(folder, *options):
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:xdist", *options]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
@@ -36,7 +36,9 @@ def test_the_projects_tests_pass_until_a_rule_is_broken(cli, tmp_path):
     assert sound.returncode == 0 and "5 passed" in sound.stdout, sound.stdout
     rules = tmp_path / "mine/mine.rules"
     rules.write_text(rules.read_text().replace(PREMISE, ""))
-    broken = run_pytest(tmp_path / "mine").stdout
+    # One program in 600 shows this fault, which is too few for the quick profile.
+    longer = ["--hypothesis-profile", "nightly", "--hypothesis-seed", "0"]
+    broken = run_pytest(tmp_path / "mine", *longer).stdout
     assert "FAILED test_mine.py::test_property[mine-safety]" in broken
     assert "FAILED test_mine.py::test_a_misused_ticket_is_rejected[captured by a fun]" in broken
 

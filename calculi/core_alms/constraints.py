@@ -134,8 +134,14 @@ class State:
             self.lower(free_names(type), self.levels[name])
 
     def lower(self, names: Iterable[str], level: int) -> None:
-        for name in names:
-            self.levels[name] = min(self.levels[name], level)
+        """Of these variables, and of those that θ puts for them."""
+        pending = list(names)
+        while pending:
+            name = pending.pop()
+            if self.levels[name] > level:
+                self.levels[name] = level
+                if name in self.substitution:
+                    pending += free_names(self.substitution[name])
 
     def is_local(self, name: str) -> bool:
         """α ∉ FTV(θΓ), for the `let` that is being generalised."""

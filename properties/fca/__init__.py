@@ -73,7 +73,7 @@ CALCULUS = Calculus(
     probe=FcaProbes.around,
     grammar=GRAMMAR,
     entails=entails,
-    size=22,
+    size=26,
     fuel=100,
     thinning=16,
 )

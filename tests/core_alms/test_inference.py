@@ -52,6 +52,7 @@ def test_the_sat_phase_settles_a_disjunction(alms):
         ("fun x y -> (x [y], y [x], if true then x else y)", "CT-Expand.occurs-check", None),
         ("let r = aref 0 in let rec f x = delete r in f", "CA-LetRec-Alg.unlimited", 29),
         ("fun x -> let f (y : `a) = if true then x else y in f", "CA-Let-Alg.general", 10),
+        ("fun x -> let f (y : `a) = if true then aref y else x in f", "CA-Let-Alg.general", 10),
         ("type `a t : U = K of `a", "D-Type.declared-kind", 1),
         ("type +`a t = K of `a -> int", "D-Type.variance", 1),
         ("type -`a t : `a", "D-Type.monotone", 1),
