@@ -30,7 +30,7 @@ build/lowest/.ready: pyproject.toml
 
 .venv/.product: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[parallel]'
+	QUALCHECK_INTERPRETED=1 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[parallel]'
 	touch $@
 
 .venv/.tools: .venv/.product
