@@ -25,6 +25,11 @@ def absolute_path(path: str | os.PathLike[str]) -> str:
     return os.path.realpath(os.path.expanduser(path))
 
 
+def in_package(path: str) -> tuple[str, ...]:
+    """What a shipped file is known by, since a kept copy has the path that the package had then."""
+    return Path(path).parts[-3:]
+
+
 def load_rule_file(path: str | os.PathLike[str]) -> Calculus:
     """The calculus that a rule file defines. Raises `InputError` for a mistake in the file."""
     if "\0" in os.fspath(path):
@@ -53,9 +58,7 @@ def load_kept(path: str, kept: Mapping[str, str] | None, shown: str = "") -> Cal
         if not re.fullmatch(r"[\w-]+", name):
             return None
         found = shipped_rules(name)
-        # A copy was kept under the path that the package had then.
-        ending = Path(found).parts[-3:]
-        return next((each for each in kept or () if Path(each).parts[-3:] == ending), found)
+        return next((each for each in kept or () if in_package(each) == in_package(found)), found)
 
     def current(calculus: Calculus) -> bool:
         try:

@@ -13,7 +13,7 @@ from calculi.shared.variants import combine, without_premise
 from properties.shared.calculus import Calculus
 from properties.shared.tester import Tester
 from qualcheck.registry import calculus_names, load_calculus, unknown
-from qualcheck.rule_files import is_rule_file, load_rule_file
+from qualcheck.rule_files import in_package, is_rule_file, load_rule_file
 from qualcheck.userfiles import load_module, split_path
 
 _FORMS = (
@@ -69,12 +69,12 @@ def _variant_of(base: Calculus, variant: Calculus) -> Calculus:
 def _nearest_shipped(variant: Calculus) -> str | None:
     """The calculus whose figures a rule file is, or most directly extends."""
     shipped = {
-        Path(path).parts[-3:]: name
+        in_package(path): name
         for name in calculus_names()
         if (figures := load_calculus(name).figures)
         for path in figures.paths.values()
     }
-    return next(filter(None, (shipped.get(Path(e).parts[-3:]) for e in variant.files)), None)
+    return next(filter(None, (shipped.get(in_package(e)) for e in variant.files)), None)
 
 
 def load_rules(calculus: Calculus, rules: str) -> type[Model]:

@@ -54,8 +54,6 @@ class Transcriber:
         self._words = lru_cache(_REMEMBERED)(self._words_of)
         self._readings = lru_cache(_REMEMBERED)(self._readings_of)
         self._built: Built = {}
-        self.parsed_whole = 0
-        """How often the quick way failed."""
 
     def read(self, subject: Node, sort: Sort) -> Any:
         """Raises `InputError` if the rule file's grammar has no such term."""
@@ -63,7 +61,6 @@ class Transcriber:
         try:
             tree = self._tree(phrase, sort)
         except KeyError:
-            self.parsed_whole += 1
             return self.syntax.parse_term(sort, render(subject, self.form, None))
         if len(self._built) > _REMEMBERED:
             self._built.clear()
