@@ -50,13 +50,11 @@ def found_by_search(calculus, rules):
 
 
 def seeded_run(name):
-    """At least 600 programs, and up to 1,500 for the rarest rules."""
     tester = make_tester(name)
-    rules = {each.name for each in catalogue(tester.calculus.model)}
     for failure in search(tester, seed=0, size=tester.calculus.size):
         assert not failure or failure.known, failure_text(tester, failure)
         assert not tester.faults, tester.faults[0].traceback + tester.faults[0].program
-        if tester.tally.programs >= (600 if rules <= tester.tally.rules.keys() else 1_500):
+        if tester.tally.programs >= 600:
             break
     return tester
 

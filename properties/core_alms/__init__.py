@@ -57,5 +57,4 @@ CALCULUS = Calculus(
     translate=bridge.translate,
     size=15,
     fuel=40,
-    thinning=8,
 )
