@@ -17,3 +17,7 @@ cdef _replace(dict replacements, incoming, held, Py_ssize_t depth)
 cdef NodeBase _clear_binders(NodeBase tree, incoming, dict replacements, Py_ssize_t depth)
 @cython.locals(one=NodeBase, other=NodeBase, shape=Shape)
 cdef bint _alike(left, right, dict lefts, dict rights, level, Py_ssize_t depth) except -1
+@cython.locals(tree=NodeBase, shape=Shape, old=tuple, index=Py_ssize_t, inner=dict)
+cdef _respelt(held, dict spelt, spellings, pick, Py_ssize_t depth)
+@cython.locals(shape=Shape, binder=Binder, index=Py_ssize_t)
+cdef dict _spell_binders(NodeBase tree, list values, dict spelt, spellings, pick)

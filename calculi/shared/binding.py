@@ -1,6 +1,7 @@
 """Free names, size, substitution and α-equivalence, for any tree of nodes."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
+from operator import is_
 from typing import Any
 
 from calculi.shared.nodes import Binder, N, Name, Node, NodeBase, Variable, nodes_in, updated
@@ -136,6 +137,72 @@ def _clear_binders(
             single = isinstance(getattr(tree, binder.field), str)
             tree = updated(tree, **scope, **{binder.field: new if single else tuple(names)})
     return tree
+
+
+def respelt(
+    tree: N, spellings: Mapping[type, Sequence[str]], pick: Callable[[list[str]], str]
+) -> N:
+    """An α-variant, in which each binder takes one of its spellings that would not capture."""
+    result: N = _respelt(tree, {}, spellings, pick, 0)
+    return result
+
+
+def _respelt(held: Any, spelt: dict[Name, str], spellings: Any, pick: Any, depth: int) -> Any:
+    if not isinstance(held, NodeBase):
+        if isinstance(held, tuple):
+            items = tuple([_respelt(each, spelt, spellings, pick, depth) for each in held])
+            return held if all(map(is_, items, held)) else items
+        return held
+    tree: Any = held
+    shape, old, depth = tree._form(), tree._fields(), tree._deeper(depth)
+    values: Any = None
+    chosen: Any = None
+    if shape.is_variable and (found := spelt.get((type(tree), tree.name))) is not None:
+        values = list(old)
+        values[shape.fields.index("name")] = found
+    if shape.binders:
+        values = values or list(old)
+        chosen = _spell_binders(tree, values, spelt, spellings, pick)
+    for index, _, binders in shape.parts:
+        inner = spelt
+        if binders:
+            inner = spelt.copy()
+            for binder in binders:
+                inner.update(chosen[binder])
+        made = _respelt(old[index], inner, spellings, pick, depth)
+        if made is not old[index]:
+            values = values or list(old)
+            values[index] = made
+    return tree._remade(tuple(values)) if values else tree
+
+
+def _spell_binders(
+    tree: Node, values: list[Any], spelt: dict[Name, str], spellings: Any, pick: Any
+) -> dict[Binder, dict[Name, str]]:
+    """Put new names among a node's `values`, and give each binder's renaming."""
+    shape, chosen = tree._form(), {}
+    siblings = [name for _, name in tree._bound(shape.binders)]
+    for binder in shape.binders:
+        needed = []
+        for index, _, binders in shape.parts:
+            if binder in binders:
+                bound = tree._bound(binders)
+                for each in nodes_in(values[index]):
+                    for name in free(each):
+                        if name[0] in binder.sorts and name not in bound:
+                            needed.append(spelt.get(name, name[1]))
+        at, names = shape.fields.index(binder.field), []
+        renaming: dict[Name, str] = {}
+        for old in binder.names(tree):
+            taken = needed + siblings
+            options = [each for each in spellings[binder.sorts[0]] if each not in taken]
+            new = pick(options) if options else fresh(old, taken) if old in needed else old
+            names.append(new)
+            for sort in binder.sorts:
+                siblings[siblings.index(old)] = renaming[sort, old] = new
+        values[at] = names[0] if isinstance(values[at], str) else tuple(names)
+        chosen[binder] = renaming
+    return chosen
 
 
 def alpha_equal(left: Node, right: Node) -> bool:

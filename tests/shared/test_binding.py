@@ -7,6 +7,7 @@ from calculi.shared.binding import alpha_equal, free_names, fresh, graft, rename
 from calculi.shared.nodes import Node, Term, Variable, binds, node
 from generators.shared.choices import exhaust, seeded
 from generators.shared.grammar import Grammar
+from generators.shared.spelling import respell
 
 
 @node
@@ -125,3 +126,14 @@ def test_enumeration_gives_each_closed_lambda_term_once():
     assert (
         [len(set(each)) for each in made] == list(map(len, made)) == [0, 1, 2, 4, 13, 42, 139, 506]
     )
+
+
+@pytest.mark.parametrize("spellings", ["x", "xy", "abc"])
+def test_respelling_captures_nothing(spellings):
+    choices, changed = seeded(4), 0
+    for _ in range(400):
+        term = random_term(choices, 5)
+        respelt = respell(choices, term, {Var: spellings})
+        assert nameless(respelt) == nameless(term)
+        changed += respelt != term
+    assert changed > 100
