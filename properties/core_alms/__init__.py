@@ -56,5 +56,6 @@ CALCULUS = Calculus(
     entails=theorems.entails,
     translate=bridge.translate,
     size=15,
+    typos=True,
     fuel=40,
 )

@@ -76,4 +76,5 @@ CALCULUS = Calculus(
     size=26,
     fuel=100,
     thinning=16,
+    typos=True,
 )

@@ -81,4 +81,5 @@ CALCULUS = Calculus(
     size=26,
     fuel=32,
     thinning=16,
+    typos=True,
 )

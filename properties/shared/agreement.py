@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from calculi.shared.errors import Undecided
@@ -46,12 +46,14 @@ def agreement(
 ) -> tuple[Property, ...]:
     """The properties `name`, `declarative-steps` and `declarative-printed`."""
 
-    @theorem(name, source, ill_typed_too=True, every=every, always_within=_SMALL, kind=DIFFERS)
+    compared = partial(theorem, kind=DIFFERS, slow_to_start=True)
+
+    @compared(name, source, ill_typed_too=True, every=every, always_within=_SMALL)
     def typing(case: Case) -> None:
         """The checker accepts a program just when the figures do, and at a type that they give."""
         _agree(figures, case, lambda each: each.typing(case))
 
-    @theorem("declarative-steps", every=2 * every, always_within=_SMALL, kind=DIFFERS)
+    @compared("declarative-steps", every=2 * every, always_within=_SMALL)
     def steps(case: Case) -> None:
         """The evaluator takes just the steps that the figures allow, and stops where they do."""
         _agree(figures, case, lambda each: each.steps(case))
@@ -60,7 +62,7 @@ def agreement(
     def as_printed() -> Model:
         return combine(model, *figures.mends)()
 
-    @theorem("declarative-printed", ill_typed_too=True, every=4 * every, kind=DIFFERS)
+    @compared("declarative-printed", ill_typed_too=True, every=4 * every)
     def printed(case: Case) -> None:
         """With every erratum put back, the model types and runs as the printed figures do."""
         other = Case(as_printed(), case.syntax, case.subject, case.fuel)
@@ -94,4 +96,6 @@ def agreement_on(
         if undecided:
             raise undecided
 
-    return Property(name, statement, check, source, about, every=every, kind=DIFFERS)
+    return Property(
+        name, statement, check, source, about, every=every, kind=DIFFERS, slow_to_start=True
+    )

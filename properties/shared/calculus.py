@@ -73,6 +73,8 @@ class Calculus:
     """Takes a parsed program and its file's path, and adds the files that it loads."""
     thinning: int = 1
     """As a search goes on, lemma cases and costly properties get up to this many times rarer."""
+    typos: bool = False
+    """Whether a search also tries its programs with one name or part changed at random."""
 
     probe: Callable[[Choices, Any, Any], Node] | None = None
     """Takes choices, the model, and a case on which a lemma fails; builds a program around it."""

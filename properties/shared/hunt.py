@@ -11,7 +11,7 @@ from generators.shared.shrinking import Stop, cost, never
 from properties.shared.kinds import UNSAFE
 from properties.shared.minimise import minimise
 from properties.shared.pursuit import Surroundings, narrowed, pursue, safety_of
-from properties.shared.search import search
+from properties.shared.search import head_start, search
 from properties.shared.tester import Failure, Tester
 
 ATTEMPTS = 400
@@ -57,7 +57,7 @@ def hunt(
         end = clock() + share * max(start + seconds - clock(), seconds / 10)
         return lambda: clock() > end
 
-    for failure in search(tester, seed):
+    for failure in search(tester, seed, head_start=head_start(seconds=seconds)):
         elapsed = clock() - start
         if failure is not None and not failure.excused:
             programs, queries, origin, tried = tally.programs, tally.queries, None, 0

@@ -109,6 +109,8 @@ class Property:
 
     By default, `unsafe` for a property of accepted programs, and otherwise `lemma`.
     """
+    slow_to_start: bool = False
+    """It first loads a parser or a rule file, so a search may put off its first turn."""
 
     def __post_init__(self) -> None:
         if not self.kind:
@@ -133,13 +135,15 @@ def theorem(
     every: int = 1,
     always_within: int = 0,
     kind: str = "",
+    slow_to_start: bool = False,
 ) -> Callable[[Check], Property]:
     """Make a function a `Property`. Its docstring's first paragraph is the statement."""
 
     def make(check: Check) -> Property:
         statement = " ".join(cleandoc(check.__doc__ or name).split("\n\n")[0].split())
+        turns = every, always_within
         return Property(
-            name, statement, check, source, about, ill_typed_too, every, always_within, kind
+            name, statement, check, source, about, ill_typed_too, *turns, kind, slow_to_start
         )
 
     return make

@@ -25,7 +25,7 @@ def narrowed(tester: Tester, properties: Sequence[Property]) -> Tester:
     """For some of its properties, with counts of its own. Faults are still the tester's."""
     made = copy(tester)
     made.properties, made.tally, made.turns = properties, Tally(), Counter()
-    made.thinning = 1
+    made.thinning, made.starting = 1, False
     return made
 
 

@@ -79,12 +79,14 @@ class Referee:
 
     def steps(self, case: Case) -> None:
         """A step of the model may leave the figures' state as it is, if it only removes sugar."""
-        run = case.run
         try:
             start = self.model.load(self._read(case.checked.program, self.program.sort))
         except Rejection:  # by a typing premise of `start`, which is a matter for `typing`
             raise Discard from None
-        state = start.definitions
+        try:
+            run, state = case.run, start.definitions
+        except Discard:
+            raise Violation("it may not run, but the figures start it", cause="start") from None
 
         def differ(message: str, *values: object, cause: str, step: int) -> Violation:
             return Violation(message, *values, cause=cause, step=step, run=run)

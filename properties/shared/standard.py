@@ -118,7 +118,7 @@ def _held(tree: Node, model: Any) -> dict[str, int]:
     return total
 
 
-@theorem("round-trip", ill_typed_too=True, every=16, kind="lemma")
+@theorem("round-trip", ill_typed_too=True, every=16, kind="lemma", slow_to_start=True)
 def round_trip(case: Case) -> None:
     """Printing a program and parsing the text gives the same program."""
     text = case.syntax.layout(case.subject)

@@ -92,6 +92,10 @@ class Tester:
         self.turns: Counter[str] = Counter()
         self.thinning = 1
         """How many times rarer the costly properties' turns are now. A search raises it."""
+        self.starting = False
+        """Whether a search is still too young for the properties that are slow to start."""
+        self.doubted: Node | None = None
+        """A program that the search expected the rules to refuse."""
         self._by_subject: dict[object, tuple[Sequence[Property], list[Property]]] = {}
 
     def judge(
@@ -140,7 +144,11 @@ class Tester:
             self._by_subject[key] = self.properties, found
         return found.copy()
 
-    def _takes_its_turn(self, wanted: Property, nodes: int) -> bool:
+    def _takes_its_turn(self, wanted: Property, subject: Node, nodes: int) -> bool:
+        if wanted.slow_to_start and self.starting:
+            return False
+        if wanted.always_within and subject is self.doubted:
+            return True
         # Lemma cases are thinned as they are generated.
         stride = 1 if wanted.about else self.thinning
         if wanted.kind == UNSAFE:
@@ -174,7 +182,7 @@ class Tester:
         due = self._applicable(case, accepted)
         if not thorough:
             nodes = size(subject)
-            due = [each for each in due if each.every == 1 or self._takes_its_turn(each, nodes)]
+            due = [e for e in due if e.every == 1 or self._takes_its_turn(e, subject, nodes)]
         before = [tally.checked[each.name] for each in due]
         failure = self.judge(case, due, tally)
         if failure and failure.property.kind != UNSAFE:

@@ -62,4 +62,5 @@ CALCULUS = Calculus(
     entails=lattice.entails,
     size=17,
     thinning=16,
+    typos=True,
 )

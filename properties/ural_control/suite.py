@@ -77,4 +77,5 @@ def control_calculus(
         translate=translation.translated_file,
         size=15,
         thinning=16,
+        typos=True,
     )

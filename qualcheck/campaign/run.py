@@ -12,6 +12,7 @@ from time import monotonic
 
 from calculi.shared.catalogue import Stated, catalogue
 from properties.shared.kinds import UNSAFE
+from properties.shared.search import head_start
 from properties.shared.tally import Tally
 from properties.shared.tester import Fault, Tester
 from qualcheck.campaign.crew import LONGEST_START, Pool, lost
@@ -260,7 +261,10 @@ class Campaign:
         lane.assigned += quota
         lane.unassigned -= quota
         self._last_batch_at = self.seconds
-        return Batch(lane.target, plan.seed, number, quota, plan.size, seconds, plan.first, earlier)
+        ahead = head_start(plan.seconds / len(self.lanes), lane.assigned + lane.unassigned)
+        return Batch(
+            lane.target, plan.seed, number, quota, plan.size, seconds, plan.first, earlier, ahead
+        )
 
     def _receive(self, job: _Job, outcome: Outcome) -> None:
         if job not in self._out:

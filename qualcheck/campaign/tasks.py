@@ -94,15 +94,21 @@ class Batch:
     first: bool = False
     earlier: int = 0
     """The programs asked of this run's earlier batches."""
+    head_start: int = 0
 
     @property
     def _name(self) -> str:
         return f"{self.seed}/{self.target.calculus}/{self.number}"
 
     def stream(self, tester: Tester) -> Iterator[Node | None]:
-        bounded, earlier = bool(self.size), self.earlier
         return subjects(
-            tester, self._name, self.size, self.number, bounded=bounded, earlier=earlier
+            tester,
+            self._name,
+            self.size,
+            self.number,
+            bounded=bool(self.size),
+            earlier=self.earlier,
+            head_start=self.head_start,
         )
 
     def perform(self, tester: WatchedTester, outcome: Outcome) -> None:

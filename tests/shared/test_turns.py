@@ -6,7 +6,7 @@ from itertools import islice
 
 from benchmarks.redex.definitions import STLC
 from benchmarks.redex.terms import Number
-from properties.shared.search import search, subjects
+from properties.shared.search import head_start, search, subjects
 from properties.shared.tester import Tester
 from qualcheck import Query, node, theorem
 
@@ -72,3 +72,14 @@ def test_a_generator_of_one_program_still_gives_cases():
     tester = Tester(numbers({}, generate=lambda choices, size: Number(1)))
     list(islice(search(tester, 0), 200))
     assert 10 < tester.tally.programs < 30
+
+
+def test_a_property_that_is_slow_to_start_waits_unless_the_search_is_short():
+    seen = {}
+    slow = watching(seen, "slow", every=2, slow_to_start=True)
+    stream = search(Tester(replace(numbers({}), properties=(slow,))), 0, head_start=head_start())
+    list(islice(stream, 128))
+    assert not seen
+    list(islice(stream, 64))
+    assert len(seen["slow"]) == 32
+    assert head_start(seconds=1) == head_start(programs=200) == 0
