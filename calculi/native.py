@@ -23,6 +23,7 @@ MODULES = (
     "rulefiles.terms",
     "rulefiles.environments",
     "rulefiles.search",
+    "properties.ural.monitor",
     "generators.shared.choices",
     "generators.derived.logic",
     "generators.derived.strategy",

@@ -27,7 +27,6 @@ class Kinding(Rules):
         super().__init__()
         self._kinding = self.by_form(KINDING)
 
-    @memoised
     def kind_of(self, kinds: Kinds, subject: Node) -> str:
         if type(subject) not in self._kinding:
             self.reject("kind", "no rule gives {} a kind", subject)
@@ -36,10 +35,14 @@ class Kinding(Rules):
 
     def require_kind(self, premise: str, kinds: Kinds, subject: N, kind: str) -> N:
         """Δ ⊢ ι : κ. Gives ι in normal form."""
-        found = self.kind_of(kinds, subject)
+        found, normal = self._kinded(kinds, subject)
         if found != kind:
             self.require(premise, False, "{} has kind {}, not {}", subject, found, kind)
-        return self.normal(kinds, subject)
+        return normal
+
+    @memoised
+    def _kinded(self, kinds: Kinds, subject: N) -> tuple[str, N]:
+        return self.kind_of(kinds, subject), self.normal(kinds, subject)
 
     def normal(self, kinds: Kinds, subject: N) -> N:
         """The representative of all that equals `subject`. λ^URAL has no equations."""

@@ -7,7 +7,7 @@ watches the tokens step by step, so it serves any control operator that has redu
 
 from typing import Any
 
-from calculi.shared.binding import mentions, substitute
+from calculi.shared.binding import free, mentions, substitute
 from calculi.shared.model import Config, Location, Step
 from calculi.shared.nodes import Node, Term, Variable, node, updated
 from calculi.ural import terms as t
@@ -34,136 +34,169 @@ class Token(t.Qualifier, Variable):
 
 _HELD = (Token, Location)
 
+_Holding = tuple[int, int]
+"""The tokens that occur, and those that occur more than once, as a bit for each."""
+
+_NOTHING = (0, 0)
+_ONE = 1  # compiled, a literal would be shifted in C, and overflow
+
 
 @theorem("resources", kind="unsafe")
 def resources(case: Case) -> None:
     """No affine or linear value is copied, and no relevant or linear value or cell is lost."""
     monitor = _Monitor(case.model)
     config = case.run.start
-    for taken in range(1, len(case.run.steps) + 1):
-        config = Config(monitor.mint(config.term), config.store, config.definitions)
-        step, _ = next(case.model.successors(config), (None, None))
-        if step is None:
-            raise Violation("reduction depends on a value's qualifier", step=taken - 1)
+    for taken, plain in enumerate(case.run.steps, 1):
+        step, term = plain, monitor.mint(config.term)
+        if term is not plain.before.term or config is not plain.before:
+            config = Config(term, config.store, config.definitions)
+            found = next(case.model.successors(config), None)
+            if found is None:
+                raise Violation("reduction depends on a value's qualifier", step=taken - 1)
+            step = found[0]
         monitor.observe(step, taken)
         config = step.after
 
 
 class _Monitor:
     def __init__(self, model: Any) -> None:
-        self.model = model
+        self.model, self.holes, self.alternatives = model, model.holes, model.alternatives
         self.values: dict[str, tuple[str, Term]] = {}
         """For each token: its qualifier, and its value as it was made."""
-        self.used: set[str] = set()
-        self.counts: dict[int, tuple[Node, dict[str, int]]] = {}
-        """By the identity of a subterm, since a step leaves most as they were."""
+        self.bits: dict[str, int] = {}
+        self.uncopyable = self.undroppable = self.used = 0
+        self.finished: dict[int, Term] = {}
+        """The values that have all their tokens."""
+        self.holdings: dict[int, tuple[Node, _Holding]] = {}
+        """Both are by the identity of a subterm, since a step leaves most as they were."""
 
     def mint(self, term: Term) -> Term:
         """Give tokens to the values that evaluation has reached."""
-        if self.model.is_value(term):
-            return self._mint_value(term)
-        for hole in self.model.holes.get(type(term), ()):
+        if id(term) in self.finished:
+            return term
+        for hole in self.holes.get(type(term), ()):
             filler = getattr(term, hole)
-            if (minted := self.mint(filler)) is not filler:
+            minted = self.mint(filler)
+            if minted is not filler:
                 term = updated(term, **{hole: minted})
-            if not self.model.is_value(minted):
-                break
-        return term
+            if id(minted) not in self.finished:
+                return term
+        return self._mint_value(term) if self.model.is_value_form(term) else term
 
     def _mint_value(self, value: Term) -> Term:
         qualifier = _qualifier(value)
-        if not isinstance(qualifier, t.Constant):
-            return value
-        changes: dict[str, Node] = {}
-        for field in _EVALUATED_PARTS.get(type(value), ()):
-            part = getattr(value, field)
-            if (minted := self._mint_value(part)) is not part:
-                changes[field] = minted
-        if qualifier.name != "U":
-            token = Token(str(len(self.values)))
-            self.values[token.name] = qualifier.name, value
-            whole = getattr(value, "whole", None)
-            changes |= {"whole": updated(whole, qualifier=token)} if whole else {"qualifier": token}
-        return updated(value, **changes) if changes else value
+        if isinstance(qualifier, t.Constant):
+            changes: dict[str, Node] = {}
+            for field in _EVALUATED_PARTS.get(type(value), ()):
+                part = getattr(value, field)
+                if (minted := self._mint_value(part)) is not part:
+                    changes[field] = minted
+            if qualifier.name != "U":
+                token = Token(str(len(self.values)))
+                self._watch(token.name, qualifier.name, value)
+                whole = getattr(value, "whole", None)
+                if whole is None:
+                    changes["qualifier"] = token
+                else:
+                    changes["whole"] = t.Qualified(token, whole.pretype)
+            value = updated(value, **changes) if changes else value
+        self.finished[id(value)] = value
+        return value
+
+    def _bit(self, name: str) -> int:
+        bit = self.bits.get(name)
+        if bit is None:
+            bit = self.bits[name] = _ONE << len(self.bits)
+        return bit
+
+    def _watch(self, name: str, qualifier: str, value: Term) -> None:
+        self.values[name] = qualifier, value
+        if "copy" not in PERMISSIONS[qualifier]:
+            self.uncopyable |= self._bit(name)
+        if "drop" not in PERMISSIONS[qualifier]:
+            self.undroppable |= self._bit(name)
 
     def observe(self, step: Step, taken: int) -> None:
-        if step.after.store is not step.before.store:
-            for name, cell in step.after.store.cells.items():
-                if isinstance(cell.qualifier, t.Constant) and cell.qualifier.name != "U":
-                    self.values.setdefault(name, (cell.qualifier.name, Location(name)))
-            self.used.update(step.before.store.cells.keys() - step.after.store.cells.keys())
+        before, after = step.before.store, step.after.store
+        if after is not before:
+            for name, cell in after.cells.items():
+                if name not in self.values and cell.qualifier in (t.R, t.A, t.L):
+                    self._watch(name, cell.qualifier.name, Location(name))
+            for name in before.cells.keys() - after.cells.keys():
+                self.used |= self._bit(name)
         if not self.values:
             return
         self._note_uses(step.redex, step.before)
-        held = self._holdings(step.after)
-        for name, (qualifier, value) in self.values.items():
-            count = held.get(name, 0) + (name in self.used)
-            if count > 1 and "copy" not in PERMISSIONS[qualifier]:
-                fate = "is still there after its use" if name in self.used else "is copied"
-            elif count == 0 and "drop" not in PERMISSIONS[qualifier]:
-                fate = "is left unreachable" if isinstance(value, Location) else "is dropped"
-            else:
-                continue
-            what = f"the {_WORDS[qualifier]} {'cell' if isinstance(value, Location) else 'value'}"
-            message, cause = f"{what} {{}} {fate}", f"{what} {fate} at {step.rule}"
-            raise Violation(message, _without_tokens(value, self.values), cause=cause, step=taken)
+        held, again = self._reached(step.after)
+        copied = (again | (held & self.used)) & self.uncopyable
+        lost = self.undroppable & ~(held | self.used)
+        if copied or lost:
+            raise self._misuse(copied, lost, step.rule, taken)
+
+    def _misuse(self, copied: int, lost: int, rule: str, taken: int) -> Violation:
+        name = next(each for each in self.values if self._bit(each) & (copied | lost))
+        (qualifier, value), bit = self.values[name], self._bit(name)
+        if bit & copied:
+            fate = "is still there after its use" if bit & self.used else "is copied"
+        else:
+            fate = "is left unreachable" if isinstance(value, Location) else "is dropped"
+        what = f"the {_WORDS[qualifier]} {'cell' if isinstance(value, Location) else 'value'}"
+        message, cause = f"{what} {{}} {fate}", f"{what} {fate} at {rule}"
+        return Violation(message, _without_tokens(value, self.values), cause=cause, step=taken)
 
     def _note_uses(self, redex: Node, config: Config) -> None:
         """Eliminating a value uses it. Freeing uses a cell, and so does reading a relevant one."""
-        eliminated: tuple[Term, ...] = ()
-        match redex:
-            case t.App(t.Ignore(_, unit) as function):
-                eliminated = (function, unit)
-            case t.App(t.Either() | t.Uncurry() as function, data):
-                eliminated = (function, data)
-            case t.App(function) | t.TypeApp(function):
-                eliminated = (function,)
-            case t.Read(Location(name)) if config.store.cells[name].qualifier == t.Constant("R"):
-                self.used.add(name)
-        for each in eliminated:
-            if type(token := _qualifier(each)) is Token:
-                self.used.add(token.name)
+        if isinstance(redex, t.App):
+            function = redex.function
+            self._use(function)
+            if isinstance(function, t.Ignore):
+                self._use(function.value)
+            elif isinstance(function, (t.Either, t.Uncurry)):
+                self._use(redex.argument)
+        elif isinstance(redex, t.TypeApp):
+            self._use(redex.function)
+        elif isinstance(redex, t.Read) and isinstance(redex.operand, Location):
+            name = redex.operand.name
+            if config.store.cells[name].qualifier == t.R:
+                self.used |= self._bit(name)
 
-    def _holdings(self, config: Config) -> dict[str, int]:
-        """How often each token occurs in the term and in the cells that it reaches."""
-        held = self._count(config.term)
-        cells, visited = config.store.cells, set[str]()
-        while cells and (reached := [e for e in cells if e in held and e not in visited]):
-            visited.update(reached)
-            for name in reached:
-                held = _added(held, self._count(cells[name].value))
-        return held
+    def _use(self, value: Term) -> None:
+        if type(token := _qualifier(value)) is Token:
+            self.used |= self._bit(token.name)
 
-    def _count(self, tree: Node) -> dict[str, int]:
+    def _reached(self, config: Config) -> _Holding:
+        """In the term, and in the cells that it reaches."""
+        held, again = self._holding(config.term)
+        cells, visited, more = config.store.cells, 0, True
+        while more:
+            more = False
+            for name, cell in cells.items():
+                if bit := self._bit(name) & held & ~visited:
+                    visited, more = visited | bit, True
+                    some, twice = self._holding(cell.value)
+                    held, again = held | some, again | twice | (held & some)
+        return held, again
+
+    def _holding(self, tree: Node) -> _Holding:
         if not mentions(tree, _HELD):
-            return {}
+            return _NOTHING
         if isinstance(tree, _HELD):
-            return {tree.name: 1}
-        if (known := self.counts.get(id(tree))) is not None:
+            return self._bit(tree.name), 0
+        if (known := self.holdings.get(id(tree))) is not None:
             return known[1]
-        alternatives = self.model.alternatives.get(type(tree), ())
-        held: dict[str, int] = {}
-        greediest: dict[str, int] = {}
+        alternatives = self.alternatives.get(type(tree), ())
+        held = again = in_a_branch = 0
         for _, field, _ in tree.shape.parts:
             part = getattr(tree, field)
-            if field in alternatives:
-                for name, count in self._count(part).items():
-                    greediest[name] = max(count, greediest.get(name, 0))
-            elif isinstance(part, Node):
-                held = _added(held, self._count(part))
-        held = _added(held, greediest)
-        self.counts[id(tree)] = tree, held
-        return held
-
-
-def _added(one: dict[str, int], other: dict[str, int]) -> dict[str, int]:
-    if not one or not other:
-        return one or other
-    total = {**one, **other}
-    if len(total) < len(one) + len(other):
-        for name in one.keys() & other.keys():
-            total[name] += one[name]
-    return total
+            if isinstance(part, Node) and free(part):
+                some, twice = self._holding(part)
+                if field in alternatives:
+                    in_a_branch, again = in_a_branch | some, again | twice
+                else:
+                    held, again = held | some, again | twice | (held & some)
+        found = held | in_a_branch, again | (held & in_a_branch)
+        self.holdings[id(tree)] = tree, found
+        return found
 
 
 def _qualifier(value: Term) -> t.Qualifier | None:
