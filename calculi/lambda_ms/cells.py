@@ -19,6 +19,7 @@ from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO, CONTRA, Variance
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import map_children, updated, walk
+from calculi.shared.rules import Rejection, memoised
 
 _Change = Callable[[Context, int, t.Qualifier, Variance], t.Qualifier]
 _MOST_ARGUMENTS = 6
@@ -29,6 +30,17 @@ def unmarked(tree: Any) -> Any:
 
 
 class Cells(Contexts):
+    def aside(self, find: Callable[..., t.Type], *arguments: object) -> t.Type | None:
+        """Finding a cell's type is no part of a derivation; that the contents have it is."""
+        recorder, self.recorder = self.recorder, None
+        try:
+            return find(*arguments)
+        except Rejection:
+            return None
+        finally:
+            self.recorder = recorder
+
+    @memoised
     def template(self, context: Context, type_: t.Type) -> t.Type:
         def unknown(inner: Context, at: int, _: t.Qualifier, variance: Variance) -> t.Qualifier:
             return t.QualifierOf(f"?{at}{variance}", self._variables(inner))
@@ -69,6 +81,7 @@ class Cells(Contexts):
                 return updated(forall, body=body)
         return type_
 
+    @memoised
     def _variables(self, context: Context) -> tuple[t.Qualifier, ...]:
         """Every qualifier in a context is a join of meets of these."""
         found = (
@@ -87,7 +100,7 @@ class Cells(Contexts):
                 case t.Applied(t.RefOperator(site, t.Type() as template), contents):
                     for name, unknown in _unknowns(template).items():
                         inner = inner.bind(name, _taking(len(unknown.arguments)))
-                    template = self.derive(self.normalise, inner, template).result or template
+                    template = self.aside(self.normalise, inner, template) or template
                     for scope, types in self._alongside(inner, template, contents, theirs.argument):
                         if isinstance(types[0], t.Arrow):
                             needs = self._needs(scope, *(each.qualifier for each in types))

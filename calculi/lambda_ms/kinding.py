@@ -59,7 +59,12 @@ class Kinding(Kinds):
     def kind_application(self, context: Context, type_: t.Applied) -> t.Kind:
         operator = self.operator_kind(context, type_.operator)
         argument = self.qualifier(context, type_.argument)
-        return within_limit(self.replace(operator.body, operator.name, argument), type_)
+        return within_limit(self.applied_kind(operator, argument), type_)
+
+    @memoised
+    def applied_kind(self, operator: t.Pi, argument: t.Qualifier) -> t.Kind:
+        """{ξ/α}κ. Types are many, but their kinds are few."""
+        return self.replace(operator.body, operator.name, argument)
 
     @rule("K-All", KINDING, on=t.Forall)
     def kind_forall(self, context: Context, type_: t.Forall) -> t.Kind:

@@ -1,5 +1,7 @@
 """Figure 5.8 and definition 5.2: well-formed kinds, entailment and subkinding."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
 from itertools import permutations
 
 from calculi.lambda_ms import terms as t
@@ -15,6 +17,47 @@ from calculi.shared.solver import Formula, all_of, any_of, countermodel, implies
 FORMATION = Judgement("kind well-formedness", "{0} ⊢ {1}")
 ASSUMPTION = Judgement("context well-formedness", "⊢ {result}")
 SUBKINDING = Judgement("subkinding", "{0} ⊢ {1} <: {2}")
+
+
+@lru_cache(maxsize=512)
+def _spelling(variable: t.QualifierOf) -> str:
+    return render(variable, form, None)[1:-1]
+
+
+class _Valuations:
+    """Definition 5.1, in Booleans: a qualifier's formula says that it is A."""
+
+    def __init__(self, bound_of: Callable[[t.QualifierOf], t.Qualifier]) -> None:
+        self.bound_of = bound_of
+        self.unknowns: dict[t.QualifierOf, str] = {}
+        self.consistent: list[Formula] = []
+
+    def is_affine(self, qualifier: t.Qualifier) -> Formula:
+        if isinstance(qualifier, t.QualifierOf):
+            if qualifier not in self.unknowns:
+                self.unknowns[qualifier] = _spelling(qualifier)
+                self.consistent.append(self.at_most(qualifier, self.bound_of(qualifier)))
+                for argument in qualifier.arguments:
+                    self.is_affine(argument)
+            return self.unknowns[qualifier]
+        if isinstance(qualifier, t.Join):
+            return any_of(self.is_affine(qualifier.left), self.is_affine(qualifier.right))
+        if isinstance(qualifier, t.Meet):
+            return all_of(self.is_affine(qualifier.left), self.is_affine(qualifier.right))
+        return qualifier == t.A
+
+    def at_most(self, lower: t.Qualifier, upper: t.Qualifier) -> Formula:
+        return implies(self.is_affine(lower), self.is_affine(upper))
+
+    def refuting(self, lower: t.Qualifier, upper: t.Qualifier) -> dict[str, bool] | None:
+        """A consistent valuation under which ξ₁ ⊑ ξ₂ is false."""
+        goal = self.at_most(lower, upper)
+        # Whatever operator α stands for, ⟨α ξ⟩ is monotone in ξ.
+        for one, other in permutations(self.unknowns, 2):
+            if one.name == other.name:
+                rising = all_of(*map(self.at_most, one.arguments, other.arguments))
+                self.consistent.append(implies(rising, self.at_most(one, other)))
+        return countermodel(self.consistent, goal)
 
 
 class Kinds(Substitution, Rules):
@@ -83,36 +126,11 @@ class Kinds(Substitution, Rules):
     @memoised
     def entails(self, context: Context, lower: t.Qualifier, upper: t.Qualifier) -> bool | Failed:
         """Definition 5.2: V(ξ₁) ⊑ V(ξ₂) for every valuation V that is consistent with Γ."""
-        if isinstance(lower, t.Unlimited | t.Affine) and isinstance(upper, t.Unlimited | t.Affine):
-            return lower == t.U or upper == t.A
-        unknowns: dict[t.QualifierOf, str] = {}
-        assumptions: list[Formula] = []
-
-        def is_affine(qualifier: t.Qualifier) -> Formula:
-            match qualifier:
-                case t.Join(left, right):
-                    return any_of(is_affine(left), is_affine(right))
-                case t.Meet(left, right):
-                    return all_of(is_affine(left), is_affine(right))
-                case t.QualifierOf():
-                    if qualifier not in unknowns:
-                        unknowns[qualifier] = render(qualifier, form, None)[1:-1]
-                        assumptions.append(at_most(qualifier, self.bound_of(context, qualifier)))
-                        for argument in qualifier.arguments:
-                            is_affine(argument)
-                    return unknowns[qualifier]
-            return qualifier == t.A
-
-        def at_most(left: t.Qualifier, right: t.Qualifier) -> Formula:
-            return implies(is_affine(left), is_affine(right))
-
-        goal = at_most(lower, upper)
-        # Whatever operator α stands for, ⟨α ξ⟩ is monotone in ξ.
-        for one, other in permutations([each for each in unknowns if each.arguments], 2):
-            if one.name == other.name:
-                rising = all_of(*map(at_most, one.arguments, other.arguments))
-                assumptions.append(implies(rising, at_most(one, other)))
-        found = countermodel(assumptions, goal)
+        if lower == t.U or upper == t.A:
+            return True
+        if lower == t.A and upper == t.U:
+            return False
+        found = _Valuations(partial(self.bound_of, context)).refuting(lower, upper)
         return found is None or Failed(
             {name: "A" if found[name] else "U" for name in sorted(found)}
         )

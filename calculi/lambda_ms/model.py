@@ -16,6 +16,7 @@ CONFIGURATION = Judgement("configuration typing", "▷ (s, {0.term}) : {1.type}"
 
 class LambdaMs(Reduction, Elaboration, Incremental):
     _kept: tuple[Checked | None, Typings] = None, {}
+    _store: tuple[Store, Env, Resources] | None = None
 
     def check(self, program: Term) -> Checked:
         typings = self._typings = {}
@@ -23,7 +24,7 @@ class LambdaMs(Reduction, Elaboration, Incremental):
             checked = self.elaborate(Env(), program)
         finally:
             self._typings = None
-        self._kept = checked, typings
+        self._kept, self._store = (checked, typings), None
         return checked
 
     def _learn(self, rejection: Rejection, sites: list[t.Site]) -> bool:
@@ -33,17 +34,25 @@ class LambdaMs(Reduction, Elaboration, Incremental):
 
     @rule("Conf", CONFIGURATION)
     def check_config(self, config: Config, checked: Checked) -> None:
-        env = self.store_type(config.store)
-        held = self.type_empty_store(env, {})
         if self._kept[0] is not checked:
-            self._kept = checked, {}
+            self._kept, self._store = (checked, {}), None
         self._typings = self._kept[1]
         try:
-            for name, cell in config.store.cells.items():
-                held = self.type_cell(env, {name: cell}, held)
+            # Most steps leave the store as it was.
+            if self._store is None or self._store[0] is not config.store or self.recorder:
+                self._store = config.store, *self.type_store(config.store)
+            _, env, held = self._store
             self.split(held, self.subsume(env, config.term, checked.type).uses)
         finally:
             self._typings = None
+
+    def type_store(self, store: Store) -> tuple[Env, Resources]:
+        """The store's type, and the part of it that the cells themselves hold."""
+        env = self.store_type(store)
+        held = self.type_empty_store(env, {})
+        for name, cell in store.cells.items():
+            held = self.type_cell(env, {name: cell}, held)
+        return env, held
 
     @rule("S-Nil", STORE)
     def type_empty_store(self, env: Env, cells: dict[str, Term]) -> Resources:

@@ -53,8 +53,8 @@ class Contexts(Subtyping):
         """The context that splits into these two."""
         if not (left and right):
             return left or right
-        twice = next((name for name in right if name in left), None)
-        self.require("disjoint", twice is None, "{} may be affine, but is used twice", twice)
+        for name in right:
+            self.require("disjoint", name not in left, "{} may be affine, but is used twice", name)
         return {**left, **right}
 
     # Γ ⊢ Σ ⪯ ξ

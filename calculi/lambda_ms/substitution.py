@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.qualifiers import join, meet
-from calculi.shared.binding import free, free_names, fresh, rename, weight
+from calculi.shared.binding import free, free_names, fresh, rename, substitute, weight
 from calculi.shared.errors import LimitExceeded
 from calculi.shared.nodes import N, Node, map_children, updated
 
@@ -46,26 +46,27 @@ class Substitution:
 
     def replace(self, tree: N, name: str, kind: t.Kind, type_: t.Type | None = None) -> N:
         """{κ/α}: ⟨α⟩ becomes `kind`. If a type is given, α itself becomes that."""
-        targets = {(t.QualifierOf, name), (t.TypeVar, name)}
-        result: N = self._replace(targets, name, kind, type_, tree)
+        result: N = self._replace(name, kind, type_, tree)
         return result
 
-    def _replace(
-        self, targets: set[Any], name: str, kind: t.Kind, type_: t.Type | None, part: Any
-    ) -> Any:
-        if targets.isdisjoint(free(part)):
-            return part
-        if isinstance(part, t.TypeVar):
-            return type_ or part
-        visit = partial(self._replace, targets, name, kind, type_)
-        if isinstance(part, t.Join):
+    def _replace(self, name: str, kind: t.Kind, type_: t.Type | None, part: Any) -> Any:
+        names, form = free(part), type(part)
+        if (t.QualifierOf, name) not in names:
+            if type_ is None or (t.TypeVar, name) not in names:
+                return part
+            if form is t.TypeVar:
+                return type_
+            if not free(type_):  # nothing can be captured, and no qualifier changes
+                return substitute(part, {t.TypeVar(name): type_})
+        visit = partial(self._replace, name, kind, type_)
+        if form is t.Join:
             return join(visit(part.left), visit(part.right))
-        if isinstance(part, t.Meet):
+        if form is t.Meet:
             return meet(visit(part.left), visit(part.right))
         if isinstance(part, t.TypeBinder):
-            part = self.avoid_capture(part, {name, *free_names(kind), *free_names(type_ or kind)})
+            part = self.avoid_capture(part, free_names(kind) | free_names(type_ or kind))
         part = map_children(part, visit)
-        if isinstance(part, t.QualifierOf) and part.name == name:
+        if form is t.QualifierOf and part.name == name:
             return kind if kind == t.U else self.result_of(kind, part.arguments) or part
         return part
 

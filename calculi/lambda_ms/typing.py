@@ -201,12 +201,11 @@ class Typing(Cells):
         site = term.cell or t.Site()
         contents = self.infer(env, term.contents)
         if site.demands:
-            # Finding the type is no part of the derivation; that the contents have it is.
-            wanted = self.derive(self.covering, env.context, contents.type, site.demands).result
+            wanted = self.aside(self.covering, env.context, contents.type, site.demands)
             contents = self.raise_to(env, term.contents, contents, wanted or contents.type)
         site.chosen, uses = contents
         if site.number:
-            template = self.derive(self.template, env.context, site.chosen).result
+            template = self.aside(self.template, env.context, site.chosen)
             return Typed(t.Applied(t.RefOperator(site.number, template), site.chosen), uses)
         return Typed(t.ref_of(site.chosen), uses)
 

@@ -43,9 +43,42 @@ def countermodel(assumptions: Iterable[Formula], goal: Formula) -> dict[str, boo
 
 def satisfy(formula: Formula) -> dict[str, bool] | None:
     """A valuation that makes the formula true; None if there is none."""
+    valuation: dict[str, bool] = {}
     numbers: dict[str, int] = {}
-    values = _solve(_canonical(formula, numbers), len(numbers))
-    return None if values is None else dict(zip(numbers, values, strict=True))
+    values = _solve(_canonical(_folded(formula, valuation), numbers), len(numbers))
+    return None if values is None else valuation | dict(zip(numbers, values, strict=True))
+
+
+def _folded(formula: Formula, valuation: dict[str, bool]) -> Formula:
+    """Without constants inside it, so that more formulas share an answer.
+
+    Each variable is given a value, for the sake of those that drop out.
+    """
+    if not isinstance(formula, tuple):
+        if isinstance(formula, str):
+            valuation[formula] = False
+        return formula
+    connective, operands = formula[0], [_folded(each, valuation) for each in formula[1]]
+    if connective == "not":
+        return _negated(operands[0])
+    if connective == "=>":
+        connective, operands[0] = "or", _negated(operands[0])
+    elif connective not in ("and", "or"):
+        return connective, tuple(operands)
+    decisive = connective == "or"
+    kept = dict.fromkeys(operands)
+    kept.pop(not decisive, None)
+    if decisive in kept or any(negation(each) in kept for each in kept if isinstance(each, str)):
+        return decisive
+    return (connective, tuple(kept)) if len(kept) > 1 else next(iter(kept), not decisive)
+
+
+def _negated(formula: Formula) -> Formula:
+    if isinstance(formula, bool):
+        return not formula
+    if isinstance(formula, tuple) and formula[0] == "not":
+        return formula[1][0]
+    return negation(formula)
 
 
 def _canonical(formula: Formula, numbers: dict[str, int]) -> str:

@@ -41,6 +41,13 @@ def test_z3_agrees_with_truth_tables():
     assert answers == {True, False}
 
 
+def test_formulas_that_differ_only_in_constants_share_an_answer():
+    solver._solve.cache_clear()
+    assert satisfy(all_of("a", True)) == {"a": True}
+    assert satisfy(any_of(all_of("b", False), implies(True, "c"))) == {"b": False, "c": True}
+    assert solver._solve.cache_info().misses == 1
+
+
 def test_unknown_is_neither_yes_nor_no(monkeypatch):
     monkeypatch.setattr(z3.Solver, "check", lambda self: z3.unknown)
     solver._solve.cache_clear()
