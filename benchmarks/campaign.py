@@ -54,10 +54,10 @@ def speed_up(programs: int) -> list[str]:
     return table(("workers", "programs", "seconds", "programs/s", "speed-up"), rows, ">>>>>")
 
 
-def memory(seconds: float) -> list[str]:
+def memory(seconds: float, workers: int) -> list[str]:
     """The most resident memory seen in each tenth of the time. A replaced worker gets a new row."""
     peaks: dict[int, dict[int, int]] = {}
-    with _campaign("--time", f"{seconds:f}", "--workers", WORKERS) as (process, output):
+    with _campaign("--time", f"{seconds:f}", "--workers", workers) as (process, output):
         start, parent = monotonic(), psutil.Process(process.pid)
         while process.poll() is None:
             stretch = min(int((monotonic() - start) / seconds * STRETCHES), STRETCHES - 1)
@@ -83,12 +83,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("duration", nargs="?", help="measure memory for this long, such as 20m")
     parser.add_argument("--programs", type=int, default=15_000, help="for the speed-up")
+    parser.add_argument("--workers", type=int, default=WORKERS, help="for memory")
     arguments = parser.parse_args()
     try:
         seconds = arguments.duration and duration(arguments.duration)
     except InputError as error:
         parser.error(error.message)
-    print(*(memory(seconds) if seconds else speed_up(arguments.programs)), sep="\n")
+    lines = memory(seconds, arguments.workers) if seconds else speed_up(arguments.programs)
+    print(*lines, sep="\n")
 
 
 if __name__ == "__main__":

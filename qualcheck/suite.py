@@ -11,7 +11,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from calculi.shared.catalogue import catalogue
+from calculi.shared.catalogue import reachable
 from calculi.shared.errors import InputError
 from properties.shared.calculus import Calculus
 from properties.shared.finding import Finding
@@ -101,7 +101,7 @@ def _test(calculus: Calculus, wanted: Property, request: pytest.FixtureRequest) 
         group = groups[calculus, wanted.about] = _run_group(tester, calculus, wanted, request)
         result["seconds"] = perf_counter() - start
         result["tally"] = tester.tally.to_json()
-        result["rule_names"] = [each.name for each in catalogue(type(tester.model))]
+        result["rule_names"] = reachable(type(tester.model))
         result["faults"] = [vars(each) for each in tester.faults]
         problems += map(fault_text, tester.faults)
     if failure := group.failures.get(wanted.name):

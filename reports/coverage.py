@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calculi.shared.catalogue import catalogue
+from calculi.shared.catalogue import reachable
 from calculi.shared.errors import InputError
 from reports.charts import Histogram, histogram
 from reports.excerpts import counted, timespan
@@ -36,6 +36,7 @@ class Covered:
     rejected: int
     queries: int
     over_limit: int
+    unknown: int
     outcomes: dict[str, int]
     properties: tuple[PropertyRow, ...]
     sizes: Histogram
@@ -72,6 +73,7 @@ class Covered:
             f"of work. The rules rejected {counted(self.rejected, 'program')}."
         )
         text += f" {self.over_limit:,} were past a limit." if self.over_limit else ""
+        text += f" {self.unknown:,} gave unknown." if self.unknown else ""
         endings = ", ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes.items())
         return f"{text} Runs by outcome: {endings}." if endings else text
 
@@ -91,7 +93,7 @@ def covered(coverage: Coverage, findings: Sequence[Explanation], loader: Loader)
         note = f"Only what was counted is shown, because the rules do not load: {error.message}"
     else:
         title = tester.calculus.title
-        rules = [each.name for each in catalogue(type(tester.model))]
+        rules = reachable(type(tester.model))
         stated = {each.name: (each.source, each.statement) for each in tester.calculus.properties}
 
     def row(name: str) -> PropertyRow:
@@ -119,6 +121,7 @@ def covered(coverage: Coverage, findings: Sequence[Explanation], loader: Loader)
         rejected=tally.rejected,
         queries=tally.queries,
         over_limit=tally.over_limit,
+        unknown=tally.unknown.total(),
         outcomes=dict(tally.outcomes.most_common()),
         properties=tuple(
             map(row, dict.fromkeys([*stated, *tally.checked, *tally.discarded, *failed]))

@@ -17,6 +17,7 @@ def read_spellings(
     terminals = [word for each in forms for word in each.words if isinstance(word, str)]
     spellings, symbols = list(SPELLINGS), dict(TYPESET)
     commands = {command: symbol for symbol, command in reversed(MATH.items())}
+    commands |= {command: symbol for symbol, command in MATH.items() if symbol in "ΣΠ"}  # not ∑, ∏
     for block in blocks:
         for line in block.lines:
             word, *others = line.split()

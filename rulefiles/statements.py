@@ -34,7 +34,8 @@ def _text(
 ) -> RuleText:
     show = _printer(definition).show
     above = tuple(map(show, rule.premises))
-    return RuleText(rule.name, heading, above, show(rule.conclusion), "", tuple(premises))
+    below = show(rule.conclusion)
+    return RuleText(rule.name, heading, above, below, "", tuple(premises), rule.admissible)
 
 
 @cache

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.faults.edits import Editor
-from benchmarks.faults.figures import figures
+from benchmarks.faults.figures import against, figures
 from benchmarks.faults.mutants import every_mutant
 
 ROOT = Path(__file__).parents[1]
@@ -33,6 +33,17 @@ def test_only_a_label_takes_a_mutant_out_of_a_denominator():
     assert (plain["noticed"], plain["harmful"], plain["maybe_unsound"]) == (1, 2, 2)
     labelled = figures(rows, {"harmless": {"a": "…"}, "sound": {"b": "…"}})
     assert (labelled["noticed"], labelled["harmful"], labelled["maybe_unsound"]) == (1, 1, 0)
+
+
+def test_times_are_compared_on_the_same_mutants():
+    def rows(**times):
+        return [
+            {"name": k, "crash": "", "finding": t, "first_seconds": t} for k, t in times.items()
+        ]
+
+    both, either = against(rows(a=1, b=2, c=None, d=5), rows(a=3, b=None, c=None), 10)
+    assert both.endswith("1 killed by both runs: median 1 against 3, p90 1 against 3")
+    assert "the 2 killed by either" in either and either.endswith("p90 2 against 10")
 
 
 def test_a_mutant_is_fuzzed_without_touching_its_file(tmp_path):

@@ -18,7 +18,7 @@ from threading import Lock
 from typing import Any
 
 from benchmarks.faults import trial
-from benchmarks.faults.figures import figures, lines, status
+from benchmarks.faults.figures import against, figures, lines, status
 from benchmarks.faults.mutants import CALCULI, Mutant, every_mutant, sample
 
 _HANG = 20  # CPU seconds past the budget, as for a worker
@@ -95,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, help="the JSON file to write, or to resume")
     add("--checkout", type=Path, default=Path(__file__).parents[2], help="the product to measure")
     add("--also-in", type=Path, help="draw only mutants that this other checkout has too")
+    add("--against", type=Path, help="the --out of another run, to compare the times to kill")
     return parser
 
 
@@ -119,6 +120,9 @@ def main() -> None:
     settings = {"seed": options.seed, "time": options.time, "first": options.first}
     if any(stored.get(key, value) != value for key, value in settings.items()):
         sys.exit(f"{options.out} was begun with another --seed, --time or --first")
+    if options.against and not options.against.is_file():
+        sys.exit(f"there is no file {options.against}")
+    others = options.against and json.loads(options.against.read_bytes())["mutants"]
     out = options.out or Path("qualcheck-out", f"faults-{options.seed}.json")
     out.parent.mkdir(parents=True, exist_ok=True)
     labels = tomllib.loads(Path(__file__).with_name("labels.toml").read_text(encoding="utf-8"))
@@ -138,6 +142,8 @@ def main() -> None:
         done[row["name"]] = row
         print(len(save()), row["name"], row["calculus"], status(row, labels), file=sys.stderr)
     print(*lines(save(), labels), sep="\n")
+    if others:
+        print(*against(save(), others, options.time), sep="\n")
 
 
 if __name__ == "__main__":

@@ -79,3 +79,19 @@ def lines(rows: Sequence[Row], labels: Labels) -> Iterator[str]:
     }.items():
         if spread := total[key]:
             yield f"{words}: median {spread['median']:g}, 90th percentile {spread['p90']:g}"
+
+
+def against(rows: Sequence[Row], others: Sequence[Row], limit: float) -> Iterator[str]:
+    """Times to the first finding, here and in another run. A crash has no time, and is left out."""
+    theirs = {each["name"]: each for each in others}
+    pairs = [(each, theirs[each["name"]]) for each in rows if each["name"] in theirs]
+    pairs = [pair for pair in pairs if not any(each["crash"] for each in pair)]
+    for words, killed in (("both runs", all), (f"either, with a miss as {limit:g} s", any)):
+        chosen = [pair for pair in pairs if killed(each["finding"] for each in pair)]
+        here, there = (
+            _spread([e[at]["first_seconds"] if e[at]["finding"] else limit for e in chosen])
+            for at in (0, 1)
+        )
+        if here and there:
+            ratios = (f"{name} {here[name]:g} against {there[name]:g}" for name in here)
+            yield f"CPU seconds to kill the {len(chosen)} killed by {words}: {', '.join(ratios)}"

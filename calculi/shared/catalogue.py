@@ -23,6 +23,8 @@ class RuleText:
     remark: str
     premises: tuple[str, ...]
     """The names of the side conditions that `drop:` can remove."""
+    admissible: bool = False
+    """The other rules derive all that it does, so no search uses it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +51,13 @@ class Stated(ABC):
     @classmethod
     @abstractmethod
     def differing(cls, other: Any) -> list[Difference]: ...
+
+
+def reachable(model: type[Rules]) -> list[str]:
+    """The names of the rules that coverage counts."""
+    if issubclass(model, Stated):
+        return list(dict.fromkeys(each.name for each in model.stated() if not each.admissible))
+    return list(dict.fromkeys(each.name for each in model.rules.values()))
 
 
 @cache

@@ -10,7 +10,7 @@ from math import inf
 from queue import Empty, SimpleQueue
 from time import monotonic
 
-from calculi.shared.catalogue import Stated, catalogue
+from calculi.shared.catalogue import reachable
 from properties.shared.kinds import UNSAFE
 from properties.shared.search import head_start
 from properties.shared.tally import Tally
@@ -70,9 +70,7 @@ class Lane:
 
     @property
     def rules(self) -> list[str]:
-        model = type(self.tester.model)
-        named = catalogue(model) if issubclass(model, Stated) else model.rules.values()
-        return list(dict.fromkeys(each.name for each in named))
+        return reachable(type(self.tester.model))
 
     @property
     def unreached(self) -> list[str]:

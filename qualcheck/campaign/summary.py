@@ -96,8 +96,9 @@ class Summary:
         yield ""
         for lane in campaign.lanes:
             yield from _cases_by_property(lane)
-        for lane in campaign.lanes if not self.stopped else ():
-            yield from _notes(lane)
+        for lane in campaign.lanes:
+            yield from _undecided(lane)
+            yield from () if self.stopped else _missed(lane)
         yield from self.gaps
         effort = f"{counted(self.programs, 'well-typed program')} in {clock(campaign.seconds)}"
         ending = _ENDINGS.get(self.stopped, "")
@@ -173,16 +174,20 @@ def _some(names: Sequence[str]) -> str:
     return f"{', '.join(names[:_MOST_NAMES])} and {rest} more" if rest > 1 else ", ".join(names)
 
 
-def _notes(lane: Lane) -> Iterator[str]:
+def _undecided(lane: Lane) -> Iterator[str]:
     name, tally = lane.target.calculus, lane.tally
     if tally.unknown:
         counts = ", ".join(f"{each} on {counted(n, 'case')}" for each, n in tally.unknown.items())
         yield f"{name} gave unknown, since a search of the rules did not end: {counts}."
-    if not tally.checked:
+    if tally.over_limit:
+        yield f"{name} gave no verdict on {counted(tally.over_limit, 'case')} past a stated limit."
+
+
+def _missed(lane: Lane) -> Iterator[str]:
+    name = lane.target.calculus
+    if not lane.tally.checked:
         return
     if lane.unreached:
         yield f"{name} did not reach {_some(lane.unreached)}."
     if idle := _idle(lane):
         yield f"{name} had no case for {_some(idle)}."
-    if tally.over_limit:
-        yield f"{name} gave no verdict on {counted(tally.over_limit, 'case')} past a stated limit."

@@ -2,6 +2,9 @@
 
 import pytest
 
+from calculi.shared.catalogue import reachable
+from qualcheck.registry import load_calculus
+
 OPERATORS = r"""
     calculus operators
     names x
@@ -149,6 +152,11 @@ def test_an_admissible_rule_is_typeset_and_has_no_mutants(rules, cli):
     assert "Sym" in typeset
     assert "kind(t₂)/<a>" in typeset
     assert "mutant:Sym" not in cli("list", rules).out
+
+
+def test_an_admissible_rule_is_not_reported_as_unreached(rules):
+    counted = reachable(load_calculus(rules).model)
+    assert "Beta" in counted and "Sym" not in counted
 
 
 def test_a_derivation_shows_the_steps_to_a_normal_form(rules, on):

@@ -1,5 +1,8 @@
 """Theorems as properties, and searches that end in neither yes nor no."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 PRESERVATION = "|- e : t   e --> e'\n=== preservation\n|- e' : t\n\n"
@@ -58,6 +61,8 @@ def test_unknowns_are_counted_and_are_no_counterexample(write, fuzz):
     text = "judgement n up\n\nadd(n, 1) up\n--- Up\nn up\n\n|- e : t\n=== endless\n0 up"
     done = fuzz(write(text, "arith"), "--programs", 10)
     assert done.json["findings"] == [] and done.json["unknown"] > 0
+    (coverage,) = json.loads(Path("out/report.json").read_text())["coverage"]
+    assert coverage["unknown"] == done.json["unknown"]
 
 
 @pytest.mark.parametrize(

@@ -96,6 +96,10 @@ def test_a_latex_hint_sets_a_root_or_a_terminal(cli, write):
     assert all(each in hinted and each not in plain for each in (r"\tau", r"\oplus"))
 
 
+def test_a_greek_capital_is_a_letter_and_no_operator(cli, write):
+    assert "Σ" in cli("rules", write("latex t \\Sigma", "arith")).out
+
+
 @pytest.fixture(params=["rules", "report"])
 def hostile(request, cli, write, on):
     rules = write(HOSTILE, "arith")
