@@ -11,24 +11,10 @@ from calculi.shared.rules import Rejection
 
 
 class Fca(Faults, Contracts, InternalTyping):
-    _hard: Checked | None = None
-    """The last program with a state that its least types did not do for."""
-
     def check(self, program: Program) -> Checked:
         return Checked(self.program(program), program)
 
     def check_config(self, config: Config, checked: Checked) -> None:
-        if self.recorder is None and self._hard is not checked:
-            self.guessing = False
-            try:
-                if self.attempt(self._keeps_type, config, checked):
-                    return
-            finally:
-                self.guessing = True
-            self._hard = checked
-        self._keeps_type(config, checked)
-
-    def _keeps_type(self, config: Config, checked: Checked) -> None:
         found = self.configuration(config)
         if not alpha_equal(found, checked.type):
             raise Rejection("RConf", "type", Message("the type is now {}", (found,)))

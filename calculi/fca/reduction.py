@@ -1,6 +1,5 @@
 """Reduction within each language (figures 7.2 and 7.5), and the evaluation contexts of both."""
 
-from operator import is_
 from typing import Any
 
 from calculi.fca.terms import (
@@ -35,7 +34,7 @@ from calculi.fca.terms import (
 from calculi.fca.translation import Translation
 from calculi.shared.binding import substitute
 from calculi.shared.model import Config, Location, Store
-from calculi.shared.nodes import Term, Variable, rebuild
+from calculi.shared.nodes import Term, Variable, map_subterms, rebuild
 from calculi.shared.reduction import REDUCTION, SmallStep
 from calculi.shared.rules import rule
 
@@ -150,11 +149,9 @@ class Reduction(Translation, SmallStep):
 
 
 def _loaded(term: Term, party: str, modules: Modules) -> Term:
-    if isinstance(term, Ascription):
+    if type(term) is Ascription:
         return _loaded(term.subject, party, modules)
-    if isinstance(term, CModule | AModule):
-        foreign = isinstance(modules.get(term.name), AffineModule) == isinstance(term, CModule)
+    if type(term) is CModule or type(term) is AModule:
+        foreign = (type(modules.get(term.name)) is AffineModule) == (type(term) is CModule)
         return rebuild(term, (term.name, party)) if foreign else term
-    parts = term.shape.values(term)
-    loaded = [_loaded(each, party, modules) if isinstance(each, Term) else each for each in parts]
-    return term if all(map(is_, parts, loaded)) else rebuild(term, loaded)
+    return map_subterms(term, _loaded, party, modules)

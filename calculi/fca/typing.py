@@ -33,14 +33,8 @@ Typed = tuple[Any, Uses]
 """A term's least type, and what it uses."""
 
 
-@dataclass(slots=True)
-class Settled:
-    """Typings that use no reference and make no guess, and so may outlast a step."""
-
-    typings: dict[int, tuple[Term, Mapping[str, Any], Bounds, Typed]] = field(default_factory=dict)
-    """By the identity of the term, with the variables and the bounds that it was typed under."""
-    seals: dict[str, object] = field(default_factory=dict)
-    """The states of the seals that they rest on."""
+Typings = dict[int, tuple[Term, Mapping[str, Any], Bounds, Typed]]
+"""Those found so far, by the term's identity, each with the variables and bounds that it had."""
 
 
 @dataclass(slots=True)
@@ -48,13 +42,10 @@ class StoreType:
     """Σ, worked out from the store as locations are met."""
 
     store: Store
-    settled: Settled = field(default_factory=Settled)
     cells: dict[str, Typed | None] = field(default_factory=dict)
     """The typing of each affine cell's contents; None while that is under way."""
     protectors: dict[Variable, str] = field(default_factory=dict)
     """ℓ′, for each ℓ : [τ]^ℓ′."""
-    lookups: int = 0
-    """How often a reference's type has been asked for."""
 
 
 class Env(NamedTuple):
@@ -64,27 +55,30 @@ class Env(NamedTuple):
     variables: Mapping[str, Any] = {}
     bounds: Bounds = {}
     store_type: StoreType | None = None
+    typings: Typings | None = None
 
     def bind(self, name: str, type: Type) -> Env:
-        return Env(self.modules, {**self.variables, name: type}, self.bounds, self.store_type)
+        modules, variables, bounds, store_type, typings = self
+        return Env(modules, {**variables, name: type}, bounds, store_type, typings)
 
     def bind_type(self, name: str, sorts: tuple[type, ...], bound: Qualifier) -> Env:
-        bounds = {**self.bounds, (sorts[0], name): bound, (sorts[1], name): bound}
-        return Env(self.modules, self.variables, bounds, self.store_type)
+        modules, variables, bounds, store_type, typings = self
+        bounds = {**bounds, (sorts[0], name): bound, (sorts[1], name): bound}
+        return Env(modules, variables, bounds, store_type, typings)
 
     def emptied(self) -> Env:
-        return Env(self.modules, {}, {}, self.store_type) if self.variables or self.bounds else self
+        if self.variables or self.bounds:
+            return Env(self.modules, {}, {}, self.store_type, self.typings)
+        return self
 
 
 def without(uses: Uses, *names: str) -> Uses:
     """The uses that escape a binder."""
-    if not uses:
-        return uses
-    return {
-        used: qualifier
-        for used, qualifier in uses.items()
-        if isinstance(used, Location) or used.name not in names
-    }
+    kept = {}
+    for used in uses:
+        if used.name not in names or type(used) is Location:
+            kept[used] = uses[used]
+    return kept
 
 
 class Typing(Subtyping):
@@ -94,9 +88,29 @@ class Typing(Subtyping):
             **self.by_form(CONVENTIONAL),
             **self.by_form(AFFINE),
         }
+        self.internal = self.external
 
     def infer(self, env: Env, term: Term) -> Typed:
-        return self.external[type(term)](env, term)
+        """By the rule for the term's form, unless it has been typed in the same context."""
+        _, variables, bounds, store_type, typings = env
+        rules = self.external if store_type is None else self.internal
+        if typings is None:
+            return rules[type(term)](env, term)
+        key = id(term)
+        if key in typings:
+            _, old_variables, old_bounds, typed = typings[key]
+            closed = not (old_variables or old_bounds) or not free(term)
+            if closed or (old_variables == variables and old_bounds == bounds):
+                return typed
+        guesses = self.guesses
+        typed = rules[type(term)](env, term)
+        if guesses == self.guesses or not free(typed[0]):  # each copy makes its own guesses
+            typings[key] = term, variables, bounds, typed
+        return typed
+
+    def no_typings(self) -> Typings | None:
+        """A derivation shows every use of a rule, so none are kept while one is recorded."""
+        return {} if self.recorder is None else None
 
     def lookup(self, env: Env, variable: Variable) -> Any:
         if variable.name not in env.variables:

@@ -1,11 +1,10 @@
 """The internal type system, for run-time configurations (figures 7.12 to 7.16).
 
-No store type is carried from step to step: RConf asks only that one exist, so it is worked out
-afresh. A location is protected if it is bare under a blessed seal, and otherwise it is bare.
+RConf asks only that a store type exist, so one is worked out as locations are met. A location is
+protected if it is bare under a blessed seal, and otherwise it is bare.
 """
 
-from collections.abc import Callable
-from typing import Any, cast
+from typing import cast
 
 from calculi.fca.qualifiers import A, U
 from calculi.fca.terms import (
@@ -22,11 +21,10 @@ from calculi.fca.terms import (
 )
 from calculi.fca.translation import NO_BOUNDS
 from calculi.fca.types import FOREIGN, OPAQUE, CArrow, CType, Ref
-from calculi.fca.typing import NOTHING, Env, Settled, StoreType, Typed, Uses
+from calculi.fca.typing import NOTHING, Env, StoreType, Typed, Uses
 from calculi.fca.typing_modules import ModuleTyping
-from calculi.shared.binding import free
 from calculi.shared.derivation import Judgement
-from calculi.shared.model import Config, Location, Store
+from calculi.shared.model import Config, Location
 from calculi.shared.nodes import Term, Variable
 from calculi.shared.rules import rule
 
@@ -45,69 +43,32 @@ def _store_type(env: Env) -> StoreType:
 class InternalTyping(ModuleTyping):
     def __init__(self) -> None:
         super().__init__()
-        self.internal: dict[type, Callable[[Env, Any], Typed]] = {
+        self.internal = {
             **self.external,
             **self.by_form(INTERNAL_CONVENTIONAL),
             **self.by_form(INTERNAL_AFFINE),
             Sealed: self.sealed,
         }
-        self._last = Env({}, store_type=StoreType(Store()))
-        self._last_guessed = True
-
-    def infer(self, env: Env, term: Term) -> Typed:
-        store_type = env.store_type
-        if store_type is None:
-            return self.external[type(term)](env, term)
-        settled = store_type.settled.typings
-        key = id(term)
-        known = settled.get(key)
-        if known and self.recorder is None and known[1] == env.variables and known[2] == env.bounds:
-            return known[3]
-        lookups, guesses = store_type.lookups, self.guesses
-        typed = self.internal[type(term)](env, term)
-        if lookups == store_type.lookups and (guesses == self.guesses or not free(typed[0])):
-            settled[key] = term, env.variables, env.bounds, typed
-        return typed
 
     @rule("RConf", CONFIGURATION)
-    def configuration(self, config: Config) -> CType:
+    def configuration(self, config: Config, env: Env | None = None) -> CType:
         """No step changes M, so its modules are checked once, by Prog."""
-        store_type = StoreType(config.store, self._still_settled(config))
-        env = self._last = Env(config.definitions, {}, {}, store_type)
+        env = env or Env(config.definitions, {}, {}, StoreType(config.store), self.no_typings())
         found, bare = self.infer(env, config.term)
         for name, contents in config.store.cells.items():
-            if not isinstance(contents, SealState):
+            if type(contents) is not SealState:
                 bare = self.require_split("split", bare, self.cell(env, Location(name))[1])
-        for location, seal in store_type.protectors.items():
+        for location, seal in _store_type(env).protectors.items():
             message = "{} is under the blessed seal {}, and outside it too"
             self.require("protected", location not in bare, message, location, seal)
         return cast(CType, found)
 
-    def _still_settled(self, config: Config) -> Settled:
-        """The last configuration's typings, unless its modules or a seal that it read differ.
-
-        A seal may go defunct, since RCT-Defunct asks less than RCT-Blessed (lemma B.15).
-        """
-        last, cells = _store_type(self._last), config.store.cells
-        if self._last.modules is not config.definitions or self._last_guessed != self.guessing:
-            self._last_guessed = self.guessing
-            return Settled()
-        if last.store is not config.store:
-            for name, state in last.settled.seals.items():
-                if cells.get(name) not in (state, DEFUNCT):
-                    return Settled()
-        return last.settled
-
     def seal_state(self, env: Env, seal: Location) -> object:
         """ℓ:𝔹 or ℓ:𝔻 (RS-LocC, RCT-BlessedVal and RCT-DefunctVal)."""
-        store_type = _store_type(env)
-        state = store_type.settled.seals[seal.name] = store_type.store.cells.get(seal.name)
-        return state
+        return _store_type(env).store.cells.get(seal.name)
 
     def cell(self, env: Env, location: Location) -> Typed:
-        store_type = _store_type(env)
-        store_type.lookups += 1
-        cells = store_type.cells
+        cells = _store_type(env).cells
         if location.name not in cells:
             cells[location.name] = None
             cells[location.name] = self.affine_cell(env.emptied(), location)

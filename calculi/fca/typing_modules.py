@@ -4,7 +4,7 @@ from calculi.fca.qualifiers import U
 from calculi.fca.terms import AffineModule, ConventionalModule, Interface, Program
 from calculi.fca.translation import NO_BOUNDS
 from calculi.fca.types import AType, CType
-from calculi.fca.typing import Env
+from calculi.fca.typing import Env, Typings
 from calculi.fca.typing_affine import AffineTyping
 from calculi.fca.typing_conventional import ConventionalTyping
 from calculi.shared.derivation import Judgement, Message
@@ -18,6 +18,7 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
     def __init__(self) -> None:
         super().__init__()
         self._okay = self.by_form(OKAY)
+        self.last_checked: tuple[Program, Typings | None] | None = None
 
     @rule("ModuleC", OKAY, on=ConventionalModule)
     def conventional_module(self, env: Env, module: ConventionalModule) -> None:
@@ -43,7 +44,8 @@ class ModuleTyping(ConventionalTyping, AffineTyping):
 
     @rule("Prog", PROGRAM)
     def program(self, program: Program) -> CType:
-        env = Env(program.modules)
+        env = Env(program.modules, {}, {}, None, self.no_typings())
+        self.last_checked = program, env.typings
         for each in program.declarations:
             if (last := env.modules[each.name]) is not each:
                 twice = Rejection("Prog", "distinct", Message("{} is declared twice", (last.name,)))

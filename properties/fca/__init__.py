@@ -14,7 +14,7 @@ from generators.fca import queries as generators
 from generators.fca.probes import FcaProbes
 from generators.fca.shrinking import refit, simpler
 from generators.fca.small import GRAMMAR
-from properties.fca import figures, lemmas, monitor, theorems
+from properties.fca import figures, lemmas, monitor, preservation, theorems
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -35,8 +35,8 @@ CALCULUS = Calculus(
     properties=(
         standard.progress.stated_in("corollary 7.12"),
         theorems.programs_to_configurations,
-        standard.preservation.stated_in("lemma 7.8"),
-        standard.soundness.stated_in("theorem 7.13"),
+        preservation.preservation.stated_in("lemma 7.8"),
+        preservation.soundness.stated_in("theorem 7.13"),
         theorems.no_hidden_locations,
         replace(standard.determinism, every=4),
         monitor.unique_references,

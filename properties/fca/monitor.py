@@ -1,17 +1,19 @@
 """Watches runs for broken affinity and misplaced blame, with no help from the checker."""
 
-from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
 
 from calculi.fca import terms as e
 from calculi.fca import types
 from calculi.fca.qualifiers import A
-from calculi.shared.binding import free
+from calculi.shared.binding import mentions
 from calculi.shared.model import BLAME, Config, Location, Step, Store, plug
-from calculi.shared.nodes import Node, Term, children, updated, walk
+from calculi.shared.nodes import Node, children, updated, walk
 from properties.shared.property import Case, Violation, theorem
 
 
+@lru_cache(maxsize=1024)
 def is_affine(type: Node, affine_names: frozenset[str] = frozenset()) -> bool:
     """⟨τ⟩ = A, for a closed type."""
     match type:
@@ -26,44 +28,63 @@ def is_affine(type: Node, affine_names: frozenset[str] = frozenset()) -> bool:
     return isinstance(type, types.Ref)
 
 
-def bare_locations(
-    term: Node, store: Store, seals: dict[str, e.Sealed] | None = None
-) -> Iterator[str]:
+def bare_locations(term: Any, store: Store, seals: dict[str, e.Sealed] | None = None) -> list[str]:
     """Each use of a reference outside affine seals. The blessed seals met are put in `seals`."""
-    if isinstance(term, Location):
-        yield term.name
-    elif isinstance(term, e.Sealed):
-        if not is_affine(term.contract):
-            yield from bare_locations(term.subject, store, seals)
-        elif seals is not None and store.cells[term.seal.name] != e.DEFUNCT:
-            seals[term.seal.name] = term
-    elif any(sort is Location for sort, _ in free(term)):
-        for child in term.shape.values(term):
-            if isinstance(child, Term):
-                yield from bare_locations(child, store, seals)
+    found, pending = [], [term]
+    for each in pending:
+        form = type(each)
+        if form is Location:
+            found.append(each.name)
+        elif form is not e.Sealed:
+            pending += children(each) if mentions(each, Location) else ()
+        elif not is_affine(each.contract):
+            pending.append(each.subject)
+        elif seals is not None and store.cells[each.seal.name] != e.DEFUNCT:
+            seals[each.seal.name] = each
+    return found
 
 
-def _owners(config: Config) -> Counter[str]:
-    """How many ways there are to reach each reference. All copies of a seal are one way."""
-    store, owners = config.store, Counter[str]()
+def _aliased(config: Config) -> str | None:
+    """A reference that can be reached in two ways. All copies of a seal are one way."""
+    store, reached = config.store, set[str]()
     pending, opened = [config.term], set[str]()
-    while pending:
+    for owner in pending:
         seals: dict[str, e.Sealed] = {}
-        for name in bare_locations(pending.pop(), store, seals):
-            owners[name] += 1
-            pending += [store.cells[name]] if owners[name] == 1 and name in store.cells else []
-        pending += [each.subject for name, each in seals.items() if name not in opened]
+        for name in bare_locations(owner, store, seals):
+            if name in reached:
+                return name
+            reached.add(name)
+            pending += [store.cells[name]] if name in store.cells else []
+        for name, sealed in seals.items():
+            pending += () if name in opened else (sealed.subject,)
         opened.update(seals)
-    return owners
+    return None
+
+
+def with_references(case: Case) -> Iterator[tuple[int, Config]]:
+    """The states of a run, numbered, from the first whose store has more than seals."""
+    configs, store = case.run.configs, None
+    for taken, config in enumerate(configs):
+        if config.store is not store:
+            store = config.store
+            if list(map(type, store.cells.values())).count(e.SealState) < store.allocated:
+                return enumerate(configs[taken:], taken)
+    return enumerate(())
 
 
 @theorem("unique-references", every=2, kind="unsafe")
 def unique_references(case: Case) -> None:
     """No reference can be reached twice, except through copies of one seal."""
-    for taken, config in enumerate(case.run.configs):
-        for name, count in _owners(config).items():
-            if count > 1:
-                raise Violation("{} can be reached in two ways", name, cause="alias", step=taken)
+    for taken, config in with_references(case):
+        if name := _aliased(config):
+            raise Violation("{} can be reached in two ways", name, cause="alias", step=taken)
+
+
+def _takes_one_shot(redex: Node) -> bool:
+    if type(redex) is not e.AApp or type(redex.function) is not e.ALam:
+        return False
+    domain, is_function = redex.function.domain, isinstance(redex.argument, e.ALam | e.Wrapped)
+    return is_function and type(domain) is types.AArrow and is_affine(domain)
 
 
 @theorem("one-shot", every=4, kind="unsafe")
@@ -72,20 +93,19 @@ def one_shot(case: Case) -> None:
 
     The run is repeated with each such argument copied, so that its identity tells it apart.
     """
-    model, config = case.model, case.run.start
+    model, steps = case.model, case.run.steps
+    first = next((at for at, step in enumerate(steps) if _takes_one_shot(step.redex)), len(steps))
+    config = case.run.configs[first]
     watched: dict[int, Node] = {}
     called: set[int] = set()
-    for taken in range(len(case.run.steps)):
+    for taken in range(first, len(steps)):
         step, _ = next(model.successors(config))
-        match step.redex:
-            case e.AApp(
-                e.ALam(domain=types.AArrow() as domain) as function, e.ALam() | e.Wrapped() as value
-            ):
-                if is_affine(domain) and id(value) not in watched:
-                    copy = updated(value)
-                    watched[id(copy)] = copy
-                    config = config._replace(term=plug(step.context, e.AApp(function, copy)))
-                    step, _ = next(model.successors(config))
+        redex: Any = step.redex
+        if _takes_one_shot(redex) and id(redex.argument) not in watched:
+            copy = updated(redex.argument)
+            watched[id(copy)] = copy
+            config = config._replace(term=plug(step.context, e.AApp(redex.function, copy)))
+            step, _ = next(model.successors(config))
         if isinstance(step.redex, e.AApp) and id(step.redex.function) in watched:
             if id(step.redex.function) in called:
                 message = "the one-shot function {} is called again"
@@ -96,12 +116,12 @@ def one_shot(case: Case) -> None:
 
 def _opened(step: Step) -> e.Sealed | None:
     """The seal that a step opens, or tries to."""
-    match step.redex:
-        case e.CApp(e.Sealed() as sealed) | e.CTypeApp(e.Sealed() as sealed):
-            return sealed
-        case e.ABoundary(contract=contract, subject=e.Sealed() as sealed):
-            if isinstance(sealed.contract, types.OPAQUE) and not isinstance(contract, types.Lump):
-                return sealed
+    redex = step.redex
+    if type(redex) is e.CApp or type(redex) is e.CTypeApp:
+        return redex.function if type(redex.function) is e.Sealed else None
+    if type(redex) is e.ABoundary and type(sealed := redex.subject) is e.Sealed:
+        opaque = isinstance(sealed.contract, types.OPAQUE)
+        return sealed if opaque and type(redex.contract) is not types.Lump else None
     return None
 
 
@@ -127,25 +147,23 @@ def seals_open_once(case: Case) -> None:
             raise Violation(message, _opened(step), cause=step.rule, step=number - 1)
 
 
-def _conventional_parties(program: e.Program) -> set[str]:
-    """The conventional ends of the references that join the two languages."""
+def _has_dealings(program: e.Program, party: str) -> bool:
+    """Whether a party is the conventional end of a reference that joins the two languages."""
     modules = program.modules
-    affine = {name for name, each in modules.items() if isinstance(each, e.AffineModule)}
-    parties = set()
-    for owner, text in {e.MAIN: program.main, **modules}.items():
-        for each in walk(text):
-            if isinstance(each, e.CModule) and each.name in affine:
-                parties.add(owner)
-            elif isinstance(each, e.AModule) and each.name not in affine:
-                parties.add(each.name)
-    return parties
+    affine = {name for name, each in modules.items() if type(each) is e.AffineModule}
+    if party in affine:
+        return False
+    own = program.main if party == e.MAIN else modules.get(party)
+    if own and any(type(each) is e.CModule and each.name in affine for each in walk(own)):
+        return True
+    return any(type(each) is e.AModule and each.name == party for each in walk(program))
 
 
 @theorem("blame-conventional", kind="unsafe")
 def blame_conventional(case: Case) -> None:
     """Blame never falls on an affine module, nor on a party that has no dealings with one."""
     run = case.run
-    if run.halt and run.halt.result not in _conventional_parties(case.subject):
+    if run.halt and not _has_dealings(case.subject, run.halt.result):
         party, step = run.halt.result, len(run.steps) - 1
         affine = isinstance(case.subject.modules.get(party), e.AffineModule)
         message = "the affine module {} is blamed" if affine else "the bystander {} is blamed"

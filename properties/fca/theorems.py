@@ -6,11 +6,11 @@ from calculi.fca import terms as e
 from calculi.fca.qualifiers import U, least
 from calculi.fca.queries import Unchecked
 from calculi.fca.typing import Env, StoreType
-from calculi.shared.binding import free, free_names
+from calculi.shared.binding import free, free_names, mentions
 from calculi.shared.model import STUCK, Location, Run
-from calculi.shared.nodes import Term, children, walk
+from calculi.shared.nodes import Node, Term, children, walk
 from calculi.shared.rules import Rejection
-from properties.fca.monitor import bare_locations
+from properties.fca.monitor import bare_locations, with_references
 from properties.shared.lemmas import claiming, once_per_case
 from properties.shared.property import Case, Discard, Violation, theorem
 
@@ -26,10 +26,10 @@ def programs_to_configurations(case: Case) -> None:
 @theorem("no-hidden-locations", "lemma 7.6", every=2, kind="lemma")
 def no_hidden_locations(case: Case) -> None:
     """A conventional value holds no bare location, nor does an affine value of unlimited type."""
-    model = case.model
-    for taken, config in enumerate(case.run.configs):
-        for value in _values_with_locations(config.term):
-            if not any(bare_locations(value, config.store)):
+    model, seen = case.model, set[int]()
+    for taken, config in with_references(case):
+        for value in _values_with_locations(config.term, seen):
+            if not bare_locations(value, config.store):
                 continue
             try:
                 type = model.infer(
@@ -42,14 +42,15 @@ def no_hidden_locations(case: Case) -> None:
                 raise Violation(message, value, type, cause=value.__class__.__name__, step=taken)
 
 
-def _values_with_locations(term: Term) -> Iterator[Term]:
-    names = free(term)
-    if any(sort is Location for sort, _ in names):
-        if e.is_value_syntax(term) and all(sort is Location for sort, _ in names):
-            yield term
-        for child in children(term):
-            if isinstance(child, Term):
-                yield from _values_with_locations(child)
+def _values_with_locations(term: Node, seen: set[int]) -> Iterator[Term]:
+    """The closed ones, but for those within a term that an earlier state had too."""
+    pending = [term]
+    for each in pending:
+        if id(each) not in seen and mentions(each, Location) and isinstance(each, Term):
+            seen.add(id(each))
+            if e.is_value_syntax(each) and all(sort is Location for sort, _ in free(each)):
+                yield each
+            pending += children(each)
 
 
 @once_per_case

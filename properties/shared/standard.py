@@ -29,7 +29,7 @@ def progress(case: Case) -> None:
 def preservation(case: Case) -> None:
     """Every state that a well-typed program reaches has the program's type, store included."""
     for taken in range(1, len(case.run.steps) + 1):
-        _still_typed(case, taken)
+        still_typed(case, taken)
 
 
 @theorem("soundness", kind="unsafe")
@@ -38,12 +38,12 @@ def soundness(case: Case) -> None:
     if case.run.outcome == OUT_OF_FUEL:
         raise Discard
     progress.check(case)
-    _still_typed(case, len(case.run.steps))
+    still_typed(case, len(case.run.steps))
 
 
-def _still_typed(case: Case, taken: int) -> None:
+def still_typed(case: Case, taken: int) -> None:
     run = case.run
-    if (_still_typed, taken) in case.scratch:
+    if (still_typed, taken) in case.scratch:
         return
     rule, config = ("", run.start)
     if taken:
@@ -60,7 +60,7 @@ def _still_typed(case: Case, taken: int) -> None:
             step=taken,
             rejection=rejection,
         ) from None
-    case.scratch[_still_typed, taken] = True
+    case.scratch[still_typed, taken] = True
 
 
 @theorem("determinism", every=2, kind="lemma")
