@@ -1,5 +1,6 @@
 """The goal-directed half of generation: random types, and small terms that make or spend them."""
 
+from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ SLIPS = {
     **dict.fromkeys(("result", "parameter"), (1, "recursive")),
 }
 """Each discipline that a near miss may break: its weight, and the move that gives it the chance."""
+
+_DISCIPLINES = [(weight, each) for each, (weight, _) in SLIPS.items()]
 
 
 class Item(NamedTuple):
@@ -47,12 +50,19 @@ class Scope(NamedTuple):
         return Scope((*self.permissions, t.PermissionVar(name)), self.unrestricted)
 
 
+@cache
 def primitive(name: str) -> Item:
     return Item(t.Primitive(name), PRIMITIVES[name])
 
 
+@lru_cache(maxsize=1_024)
 def instance(forall: t.Forall, permission: t.Permission) -> t.Type:
     return substitute(forall.body, {t.PermissionVar(forall.name): permission})
+
+
+@cache
+def _matrix(rows: int, columns: int) -> Term:
+    return t.applied(t.Primitive("matrix"), t.Many(t.Integer(rows)), t.Many(t.Integer(columns)))
 
 
 def _is_shareable(goal: t.Type) -> bool:
@@ -72,7 +82,7 @@ class Goals:
         self.choices = choices
         self.numbers = count()
         self.slips = Slips(choices, probability=0.7)
-        if self.slips.plan(_CARELESS_PROGRAMS, ((w, each) for each, (w, _) in SLIPS.items())):
+        if self.slips.plan(_CARELESS_PROGRAMS, _DISCIPLINES):
             self.slips.favoured = SLIPS[self.slips.pending][1:]
         # Matrices that are mostly square and alike let `gemm` succeed.
         self.side = choices.between(1, 2)
@@ -134,11 +144,14 @@ class Goals:
         if base == t.BOOL:
             return t.boolean(choices.chance(0.5))
         if base == t.INT:
-            return t.Integer(choices.between(-1, 3) if choices.chance(0.1) else self.side)
+            return t.Integer(self.number())
         return t.Element(choices.pick(("0.0", "-1.5"))) if base == t.ELT else t.Unit()
 
+    def number(self) -> int:
+        return self.choices.between(-1, 3) if self.choices.chance(0.1) else self.side
+
     def matrix(self) -> Term:
-        return t.applied(t.Primitive("matrix"), *[t.Many(self.literal(t.INT)) for _ in range(2)])
+        return _matrix(self.number(), self.number())
 
     def produce(self, scope: Scope, pool: Pool, goal: t.Type) -> Term | None:
         """A small term of a type, from the pool where that has one. Failure takes nothing."""

@@ -1,7 +1,8 @@
 """A heap as a multiset of entries ℓ ↦f M, over a `Store` that has one `Cell` for each location."""
 
-from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
+from itertools import chain
 
 from qualcheck import Location, Store
 from qualcheck_drafts.numlin.terms import WHOLE, Alias, Cell, Entry, Half, Permission
@@ -36,15 +37,17 @@ def _entries(store: Store, name: str) -> tuple[Entry, ...]:
     return store.cells[name].entries if name in store.cells else ()
 
 
-def aliases_of(store: Store) -> Counter[Alias]:
+def aliases_of(store: Store) -> tuple[Alias, ...]:
     """One ℓ·f for each entry."""
-    return Counter(
-        Alias(Location(name), entry.permission)
-        for name, cell in store.cells.items()
-        for entry in cell.entries
-    )
+    return tuple(chain.from_iterable(map(_aliases, store.cells, store.cells.values())))
 
 
+@lru_cache(maxsize=1_024)
+def _aliases(name: str, cell: Cell) -> list[Alias]:
+    return [Alias(Location(name), entry.permission) for entry in cell.entries]
+
+
+@lru_cache(maxsize=1_024)
 def is_whole(cell: Cell) -> bool:
     """Whether the weights add up to 1, and all the entries hold one matrix."""
     matrices = {(entry.rows, entry.columns) for entry in cell.entries}

@@ -1,9 +1,7 @@
 """NumLin with its errata mended."""
 
-from collections import Counter
-
 from qualcheck import Checked, Config, Judgement, Term, alpha_equal, rule
-from qualcheck_drafts.numlin.contexts import Env
+from qualcheck_drafts.numlin.contexts import EMPTY, same_entries
 from qualcheck_drafts.numlin.heaps import aliases_of, is_whole
 from qualcheck_drafts.numlin.reduction import Reduction
 from qualcheck_drafts.numlin.typing import Typing
@@ -13,7 +11,8 @@ STATE = Judgement("state typing", "⊢ ⟨σ, {0.term}⟩ : {1.type}")
 
 class NumLin(Typing, Reduction):
     def check(self, program: Term) -> Checked:
-        return Checked(self.infer(Env(), program).type, program)
+        self.typings.clear()
+        return Checked(self.infer(EMPTY, program).type, program)
 
     @rule("Ty_State", STATE)
     def check_config(self, config: Config, checked: Checked) -> None:
@@ -21,13 +20,13 @@ class NumLin(Typing, Reduction):
 
         The draft has no such rule; its theorem is semantic.
         """
-        typed = self.infer(Env(), config.term)
+        typed = self.infer(EMPTY, config.term)
         if not alpha_equal(typed.type, checked.type):
             self.reject("same-type", "expected {}, but found {}", checked.type, typed.type)
         for name, cell in config.store.cells.items():
             if not is_whole(cell):
                 self.reject("whole", "{} is not whole: {}", name, cell)
         entries = aliases_of(config.store)
-        if Counter(typed.used) != entries:
+        if not same_entries(typed.used, entries):
             message = "the term holds {}, but the heap has {}"
-            self.reject("owned", message, typed.used, tuple(entries.elements()))
+            self.reject("owned", message, typed.used, entries)

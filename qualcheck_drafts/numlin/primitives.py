@@ -1,6 +1,7 @@
 """The primitives and their types (§3)."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from qualcheck import Term
 from qualcheck_drafts.numlin.terms import (
@@ -54,10 +55,20 @@ def _arity(signature: Type) -> int:
 ARITIES = {name: _arity(signature) for name, signature in PRIMITIVES.items()}
 
 
+CALLS = App, Spc
+
+
+def head_of(term: Any) -> str:
+    """The name of the primitive at the head of `p a₁ … aₙ`; empty for any other term."""
+    while type(term) in CALLS:
+        term = term.function
+    return term.name if type(term) is Primitive else ""
+
+
 def primitive_call(term: Term) -> tuple[str, list[Term | Permission]] | None:
     """The primitive at the head of `p a₁ … aₙ`, and its arguments."""
     arguments: list[Term | Permission] = []
-    while isinstance(term, App | Spc):
+    while isinstance(term, CALLS):
         arguments.append(term.argument)
         term = term.function
     return (term.name, arguments[::-1]) if isinstance(term, Primitive) else None

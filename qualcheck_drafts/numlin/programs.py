@@ -6,6 +6,7 @@ what is left at the end is the result.
 """
 
 from collections.abc import Callable
+from operator import mul
 
 from qualcheck import Choices, Term, alpha_equal, respell, size
 from qualcheck_drafts.numlin import terms as t
@@ -23,6 +24,7 @@ from qualcheck_drafts.numlin.goals import (
 )
 
 _SPELLINGS: dict[type, str] = {t.Var: "xxxxyyzw", t.PermissionVar: "aab"}
+_FUNCTIONS, _COMPOUND = (t.Arrow, t.Forall), (t.Tensor, t.Bang)
 
 Move = Callable[[Scope, Pool, int], Item]
 
@@ -44,7 +46,7 @@ def _held(pool: Pool) -> list[t.Permission]:
 
 
 def _callable(items: Pool | tuple[Item, ...]) -> list[int]:
-    return [index for index, item in enumerate(items) if isinstance(item.type, t.Arrow | t.Forall)]
+    return [index for index, item in enumerate(items) if isinstance(item.type, _FUNCTIONS)]
 
 
 class _Moves(Goals):
@@ -88,26 +90,33 @@ class _Moves(Goals):
         return self.finish(scope, pool)
 
     def move(self, scope: Scope, pool: Pool, budget: int) -> Move:
-        compound = bool(pool) and isinstance(pool[-1].type, t.Tensor | t.Bang)
+        compound = bool(pool) and isinstance(pool[-1].type, _COMPOUND)
         roomy, held = budget > 3, bool(_held(pool))
-        moves: list[tuple[float, Move]] = [
-            (6, self.call_primitive),
-            (0 if not pool else 16 if compound else 4, self.bind),
-            (8 * bool(_callable(pool)), self.call_linear),
-            (4 * bool(_callable(scope.unrestricted)), self.call_unrestricted),
-            (0.5, self.constant),
-            (1.2 * roomy, self.function),
-            (10 if scope.permissions and held else 2.5 * roomy, self.generalised),
-            (6 if _callable(scope.unrestricted) else 1.2, self.many),
-            (1.5 if held else 0.7 * roomy, self.conditional),
-            (1.5 * roomy, self.recursive),
-            (0.7 * (len(pool) > 1), self.pair),
-        ]
-        return self.choices.weighted([(w * self.emphasis(m.__name__, held), m) for w, m in moves])
+        sharing = bool(scope.unrestricted and _callable(scope.unrestricted))
+        weights = {
+            "call_primitive": 6,
+            "bind": 0 if not pool else 16 if compound else 4,
+            "call_linear": 8 if _callable(pool) else 0,
+            "call_unrestricted": 4 * sharing,
+            "constant": 0.5,
+            "function": 1.2 * roomy,
+            "generalised": 10 if scope.permissions and held else 2.5 * roomy,
+            "many": 6 if sharing else 1.2,
+            "conditional": 1.5 if held else 0.7 * roomy,
+            "recursive": 1.5 * roomy,
+            "pair": 0.7 * (len(pool) > 1),
+        }
+        # A slip does harm mostly where there is a matrix to lose or to copy.
+        waiting = self.slips.pending if held else ""
+        move: Move = getattr(self, self.one_of(weights, waiting))
+        return move
 
-    def emphasis(self, move: str, held: bool) -> float:
-        """A slip does harm mostly where there is a matrix to lose or to copy."""
-        return (self.slips if held else self.choices).emphasis(move)
+    def one_of(self, weights: dict[str, float], waiting: str = "") -> str:
+        """By weight, and by the swarm's emphasis or that of the slip that is `waiting`."""
+        emphasis = (self.slips if waiting else self.choices).emphasis
+        factors = self.choices.for_swarm((waiting, *weights), lambda: [*map(emphasis, weights)])
+        scaled = map(mul, weights.values(), factors)
+        return self.choices.weighted([*zip(scaled, weights, strict=True)])
 
     def finish(self, scope: Scope, pool: Pool) -> Item:
         if not pool:
@@ -158,7 +167,7 @@ class _Moves(Goals):
         """Name an item or take it apart. Mostly, the rest of the block goes in its scope."""
         choices, name, other = self.choices, self.name(), self.name()
         bound, found = self.take(pool, choices.below(len(pool)) if choices.chance(0.2) else -1)
-        if isinstance(found, t.Tensor | t.Bang):
+        if isinstance(found, _COMPOUND):
             bound = self.preceded(scope, pool, bound, "bound", 0.03)
         if choices.chance(0.3):
             inside, budget = self.some(pool), self.portion(budget)
@@ -185,18 +194,21 @@ class _Moves(Goals):
     def call_primitive(self, scope: Scope, pool: Pool, budget: int) -> Item:
         held, types = _held(pool), [item.type for item in pool]
         halves = [each for each in held if isinstance(each, t.Half)]
-        weights = [
-            (0.7 if held else 3, "matrix"),
-            (1.5 if OWNED in types else 0.3, "free"),
-            (3, "share"),
-            (3 * (len(halves) - len(set(halves))) ** 2 + 0.1, "unshare"),
-            (1.5 if len(held) > 1 else 0.5, "gemm"),
-            (2 if TRUTH in types else 0.1, "not"),
-            (2 if NUMBER in types else 0.3, self.choices.pick(("add", "sub", "mul"))),
-            (1 if NUMBER in types else 0.2, self.choices.pick(("equal", "less"))),
-        ]
-        emphasis = self.choices.emphasis
-        name = self.choices.weighted([(weight * emphasis(name), name) for weight, name in weights])
+        counting = NUMBER in types
+        weights = {
+            "matrix": 0.7 if held else 3,
+            "free": 1.5 if OWNED in types else 0.3,
+            "share": 3,
+            "unshare": 3 * (len(halves) - len(set(halves))) ** 2 + 0.1,
+            "gemm": 1.5 if len(held) > 1 else 0.5,
+            "not": 2 if TRUTH in types else 0.1,
+            "add": (2 if counting else 0.3) / 3,
+            "sub": (2 if counting else 0.3) / 3,
+            "mul": (2 if counting else 0.3) / 3,
+            "equal": (1 if counting else 0.2) / 2,
+            "less": (1 if counting else 0.2) / 2,
+        }
+        name = self.one_of(weights)
         return self.call(scope, pool, primitive(name))
 
     def call_linear(self, scope: Scope, pool: Pool, budget: int) -> Item:

@@ -7,7 +7,7 @@ from typing import Any
 from qualcheck import REDUCTION, Config, Halt, Store, Term, rule
 from qualcheck_drafts.numlin import terms as t
 from qualcheck_drafts.numlin.heaps import Dimensions, give, take
-from qualcheck_drafts.numlin.primitives import ARITIES, primitive_call
+from qualcheck_drafts.numlin.primitives import ARITIES, head_of, primitive_call
 from qualcheck_drafts.numlin.values import Values
 
 ERR = "err"
@@ -31,8 +31,8 @@ def _literal(result: int) -> Term:
 
 def _arguments(redex: Term, primitive: str) -> list[Any]:
     """All the arguments, if the redex is a full call of this primitive; otherwise none."""
-    name, arguments = primitive_call(redex) or ("", [])
-    return arguments if name == primitive and len(arguments) == ARITIES[name] else []
+    call = head_of(redex) == primitive and primitive_call(redex)
+    return call[1] if call and len(call[1]) == ARITIES[primitive] else []
 
 
 def _integers(redex: Term, primitive: str) -> tuple[int, int] | None:
@@ -141,11 +141,12 @@ class Reduction(Values):
     @rule("Op_Arith", REDUCTION, on=t.App)
     def op_arithmetic(self, redex: t.App, config: Config) -> Term | None:
         """not (Many b) → Many ¬b, and op (Many n) (Many k) → Many (n op k)"""
-        match primitive_call(redex):
-            case "not", [t.Many(t.TrueLiteral() | t.FalseLiteral() as truth)]:
+        name = head_of(redex)
+        if name in _ARITHMETIC and (operands := _integers(redex, name)):
+            return t.Many(_literal(_ARITHMETIC[name](*operands)))
+        match name == "not" and _arguments(redex, name):
+            case [t.Many(t.TrueLiteral() | t.FalseLiteral() as truth)]:
                 return t.Many(t.boolean(isinstance(truth, t.FalseLiteral)))
-            case name, _ if name in _ARITHMETIC and (operands := _integers(redex, name)):
-                return t.Many(_literal(_ARITHMETIC[name](*operands)))
         return None
 
     @rule("Op_Matrix", REDUCTION, on=t.App)

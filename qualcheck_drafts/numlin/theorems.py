@@ -24,6 +24,7 @@ from qualcheck import (
     theorem,
 )
 from qualcheck_drafts.numlin import terms as t
+from qualcheck_drafts.numlin.contexts import same_entries
 from qualcheck_drafts.numlin.heaps import aliases_of
 from qualcheck_drafts.numlin.model import NumLin
 from qualcheck_drafts.numlin.primitives import primitive_call
@@ -68,7 +69,9 @@ def results_own_the_heap(case: Case) -> None:
     if not _has_shape(value, case.checked.type):
         message = "the result is no value of type {}"
         raise Violation(message, case.checked.type, cause="shape", step=step)
-    held, entries = _held(value), aliases_of(store)
+    if same_entries(aliases := tuple(_held(value)), aliases_of(store)):
+        return
+    held, entries = Counter(aliases), Counter(aliases_of(store))
     if lost := tuple((entries - held).elements()):
         raise Violation("the result does not hold {}", lost, cause="leak", step=step)
     if dangling := tuple((held - entries).elements()):
@@ -95,15 +98,16 @@ def _has_shape(value: Term, wanted: t.Type) -> bool:
     return isinstance(value, _LITERALS.get(wanted, ()))
 
 
-def _held(tree: Node) -> Counter[t.Alias]:
+def _held(tree: Node) -> list[t.Alias]:
     """The aliases in a term, counted with no help from the checker. Only one branch will run."""
     if isinstance(tree, t.Alias):
-        return Counter([tree])
+        return [tree]
     if not free_names(tree, Location):
-        return Counter()
+        return []
     if isinstance(tree, t.If):
-        return _held(tree.condition) + (_held(tree.then) | _held(tree.otherwise))
-    return sum(map(_held, children(tree)), Counter[t.Alias]())
+        branches = Counter(_held(tree.then)) | Counter(_held(tree.otherwise))
+        return [*_held(tree.condition), *branches.elements()]
+    return [alias for child in children(tree) for alias in _held(child)]
 
 
 @theorem("frame", SOURCE, every=3, kind="lemma")

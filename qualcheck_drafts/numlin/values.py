@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 from qualcheck import Node, SmallStep, Term, substitute
 from qualcheck_drafts.numlin import terms as t
-from qualcheck_drafts.numlin.primitives import ARITIES, primitive_call
+from qualcheck_drafts.numlin.primitives import ARITIES, CALLS
 
 N = TypeVar("N", bound=Node)
 
-_ELIMINATIONS = (t.Let, t.LetUnit, t.If, t.LetMany, t.LetPair)
+_ELIMINATIONS = frozenset({t.Let, t.LetUnit, t.If, t.LetMany, t.LetPair})
 
 
 class Values(SmallStep):
@@ -29,10 +29,13 @@ class Values(SmallStep):
     alternatives = {t.If: ("then", "otherwise")}
 
     def is_value_form(self, term: Term) -> bool:
-        if isinstance(term, t.App | t.Spc):
-            call = primitive_call(term)
-            return call is not None and len(call[1]) < ARITIES[call[0]]
-        return not isinstance(term, _ELIMINATIONS)
+        if type(term) not in CALLS:
+            return type(term) not in _ELIMINATIONS
+        head: Any = term
+        given = 0
+        while type(head) in CALLS:
+            head, given = head.function, given + 1
+        return type(head) is t.Primitive and given < ARITIES[head.name]
 
     def substitute(self, tree: N, replacements: Mapping[Any, Node]) -> N:
         return substitute(tree, replacements)
