@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from qualcheck import Node, free_names, fresh
+from qualcheck import Node, Term, free_names, fresh
 from qualcheck_drafts.capabilities.terms import RESOURCES, Bound, EffectVar, Type, TypeVar
 
 Bounds = tuple[Bound, ...]
@@ -16,15 +16,29 @@ class Env(NamedTuple):
     resources: tuple[str, ...] = RESOURCES
 
     def bind(self, name: str, bound: Type) -> "Env":
-        return Env(self.bounds, {**self.variables, name: bound}, self.resources)
+        return tuple.__new__(Env, (self.bounds, {**self.variables, name: bound}, self.resources))
 
     def assume(self, bound: Bound) -> "Env":
         return Env((*self.bounds, bound), self.variables, self.resources)
 
+    def agrees_with(self, other: "Env", term: Term) -> bool:
+        """Whether the two say the same of all that a term depends on."""
+        names = free_names(term)
+        for name in names:
+            if self.variables.get(name) != other.variables.get(name):
+                return False
+        return not names or self.bounds == other.bounds
+
+
+EMPTY = Env()
+
 
 def bound_of(bounds: Bounds, variable: Node) -> Any:
     """A variable's bound; None for anything else."""
-    return next((each.upper for each in bounds if each.variable == variable), None)
+    for each in bounds:
+        if each.variable == variable:
+            return each.upper
+    return None
 
 
 def exposed(bounds: Bounds, found: Type) -> Type:
@@ -36,6 +50,8 @@ def exposed(bounds: Bounds, found: Type) -> Type:
 
 def unbound(bounds: Bounds, subject: Node) -> tuple[str, ...]:
     """The type and effect variables that are free in `subject` and not in scope."""
+    if not free_names(subject):
+        return ()
     return tuple(
         name
         for sort in (TypeVar, EffectVar)
@@ -46,4 +62,4 @@ def unbound(bounds: Bounds, subject: Node) -> tuple[str, ...]:
 
 def unused_name(name: str, bounds: Bounds, *scope: Node) -> str:
     """`name`, unless the context or `scope` has a use for it already."""
-    return fresh(name, {taken for each in (*bounds, *scope) for taken in free_names(each)})
+    return fresh(name, set[str]().union(*map(free_names, (*bounds, *scope))))

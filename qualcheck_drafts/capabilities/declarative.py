@@ -20,4 +20,6 @@ def atoms_within(bounds: Bounds, upper: Effect) -> list[Atom]:
 
 def is_within(bounds: Bounds, lower: Effect, upper: Effect) -> bool:
     """By S-FxUnion, a set is within ε when each of its atoms is."""
-    return not lower.atoms or set(lower.atoms) <= set(atoms_within(bounds, upper))
+    if not lower.atoms:
+        return True
+    return set(lower.atoms).issubset(atoms_within(bounds, upper) if bounds else upper.atoms)

@@ -1,7 +1,7 @@
 """The capability calculus, with its two rules for subtyping quantifiers mended."""
 
 from qualcheck import Checked, Config, Term
-from qualcheck_drafts.capabilities.contexts import Env
+from qualcheck_drafts.capabilities.contexts import EMPTY
 from qualcheck_drafts.capabilities.reduction import Reduction, performed
 from qualcheck_drafts.capabilities.terms import Effect, Typed
 from qualcheck_drafts.capabilities.typing import Typing
@@ -9,7 +9,8 @@ from qualcheck_drafts.capabilities.typing import Typing
 
 class Capabilities(Typing, Reduction):
     def check(self, program: Term) -> Checked:
-        return Checked(self.infer(Env(), program), program)
+        self.typings.clear()
+        return Checked(self.infer(EMPTY, program), program)
 
     def check_config(self, config: Config, checked: Checked) -> None:
         self.check_after(checked.type, Effect(performed(config.store)), config.term)
@@ -17,4 +18,4 @@ class Capabilities(Typing, Reduction):
     def check_after(self, before: Typed, label: Effect, term: Term) -> Typed:
         """The least T′ with ε′ of a later state, given that T′ <: T and δ ∪ ε′ ⊆ ε."""
         self.include((), label, before.effect)
-        return self.subsume(Env(), term, before)
+        return self.subsume(EMPTY, term, before)

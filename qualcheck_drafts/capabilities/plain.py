@@ -54,7 +54,7 @@ class PlainTyping(Annotating):
     def plain_resource(self, env: Env, term: t.Resource) -> t.Type:
         """(r:{r}) ∈ Γ   ⟹   Γ ⊢ r : {r}"""
         self.require("in-context", term.name in env.resources, "an import cannot name {}", term)
-        return t.ResourceSet((term.name,))
+        return t.resources_of(term.name)
 
     @rule("T-OperCall", PLAIN, on=t.Call)
     def plain_call(self, env: Env, term: t.Call) -> t.Type:

@@ -39,7 +39,7 @@ def _mentioned(found: t.Type) -> t.Effect:
         if isinstance(part, t.ResourceSet):
             effect |= t.operations_on(part.names)
         elif isinstance(part, t.Operation):
-            effect |= t.Effect((part,))
+            effect |= t.effect_of((part,))
     return effect
 
 
@@ -152,7 +152,7 @@ class Programs(Goals):
             return Item(t.Unit(), t.UNIT)
         if depth <= 0:
             resource = choices.pick(t.RESOURCES)
-            return Item(t.Resource(resource), t.ResourceSet((resource,)))
+            return Item(t.Resource(resource), t.resources_of(resource))
         if not choices.chance(0.3 if scope.bounds else 0.55):
             return self.function(scope, self.parameter(scope), depth)
         upper = self.upper(scope, effect=not scope.erasable and choices.chance(0.5))
@@ -168,7 +168,9 @@ class Programs(Goals):
     def about(self, name: str, upper: t.Type | t.Effect) -> t.Type:
         """A small type made of a variable, or of its bound."""
         part: Any = upper if self.choices.chance(0.3) else variable_below(name, upper)
-        return t.Arrow(t.UNIT, t.Effect((part,)), t.UNIT) if isinstance(upper, t.Effect) else part
+        return (
+            t.Arrow(t.UNIT, t.effect_of((part,)), t.UNIT) if isinstance(upper, t.Effect) else part
+        )
 
     def parameter(self, scope: Scope) -> t.Type:
         first = self.type(scope, self.choices.below(2))
@@ -188,7 +190,7 @@ class Programs(Goals):
         move = choices.weighted([*moves, (3 if depth else 0.5, "value"), (0.4 * depth, "trial")])
         if move == "call" and self.may_name_resources(scope):
             resource = choices.pick(t.RESOURCES)
-            return self.exhausted(scope, Item(t.Resource(resource), t.ResourceSet((resource,))))
+            return self.exhausted(scope, Item(t.Resource(resource), t.resources_of(resource)))
         if move == "variable":
             item = useful[-1] if choices.chance(0.7) else choices.pick(useful)
             if self.planned == "declaration" or choices.chance(0.6 if scope.bounds else 0.2):

@@ -1,9 +1,10 @@
 """Random effects and types, their neighbours above and below, and near misses."""
 
+from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
-from qualcheck import Choices, Node, Term, alpha_equal, substitute, updated, walk
+from qualcheck import Choices, Node, Term, alpha_equal, free_names, substitute, updated, walk
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.annotation import with_effects
 from qualcheck_drafts.capabilities.contexts import Bounds, bound_of
@@ -32,13 +33,15 @@ class Scope(NamedTuple):
     """Those that new types mostly mention."""
 
     def bind(self, name: str, bound: t.Type) -> "Scope":
-        return self._replace(variables=(*self.variables, Item(t.Var(name), bound)))
+        return Scope(self.bounds, (*self.variables, Item(t.Var(name), bound)), *self[2:])
 
     def assume(self, name: str, upper: t.Type | t.Effect) -> "Scope":
-        return self._replace(bounds=(*self.bounds, t.Bound(variable_below(name, upper), upper)))
+        return Scope((*self.bounds, t.Bound(variable_below(name, upper), upper)), *self[1:])
 
     def named(self, sort: type) -> list[Any]:
-        return [each.variable for each in self.bounds if isinstance(each.variable, sort)]
+        if not self.bounds:
+            return []
+        return [each.variable for each in self.bounds if type(each.variable) is sort]
 
 
 def variable_below(name: str, upper: t.Type | t.Effect) -> t.TypeVar | t.EffectVar:
@@ -52,8 +55,10 @@ def instance(forall: t.ForallType | t.ForallEffect, argument: Node) -> t.Typed:
 
 def fits(scope: Scope, lower: t.Type, upper: t.Type) -> bool:
     """A cautious guess at whether a term of one type will do for another."""
-    if alpha_equal(lower, upper) or scope.plain:
-        return alpha_equal(lower, upper)
+    if type(lower) is not type(upper) and type(lower) is not t.TypeVar:
+        return False
+    if (same := alpha_equal(lower, upper)) or scope.plain:
+        return same
     match lower, upper:
         case t.TypeVar(), _ if bound := bound_of(scope.bounds, lower):
             return fits(scope, bound, upper)
@@ -65,6 +70,7 @@ def fits(scope: Scope, lower: t.Type, upper: t.Type) -> bool:
     return False
 
 
+@lru_cache(maxsize=256)
 def plain_scope(selected: t.Effect) -> Scope:
     """The scope of the body of an import, before its capabilities are bound."""
     whole = [name for name in t.RESOURCES if is_within((), t.operations_on((name,)), selected)]
@@ -100,8 +106,8 @@ class Shapes:
 
     def subset(self, atoms: list[t.Atom], density: float) -> t.Effect:
         chance = self.choices.chance
-        kept = [a for a in atoms if chance(0.6 if isinstance(a, t.EffectVar) else density)]
-        return t.Effect(tuple(kept))
+        kept = [a for a in atoms if chance(0.6 if type(a) is t.EffectVar else density)]
+        return t.effect_of(tuple(kept))
 
     def effect(self, scope: Scope, density: float = 0.3) -> t.Effect:
         if scope.plain:
@@ -131,7 +137,7 @@ class Shapes:
         resources = t.RESOURCES if scope.plain and self.slips("authority") else scope.resources
         if not resources or not choices.chance(0.5):
             return t.UNIT
-        return t.ResourceSet(resources if choices.chance(0.3) else (choices.pick(resources),))
+        return t.resources_of(*resources if choices.chance(0.3) else (choices.pick(resources),))
 
     def type(self, scope: Scope, depth: int) -> t.Type:
         if depth <= 0 or not self.choices.chance(0.7):
@@ -159,21 +165,24 @@ class Shapes:
         return t.Arrow(domain, self.effect(scope), codomain or self.type(scope, depth - 1))
 
     def varied_effect(self, scope: Scope, effect: t.Effect, *, up: bool) -> t.Effect:
-        wider = t.Effect(tuple([bound_of(scope.bounds, atom) or atom for atom in effect.atoms]))
-        if up and wider != effect and self.choices.chance(0.7):
-            return wider
+        if up and scope.bounds and free_names(effect):
+            wider = t.effect_of(tuple([bound_of(scope.bounds, e) or e for e in effect.atoms]))
+            if wider != effect and self.choices.chance(0.7):
+                return wider
         if not self.choices.chance(0.3):
             return effect
         return effect | self.effect(scope) if up else self.subeffect(scope, effect)
 
     def varied(self, scope: Scope, original: t.Type, *, up: bool) -> t.Type:
         """A supertype, or a subtype."""
+        if original is t.UNIT:
+            return original
         match original:
             case t.TypeVar() if up and self.choices.chance(0.5):
                 return bound_of(scope.bounds, original) or original
             case t.ResourceSet(names) if names and self.choices.chance(0.3):
                 others = (*names, *scope.resources) if up else (self.choices.pick(names),)
-                return t.ResourceSet(others)
+                return t.resources_of(*others)
             case t.Arrow(domain, effect, codomain):
                 return t.Arrow(
                     self.varied(scope, domain, up=not up),

@@ -1,4 +1,4 @@
-"""Δ ⊢ ε ⊆ ε′ (§3). Z3 decides it whenever a variable is involved.
+"""Δ ⊢ ε ⊆ ε′ (§3). Z3 decides it where a variable is involved and S-FxSet is not enough.
 
 An inclusion fails just when some one operation is in ε and not in ε′. So each atom becomes a
 Boolean that says whether that operation is in it.
@@ -41,7 +41,7 @@ _ONE_OPERATION = all_of(*[negation(all_of(*pair)) for pair in combinations(_OPER
 class Subeffects(Rules):
     @memoised
     def include(self, bounds: Bounds, lower: t.Effect, upper: t.Effect) -> None:
-        if free_names(lower) or free_names(upper):
+        if (free_names(lower) or free_names(upper)) and not {*lower.atoms} <= {*upper.atoms}:
             self.open_inclusion(bounds, lower, upper)
         else:
             self.closed_inclusion(bounds, lower, upper)

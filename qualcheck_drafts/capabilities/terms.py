@@ -4,6 +4,8 @@ The two layers share their nodes. A plain type or term is one that has only empt
 none of `ANNOTATED_ONLY`.
 """
 
+from functools import lru_cache
+
 from qualcheck import Node, Query, Term, Variable, binds, node
 
 RESOURCES = ("File", "Net")
@@ -34,24 +36,31 @@ class Effect(Node):
     atoms: tuple[Atom, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.atoms:
-            flat = {
-                atom
-                for each in self.atoms
-                for atom in (each.atoms if isinstance(each, Effect) else (each,))
-            }
-            object.__setattr__(self, "atoms", tuple(sorted(flat, key=_order)))
+        object.__setattr__(self, "atoms", _flattened(self.atoms))
 
     def __or__(self, other: "Effect") -> "Effect":
-        if self.atoms and other.atoms:
-            return Effect(self.atoms + other.atoms)
+        if self.atoms and other.atoms and self is not other:
+            return effect_of(self.atoms + other.atoms)
         return self if self.atoms else other
+
+
+@lru_cache(maxsize=4_096)
+def effect_of(atoms: tuple[Atom, ...]) -> Effect:
+    """Few effects occur, and one that is shared has its hash and its free names already."""
+    return Effect(atoms)
+
+
+@lru_cache(maxsize=4_096)
+def _flattened(members: tuple[Atom | Effect, ...]) -> tuple[Atom, ...]:
+    flat = {atom for e in members for atom in (e.atoms if isinstance(e, Effect) else (e,))}
+    return tuple(sorted(flat, key=_order))
 
 
 def _order(atom: Atom) -> tuple[bool, tuple[str, ...]]:
     return isinstance(atom, EffectVar), atom.shape.values(atom)
 
 
+@lru_cache(maxsize=256)
 def operations_on(resources: tuple[str, ...], names: tuple[str, ...] = OPERATIONS) -> Effect:
     return Effect(tuple([Operation(resource, name) for resource in resources for name in names]))
 
@@ -81,6 +90,11 @@ class ResourceSet(Type):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "names", tuple(sorted(set(self.names))))
+
+
+@lru_cache(maxsize=256)
+def resources_of(*names: str) -> ResourceSet:
+    return ResourceSet(names)
 
 
 @node

@@ -14,6 +14,7 @@ from qualcheck import (
     theorem,
 )
 from qualcheck_drafts.capabilities import terms as t
+from qualcheck_drafts.capabilities.contexts import EMPTY
 from qualcheck_drafts.capabilities.model import Capabilities
 from qualcheck_drafts.capabilities.reduction import performed
 
@@ -36,14 +37,18 @@ def preservation(case: Case) -> None:
     """If E : T with ε and E ⟶ E′ | δ, then E′ : T′ with ε′, where T′ <: T and δ ∪ ε′ ⊆ ε."""
     model, typed = case.model, case.checked.type
     for taken, step in enumerate(case.run.steps, 1):
-        label = t.Effect(performed(step.after.store)[len(performed(step.before.store)) :])
+        label = t.effect_of(performed(step.after.store)[len(performed(step.before.store)) :])
         part, before = "state", typed
         try:
             typed = model.check_after(before, label, step.after.term)
             if step.context:
                 # The redex is a program too, and alone no other effect can hide one of its own.
-                part, before = "redex", model.check(step.redex).type
-                model.check_after(before, label, model.run(Config(step.redex), 1).end.term)
+                part, before = "redex", model.infer(EMPTY, step.redex)
+                reduct = step.after.term
+                for _, field, item in reversed(step.context):
+                    held = getattr(reduct, field)
+                    reduct = held if item is None else held[item]
+                model.check_after(before, label, reduct)
         except Rejection as rejection:
             raise Violation(
                 "after step {} ({}), the {} does not have the type that it had before, {}",

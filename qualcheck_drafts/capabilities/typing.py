@@ -1,6 +1,6 @@
 """Δ ⊢ E : T with ε (§5). Each rule gives the least type and effect (§7)."""
 
-from qualcheck import Judgement, Term, free_names, memoised, rule
+from qualcheck import Judgement, Term, rule
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.contexts import Env, exposed
 from qualcheck_drafts.capabilities.plain import PlainTyping
@@ -9,35 +9,38 @@ from qualcheck_drafts.capabilities.terms import Typed
 TYPING = Judgement("typing", "{0} ⊢ {1} : {result}")
 SUBSUMPTION = Judgement("subsumption", "{0} ⊢ {1} : {2}")
 
-# A closed term has one typing in every context, and these recur in state after state of a run.
-_REUSED = (t.Lam, t.TypeLam, t.EffectLam, t.Import)
+_MOST_REMEMBERED = 20_000
+_UNIT = Typed(t.UNIT)
 
 
 class Typing(PlainTyping):
     def __init__(self) -> None:
         super().__init__()
         self._typing = self.by_form(TYPING)
+        self.typings: dict[int, tuple[Term, Env, Typed]] = {}
+        """By the term's identity: a step leaves most of a state's subterms as they were."""
 
     def infer(self, env: Env, term: Term) -> Typed:
-        if isinstance(term, _REUSED) and self.recorder is None and not free_names(term):
-            return self._infer_closed(term)
+        known = self.typings.get(id(term))
+        if known is None:
+            if len(self.typings) >= _MOST_REMEMBERED:
+                self.typings.clear()
+        elif self.recorder is None and (known[1] is env or env.agrees_with(known[1], term)):
+            return known[2]
         typed: Typed = self._typing[type(term)](env, term)
-        return typed
-
-    @memoised
-    def _infer_closed(self, term: Term) -> Typed:
-        typed: Typed = self._typing[type(term)](Env(), term)
+        self.typings[id(term)] = term, env, typed
         return typed
 
     def infer_head(self, env: Env, term: Term) -> Typed:
         """The type of a term that is called or instantiated: a variable stands for its bound."""
         typed = self.infer(env, term)
-        return Typed(exposed(env.bounds, typed.type), typed.effect)
+        found = exposed(env.bounds, typed.type)
+        return typed if found is typed.type else Typed(found, typed.effect)
 
     @rule("ε-Unit", TYPING, on=t.Unit)
     def unit(self, env: Env, term: t.Unit) -> Typed:
         """Δ ⊢ unit : Unit with ∅"""
-        return Typed(t.UNIT)
+        return _UNIT
 
     @rule("ε-Var", TYPING, on=t.Var)
     def variable(self, env: Env, term: t.Var) -> Typed:
@@ -50,7 +53,7 @@ class Typing(PlainTyping):
 
         Every Δ extends Δ₀, which has all the resources.
         """
-        return Typed(t.ResourceSet((term.name,)))
+        return Typed(t.resources_of(term.name))
 
     @rule("ε-OperCall", TYPING, on=t.Call)
     def call(self, env: Env, term: t.Call) -> Typed:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from qualcheck import Rules
-from qualcheck_drafts.destinations.terms import Binding, F, G, L, Mode, Signed, Type
+from qualcheck_drafts.destinations.terms import Binding, F, G, L, Mode, Signed, Type, make
 
 Context = dict[str, Binding | Signed]
 """Γ: exactly what a term uses, by name. No rule changes one in place."""
@@ -24,7 +24,10 @@ class Env(NamedTuple):
     """Whether holes may stand here: in a right side, and not under a λ."""
 
     def bind(self, *bindings: Binding) -> "Env":
-        return Env({**self.variables, **{each.name: each for each in bindings}}, self.labels)
+        variables = {**self.variables}
+        for each in bindings:
+            variables[each.name] = each
+        return make(Env, (variables, self.labels, False))
 
 
 def signed(sign: str, name: str, type_: Type) -> Context:
@@ -32,14 +35,20 @@ def signed(sign: str, name: str, type_: Type) -> Context:
 
 
 class Contexts(Rules):
+    def __init__(self) -> None:
+        super().__init__()
+        self._uppers: dict[frozenset[Mode], list[Mode]] = {}
+
     def at_most(self, lower: Mode, upper: Mode) -> bool:
         """G ≤ L and G ≤ F; L and F are incomparable."""
         return lower in (G, upper)
 
     def upper_modes(self, context: Context) -> list[Mode]:
         """up(Γ). Labels and holes impose nothing."""
-        modes = {each.mode for each in context.values() if isinstance(each, Binding)}
-        return [upper for upper in Mode if all(self.at_most(mode, upper) for mode in modes)]
+        modes = frozenset([each.mode for each in context.values() if type(each) is Binding])
+        if modes not in self._uppers:
+            self._uppers[modes] = [up for up in Mode if all(self.at_most(e, up) for e in modes)]
+        return self._uppers[modes]
 
     def require_upper(self, premise: str, mode: Mode, context: Context) -> None:
         """m ∈ up(Γ)"""
@@ -53,12 +62,13 @@ class Contexts(Rules):
 
     def foreign(self, env: Env) -> Env:
         """Γ[L ↦ F]"""
-        local = [each for each in env.variables.values() if each.mode is L]
-        return env.bind(*(Binding(each.name, F, each.type) for each in local))
+        return env.bind(
+            *[Binding(e.name, F, e.type) for e in env.variables.values() if e.mode is L]
+        )
 
     def join(self, left: Context, right: Context) -> Context:
         """Γ₁ ⊔ Γ₂"""
-        for name in right:
+        for name in right if left else ():
             self.require("disjoint", name not in left, "{} is used twice", name)
         return left | right
 

@@ -4,8 +4,7 @@ In a near miss, one discipline is allowed to slip.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 from qualcheck import Choices, Slips, Term, free_names, fresh, map_children, updated
 from qualcheck_drafts.destinations import terms as t
@@ -16,6 +15,7 @@ Modes = frozenset[Mode]
 """Which of L and F are the modes of a term's variables."""
 
 GLOBAL: Modes = frozenset()
+_ONLY = {G: GLOBAL, L: frozenset({L}), F: frozenset({F})}
 
 SLIPS = {
     "copy": ("let", "unopened"),
@@ -38,18 +38,23 @@ SLIPS = {
 _NAMES = "xydefab"
 
 
-class Item(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Item:
     term: Term
     type: t.Type
     modes: Modes = GLOBAL
 
 
 def modes_of(items: Iterable[Item]) -> Modes:
-    return GLOBAL.union(*(item.modes for item in items))
+    modes = GLOBAL
+    for item in items:
+        if item.modes:
+            modes |= item.modes
+    return modes
 
 
 def only(mode: Mode) -> Modes:
-    return frozenset({mode} - {G})
+    return _ONLY[mode]
 
 
 @dataclass
@@ -67,22 +72,31 @@ def survives_shift(item: Item) -> bool:
 
 
 class Bookkeeper:
-    def __init__(self, choices: Choices, slips: Iterable[str] = SLIPS) -> None:
+    def __init__(self, choices: Choices, slips: tuple[str, ...] = (*SLIPS,)) -> None:
         self.choices = choices
         self.types = Unknowns(choices)
         self.slips = Slips(choices, probability=0.6, again=0.3)
-        self.slips.plan(0.8, ((choices.emphasis(("lax", each)), each) for each in slips))
+        weights = choices.for_swarm(
+            slips, lambda: [(choices.emphasis(("lax", e)), e) for e in slips]
+        )
+        self.slips.plan(0.8, weights)
         self.slips.favoured = SLIPS.get(self.slips.pending, ())
 
     def choose(self, weights: dict[str, float]) -> str:
-        scaled = [(weight * self.slips.emphasis(move, 4), move) for move, weight in weights.items()]
+        favoured, emphasis = (
+            self.slips.favoured if self.slips.pending else (),
+            self.choices.emphasis,
+        )
+        scaled = [(w * (4 if e in favoured else emphasis(e)), e) for e, w in weights.items()]
         return self.choices.weighted(scaled)
 
     def variable(self, around: list[Item], type_: t.Type, mode: Mode) -> tuple[str, Item]:
         """A new variable. It may shadow any that the items around it do not need."""
-        taken = {name for item in around for name in free_names(item.term, t.Var)}
+        taken: set[str] = set()
+        for item in around:
+            taken |= free_names(item.term, t.Var)
         name = fresh(self.choices.pick(_NAMES), taken)
-        return name, Item(t.Var(name), type_, only(mode))
+        return name, Item(t.Var(name), type_, _ONLY[mode])
 
     def mode_above(self, modes: Modes, discipline: str) -> Mode:
         if not modes or self.slips(discipline):
@@ -90,9 +104,13 @@ class Bookkeeper:
         return min(modes)
 
     def take(self, block: Block, item: Item) -> Item:
-        if not self.slips("copy", self.stake(item)):
+        if not self.loses_count("copy", item):
             block.pool.remove(item)
-        return item._replace(type=self.mistaken(item.type)) if self.slips("type", 0.25) else item
+        return replace(item, type=self.mistaken(item.type)) if self.slips("type", 0.25) else item
+
+    def loses_count(self, discipline: str, item: Item) -> bool:
+        """Whether to copy the item, or to drop it."""
+        return self.slips.pending == discipline and self.slips(discipline, self.stake(item))
 
     def stake(self, item: Item) -> float:
         """How likely it is that copying or dropping the item would be accepted, yet do harm."""
@@ -122,4 +140,5 @@ class Bookkeeper:
         return captured
 
     def shifted(self, item: Item) -> Item:
-        return item._replace(modes=only(F)) if item.modes and not self.slips("shift") else item
+        shifts = item.modes and not self.slips("shift")
+        return Item(item.term, item.type, _ONLY[F]) if shifts else item

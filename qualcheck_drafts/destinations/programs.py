@@ -3,6 +3,7 @@
 A step takes a term from the pool, uses it as its type allows, and puts the result back.
 """
 
+from dataclasses import replace
 from functools import partial
 
 from qualcheck import Choices, Node, Term, children, updated
@@ -40,7 +41,7 @@ class Builder(Bookkeeper):
             else:
                 self.use(block, self.choices.pick(lively[-2:]))
         while pool and not (len(pool) == 1 and self.types.unify(pool[0].type, goal)):
-            unwanted = [each for each in pool if not self.types.fits(each.type, goal)]
+            unwanted = pool[1:] and [each for each in pool if not self.types.fits(each.type, goal)]
             self.use(block, self.choices.pick(unwanted or pool))
         term = pool[0].term if pool else self.inhabitant(goal)
         for binder in reversed(block.binders):
@@ -106,12 +107,12 @@ class Builder(Bookkeeper):
     def use(self, block: Block, item: Item) -> None:
         """With no steps left, always a use that brings the block nearer its end."""
         item = self.take(block, item)
-        if self.slips("drop", self.stake(item)):
+        if self.loses_count("drop", item):
             return
         arrow = self.types.head(item.type)
         if isinstance(arrow, t.Arrow) and self.slips("arrow", 0.9):
             other = self.choices.pick([mode for mode in Mode if mode is not arrow.mode])
-            block.pool.append(self.passed(block, item._replace(type=updated(arrow, mode=other))))
+            block.pool.append(self.passed(block, replace(item, type=updated(arrow, mode=other))))
             return
         made = self.combine(block, item)
         if made is None:
@@ -179,6 +180,8 @@ class Builder(Bookkeeper):
 
     def combine(self, block: Block, item: Item) -> Item | None:
         """Pass one item to another, or write one in another, if two are suited."""
+        if not block.pool:
+            return None
         pairs = [pair for other in block.pool for pair in ((item, other), (other, item))]
         suited = [(taker, given) for taker, given in pairs if self.accepts(taker, given)]
         moving = [(taker, given) for taker, given in suited if given.modes]
@@ -189,15 +192,13 @@ class Builder(Bookkeeper):
         return self.give(taker, given)
 
     def accepts(self, taker: Item, given: Item) -> bool:
-        match self.types.head(taker.type):
-            case t.Arrow(mode, domain, _):
-                allowed = given.modes <= only(mode) or self.slips.pending == "argument"
-                return allowed and self.types.fits(domain, given.type)
-            case t.Dest(content):
-                allowed = given.modes <= (GLOBAL if F in taker.modes else only(F))
-                return (allowed or self.slips.pending == "fill") and self.types.fits(
-                    content, given.type
-                )
+        head, pending = self.types.head(taker.type), self.slips.pending
+        if type(head) is t.Arrow:
+            allowed = given.modes <= only(head.mode) or pending == "argument"
+            return allowed and self.types.fits(head.domain, given.type)
+        if type(head) is t.Dest:
+            allowed = given.modes <= (GLOBAL if F in taker.modes else only(F)) or pending == "fill"
+            return allowed and self.types.fits(head.content, given.type)
         return False
 
     def give(self, taker: Item, given: Item) -> Item:
@@ -272,7 +273,7 @@ class Builder(Bookkeeper):
 
     def fill(self, block: Block, item: Item, content: t.Type) -> Item:
         if self.slips("unfinished", 0.3):
-            return self.give(item, _alloc(content))._replace(type=t.ONE)
+            return replace(self.give(item, _alloc(content)), type=t.ONE)
         if block.steps and self.choices.chance(0.1):
             return self.give(item, _alloc(content))
         settled = self.types.settle(content, 0.9 if block.steps else 0.3)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from qualcheck import BigStep, Config, Judgement, Location, Store, Term, rule, substitute
 from qualcheck_drafts.destinations import terms as t
@@ -12,12 +12,21 @@ EVALUATION = Judgement("evaluation", "{0} | {1} ⇓ {result.store} | {result.ter
 T = TypeVar("T")
 
 
+class Evaluated(NamedTuple):
+    """S | t ⇓ S′ | v, with the results of its premises."""
+
+    before: Store
+    term: Term
+    after: Store
+    value: Term
+    premises: list[Config]
+
+
 def is_value(term: Term) -> bool:
-    match term:
-        case t.Inl(_, value) | t.Inr(_, value):
-            return is_value(value)
-        case t.Pair(left, right):
-            return is_value(left) and is_value(right)
+    if type(term) is t.Pair:
+        return is_value(term.left) and is_value(term.right)
+    if type(term) is t.Inl or type(term) is t.Inr:
+        return is_value(term.value)
     return isinstance(term, t.VALUE_FORMS)
 
 
@@ -27,18 +36,33 @@ def _sides(type_: t.Type) -> tuple[t.Type, t.Type]:
 
 
 class Evaluation(BigStep):
+    def __init__(self) -> None:
+        super().__init__()
+        self.started: Config | None = None
+        self.concluded: list[Evaluated] = []
+        """The judgements of the latest run, which began at `started`. Premises come first."""
+        self._premises: list[Config] = []
+
     @cached_property
     def _evaluation_rules(self) -> dict[type, Callable[..., Config]]:
         return self.by_form(EVALUATION) | {t.PatSum: self.run_pattern_sum}
 
     def evaluate(self, config: Config) -> Config:
+        self.started, self.concluded, self._premises = config, [], []
         return self.reduce(config.store, config.term)
 
     def reduce(self, store: Store, term: Term) -> Config:
         self.tick()
-        if type(term) not in self._evaluation_rules:
+        apply = self._evaluation_rules.get(type(term))
+        if apply is None:
             self.stuck(term, "no rule evaluates {}", term)
-        return self._evaluation_rules[type(term)](store, term)
+        siblings = self._premises
+        premises = self._premises = []
+        result = apply(store, term)
+        self._premises = siblings
+        siblings.append(result)
+        self.concluded.append(t.make(Evaluated, (store, term, result[1], result[0], premises)))
+        return result
 
     def reduce_to(self, form: type[T], what: str, store: Store, term: Term) -> tuple[T, Store]:
         """A premise whose result must be of a certain form."""
@@ -78,7 +102,7 @@ class Evaluation(BigStep):
         """S | v ⇓ S | v"""
         if not is_value(term):
             self.stuck(term, "{} has a part that is not a value", term)
-        return Config(term, store)
+        return t.make(Config, (term, store, None))
 
     @rule("BigStep_App", EVALUATION, on=t.App)
     def run_application(self, store: Store, term: t.App) -> Config:

@@ -24,15 +24,23 @@ class TypedStore(NamedTuple):
 
 
 class StoreTyping(Typing):
+    _latest: tuple[object, TypedStore] | None = None
+    """Most subterms leave the cells as they were."""
+
     def infer_store(self, store: Store) -> TypedStore:
         """A label's type comes from its cell, so each cell goes after those that it mentions."""
         cells = store.cells
+        if self._latest and self._latest[0] is cells and self.recorder is None:
+            return self._latest[1]
         mentions = {label: sorted(free_names(cell, Location)) for label, cell in cells.items()}
         try:
-            order = [each for each in TopologicalSorter(mentions).static_order() if each in cells]
+            order = TopologicalSorter(mentions).static_order() if any(mentions.values()) else cells
+            ordered = tuple([t.Cell(label, cells[label]) for label in order if label in cells])
         except CycleError as cycle:
             self.reject("acyclic", "the cell {} is inside itself", cycle.args[1][0])
-        return self.infer_cells(tuple(t.Cell(label, cells[label]) for label in order))
+        typed = self.infer_cells(ordered)
+        self._latest = (cells, typed) if cells else None
+        return typed
 
     def infer_cells(self, cells: Cells) -> TypedStore:
         return self.store_union(cells) if cells else self.empty_store(cells)

@@ -1,6 +1,7 @@
 """Modes, types, terms and stores (§1), with the annotations that make checking algorithmic."""
 
 from enum import StrEnum
+from typing import cast
 
 from qualcheck import Location, Node, Query, Term, Variable, binds, children, node
 
@@ -12,6 +13,9 @@ class Mode(StrEnum):
 
 
 L, F, G = Mode
+
+make = tuple.__new__
+"""Takes a named tuple's class and all its fields, at half the cost of the class's constructor."""
 
 
 class Type(Node):
@@ -65,7 +69,7 @@ class Dest(Type):
 
 
 def parts(type_: Type) -> list[Type]:
-    return [each for each in children(type_) if isinstance(each, Type)]
+    return cast("list[Type]", children(type_))
 
 
 ONE = One()

@@ -11,6 +11,8 @@ from qualcheck import (
     Rejection,
     Store,
     Violation,
+    children,
+    free_names,
     map_children,
     size,
     theorem,
@@ -47,11 +49,16 @@ def write_once(case: Case) -> None:
             cells = dict(store.cells)
             if isinstance(step.term, t.FillComp):  # the ampar leaves the store before the write
                 del cells[step.premises[-1].term.name]
-            holes = [each for cell in cells.values() for each in walk(cell)]
-            found = sum(isinstance(each, t.Hole) and each.name == target.name for each in holes)
+            found = sum([_holes(cell, target.name) for cell in cells.values()])
             if found != 1:
                 cause = "several holes" if found else "no hole"
                 raise Violation("{} finds {} for {}", step.term, cause, target, cause=cause)
+
+
+def _holes(tree: Node, name: str) -> int:
+    if name not in free_names(tree, t.Hole):
+        return 0
+    return 1 if isinstance(tree, t.Hole) else sum([_holes(e, name) for e in children(tree)])
 
 
 @theorem("no-leaks", kind="unsafe")
@@ -63,6 +70,8 @@ def no_leaks(case: Case) -> None:
     if case.run.start.store.cells or case.run.outcome != "value":
         raise Discard
     value, store, _ = case.run.end
+    if not store.cells:
+        return
     is_data = all(isinstance(each, t.One | t.Sum | t.Product) for each in walk(case.checked.type))
     held = set() if is_data else names_held(value, store, Location)
     if leaked := store.cells.keys() - held:
