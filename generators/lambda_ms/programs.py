@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache, reduce
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
@@ -14,7 +13,7 @@ from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO
 from calculi.shared.binding import free_names
 from calculi.shared.nodes import Term
-from generators.lambda_ms.bookkeeping import apart, below, fits, instance, kind_of, normal
+from generators.lambda_ms.bookkeeping import apart, below, fits, head_of, instance, kind_of, normal
 from generators.lambda_ms.near_misses import planted
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices
@@ -22,6 +21,10 @@ from generators.shared.slips import Slips
 
 _NAMES = ("x", "y", "z", "u", "v", "w", "f", "g")
 _MOST_TYPE_VARIABLES = 4
+_COMPUTATIONS = {
+    "let": 4, "redex": 2, "use": 6, "ascription": 0.6, "branching": 0.7, "instantiation": 0.4,
+}  # fmt: skip
+_VALUES = {"function": 3, "generic": 1.5, "pair": 1.5, "injection": 1, "recursion": 0.4}
 _SLIPS = (
     (2, "reuse"),  # an affine variable is used again
     (2, "capture"),  # a function closes over more than its qualifier allows
@@ -35,27 +38,21 @@ _SLIPS = (
 )
 
 
-@dataclass(eq=False, slots=True)
 class Variable:
-    name: str
-    type: t.Type
-    qualifier: t.Qualifier
-    affine: bool
+    def __init__(self, context: Context, name: str, type_: t.Type) -> None:
+        self.name, self.type = name, type_
+        self.qualifier: t.Qualifier = kind_of(context, type_)
+        self.affine = not below(context, self.qualifier, t.U)
 
 
-@lru_cache(maxsize=8192)
-def _usage(context: Context, type_: t.Type) -> tuple[t.Qualifier, bool]:
-    qualifier = kind_of(context, type_)
-    return qualifier, not below(context, qualifier, t.U)
-
-
-class Scope(NamedTuple):
-    context: Context = EMPTY
-    variables: tuple[Variable, ...] = ()
+class Scope:
+    def __init__(self, context: Context = EMPTY, variables: Sequence[Variable] = ()) -> None:
+        self.context, self.variables = context, list(variables)
 
     def bind(self, name: str, type_: t.Type) -> Scope:
-        new = Variable(name, type_, *_usage(self.context, type_))
-        return Scope(self.context, (*[each for each in self.variables if each.name != name], new))
+        inner = Scope(self.context, [each for each in self.variables if each.name != name])
+        inner.variables.append(Variable(self.context, name, type_))
+        return inner
 
     def under(self, name: str, bound: t.Kind) -> Scope:
         return Scope(self.context.bind(name, bound), self.variables)
@@ -64,8 +61,8 @@ class Scope(NamedTuple):
 Goal = t.Type | None
 """The type that a term is to have; None leaves it free."""
 
-Made = tuple[Term, t.Type]
-Move = Callable[[Scope, Goal, int], Made]
+Made = tuple[Term, Any]
+Moves = list[tuple[float, Callable[["Programs", Scope, Goal, int], Made]]]
 
 
 class Programs(Types):
@@ -75,24 +72,19 @@ class Programs(Types):
         super().__init__(choices)
         self.spent: list[Variable] = []
         self.slips = Slips(choices)
-        self.slips.plan(sloppiness, ((w * choices.emphasis(name), name) for w, name in _SLIPS))
-        self.computations = self._emphasised(
-            (4, self.let), (2, self.redex), (6, self.use), (0.6, self.ascription),
-            (0.7, self.branching), (0.4, self.instantiation),
-        )  # fmt: skip
-        self.values = self._emphasised(
-            (3, self.function), (1.5, self.generic), (1.5, self.pair), (1, self.injection),
-            (0.4, self.recursion),
-        )  # fmt: skip
-        self.anything = self.values + self._emphasised((2, self.new))
+        if choices.chance(sloppiness):
+            self.slips.pending = choices.weighted([(w * choices.emphasis(e), e) for w, e in _SLIPS])
+        moves = choices.for_swarm(Programs, partial(_moves, choices))
+        self.computations, self.values, self.anything = moves
 
-    def _emphasised(self, *moves: tuple[float, Move]) -> list[tuple[float, Move]]:
-        return [(weight * self.choices.emphasis(move.__name__), move) for weight, move in moves]
+    def slip(self, discipline: str, probability: float = 0.5) -> bool:
+        """Whether to break the discipline here."""
+        return self.slips.pending == discipline and self.slips(discipline, probability)
 
     # Any term
 
     def term(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if goal is not None and self.slips("misfit"):
+        if goal is not None and self.slip("misfit"):
             return self.term(scope, self.altered(scope.context, goal), size)[0], goal
         if size > 2 and self.choices.chance(0.88 if size > 5 else 0.55):
             return self.computation(scope, goal, size)
@@ -103,49 +95,48 @@ class Programs(Types):
             # These show only when the faulty value is taken apart.
             make = self.recursion if self.slips.pending == "fix" else self.generic
             return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
-        if self.slips("quantifier"):
+        if self.slip("quantifier"):
             return self.requantified(scope, goal, size)
-        return self.choices.weighted(self.computations)(scope, goal, size)
+        return self.choices.weighted(self.computations)(self, scope, goal, size)
 
-    def construction(
-        self, scope: Scope, goal: Goal, size: int, moves: list[tuple[float, Move]]
-    ) -> Made:
+    def construction(self, scope: Scope, goal: Goal, size: int, moves: Moves) -> Made:
         """A variable, or an introduction form."""
-        if goal is not None and self.choices.chance(0.85 if size < 4 else 0.3):
-            size = 1 if self.available(scope, goal) else size
-        if size <= 1 and (found := self.variable(scope, goal)):
+        eager = goal is not None and self.choices.chance(0.85 if size < 4 else 0.3)
+        if (eager or size <= 1) and (found := self.variable(scope, goal)):
             return found
-        match goal:
-            case None if size > 1:
-                return self.choices.weighted(moves)(scope, None, size)
-            case None if moves is self.anything and self.choices.chance(0.4):
+        if goal is None:
+            if size > 1:
+                return self.choices.weighted(moves)(self, scope, None, size)
+            if moves is self.anything and self.choices.chance(0.4):
                 return t.New(t.Unit()), t.ref_of(t.UNIT)
-            case None | t.UnitType():
-                return t.Unit(), t.UNIT
-            case t.Arrow():
-                recursive = size > 3 and self.often("recursion", 0.06)
-                return (self.recursion if recursive else self.function)(scope, goal, size)
-            case t.Forall():
-                return self.generic(scope, goal, size)
-            case t.Applied(t.RefOperator()):
-                return self.new(scope, goal, size)
-            case t.Applied(t.Applied(t.ProductOperator())):
-                return self.pair(scope, goal, size)
-            case t.Applied(t.Applied(t.SumOperator())):
-                return self.injection(scope, goal, size)
-        assert goal is not None
+            return t.Unit(), t.UNIT
+        form = type(head_of(goal))
+        if form is t.UnitType:
+            return t.Unit(), t.UNIT
+        if form is t.Arrow:
+            if size > 3 and self.often("recursion", 0.06):
+                return self.recursion(scope, goal, size)
+            return self.function(scope, goal, size)
+        if form is t.RefOperator:
+            return self.new(scope, goal, size)
+        if form is t.ProductOperator:
+            return self.pair(scope, goal, size)
+        if form is t.SumOperator:
+            return self.injection(scope, goal, size)
+        if form is t.Forall:
+            return self.generic(scope, goal, size)
         loop = t.Fix(t.Lam("f", t.arrow_of(t.UNIT, t.U, goal), t.Var("f")))
         return self.variable(scope, goal) or (t.App(loop, t.Unit()), goal)
 
     # Variables
 
     def available(self, scope: Scope, goal: Goal) -> list[Variable]:
-        return [
-            each
-            for each in scope.variables
-            if (each not in self.spent or self.slips.pending == "reuse")
-            and (goal is None or fits(scope.context, each.type, goal))
-        ]
+        found = []
+        for each in scope.variables:
+            left = not each.affine or each not in self.spent or self.slips.pending == "reuse"
+            if left and (goal is None or fits(scope.context, each.type, goal)):
+                found.append(each)
+        return found
 
     def variable(self, scope: Scope, goal: Goal) -> Made | None:
         return self.take(self.available(scope, goal))
@@ -154,26 +145,27 @@ class Programs(Types):
         """One of the variables, most likely a recent or an affine one."""
         if not options:
             return None
-        ranked = enumerate(options, 1)
-        chosen = self.choices.weighted(
-            [(n * n * (1 + 2 * each.affine), each) for n, each in ranked]
-        )
+        weights = [(n * n * (1 + 2 * each.affine), each) for n, each in enumerate(options, 1)]
+        chosen = self.choices.weighted(weights)
         if chosen in self.spent:
-            self.slips("reuse", 1)
+            self.slip("reuse", 1)
         elif chosen.affine:
             self.spent.append(chosen)
         return t.Var(chosen.name), chosen.type
 
     def name(self, scope: Scope) -> str:
-        if not self.choices.chance(0.1):
-            taken = [each.name for each in scope.variables]
-            return next((name for name in _NAMES if name not in taken), "x")
-        return self.choices.pick(_NAMES[:3])
+        if self.choices.chance(0.1):
+            return self.choices.pick(_NAMES[:3])
+        taken = [each.name for each in scope.variables]
+        for name in _NAMES:
+            if name not in taken:
+                return name
+        return "x"
 
     def given(self, scope: Scope) -> list[t.Type]:
         """The abstract types of which a value is at hand."""
         types = [each.type for each in self.available(scope, None)] if scope.context.kinds else []
-        return [each for each in types if isinstance(t.spine(each)[0], t.TypeVar)]
+        return [each for each in types if type(head_of(each)) is t.TypeVar]
 
     def some_type(self, scope: Scope, size: int) -> t.Type:
         given = self.given(scope)
@@ -182,7 +174,7 @@ class Programs(Types):
 
     def written(self, scope: Scope, type_: t.Type) -> t.Type:
         """A type as an annotation spells it."""
-        if self.slips("kind", 0.3):
+        if self.slip("kind", 0.3):
             return self.dubious_type(scope.context)
         return self.disguised(scope.context, type_) if self.often("disguise", 0.04) else type_
 
@@ -202,23 +194,28 @@ class Programs(Types):
         spelt = self.any_type(context, self.choices.pick((1, 1, 1, 2, 2, 3)))
         domain, before = normal(context, spelt), len(self.spent)
         curried = size > 2 and self.choices.chance(0.25)
-        make = self.function if curried else self.term
-        body, codomain = make(scope.bind(name, domain), None, size - 1)
-        captured = [each.qualifier for each in self.spent[before:] if each in scope.variables]
-        arrow = t.arrow_of(domain, reduce(join, captured, t.U), codomain)
+        inner = scope.bind(name, domain)
+        if curried:
+            body, codomain = self.function(inner, None, size - 1)
+        else:
+            body, codomain = self.term(inner, None, size - 1)
+        captured = t.U
+        for each in self.spent[before:]:
+            if each in scope.variables:
+                captured = join(captured, each.qualifier)
+        arrow = t.arrow_of(domain, captured, codomain)
         return t.Lam(name, self.written(scope, spelt), body), arrow
 
     def closure(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
         """What a function of this qualifier may close over."""
-        context, variables = scope
-        allowed = tuple(
+        allowed = [
             each
-            for each in variables
-            if not each.affine or below(context, each.qualifier, qualifier)
-        )
-        return (
-            scope if allowed == variables or self.slips("capture", 1) else Scope(context, allowed)
-        )
+            for each in scope.variables
+            if not each.affine or below(scope.context, each.qualifier, qualifier)
+        ]
+        if len(allowed) == len(scope.variables) or self.slip("capture", 1):
+            return scope
+        return Scope(scope.context, allowed)
 
     def generic(self, scope: Scope, goal: Goal, size: int) -> Made:
         context = scope.context
@@ -230,7 +227,7 @@ class Programs(Types):
             name, wanted = new_name(context), None
             bound = self.bound(context, name)
         inner = scope.under(name, bound)
-        if self.slips("value", 0.8):
+        if self.slip("value", 0.8):
             body, type_ = self.computation(inner, wanted, size - 1)
         elif wanted is None and not self.choices.chance(0.35):
             body, type_ = self.function(inner, None, size - 1)
@@ -244,7 +241,7 @@ class Programs(Types):
 
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
         if goal is None and self.slips.pending == "fix":
-            self.slips("fix", 1)
+            self.slip("fix", 1)
             goal = self.some_type(scope, 2)
             goal = self.some_type(scope, 3) if isinstance(goal, t.Arrow) else goal
         elif goal is None:
@@ -349,7 +346,7 @@ class Programs(Types):
             return self.term(scope, wanted, size)[0], wanted
         found = self.variable(scope, None) if self.choices.chance(0.3) else None
         term, type_ = found or self.subject(scope, size)
-        if self.slips("misfit"):
+        if self.slip("misfit"):
             return term, normal(scope.context, self.altered(scope.context, type_))
         return term, normal(scope.context, self.related(scope.context, type_, CO))
 
@@ -367,31 +364,32 @@ class Programs(Types):
 
     def eliminate(self, scope: Scope, made: Made, goal: Goal, size: int) -> Made:
         subject, type_ = made
-        if self.slips("form", 0.4):
+        if self.slip("form", 0.4):
             type_ = self.some_type(scope, 2)
         small = self.choices.between(1, max(1, size // 3))
-        match type_:
-            case t.Arrow(domain, _, codomain):
-                made = t.App(subject, self.term(scope, domain, small)[0]), codomain
-            case t.Forall():
-                argument, small = self.type_argument(scope, type_), 0
-                made = t.TypeApp(subject, argument), instance(scope.context, type_, argument)
-            case t.Applied(t.RefOperator(), old) if self.choices.chance(0.6):
-                contents, new = self.term(scope, None, small)
-                made = t.Swap(subject, contents), t.product_of(self.cell(scope, new), old)
-            case t.Applied(t.RefOperator()):
-                made, small = (t.Delete(subject), t.UNIT), 0
-            case t.Applied(t.Applied(t.ProductOperator(), first), second):
-                left = self.name(scope)
-                right = self.name(scope := scope.bind(left, first))
-                body, result = self.term(scope.bind(right, second), goal, size - 1)
-                return t.Unpair(left, right, subject, body), result
-            case t.Applied(t.Applied(t.SumOperator(), first), second):
-                return self.case(scope, subject, (first, second), goal, size)
-            case _:
-                return self.named(scope, made, goal, size)
+        form = type(head_of(type_))
+        if form is t.Arrow:
+            made = t.App(subject, self.term(scope, type_.domain, small)[0]), type_.codomain
+        elif form is t.Forall:
+            argument, small = self.type_argument(scope, type_), 0
+            made = t.TypeApp(subject, argument), instance(scope.context, type_, argument)
+        elif form is t.RefOperator and self.choices.chance(0.6):
+            contents, new = self.term(scope, None, small)
+            made = t.Swap(subject, contents), t.product_of(self.cell(scope, new), type_.argument)
+        elif form is t.RefOperator:
+            made, small = (t.Delete(subject), t.UNIT), 0
+        elif form is t.ProductOperator:
+            left = self.name(scope)
+            scope = scope.bind(left, type_.operator.argument)
+            right = self.name(scope)
+            body, result = self.term(scope.bind(right, type_.argument), goal, size - 1)
+            return t.Unpair(left, right, subject, body), result
+        elif form is t.SumOperator:
+            return self.case(scope, subject, (type_.operator.argument, type_.argument), goal, size)
+        else:
+            return self.named(scope, made, goal, size)
         size -= small + 1
-        go_on = 0.85 if isinstance(type_, t.Forall) else 0.5 if size > 0 else 0.2
+        go_on = 0.85 if form is t.Forall else 0.5 if size > 0 else 0.2
         if _can_be_used(made[1]) and self.choices.chance(go_on):
             return self.eliminate(scope, made, goal, size)
         if size < 3 and (goal is None or fits(scope.context, made[1], goal)):
@@ -404,7 +402,7 @@ class Programs(Types):
             given = [self.abstract(context, name) for name in context.kinds]
         if forall.bound == t.QualifierOf(forall.name):
             return self.of_arity(context, 0, given)[0]
-        if self.slips("bound", 1):
+        if self.slip("bound", 1):
             return self.beyond_kind(context, forall.bound, given)
         return self.of_kind(context, forall.bound, given)
 
@@ -425,7 +423,20 @@ class Programs(Types):
 
 
 def _can_be_used(type_: t.Type) -> bool:
-    return not isinstance(t.spine(type_)[0], t.UnitType | t.TypeVar)
+    form = type(head_of(type_))
+    return form is not t.UnitType and form is not t.TypeVar
+
+
+def _moves(choices: Choices) -> tuple[Moves, Moves, Moves]:
+    """Those that make computations, values, and whatever may be introduced."""
+    computations, values, cells = [
+        [
+            (weight * choices.emphasis(name), getattr(Programs, name))
+            for name, weight in each.items()
+        ]
+        for each in (_COMPUTATIONS, _VALUES, {"new": 2})
+    ]
+    return computations, values, values + cells
 
 
 def program(choices: Choices, size: int) -> Term:

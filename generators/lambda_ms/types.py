@@ -8,15 +8,22 @@ from calculi.lambda_ms.substitution import mentions_qualifier
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance, arity
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import map_children, updated
-from generators.lambda_ms.bookkeeping import apart, below, kind_of
+from generators.lambda_ms.bookkeeping import apart, below, head_of, inside, kind_of, variance_of
 from generators.shared.choices import Choices
 
 _VARIANCES = (CO, CO, CONTRA, INVARIANT, OMNI)
+_FORMS = ((4, "->"), (1.5, "*"), (1.5, "+"), (1, "ref"), (1, "forall"), (1, "applied"))
+_CONSTANTS = (t.U, t.A)
+_CELL = t.ref_of(t.UNIT)
 
 
 def new_name(context: Context) -> str:
     """Named by depth, so types from different scopes share names, and capture can happen."""
-    return next((name for name in "abcde" if name not in context.kinds), fresh("a", context.kinds))
+    kinds = context.kinds
+    for name in ("a", "b", "c", "d", "e"):
+        if name not in kinds:
+            return name
+    return fresh("a", kinds)
 
 
 class Types:
@@ -36,8 +43,10 @@ class Types:
             name = choices.pick([*names, names[-1]])
             count = arity(context.kinds[name])
             if not count or (size > 0 and self.often("operator qualifier", 0.15)):
-                return t.QualifierOf(name, tuple(self.qualifier(context, 0) for _ in range(count)))
-        return choices.pick((t.U, t.A))
+                return t.QualifierOf(
+                    name, tuple([self.qualifier(context, 0) for _ in range(count)])
+                )
+        return choices.pick(_CONSTANTS)
 
     def bound(self, context: Context, name: str) -> t.Kind:
         """A kind for a new variable."""
@@ -60,7 +69,7 @@ class Types:
         for _ in range(arity(context.kinds[name])):
             proper = [t.TypeVar(each) for each, kind in context.kinds.items() if not arity(kind)]
             arrow = t.arrow_of(t.UNIT, self.qualifier(context, 0), t.UNIT)
-            type_ = t.Applied(type_, self.choices.pick([t.UNIT, arrow, t.ref_of(t.UNIT), *proper]))
+            type_ = t.Applied(type_, self.choices.pick([t.UNIT, arrow, _CELL, *proper]))
         return type_
 
     def any_type(self, context: Context, size: int) -> t.Type:
@@ -77,13 +86,11 @@ class Types:
             if given and choices.chance(0.75):
                 return choices.pick(given)
             if choices.chance(0.45):
-                return choices.pick(
-                    (t.ref_of(t.UNIT), t.arrow_of(t.UNIT, self.qualifier(context), t.UNIT))
-                )
+                qualifier = self.qualifier(context)
+                return t.arrow_of(t.UNIT, qualifier, t.UNIT) if choices.below(2) else _CELL
             return t.UNIT
         first = choices.between(1, size - 1)
-        weights = ((4, "->"), (1.5, "*"), (1.5, "+"), (1, "ref"), (1, "forall"), (1, "applied"))
-        match choices.weighted(weights):
+        match choices.weighted(_FORMS):
             case "->":
                 return self.arrow(context, size, given, abstract)
             case "ref":
@@ -133,23 +140,30 @@ class Types:
 
     def _layer(self, context: Context, inner: t.Type) -> tuple[t.Type, Variance]:
         """A type around another, and its variance in it."""
-        name, unit = new_name(context), t.UNIT
-        own = kind_of(context, inner) if isinstance(inner, t.TypeVar) else None
-        qualifier = self.choices.pick((t.U, t.A))
-        options: list[tuple[t.Type, Variance]] = [
-            (unit, OMNI),
-            (t.product_of(inner, unit), CO),
-            (t.sum_of(unit, inner), CO),
-            (t.Arrow(unit, qualifier, inner), CO),
-            (t.Arrow(inner, qualifier, unit), CONTRA),
-            (t.Arrow(inner, qualifier, inner), INVARIANT),
-            (t.ref_of(inner), INVARIANT),
-            (t.Applied(t.Operator(name, t.Arrow(unit, t.QualifierOf(name), unit)), inner), CO),
-        ]
-        if own:
-            options += [(t.Arrow(unit, own, unit), CO)] * 2
-            options += [(t.Forall(name, own, t.Arrow(t.TypeVar(name), t.U, unit)), INVARIANT)]
-        return self.choices.pick(options)
+        unit, qualifier = t.UNIT, self.choices.pick(_CONSTANTS)
+        match self.choices.below(11 if type(inner) is t.TypeVar else 8):
+            case 0:
+                return unit, OMNI
+            case 1:
+                return t.product_of(inner, unit), CO
+            case 2:
+                return t.sum_of(unit, inner), CO
+            case 3:
+                return t.Arrow(unit, qualifier, inner), CO
+            case 4:
+                return t.Arrow(inner, qualifier, unit), CONTRA
+            case 5:
+                return t.Arrow(inner, qualifier, inner), INVARIANT
+            case 6:
+                return t.ref_of(inner), INVARIANT
+            case 7:
+                name = new_name(context)
+                closure = t.Operator(name, t.Arrow(unit, t.QualifierOf(name), unit))
+                return t.Applied(closure, inner), CO
+            case 8 | 9:
+                return t.Arrow(unit, kind_of(context, inner), unit), CO
+        name, own = new_name(context), kind_of(context, inner)
+        return t.Forall(name, own, t.Arrow(t.TypeVar(name), t.U, unit)), INVARIANT
 
     def of_kind(self, context: Context, kind: t.Kind, given: list[t.Type]) -> t.Type:
         """A type within a bound."""
@@ -183,26 +197,27 @@ class Types:
             return picked, _variances(kind_of(context, picked))
         return self.operator(context, count)
 
-    def related(self, context: Context, type_: t.Type, variance: Variance) -> t.Type:
+    def related(self, context: Context, type_: Any, variance: Variance) -> Any:
         """A type τ′ with τ <:^v τ′."""
         if variance is OMNI:
             return self.any_type(context, 2) if self.choices.chance(0.7) else type_
-        match type_:
-            case t.Arrow(domain, qualifier, codomain):
-                return t.arrow_of(
-                    self.related(context, domain, CONTRA.times(variance)),
-                    self._moved(context, qualifier, variance),
-                    self.related(context, codomain, variance),
-                )
-            case t.Applied(operator, argument) if not isinstance(t.spine(type_)[0], t.Operator):
-                inner = variance.times(kind_of(context, operator).variance)
-                moved = self.related(context, operator, variance)
-                return t.Applied(moved, self.related(context, argument, inner))
-            case t.Forall() | t.Operator():
-                binder: Any = apart(type_, context.kinds)
-                scope = context.bind(binder.name, getattr(binder, "bound", None))
-                changed: t.Type = updated(binder, body=self.related(scope, binder.body, variance))
-                return changed
+        form = type(type_)
+        if form is t.Arrow:
+            return t.arrow_of(
+                self.related(context, type_.domain, CONTRA.times(variance)),
+                self._moved(context, type_.qualifier, variance),
+                self.related(context, type_.codomain, variance),
+            )
+        if form is t.Applied and type(head_of(type_)) is not t.Operator:
+            inner = variance.times(variance_of(context, type_.operator))
+            operator = self.related(context, type_.operator, variance)
+            argument = self.related(context, type_.argument, inner)
+            if operator is not type_.operator or argument is not type_.argument:
+                return t.Applied(operator, argument)
+        elif form is t.Forall or form is t.Operator:
+            binder = apart(type_, context.kinds)
+            body = self.related(inside(context, binder), binder.body, variance)
+            return binder if body is binder.body else updated(binder, body=body)
         return type_
 
     def _moved(self, context: Context, old: t.Qualifier, variance: Variance) -> t.Qualifier:
