@@ -33,7 +33,7 @@ class EntailmentQuery(Query):
 class KindingQuery(Query):
     """?kinding Γ |- τ"""
 
-    per_turn = 2
+    per_turn = 3
 
     kinds: tuple[HasKind, ...]
     type: Type
@@ -79,7 +79,7 @@ class TypeInstanceQuery(Query):
 class TypingQuery(Query):
     """?typing Γ; Σ |- e"""
 
-    per_turn = 4
+    per_turn = 5
 
     kinds: tuple[HasKind, ...]
     types: tuple[HasType, ...]

@@ -1,14 +1,15 @@
-"""Near misses made after the fact: a resource is planted in the parts of some form.
+"""Near misses made after the fact: a type is spoiled, or a resource planted in a form's parts.
 
 Two parts of a pair may not share it, two branches may, and a closure that gets it is one-shot.
 The generator does not work out which case it has made: the checker under test decides.
 """
 
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 from calculi.lambda_ms import terms as t
-from calculi.shared.nodes import Term, updated
+from calculi.shared.nodes import N, Term, updated
 from generators.shared.choices import Choices
 from generators.shared.sites import Site, sites
 
@@ -41,6 +42,32 @@ def planted(choices: Choices, term: Term, at_hand: Sequence[tuple[Term, t.Type]]
     if choices.chance(0.2):
         bound = t.App(t.Lam(_PLANTED.name, type_, form), resource)
     result: Term = site.put(bound)
+    return result
+
+
+def spoiled(choices: Choices, tree: N, names: Sequence[str]) -> N:
+    """A type or a kind with one part, at any depth, changed so that it is most likely ill formed.
+
+    `names` are those of the type variables in scope, and of one that is not.
+    """
+    site = choices.pick(sites(tree))
+    part, name = site.value, choices.pick([*names, *(each for _, each in site.scope)])
+    variable: Any = t.QualifierOf(name, (t.U,) * choices.pick((0, 0, 1, 1, 2)))
+    options: Sequence[Any]
+    if isinstance(part, tuple):
+        options = [(*part, t.U), part[1:]] if part else [(t.U,)]
+    elif isinstance(part, t.Pi):
+        dependent = t.Pi(part.name, choices.pick((t.CONTRA, t.OMNI)), t.QualifierOf(part.name))
+        options = [dependent, part.body, t.Pi(name, t.CO, part)]
+    elif isinstance(part, t.Qualifier):
+        both = [form(*pair) for form in (t.Join, t.Meet) for pair in permutations((part, variable))]
+        options = [variable, *both, t.QualifierOf(name, (variable,))]
+    else:
+        options = [t.TypeVar(name), t.REF, t.Applied(part, t.UNIT), t.Operator(name, part)]
+        options.append(
+            t.Forall(names[-1], choices.pick((variable, t.Pi("a", t.CO, variable))), part)
+        )
+    result: N = site.put(choices.pick(options))
     return result
 
 

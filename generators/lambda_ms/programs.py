@@ -14,7 +14,7 @@ from calculi.lambda_ms.terms import CO
 from calculi.shared.binding import free_names
 from calculi.shared.nodes import Term
 from generators.lambda_ms.bookkeeping import apart, below, fits, head_of, instance, kind_of, normal
-from generators.lambda_ms.near_misses import planted
+from generators.lambda_ms.near_misses import planted, spoiled
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices
 from generators.shared.slips import Slips
@@ -175,7 +175,9 @@ class Programs(Types):
     def written(self, scope: Scope, type_: t.Type) -> t.Type:
         """A type as an annotation spells it."""
         if self.slip("kind", 0.3):
-            return self.dubious_type(scope.context)
+            if self.choices.chance(0.5):
+                return self.dubious_type(scope.context)
+            return spoiled(self.choices, type_, [*scope.context.kinds, new_name(scope.context)])
         return self.disguised(scope.context, type_) if self.often("disguise", 0.04) else type_
 
     def share(self, size: int) -> tuple[int, int]:

@@ -1,12 +1,14 @@
 """Open qualifiers, types and terms, for the lemmas that are not about whole programs."""
 
+from functools import partial
+
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, arity
-from calculi.shared.nodes import N, Query
-from generators.lambda_ms.bookkeeping import normal
-from generators.lambda_ms.near_misses import planted
+from calculi.shared.nodes import N, Query, Term
+from generators.lambda_ms.bookkeeping import instance, normal
+from generators.lambda_ms.near_misses import planted, spoiled
 from generators.lambda_ms.programs import Programs, Scope
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices, Generator
@@ -97,13 +99,59 @@ def entailment(choices: Choices, size: int) -> Query:
 
 def kinding(choices: Choices, size: int) -> Query:
     types = Types(choices)
-    context = inner = _context(types)
+    context = inner = _context(types, dubious=0.05)
     for _ in range(choices.below(3)):
         inner = inner.bind(new_name(inner))
     type_ = types.dubious_type(inner) if choices.chance(0.1) else _rich_type(types, inner, size)
+    if choices.chance(0.35):
+        type_ = spoiled(choices, type_, [*inner.kinds, new_name(inner)])
     for name in reversed(list(inner.kinds)[len(context.kinds) :]):
         type_ = t.Operator(name, type_)
     return q.KindingQuery(_listed(context), _respelt(choices, type_))
+
+
+def _unrelated(types: Types, context: Context, count: int) -> Context:
+    """With more variables, most of which Γ relates to no other."""
+    for _ in range(count):
+        name = new_name(context)
+        bound = types.bound(context, name) if types.choices.chance(0.3) else None
+        context = context.bind(name, bound)
+    return context
+
+
+def _with_arrows(types: Types, context: Context, size: int) -> t.Type:
+    """A normal type with qualifiers in places of every variance."""
+    choices = types.choices
+    if size <= 0:
+        return t.UNIT
+    if size == 1:
+        return t.Arrow(t.UNIT, types.qualifier(context), t.UNIT)
+    operators = [t.TypeVar(name) for name, kind in context.kinds.items() if arity(kind) == 1]
+    part = partial(_with_arrows, types)
+    first = choices.below(size)
+    match choices.weighted(((5, "->"), (2, "beside"), (1.5, "forall"), (1.5, "applied"))):
+        case "->":
+            domain, codomain = part(context, size - 1 - first // 2), part(context, first // 2)
+            sides = (domain, codomain) if choices.chance(0.7) else (codomain, domain)
+            return t.Arrow(sides[0], types.qualifier(context), sides[1])
+        case "beside":
+            both = part(context, first), part(context, size - 1 - first)
+            return choices.pick((t.product_of, t.sum_of))(*both)
+        case "forall":
+            inner = _unrelated(types, context, 1)
+            name, bound = list(inner.kinds.items())[-1]
+            return t.Forall(name, bound, part(inner, size - 1))
+    return t.Applied(choices.pick([t.REF, *operators, *operators]), part(context, size - 1))
+
+
+def _fork(types: Types, size: int) -> Query:
+    """Two subtypes of a third, which seldom cover each other."""
+    context = _unrelated(types, _context(types, most=1), 2)
+    top = _with_arrows(types, context, 1 + _type_size(types.choices, size))
+    one, other = (types.related(context, top, CONTRA) for _ in range(2))
+    return q.SubtypingQuery(
+        _listed(context), *(_respelt(types.choices, e) for e in (one, other)), top
+    )
 
 
 def subtyping(choices: Choices, size: int) -> Query:
@@ -117,6 +165,8 @@ def subtyping(choices: Choices, size: int) -> Query:
         forall, stored = types.dependent(context), choices.chance(0.5)
         alike = (forall, types.rebound(context, forall), types.rebound(context, forall))
         return q.SubtypingQuery(_listed(context), *(map(t.ref_of, alike) if stored else alike))
+    if choices.chance(0.25):
+        return _fork(types, size)
     first = _rich_type(types, context, size)
     second = _neighbour(types, context, first)
     third = _neighbour(types, context, second)
@@ -174,7 +224,39 @@ def _term_size(size: int) -> int:
     return 3 + min(size, 60) // 6
 
 
+def _raised_cell(choices: Choices, size: int) -> Query:
+    """A function, often generic, that stores its argument at a supertype; and uses that need it."""
+    programs = Programs(choices, sloppiness=0)
+    outer = _unrelated(programs, EMPTY, choices.below(3))
+    inner = _unrelated(programs, outer, choices.pick((0, 1, 1, 2, 2)))
+    contents = _with_arrows(programs, inner, _type_size(choices, size))
+    cell = programs.related(inner, programs.related(inner, contents, CO), CO)
+    storing: Term = t.New(t.Var("x"), cell)
+    result: t.Type = t.ref_of(cell)
+    if choices.chance(0.25):
+        storing, result = t.Swap(t.New(t.Unit()), t.Var("x"), cell), t.product_of(result, t.UNIT)
+    elif choices.chance(0.2):
+        storing, result = t.New(storing, result), t.ref_of(result)
+    maker: Term = t.Lam("x", contents, storing)
+    type_: t.Type = t.Arrow(contents, t.U, result)
+    for name, bound in reversed(list(inner.kinds.items())[len(outer.kinds) :]):
+        maker, type_ = t.TypeLam(name, bound, maker), t.Forall(name, bound, type_)
+
+    def use() -> Term:
+        term: Term = t.Var("m")
+        found = type_
+        while isinstance(found, t.Forall) and choices.chance(0.9):
+            argument = programs.type_argument(Scope(outer), found)
+            term, found = t.TypeApp(term, argument), instance(outer, found, argument)
+        return t.Ascribe(term, found)
+
+    uses = t.Pair(use(), use()) if isinstance(type_, t.Forall) else use()
+    return q.TypingQuery(_listed(outer), (), t.Let("m", maker, uses))
+
+
 def typing(choices: Choices, size: int) -> Query:
+    if choices.chance(0.2):
+        return _raised_cell(choices, size)
     plant = choices.chance(0.55)
     programs = Programs(choices, sloppiness=0 if plant else 0.5)
     scope = _scope(programs, least_kinds=choices.below(2))

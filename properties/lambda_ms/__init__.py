@@ -19,6 +19,7 @@ from generators.lambda_ms.queries import QUERIES
 from generators.lambda_ms.small import GRAMMAR, simpler
 from properties.lambda_ms import figures, lemmas, theorems
 from properties.lambda_ms.contexts import context_of
+from properties.lambda_ms.formation import formation
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -55,6 +56,7 @@ CALCULUS = Calculus(
         replace(standard.round_trip, every=40),
         figures.principal_qualifiers,
         theorems.regularity,
+        theorems.cell_inference,
         figures.declarative_open,
         theorems.substitution,
         theorems.type_substitution_typing,
@@ -64,11 +66,13 @@ CALCULUS = Calculus(
         lemmas.subtyping_by_table,
         figures.declarative_subtyping,
         figures.declarative_kinds,
+        formation,
         lemmas.variance,
         lemmas.unique_kinds,
         lemmas.kind_regularity,
         lemmas.type_substitution,
         lemmas.entailment,
+        lemmas.lattice,
     ),
     errata=variants_in(errata),
     mutants=variants_in(mutants),

@@ -9,16 +9,19 @@ from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.model import LambdaMs
+from calculi.lambda_ms.qualifiers import join, meet
 from calculi.lambda_ms.substitution import renamed
 from calculi.lambda_ms.terms import CO, arity
-from calculi.shared.binding import free_names, fresh, rename
-from calculi.shared.nodes import N, map_children, updated
+from calculi.shared.binding import alpha_equal, free_names, fresh, rename
+from calculi.shared.nodes import N, map_children, updated, walk
 from calculi.shared.rules import Failed
-from generators.lambda_ms.bookkeeping import fits, is_affine, valuations
+from generators.lambda_ms.bookkeeping import fits, is_affine, truth_table, valuations
 from properties.lambda_ms.contexts import context_of
 from properties.shared.lemmas import assuming, claiming
 from properties.shared.property import Case, Discard, Violation, theorem
 from properties.shared.truth_table import agree_with_table
+
+_MOST_OPERANDS = 4
 
 
 @theorem("entailment", "definition 5.2", about=q.EntailmentQuery, kind="differs")
@@ -43,6 +46,23 @@ def entailment(case: Case) -> None:
         return row in refuting
 
     agree_with_table(answer, proper, ("U", "A"), refutes)
+
+
+@theorem("lattice", "definition 5.2", about=q.EntailmentQuery, kind="differs")
+def lattice(case: Case) -> None:
+    """The joins and meets that the checker simplifies mean what ⊔ and ⊓ do, by truth table."""
+    model, query = case.model, case.subject
+    with assuming():
+        context = context_of(model, query.kinds)
+        model.well_formed(context, t.Join(query.lower, query.upper))
+    parts = [each for whole in (query.lower, query.upper) for each in walk(whole)]
+    distinct = [each for each in dict.fromkeys(parts) if isinstance(each, t.Qualifier)]
+    for pair in permutations(distinct[:_MOST_OPERANDS], 2):
+        for exact, simplify, variance in ((t.Join, join, CO), (t.Meet, meet, t.CONTRA)):
+            wanted = exact(*pair)
+            for found in (simplify(*pair), model.extremum(context, *pair, variance)):
+                if truth_table(context, found) != truth_table(context, wanted):
+                    raise Violation("{} is taken to be {}", wanted, found, cause=exact.__name__)
 
 
 def _kinded(case: Case) -> tuple[LambdaMs, Context, t.Kind]:
@@ -168,6 +188,9 @@ def joins(case: Case) -> None:
         with claiming("join", "{} is not the join of {} and {}", joined, one, other):
             for lower, upper in ((one, joined), (other, joined), (joined, top)):
                 model.subtype(context, lower, upper, CO)
+        if is_subtype(other, one) and not alpha_equal(joined, one):
+            message = "{} covers {}, but their join is written {}"
+            raise Violation(message, one, other, joined, cause="moved")
 
 
 @theorem("subtyping-by-table", about=q.SubtypingQuery, kind="differs")

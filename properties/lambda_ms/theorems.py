@@ -6,7 +6,7 @@ from calculi.lambda_ms.contexts import EMPTY, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names
 from calculi.shared.model import VALUE, Checked, locations
-from calculi.shared.nodes import children
+from calculi.shared.nodes import Node, Term, children, map_subterms, updated, walk
 from properties.lambda_ms.contexts import env_of
 from properties.lambda_ms.lemmas import Instance
 from properties.shared.lemmas import assuming, claiming, once_per_case
@@ -37,14 +37,45 @@ def _elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
         return case.model, env, case.model.elaborate(env, case.subject.term)
 
 
+def _check_scope(env: Env, *results: Node) -> None:
+    for each in results:
+        if unbound := free_names(each, *t.TYPE_VARIABLES).difference(env.context.kinds):
+            raise Violation("checking leaves {} unbound in {}", min(unbound), each, cause="unbound")
+
+
 @theorem("regularity", "lemma A.4", about=q.TypingQuery)
 def regularity(case: Case) -> None:
     """The type of a term is a well-kinded proper type, and the elaborated term has it too."""
     model, env, (type_, term) = _elaborated(case)
     with claiming("no kind", "its type, {}, has no proper kind", type_):
         model.qualifier(env.context, type_)
+    _check_scope(env, type_, term)
     with claiming("elaboration", "elaborated to {}, it loses its type, {}", term, type_):
         model.subsume(env, term, type_)
+
+
+@theorem("cell-inference", about=q.TypingQuery, kind="differs")
+def cell_inference(case: Case) -> None:
+    """A term that is typed with its cells' types written in is typed without them."""
+    written = case.subject.term
+    bare = _without_cell_types(written)
+    if bare is written or any(map(_applies_a_variable, walk(case.subject))):
+        raise Discard  # an operator can join the kinds of a cell's parts, which is a stated limit
+    model, env, _ = _elaborated(case)
+    with claiming("typing", "no types are found for the cells of {}", bare):
+        type_, term = model.elaborate(env, bare)
+        model.subsume(env, term, type_)
+    _check_scope(env, type_, term)
+
+
+def _without_cell_types(term: Term) -> Term:
+    if isinstance(term, t.New | t.Swap) and term.cell is not None:
+        term = updated(term, cell=None)
+    return map_subterms(term, _without_cell_types)
+
+
+def _applies_a_variable(part: Node) -> bool:
+    return isinstance(part, t.Applied) and isinstance(part.operator, t.TypeVar)
 
 
 @theorem("type-substitution-typing", "lemma A.21, with subkinding", about=q.TermInstanceQuery)

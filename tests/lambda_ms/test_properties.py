@@ -54,8 +54,11 @@ CAUGHT = {
         "?type-instance a:<a> |- a, a := ref 1",
     ),
     "entailment": "entailment-ignores-bounds",
+    "formation": ("incoherent-operator", "?kinding |- forall f:Pi a^-. <a>. 1"),
+    "lattice": ("join-for-meet", "?entails a:<a>, b:<b> |- <a> <= <b>"),
 }
-NO_MUTANT = ("round-trip", "declarative-printed")  # they are not about the rules under test
+# The first two are not about the rules under test, and the last has a test of its own.
+NO_MUTANT = ("round-trip", "declarative-printed", "cell-inference")
 
 
 @pytest.mark.parametrize(
@@ -137,10 +140,32 @@ class OwnVariableIsUnlimited(LambdaMs):
         return self.replace(body, type_.name, t.U)
 
 
+class CellsRiseToTheTop(LambdaMs):
+    def covering(self, context, type_, demands):
+        return super().covering(context, type_, [(at, ()) for at, _ in demands])
+
+
+class MeetIgnoresItsRight(LambdaMs):
+    def ok_meet(self, context, kind):
+        self.well_formed(context, kind.left)
+
+
+class MeetIsItsRight(LambdaMs):
+    def extremum(self, context, left, right, variance):
+        found = super().extremum(context, left, right, variance)
+        return right if isinstance(found, t.Meet) and found != left else found
+
+
 @pytest.mark.parametrize(
     ("model", "name"),
-    [(EqualityIgnoresBounds, "preservation"), (OwnVariableIsUnlimited, "declarative-kinds")],
+    [
+        (EqualityIgnoresBounds, "preservation"),
+        (OwnVariableIsUnlimited, "declarative-kinds"),
+        (CellsRiseToTheTop, "cell-inference"),
+        (MeetIgnoresItsRight, "formation"),
+        (MeetIsItsRight, "joins"),
+    ],
 )
-def test_the_generator_reaches_faults_about_a_quantifiers_kind(model, name):
+def test_the_generator_reaches_faults_that_need_a_rare_type(model, name):
     wanted = [each for each in CALCULUS.properties if each.name == name]
     assert any(islice(search(Tester(CALCULUS, model, properties=wanted), 0), 5_000))
