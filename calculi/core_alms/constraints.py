@@ -30,6 +30,9 @@ REWRITING = Judgement("constraint rewriting", "{result}", partial=True)
 GUESSES = frozenset(("CQ-FilterA", "CQ-FilterV", "CQ-Sat", "CQ-BoundU"))
 """The rules for qualifiers that may lose every solution of a constraint."""
 
+LOSSY = GUESSES | {"CT-Guess", "CQ-BoundRigid"}
+"""The rules that may lose some."""
+
 
 class Origin(NamedTuple):
     """The premise that asked for a constraint, and what to say if it cannot be met."""
@@ -179,6 +182,8 @@ class Problem:
         self.depths: dict[str, int] = {}
         """How many expansions in a row led to a variable."""
         self.rewrites = 0
+        self.mark: tuple[object, ...] = ()
+        """Where the solver was some steps ago, if it has taken many."""
         self.clauses: dict[Subqualifier, None] = {}
         self.upper_bounds: dict[str, dict[Subqualifier, None]] = defaultdict(dict)
         self.lower_bounds: dict[str, dict[Subqualifier, None]] = defaultdict(dict)

@@ -31,6 +31,7 @@ from calculi.core_alms.terms import (
     Pattern,
     Tuple,
     Var,
+    binders,
     definitions_of,
 )
 from calculi.core_alms.types import (
@@ -127,6 +128,8 @@ class Declarative(Declarations):
         types = self.ground.take_apart(pattern, subject)
         if types is None:
             self.reject("pattern", "{} does not match a value of type {}", pattern, subject)
+        distinct = len(types) == len(binders(pattern))
+        self.demand("distinct", distinct, "{} binds a name twice", pattern)
         return types
 
     @rule("CA-Var", TYPING, on=Var)
@@ -190,6 +193,7 @@ class Declarative(Declarations):
         schemes = {}
         for definition, part in zip(definitions_of(claim.declaration), parts, strict=True):
             for name, type in self._pattern_types(definition.pattern, part.type).items():
+                self.demand("distinct", name not in schemes, "{} is defined twice", name)
                 if name in assumed:
                     is_function = isinstance(erase(definition.term), Function)
                     self.demand("recursion", is_function, "{} is not a function", name)

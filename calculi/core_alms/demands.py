@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from calculi.core_alms.constraints import Atom, Origin, Subqualifier, Subtype
+from calculi.core_alms.divergence import Divergence
 from calculi.core_alms.environment import Env
-from calculi.core_alms.generalisation import Generalisation
 from calculi.core_alms.kinding import Kinding
 from calculi.core_alms.occurrence import Count, Occurrence, Uses
 from calculi.core_alms.terms import (
@@ -32,7 +32,7 @@ from calculi.shared.derivation import Message
 from calculi.shared.nodes import Node
 
 
-class Demands(Kinding, Occurrence, Generalisation):
+class Demands(Kinding, Occurrence, Divergence):
     """Premises that are constraints. The solver checks them later, and fails them by name."""
 
     def _defer(self, premise: str, atom: Atom) -> None:

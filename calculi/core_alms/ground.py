@@ -57,13 +57,13 @@ class Ground:
             parts = type.arguments
             return Applied(type.name, tuple(map(self.close, parts))) if parts else type
         if isinstance(type, Arrow):
-            own = self._close_qualifier(type.qualifier or U)
+            own = self.close_qualifier(type.qualifier or U)
             return Arrow(self.close(type.domain), own, self.close(type.codomain))
         assert isinstance(type, Between)
         lowers, uppers = ([*map(self.close, side)] for side in (type.lowers, type.uppers))
-        return self._interpolate(lowers, uppers, self._close_qualifier(type.qualifier))
+        return self._interpolate(lowers, uppers, self.close_qualifier(type.qualifier))
 
-    def _close_qualifier(self, own: Qualifier) -> Qualifier:
+    def close_qualifier(self, own: Qualifier) -> Qualifier:
         return A if own.affine else self._join(map(self.close, own.parts)) if own.parts else U
 
     def chosen(self, scope: Set[str], type: Type) -> Type:
@@ -74,7 +74,7 @@ class Ground:
         return self.instance(type, {name: UNIT for _, name in free(type) if name not in scope})
 
     def chosen_qualifier(self, scope: Set[str], own: Qualifier) -> Qualifier:
-        closed = self._close_qualifier(own)
+        closed = self.close_qualifier(own)
         return join_of(scope & set(names_in(closed))) if closed.parts else closed
 
     def captured(self, schemes: Iterable[Scheme]) -> Qualifier:

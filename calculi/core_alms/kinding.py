@@ -91,7 +91,13 @@ class Kinding(Qualifying):
         kinds = [self._declare(top, each) for each in definitions]
         for definition in self._abbreviations_first(definitions):
             self._represent(top, definition)
+        declared = [kind.variances for kind in kinds]
         self.infer_kinds(kinds)
+        if any(kind.affine for kind in kinds):
+            # A parameter may have been counted in a qualifier that has since turned out to be A.
+            for kind, variances in zip(kinds, declared, strict=True):
+                kind.variances = variances
+            self.infer_kinds(kinds)
         for definition, kind in zip(definitions, kinds, strict=True):
             self.check_declared(definition, kind)
         return [_summary(*each) for each in zip(definitions, kinds, strict=True)]

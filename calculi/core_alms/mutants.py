@@ -4,12 +4,20 @@ from collections.abc import Mapping, Sequence
 
 from calculi.core_alms.constraints import Origin, Problem, Rewrite, Subqualifier, Subtype
 from calculi.core_alms.environment import Env
-from calculi.core_alms.evidence import Binding
+from calculi.core_alms.evidence import Binding, Typed
 from calculi.core_alms.inference import Mark
 from calculi.core_alms.model import CoreAlms
 from calculi.core_alms.occurrence import Count
-from calculi.core_alms.terms import App
-from calculi.core_alms.types import Arrow, Qualifier, Scheme, Type, TypeConstructor, U
+from calculi.core_alms.terms import Annotated, App
+from calculi.core_alms.types import (
+    CONTRAVARIANT,
+    Arrow,
+    Qualifier,
+    Scheme,
+    Type,
+    TypeConstructor,
+    U,
+)
 from calculi.shared.model import Config, Halt
 from calculi.shared.nodes import Node, Term
 from calculi.shared.variants import mutant
@@ -176,3 +184,28 @@ class MissingMeansUnlimited(CoreAlms):
 
     def implied_after(self, qualifier: Qualifier, domain: Type) -> Qualifier:
         return qualifier
+
+
+@mutant("annotation-is-forgotten", witness="((fun x -> x + 1) : int -A> int)")
+class AnnotationIsForgotten(CoreAlms):
+    """An annotated expression is checked, and then keeps the type that it had."""
+
+    def ascription(self, env: Env, term: Annotated) -> Typed:
+        typed = super().ascription(env, term)
+        return typed._replace(type=typed.parts[0].type)
+
+
+@mutant("polarity-ignores-bounds", witness="fun x -> let _ = (x, x) in aref x")
+class PolarityIgnoresBounds(CoreAlms):
+    """A negative variable is merged with its successor, though its qualifier has a bound."""
+
+    def is_negative(self, problem: Problem, name: str) -> bool:
+        return self._is_polar(problem, name, CONTRAVARIANT)
+
+
+@mutant("guesses-too-soon", witness="fun x -> if true then x else x")
+class GuessesTooSoon(CoreAlms):
+    """The solver skips reduction, and unifies whatever variables are related."""
+
+    def reduction(self, problem: Problem, name: str) -> Rewrite | None:
+        return None

@@ -45,7 +45,7 @@ class QualifierBelow(Conjunct):
 class Solving(Query):
     """gen(C, Γ, τ), where Γ is one type, and the `rigid` variables are those of annotations."""
 
-    per_turn = 2
+    per_turn = 4
 
     generalisee: Type
     environment: Type

@@ -13,6 +13,7 @@ from calculi.shared.errors import LimitExceeded
 from calculi.shared.rules import Rejection
 
 MOST_REWRITES = 200_000
+_MANY_REWRITES = 256
 
 Simplification = Callable[[Problem, str], Rewrite | None]
 """A rule about one variable."""
@@ -57,8 +58,8 @@ class Rewriting(Qualifying, ABC):
     def _take(self, problem: Problem, step: Rewrite) -> None:
         """CR-Cxt: 𝒞[C] ⟼ θ(𝒞)[C′]"""
         problem.rewrites += 1
-        if problem.rewrites > MOST_REWRITES:
-            raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
+        if problem.rewrites >= _MANY_REWRITES:
+            self.watch_progress(problem, step)
         state = self.state
         state.steps.append(step)
         _, before, after, substitution = step
@@ -73,6 +74,11 @@ class Rewriting(Qualifying, ABC):
                 variance = problem.variances.pop(name)
                 for each in (type.name,) if isinstance(type, TypeVar) else sorted(free_names(type)):
                     problem.variances[each] = problem.variances.get(each, 0) | variance
+
+    def watch_progress(self, problem: Problem, step: Rewrite) -> None:
+        """Before each step of a problem that has taken many."""
+        if problem.rewrites > MOST_REWRITES:
+            raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
 
     def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:
         """Apply to each variable the first of the rules that fits. Says whether any did."""

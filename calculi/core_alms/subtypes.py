@@ -29,10 +29,7 @@ from calculi.core_alms.types import (
     type_variable,
     written_name,
 )
-from calculi.shared.binding import weight
 from calculi.shared.rules import rule
-
-_SHALLOW = 16
 
 Neighbours = Mapping[str, Collection[str]]
 
@@ -188,14 +185,7 @@ class SubtypeSolving(Rewriting):
         return False
 
     def _watch_depth(self, problem: Problem, name: str, fresh: Sequence[TypeVar]) -> None:
-        """No finite solution is deeper than all the constructors there are, end to end."""
-        depth = problem.depths.get(name, 0) + 1
-        for each in fresh:
-            problem.depths[each.name] = depth
-        if depth % _SHALLOW == 0:
-            written = sum(weight(each.lower) + weight(each.upper) for each in problem.atoms)
-            if depth > problem.substituted + written:
-                self.reject("terminates", "decomposition has gone {} deep, and cannot end", depth)
+        """A variable has been expanded: the place to notice that this will never end."""
 
     @rule("CT-Cycle", REWRITING)
     def cycle(self, edges: Sequence[Subtype], names: Sequence[str]) -> Rewrite:

@@ -25,7 +25,8 @@ from calculi.core_alms.types import (
 )
 from calculi.shared.binding import free, free_names, rename, substitute
 from calculi.shared.nodes import Term
-from generators.core_alms.definitions import type_group
+from generators.core_alms.computations import computation
+from generators.core_alms.definitions import type_file
 from generators.core_alms.sorts import Sorts, cell
 from generators.core_alms.tangles import tangle
 from generators.core_alms.untyped import untyped
@@ -78,9 +79,11 @@ class _Builder:
     def program(self, size: int) -> Term:
         choices, sorts = self.choices, self.sorts
         if size < _ROOM_TO_RUN and choices.chance(0.7):
-            if choices.chance(0.15):
-                return t.Program((type_group(choices),))
+            if choices.chance(0.25):
+                return type_file(choices)
             return t.Program(tuple(tangle(choices, size + 3, runs=False)))
+        if choices.chance(0.04):
+            return computation(choices, size)
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
         if choices.chance(0.35 * choices.emphasis("tangle") ** 0.5):

@@ -65,13 +65,15 @@ class _Tangler:
         choices = self.choices
         if depth <= 0:
             return _OPAQUE[choices.chance(0.35)]
-        weights = {"thunk": 4, "->": 2, "*": 1.5, "aref": 1.5}
+        weights = {"thunk": 4, "->": 2, "*": 1.5, "aref": 1.5, "twins": 1}
         form = choices.weighted(
             [(w * choices.emphasis(("shape", f)), f) for f, w in weights.items()]
         )
         last = self.shape(choices.below(depth))
         if form == "aref":
             return cell(last)
+        if form == "twins":
+            return product([cell(last) if choices.chance(0.4) else last] * 2)
         first = UNIT if form == "thunk" else self.shape(choices.below(depth))
         return product((first, last)) if form == "*" else Arrow(first, None, last)
 
@@ -144,9 +146,11 @@ class _Tangler:
             applies = size == 2 and self.choices.chance(0.5)
             return (self.apply if applies else self.introduce)(scope, goal, size)
         waiting = any(each.parameters and each not in self.used for each in scope)
+        twins = isinstance(goal, Applied) and goal.arguments == goal.arguments[:1] * 2
         forms: Sequence[tuple[float, Callable[[Scope, Type, int], Term]]] = (
             (0 if isinstance(goal, TypeVar) else 6, self.introduce),
             (3, self.join),
+            (12 * twins, self.cross),
             (2, self.apply),
             (8 if waiting else 1, self.capture),
             (10 if len(self.enclosing) == 2 else 5, self.let),
@@ -185,6 +189,18 @@ class _Tangler:
         looks = shared and choices.chance(0.2)
         condition = _after(self.use(choices.pick(shared)), t.TRUE) if looks else t.TRUE
         return t.If(condition, *(first, second)[:: choices.pick((1, -1))])
+
+    def cross(self, scope: Scope, goal: Type, size: int) -> Term:
+        """Two terms that each flow to both sides of a pair, which makes siblings (§6.3.2)."""
+        assert isinstance(goal, Applied)
+        side = goal.arguments[0]
+        held = side.arguments[0] if isinstance(side, Applied) and side.name == "aref" else None
+        one, other = (self.term(scope, held or side, size // 4) for _ in "12")
+        if held:  # what a cell holds is invariant, so only the two sources are siblings
+            one, other = t.applied("aref", one), t.applied("aref", other)
+        if held or self.choices.chance(0.5):
+            return t.If(t.TRUE, t.Tuple((one, other)), t.Tuple((other, one)))
+        return t.Tuple((t.If(t.TRUE, one, other), t.If(t.FALSE, one, other)))
 
     def apply(self, scope: Scope, goal: Type, size: int) -> Term:
         domain, share = self.shape(self.choices.below(2)), self.choices.pick((1, 1, size // 2))

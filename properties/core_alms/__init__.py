@@ -12,11 +12,14 @@ from generators.core_alms.programs import program
 from generators.core_alms.small import GRAMMAR, simpler
 from properties.core_alms import (
     bridge,
+    completeness,
     conjecture,
     evaluation,
     existentials,
     kinds,
+    signatures,
     solving,
+    strategy,
     theorems,
 )
 from properties.shared.calculus import Calculus
@@ -39,6 +42,12 @@ CALCULUS = Calculus(
         theorems.preservation,
         evaluation.evaluation,
         bridge.elaboration,
+        completeness.completeness,
+        completeness.monomorphic_typing,
+        signatures.definitions,
+        signatures.signature,
+        strategy.solver_strategy,
+        strategy.generalisation_strategy,
         conjecture.as_good_as_equality,
         existentials.between_two,
         existentials.between_many,
@@ -58,4 +67,5 @@ CALCULUS = Calculus(
     size=15,
     typos=True,
     fuel=40,
+    thinning=16,
 )

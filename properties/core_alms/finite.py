@@ -1,23 +1,20 @@
 """Constraints over a finite model of §6.3.3, decided by trying every valuation."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
-from typing import cast
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from itertools import compress, permutations, product
 
-from calculi.core_alms.constraints import Atom, Rewrite, Subtype
+from calculi.core_alms.constraints import UNFAILING, Atom, Rewrite, Subqualifier, Subtype
 from calculi.core_alms.lattices import LATTICES
 from calculi.core_alms.queries import Shape
-from calculi.core_alms.types import Between, Qualifier, Type, TypeVar, names_in
+from calculi.core_alms.types import Between, Qualifier, Type, TypeVar
 from calculi.shared.binding import free_names
 from properties.shared.property import Discard
-from properties.shared.truth_table import valuations
 
 MOST_VALUATIONS = 50_000
 
-Element = tuple[int, int]
-"""A member of T: the number of its shape, and its place in that shape's lattice."""
-
-Valuation = Mapping[str, Element]
+Valuation = tuple[int, ...]
+"""For each variable in turn, the number of a member of T."""
 
 
 class FiniteModel:
@@ -26,6 +23,7 @@ class FiniteModel:
         self.lattices = [LATTICES[each.lattice] for each in shapes]
         self.images = [each.image for each in shapes]
         self.types = [(at, e) for at, lattice in enumerate(self.lattices) for e in lattice.elements]
+        """T: the number of a shape, and a place in that shape's lattice."""
 
     def is_modular(self) -> bool:
         return all(each.is_modular for each in self.lattices)
@@ -38,21 +36,6 @@ class FiniteModel:
             for lattice, image in zip(self.lattices, self.images, strict=True)
         )
 
-    def qualifier(self, qualifier: Qualifier, valuation: Valuation) -> int:
-        types = [valuation[name] for name in names_in(qualifier)]
-        return reduce(self.qualifiers.join, [self.images[shape][at] for shape, at in types], 0)
-
-    def satisfies(self, atoms: Iterable[Atom], valuation: Valuation) -> bool:
-        """ϑ ⊨ C (figures 6.3 and 6.5)"""
-        return all(self._holds(each, valuation) for each in atoms)
-
-    def _holds(self, atom: Atom, valuation: Valuation) -> bool:
-        if isinstance(atom, Subtype):
-            (shape, lower), (other, upper) = (valuation[_name(e)] for e in (atom.lower, atom.upper))
-            return shape == other and self.lattices[shape].below(lower, upper)
-        least, most = (self.qualifier(each, valuation) for each in (atom.lower, atom.upper))
-        return self.qualifiers.below(least, most)
-
     def refute(self, step: Rewrite, *, qualified: bool = True) -> dict[str, str] | None:
         """A valuation that satisfies what an elimination leaves, though no value of y fits it.
 
@@ -61,20 +44,63 @@ class FiniteModel:
         ((name, witness),) = step.substitution.items()
         qualifier = witness.qualifier if isinstance(witness, Between) else Qualifier((witness,))
         sides = [side for atom in (*step.before, *step.after) for side in (atom.lower, atom.upper)]
-        names = {each for part in (*sides, qualifier) for each in free_names(part)} - {name}
+        names = sorted({e for part in (*sides, qualifier) for e in free_names(part)} - {name})
         if len(self.types) ** len(names) > MOST_VALUATIONS:
             raise Discard
-        for valuation in valuations(names, self.types):
-            if self.satisfies(step.after, valuation) and not any(
-                self.satisfies(step.before, {**valuation, name: (shape, at)})
-                and (
-                    not qualified or self.images[shape][at] == self.qualifier(qualifier, valuation)
-                )
-                for shape, at in self.types
-            ):
-                return {each: "shape {}, element {}".format(*at) for each, at in valuation.items()}
+        left = self._solutions([()], names, step.after)
+        own, needed = Qualifier((TypeVar(name),)), list(step.before)
+        if qualified:
+            needed += (Subqualifier(*pair, UNFAILING) for pair in permutations((own, qualifier)))
+        fitted = {each[:-1] for each in self._solutions(left, [*names, name], needed)}
+        for valuation in left:
+            if valuation not in fitted:
+                shown = ["shape {}, element {}".format(*self.types[each]) for each in valuation]
+                return dict(zip(names, shown, strict=True))
         return None
 
+    def _solutions(
+        self, partial: list[Valuation], names: Sequence[str], atoms: Sequence[Atom]
+    ) -> list[Valuation]:
+        """The ϑ that extend these and have ϑ ⊨ C (figures 6.3 and 6.5).
 
-def _name(variable: Type) -> str:
-    return cast(TypeVar, variable).name
+        Each atom is tried as soon as its variables have values.
+        """
+        waiting = [(_places(names, e.lower), _places(names, e.upper), e) for e in atoms]
+        while partial:
+            known = len(partial[0])
+            for lower, upper, atom in waiting:
+                if max((-1, *lower, *upper)) < known:
+                    partial = self._meeting(partial, atom, lower, upper)
+            waiting = [each for each in waiting if max((-1, *each[0], *each[1])) >= known]
+            if known == len(names):
+                break
+            partial = [(*each, at) for each in partial for at in range(len(self.types))]
+        return partial
+
+    def _meeting(
+        self, rows: list[Valuation], atom: Atom, lower: Sequence[int], upper: Sequence[int]
+    ) -> list[Valuation]:
+        if isinstance(atom, Subtype):
+            order, (low,), (high,) = self._order, lower, upper
+            return [each for each in rows if (each[low], each[high]) in order]
+        least, most = self._qualifiers(rows, lower), self._qualifiers(rows, upper)
+        return list(compress(rows, map(self.qualifiers.below, least, most)))
+
+    def _qualifiers(self, rows: list[Valuation], places: Sequence[int]) -> Iterable[int]:
+        images = [each for image in self.images for each in image]
+        columns = [[images[each[at]] for each in rows] for at in places] or [[0] * len(rows)]
+        return reduce(lambda one, other: list(map(self.qualifiers.join, one, other)), columns)
+
+    @cached_property
+    def _order(self) -> set[tuple[int, int]]:
+        return {
+            (low, high)
+            for (low, (shape, lower)), (high, (other, upper)) in product(
+                enumerate(self.types), repeat=2
+            )
+            if shape == other and self.lattices[shape].below(lower, upper)
+        }
+
+
+def _places(names: Sequence[str], side: Type | Qualifier) -> list[int]:
+    return [names.index(each) for each in sorted(free_names(side))]

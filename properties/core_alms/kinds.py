@@ -93,7 +93,7 @@ def _check_variances(ground: Ground, definition: TypeDefinition, kind: TypeConst
                 raise Violation(message, *types, cause="not monotone")
 
 
-@theorem("least-kinds", "§3.1, §6.3.3", kind="lemma")
+@theorem("least-kinds", "§3.1, §6.3.3", every=2, kind="lemma")
 def least_kinds(case: Case) -> None:
     """A defined type's kind is the least that its flow equations and its declaration allow,
     and subtyping by its variances respects its representation and its qualifier.

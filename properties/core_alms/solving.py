@@ -15,7 +15,7 @@ from properties.core_alms.entailment import check_steps
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
-def _pose(model: CoreAlms, query: Solving) -> tuple[Type, Type, list[Subtype]]:
+def pose(model: CoreAlms, query: Solving) -> tuple[Type, Type, list[Subtype]]:
     """Γ, τ and C as inference would meet them, inside a `let` that is inside a function."""
     top = model.begin()
     state = model.state
@@ -52,7 +52,7 @@ def generalisation(case: Case) -> None:
     """
     model: CoreAlms = case.model
     try:
-        environment, generalisee, constraint = _pose(model, case.subject)
+        environment, generalisee, constraint = pose(model, case.subject)
         state = model.state
         scheme, residue = model.generalise(generalisee, constraint)
         if not all(map(state.is_local, state.rigid)):

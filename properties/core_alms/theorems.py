@@ -31,7 +31,8 @@ def derivation(case: Case) -> Sequence[Binding]:
 
 @theorem("termination", "§6.3", ill_typed_too=True, kind="lemma")
 def termination(case: Case) -> None:
-    """Inference ends on every program: it never expands a variable deeper than a solution goes."""
+    """Inference ends on every program: it never expands a variable deeper than a solution goes,
+    and never comes back to a constraint that it has rewritten."""
     try:
         inferred(case)
     except Rejection as rejection:

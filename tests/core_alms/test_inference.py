@@ -85,6 +85,11 @@ def test_a_declared_kind_makes_its_parameter_covariant(signature):
     assert signature("type `a t : `a = K") == ["type +`a t : `a"]
 
 
+def test_a_qualifier_that_turns_out_affine_adds_no_variance(signature):
+    text = "type `a u = L of `a | M of w and `a t = K of (`a u -> int -> int) and w = N of int aref"
+    assert signature(text)[1] == "type -`a t : U"
+
+
 def test_the_derivation_shows_the_steps_of_the_solver(cli, root):
     shown = cli("check", root / "examples/core-alms/folds.qc", "--derivation").out
     assert all(f"[{rule}]" in shown for rule in ("Gen", "CT-Expand", "CQ-SubstPos", "CQ-BoundA"))

@@ -12,8 +12,10 @@ from calculi.shared.model import Config
 from calculi.shared.rules import Rejection
 from properties.core_alms import CALCULUS
 from properties.core_alms.bridge import translate
+from properties.core_alms.monomorphic import Monomorphic
 from properties.shared.minimise import minimise
 from properties.shared.search import search
+from properties.shared.tester import Tester
 from qualcheck.files import parse_program
 from qualcheck.rulesets import make_tester
 
@@ -31,6 +33,17 @@ FAULTS = [
     ("generalisation", "generalises-constrained", "%generalise `b aref %under `a %and `a <= `b"),
     ("least-kinds", "kinds-in-one-round", "type (`a, `b) t = K of `a | L of (`b, `a) t"),
     ("elaboration", "missing-means-unlimited", "fun r -> swap r"),
+    ("completeness", "branches-add-up", "let r = aref 0 in if true then r else r"),
+    ("monomorphic-typing", "annotation-is-forgotten", "((fun x -> x + 1) : int -A> int)"),
+    ("definitions", "kinds-in-one-round", "type (`a, `b) t = K of `a | L of (`b, `a) t"),
+    ("signature", "missing-means-unlimited", "fun x y -> x"),
+    ("solver-strategy", "guesses-too-soon", "fun x -> if true then x else x"),
+    ("solver-strategy", "polarity-ignores-bounds", "fun x -> let _ = (x, x) in aref x"),
+    (
+        "generalisation-strategy",
+        "guesses-too-soon",
+        "%generalise `a -> `b %under unit %and `a <= `b",
+    ),
     ("as-good-as-equality", "branches-add-up", "fun x -> if true then x else x"),
     ("existential-one", "elimination-forgets-edges", ONE_AND_ONE),
     ("existential-many", "first-upper-bound-only", "%eliminate 1 2 over two with two [0; 1]"),
@@ -105,3 +118,31 @@ def test_a_wrong_closure_shrinks_to_k(seed):
     least = minimise(tester, found).case.subject
     assert size(least) == 3
     assert least.case.body.case.body.name in least.case.names
+
+
+def test_a_solver_in_a_loop_fails_termination_and_meets_no_limit():
+    class Looping(CoreAlms):
+        def top(self, atom):
+            return self.rewrite([atom], [atom])
+
+    tester = Tester(CALCULUS, Looping)
+    found = tester.retry(SYNTAX.parse("not true"), PROPERTIES["termination"])
+    assert found.violation.rejection.premise == "terminates"
+    assert len(tester.model.state.steps) < 1_000
+
+
+@pytest.mark.parametrize(
+    ("text", "typable"),
+    [
+        ("fun f x -> f (f x)", True),
+        ("let r = aref 0 in (r, r)", False),
+        ("let id x = x in (id 1, id true)", False),
+        ("fun x -> x x", False),
+        ("type `a t = K\nfun (x : int t) -> (x : bool t)", True),
+        ("fun (x : `a) (y : `b) -> ((fun _ -> (x, y)) : int -`a \\/ `b> `a * `b)", True),
+        ("fun (x : `a) (y : `b) -> ((fun _ -> (x, y)) : int -`a> `a * `b)", False),
+        ("fun x -> let f (y : `a) = if true then x else y in f", False),
+    ],
+)
+def test_typing_with_no_polymorphic_let_is_decided(text, typable):
+    assert Monomorphic(SYNTAX.parse(text)).is_typable() == typable
