@@ -146,6 +146,9 @@ def _query(query: Any) -> Form:
         case queries.Conversion(scope, conventional, affine, other):
             parts = separated((conventional, affine, other), ";", BREAK)
             return Form(ATOM, "?convert ", _scope(scope), BREAK, parts)
+        case queries.Subtypes(scope, first, second, third):
+            parts = separated((first, second, third), ";", BREAK)
+            return Form(ATOM, "?subtypes ", _scope(scope), BREAK, parts)
     return Form(ATOM, "?unchecked", NEWLINE, query.program)
 
 

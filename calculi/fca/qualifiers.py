@@ -28,18 +28,15 @@ class Demands:
         self.above: list[Demands] = []
 
     def make_affine(self) -> bool:
-        """Raise this unknown and those above it to A, or change nothing if one must stay U."""
-        raised, pending = [], [self]
-        while pending:
-            each = pending.pop()
+        """Raise this unknown and those above it to A; False if one must stay U."""
+        pending = [self]
+        for each in pending:
+            if each.most is U:
+                return False
             if each.least is U:
                 each.least = A
-                raised.append(each)
                 pending += each.above
-        possible = all(each.most is A for each in raised)
-        for each in () if possible else raised:
-            each.least = U
-        return possible
+        return True
 
 
 @node
@@ -67,7 +64,7 @@ def solved(type: N) -> N:
 
 
 def constrain(lower: Qualifier, upper: Qualifier) -> bool:
-    """Ask for `lower` ⊑ `upper`; False, with nothing recorded, if that can no longer be."""
+    """Ask for `lower` ⊑ `upper`; False if that can no longer be."""
     if isinstance(upper, Unknown):
         if least(lower) is A:
             return upper.demands.make_affine()
@@ -83,10 +80,10 @@ def constrain(lower: Qualifier, upper: Qualifier) -> bool:
 
 def join(left: Qualifier, right: Qualifier) -> Qualifier:
     """q ⊔ q′. Of two unknowns it is a third above both: no rule asks a join to be large."""
-    if left is U or right is A:
-        return right
-    if right is U or left is A:
-        return left
+    if not isinstance(left, Unknown):
+        return right if left is U else A
+    if not isinstance(right, Unknown):
+        return left if right is U else A
     above = unknown()
     constrain(left, above)
     constrain(right, above)

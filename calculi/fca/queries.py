@@ -78,6 +78,18 @@ class Conversion(Query):
 
 
 @node
+class Subtypes(Query):
+    """Three affine types, to be compared."""
+
+    per_turn = 2
+
+    scope: tuple[TypeBinding, ...]
+    first: AType
+    second: AType
+    third: AType
+
+
+@node
 class Unchecked(Query):
     """A program to be run whether or not it has a type."""
 

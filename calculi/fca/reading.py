@@ -229,6 +229,10 @@ def conversion(scope: _Scope, first: Phrase, second: Phrase, third: Phrase) -> q
     return queries.Conversion(scope, conventional, _AFFINE.read(second), _AFFINE.read(third))
 
 
+def subtypes(scope: _Scope, *types: Phrase) -> queries.Subtypes:
+    return queries.Subtypes(scope, *map(_AFFINE.read, types))
+
+
 def _replacement(scope: _Scope, name: str, type: Phrase) -> Any:
     """A type in the language of the variable that it replaces."""
     for each in reversed(scope):

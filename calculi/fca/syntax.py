@@ -19,6 +19,7 @@ GRAMMAR = r"""
     | open "?with" NAME "=" type                                    -> type_substitution
     | "?type" language scope type "?with" NAME "=" type             -> type_instance
     | "?convert" scope type ";" type ";" type                       -> conversion
+    | "?subtypes" scope type ";" type ";" type                      -> subtypes
 
 program: declarations "main" term ";"?
 declarations: (declaration ";")*
@@ -87,6 +88,7 @@ _BUILD: dict[str, Any] = {
     "type_substitution": reading.type_substitution,
     "type_instance": reading.type_instance,
     "conversion": reading.conversion,
+    "subtypes": reading.subtypes,
 }
 
 

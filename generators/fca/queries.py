@@ -4,13 +4,23 @@ from typing import Any
 
 from calculi.fca import queries as q
 from calculi.fca.qualifiers import A, U, least
-from calculi.fca.terms import AffineModule, ALam, CApp, CModule, Program
+from calculi.fca.terms import ALam, CApp, CModule, Program
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CType, ForeignVar
+from calculi.shared.nodes import Variable
 from generators.fca.programs import Programs, budget
 from generators.fca.scopes import AFFINE, CONVENTIONAL, Scope
 from generators.fca.terms import Terms, respelt, some_slips
-from generators.fca.types import TYPE_NAMES, TYPES, some_qualifier, some_type, varied
+from generators.fca.types import (
+    TYPE_NAMES,
+    TYPES,
+    plain,
+    some_qualifier,
+    some_shape,
+    some_type,
+    varied,
+)
 from generators.shared.choices import Choices
+from generators.shared.sites import sites
 
 _LARGEST_TERM = 14
 
@@ -102,6 +112,19 @@ def conversion(choices: Choices, size: int) -> q.Conversion:
     return q.Conversion(_type_bindings(scope), conventional, second, varied(choices, second, 0.3))
 
 
+def subtypes(choices: Choices, size: int) -> q.Subtypes:
+    """Of one shape, or nearly: a part may differ, or a binder capture."""
+    scope = _type_scope(choices)
+    shape = some_shape(choices, scope.atoms, choices.between(1, 4))
+    types = [varied(choices, shape, 0.35) for _ in range(3)]
+    if choices.chance(0.5):
+        leaves = [each for each in sites(types[2]) if isinstance(each.value, Variable)]
+        leaf = choices.pick(leaves)
+        bound = [ATypeVar(name) for _, name in leaf.scope]
+        types[2] = leaf.put(choices.pick([*scope.atoms, *bound]))
+    return q.Subtypes(_type_bindings(scope), *[respelt(choices, each) for each in types])
+
+
 class _Confused(Programs):
     """Often writes a term of some other type than the one that is called for."""
 
@@ -110,16 +133,23 @@ class _Confused(Programs):
         return super().term(scope, self.inhabited_type(scope, size) if other else goal, size)
 
     def mismatch(self) -> Program:
-        """An affine module is handed a value of one type, and takes it apart as another."""
+        """A value crosses the boundary at one type, and is taken apart as another."""
         outside, inside = Scope(CONVENTIONAL), Scope(AFFINE)
-        expected = self.type_around(inside, self.inhabited_type(inside, 0))
-        inside = inside.bind("x", expected)
-        made = self.eliminate(inside, inside.locals[0], 2)
-        body = self.bind(inside, made, lambda inner: self.leaf(inner, UNIT, 2))
-        name = self.module_name("f")
-        module = AffineModule(name, AArrow(expected, U, UNIT), ALam("x", expected, body))
-        main = CApp(CModule(name), self.leaf(outside, self.inhabited_type(outside, 0), 2))
-        return Program((*self.declarations, module), main)
+        taken, given = (self.type_around(inside, self.inhabited_type(inside, 0)) for _ in range(2))
+        name, choices = self.module_name("f"), self.choices
+        if isinstance(taken, AArrow | AForall) and choices.chance(0.5):
+            value = ALam("x", UNIT, self.leaf(inside, given, 2))
+            self.define(name, AFFINE, AArrow(UNIT, U, given), value)
+            call = CApp(CModule(name), self.leaf(outside, UNIT, 2))
+            main = self.take_apart(outside, call, plain(taken), 2)[0]
+        else:
+            declared = choices.pick((taken, given))
+            inside = inside.bind("x", taken)
+            made = self.eliminate(inside, inside.locals[0], 2)
+            body = self.bind(inside, made, lambda inner: self.leaf(inner, UNIT, 2))
+            self.define(name, AFFINE, AArrow(declared, U, UNIT), ALam("x", declared, body))
+            main = CApp(CModule(name), self.leaf(outside, plain(given), 2))
+        return Program(tuple(self.declarations), main)
 
 
 def unchecked(choices: Choices, size: int) -> q.Unchecked:

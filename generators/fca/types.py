@@ -51,6 +51,35 @@ def some_type(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
 _TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (2, AForall))
 
 
+def some_shape(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
+    """Like `some_type`, with no care that values can be had, and a liking for bound variables."""
+    if size <= 0:
+        return (atoms[-1] if choices.chance(0.5) else choices.pick(atoms)) if atoms else UNIT
+    form = choices.pick((AArrow, AArrow, AForall, AForall, Product, Product, Ref))
+    if form is Ref:
+        return Ref(some_shape(choices, atoms, size - 1))
+    if form is AForall:
+        name, bound = choices.pick(TYPE_NAMES), some_qualifier(choices)
+        return AForall(name, bound, some_shape(choices, [*atoms, ATypeVar(name)], size - 1))
+    share = choices.below(size)
+    left, right = some_shape(choices, atoms, share), some_shape(choices, atoms, size - 1 - share)
+    return Product(left, right) if form is Product else AArrow(left, some_qualifier(choices), right)
+
+
+def widened(choices: Choices, type: AType, upward: bool = True) -> AType:
+    """Some supertype, or some subtype."""
+    if isinstance(type, AArrow):
+        qualifier = (A if upward else U) if choices.chance(0.6) else type.qualifier
+        domain = widened(choices, type.domain, not upward)
+        return AArrow(domain, qualifier, widened(choices, type.codomain, upward))
+    if isinstance(type, AForall) and type is not UNIT:
+        bound = (U if upward else A) if choices.chance(0.6) else type.bound
+        return AForall(type.name, bound, widened(choices, type.body, upward))
+    if isinstance(type, Product):
+        return Product(widened(choices, type.left, upward), widened(choices, type.right, upward))
+    return type
+
+
 def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = True) -> AType:
     """The same shape, with some qualifiers changed."""
     vary = partial(varied, choices, rate=rate, opaque_too=opaque_too)

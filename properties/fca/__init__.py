@@ -14,7 +14,7 @@ from generators.fca import queries as generators
 from generators.fca.probes import FcaProbes
 from generators.fca.shrinking import refit, simpler
 from generators.fca.small import GRAMMAR
-from properties.fca import figures, lemmas, monitor, preservation, theorems
+from properties.fca import figures, lemmas, monitor, preservation, subtyping, theorems
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -53,6 +53,9 @@ CALCULUS = Calculus(
         lemmas.substitution_hygiene,
         lemmas.type_conversion,
         lemmas.least_qualifier,
+        subtyping.subtyping,
+        subtyping.guesses,
+        figures.declarations,
         *figures.PROPERTIES,
         standard.round_trip,
     ),
@@ -62,6 +65,7 @@ CALCULUS = Calculus(
         queries.ValueSubstitution: generators.value_substitution,
         queries.TypeInstance: generators.type_instance,
         queries.Conversion: generators.conversion,
+        queries.Subtypes: generators.subtypes,
         queries.Unchecked: generators.unchecked,
     },
     errata=variants_in(errata),

@@ -10,13 +10,15 @@ from calculi.fca.model import Fca
 from calculi.fca.qualifiers import A, U, solved
 from calculi.fca.queries import OpenTerm
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, ForeignVar
-from calculi.shared.binding import free_names, fresh, substitute
+from calculi.shared.binding import free, free_names, fresh, substitute
 from calculi.shared.nodes import updated
 from calculi.shared.rules import Rejection
 from properties.fca.lemmas import environment
+from properties.fca.monitor import is_affine
 from properties.shared.agreement import agreement, agreement_on
 from properties.shared.figures import Figures
-from properties.shared.property import Case, Discard
+from properties.shared.kinds import DIFFERS
+from properties.shared.property import Case, Discard, Violation, theorem
 
 _MOST_NEIGHBOURS = 6
 _IDENTITY = terms.ATypeLam("a", U, terms.ALam("x", ATypeVar("a"), terms.AVar("x")))
@@ -74,6 +76,26 @@ def _closed(query: OpenTerm, term: terms.ATerm) -> terms.Program:
         type = AForall(name, each.bound or U, substitute(type, foreign))
     name = fresh("f", free_names(value))
     return terms.Program((terms.AffineModule(name, type, value),), terms.CModule(name))
+
+
+@theorem("declarations", "figures 7.3, 7.7 and 7.9", kind=DIFFERS)
+def declarations(case: Case) -> None:
+    """An accepted program is closed, and its modules are distinct values of unlimited type."""
+    program, names = case.subject, set[str]()
+    if free(program):
+        raise Violation("it is accepted, but {} is free", min(free_names(program)), cause="open")
+    for each in program.declarations:
+        form = type(each)
+        if each.name in names:
+            fault = "is declared twice"
+        elif form is not terms.Interface and not terms.is_value_syntax(each.value):
+            fault = "is no value"
+        elif form is not terms.ConventionalModule and is_affine(each.type):
+            fault = "has an affine type"
+        else:
+            names.add(each.name)
+            continue
+        raise Violation("it is accepted, but {} {}", each.name, fault, cause=fault)
 
 
 PROPERTIES = (

@@ -28,7 +28,7 @@ from properties.shared.lemmas import assuming
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
-def _scope(bindings: Iterable[q.TypeBinding], *types: Type) -> Env:
+def type_scope(bindings: Iterable[q.TypeBinding], *types: Type) -> Env:
     """The type variables in scope. The case is discarded if one of `types` has others."""
     env = Env({})
     for each in bindings:
@@ -41,7 +41,7 @@ def _scope(bindings: Iterable[q.TypeBinding], *types: Type) -> Env:
 
 def environment(query: q.OpenTerm, context: Iterable[q.Binding] | None = None) -> Env:
     bindings = list(query.context if context is None else context)
-    env = _scope(query.scope, *(each.type for each in bindings))
+    env = type_scope(query.scope, *(each.type for each in bindings))
     for each in bindings:
         if isinstance(each.type, AType) != isinstance(query.term, ATerm):
             raise Discard
@@ -106,7 +106,7 @@ def _assume_respectful(
 ) -> None:
     """`affine` is the language of the phrase that the substitution is applied to."""
     replacement = query.replacement
-    bounds = _scope(scope, replacement).bounds
+    bounds = type_scope(scope, replacement).bounds
     bound = bounds.get((ATypeVar if isinstance(replacement, AType) else ForeignVar, query.name))
     abroad = affine != isinstance(replacement, AType)
     if bound is None or not model.respects_qualifiers(replacement, bound, bounds, abroad):
@@ -138,7 +138,7 @@ def substitution_qualifiers(case: Case) -> None:
     """A type substitution that respects qualifiers raises neither ⟨τ⟩ nor ⟨τ^A⟩."""
     model, query = case.model, case.subject
     _assume_respectful(model, query.scope, query, affine=True)
-    bounds = _scope(query.scope, query.type).bounds
+    bounds = type_scope(query.scope, query.type).bounds
     for type in _types_within(query.type, bounds):
         after = model.substitute_type(type, query.name, query.replacement)
         old, new = (model.to_affine(t) if isinstance(t, CType) else t for t in (type, after))
@@ -158,7 +158,7 @@ def substitution_hygiene(case: Case) -> None:
     """{τ′/α}τ has the free variables of τ but α, and, if τ mentions α, those of τ′."""
     query = case.subject
     target = (isinstance(query.replacement, AType), query.name)
-    for type in _types_within(query.type, _scope(query.scope, query.type).bounds):
+    for type in _types_within(query.type, type_scope(query.scope, query.type).bounds):
         after = case.model.substitute_type(type, query.name, query.replacement)
         expected = _variables(type)
         if target in expected:
@@ -178,7 +178,7 @@ def type_conversion(case: Case) -> None:
     """(τ^A)^C = τ; (ρ^C)^A = ρ; ⟨(τ^C)^A⟩ ⊑ ⟨τ⟩; and τ^C = ρ^C only if τ = ρ."""
     model, query = case.model, case.subject
     types = (query.conventional, query.affine, query.other)
-    bounds = _scope(query.scope, *types).bounds
+    bounds = type_scope(query.scope, *types).bounds
     first_seen: dict[CType, AType] = {}
     for type in (part for each in types for part in _types_within(each, bounds)):
         if isinstance(type, CType):

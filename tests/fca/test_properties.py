@@ -23,6 +23,7 @@ from qualcheck.rulesets import make_tester
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
+_SUBTYPES = "?subtypes [a:U] (a -> a) -> a; (a -{A}> a) -> a; (a -> a) -{A}> a"
 CAUGHT = {
     "progress": ("mutant:unpair-crosses", None),
     "programs-to-configurations": ("mutant:abstraction-drops-context", None),
@@ -53,6 +54,9 @@ CAUGHT = {
     ),
     "type-conversion": ("mutant:export-erases-opaque", None),
     "least-qualifier": ("mutant:closure-always-unlimited", "?term affine [a:A] x : a, y : a |- x"),
+    "subtyping": ("mutant:arrow-domain-covariant", _SUBTYPES),
+    "guesses": ("mutant:arrow-qualifier-reversed", _SUBTYPES),
+    "declarations": ("drop:ModuleA.value", calling("u", "affine f : unit = id;")),
     "declarative-typing": ("drop:AT-Pair.split", "?term affine [a:A] x : a |- (x, x)"),
     "declarative-programs": ("mutant:swap-keeps-type", None),
     "declarative-steps": ("mutant:blame-positive-party", None),
