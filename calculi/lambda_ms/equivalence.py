@@ -18,11 +18,19 @@ class Equivalence(Kinding):
     def __init__(self) -> None:
         super().__init__()
         self._equivalence = self.by_form(EQUIVALENCE)
+        # These rules leave a type with no redex as it is. Rules that replace them might not.
+        self._only_beta = all(
+            self.rules.get(method) is about
+            for method, about in Equivalence.rules.items()
+            if about.judgement is EQUIVALENCE
+        )
 
     @memoised
     def normalise(self, context: Context, type_: t.Type) -> t.Type:
+        if self._only_beta and t.is_normal(type_):
+            return self.normal_atom(context, type_)
         normal: t.Type = self._equivalence[type(type_)](context, type_)
-        return type_ if normal == type_ else normal
+        return normal
 
     @rule("E-Refl", EQUIVALENCE, on=(t.TypeVar, *t.CONSTANTS))
     def normal_atom(self, context: Context, type_: t.Type) -> t.Type:

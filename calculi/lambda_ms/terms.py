@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import lru_cache
+from typing import Any
 
 from calculi.shared.nodes import Node, Term, Variable, binds, node
 
@@ -184,6 +185,17 @@ def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
         arguments = (type_.argument, *arguments)
         type_ = type_.operator
     return type_, arguments
+
+
+def is_normal(type_: Any) -> bool:
+    """Whether a type has no β-redex."""
+    form = type(type_)
+    if form is Arrow:
+        return is_normal(type_.domain) and is_normal(type_.codomain)
+    if form is Applied:
+        operator = type_.operator
+        return type(operator) is not Operator and is_normal(operator) and is_normal(type_.argument)
+    return is_normal(type_.body) if form is Forall or form is Operator else True
 
 
 def arity(kind: Kind) -> int:

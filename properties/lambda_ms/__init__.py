@@ -50,6 +50,7 @@ CALCULUS = Calculus(
         standard.soundness.stated_in("theorem 5.9"),
         replace(standard.unique_locations, every=3, always_within=12),
         theorems.kinding_finds_locations,
+        theorems.broken_states,
         standard.determinism,
         replace(standard.erasure(erase), every=12),
         *figures.ON_PROGRAMS,

@@ -1,11 +1,13 @@
 """The lemmas about expressions, open and closed."""
 
+from collections.abc import Iterator
+
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names
-from calculi.shared.model import VALUE, Checked, locations
+from calculi.shared.model import VALUE, Checked, Config, Location, locations
 from calculi.shared.nodes import Node, Term, children, map_subterms, updated, walk
 from properties.lambda_ms.contexts import env_of
 from properties.lambda_ms.lemmas import Instance
@@ -28,6 +30,35 @@ def kinding_finds_locations(case: Case) -> None:
                 if model.entails(EMPTY, model.qualifier(EMPTY, type_), t.U):
                     message = "{} holds a location, but its type, {}, is unlimited"
                     raise Violation(message, value, type_, cause="unlimited", step=taken)
+
+
+@theorem("broken-states", "figure 5.13", every=6, kind="differs")
+def broken_states(case: Case) -> None:
+    """A state that shares a location, lacks a cell, or has a value of the wrong type is refused.
+
+    Preservation says little unless this holds.
+    """
+    model, checked = case.model, case.checked
+    taken, config = max(enumerate(case.run.configs), key=lambda each: len(each[1].store.cells))
+    with assuming():
+        model.check_config(config, checked)
+    for fault, broken in _broken(config):
+        if model.attempt(model.check_config, broken, checked):
+            raise Violation("the state is still typed {}", fault, cause=fault, step=taken)
+
+
+def _broken(config: Config) -> Iterator[tuple[str, Config]]:
+    term, store = config.term, config.store
+    yield "with its term in a pair", Config(t.Pair(term, t.Unit()), store)
+    held = locations(term).union(*map(locations, store.cells.values()))
+    for name, cell in store.cells.items():
+        if name in held and isinstance(cell, t.Ascribe):
+            alias, wrong = Location(name), t.Ascribe(t.Pair(cell.subject, t.Unit()), cell.type)
+            _, larger = store.allocate(t.Ascribe(alias, t.ref_of(cell.type)))
+            yield "without a cell that it uses", Config(term, store.remove(name))
+            yield "with a cell's contents in a pair", Config(term, store.write(name, wrong))
+            yield "with an alias in a new cell", Config(term, larger)
+            yield "with an alias in its term", Config(t.Let("_", alias, term), store)
 
 
 @once_per_case

@@ -57,8 +57,8 @@ CAUGHT = {
     "formation": ("incoherent-operator", "?kinding |- forall f:Pi a^-. <a>. 1"),
     "lattice": ("join-for-meet", "?entails a:<a>, b:<b> |- <a> <= <b>"),
 }
-# The first two are not about the rules under test, and the last has a test of its own.
-NO_MUTANT = ("round-trip", "declarative-printed", "cell-inference")
+# The first two are not about the rules under test, and the others have tests of their own.
+NO_MUTANT = ("round-trip", "declarative-printed", "cell-inference", "broken-states")
 
 
 @pytest.mark.parametrize(
@@ -145,6 +145,10 @@ class CellsRiseToTheTop(LambdaMs):
         return super().covering(context, type_, [(at, ()) for at, _ in demands])
 
 
+class CellsMayShare(LambdaMs):
+    dropped = frozenset({("S-Cons", "disjoint")})
+
+
 class MeetIgnoresItsRight(LambdaMs):
     def ok_meet(self, context, kind):
         self.well_formed(context, kind.left)
@@ -162,10 +166,11 @@ class MeetIsItsRight(LambdaMs):
         (EqualityIgnoresBounds, "preservation"),
         (OwnVariableIsUnlimited, "declarative-kinds"),
         (CellsRiseToTheTop, "cell-inference"),
+        (CellsMayShare, "broken-states"),
         (MeetIgnoresItsRight, "formation"),
         (MeetIsItsRight, "joins"),
     ],
 )
-def test_the_generator_reaches_faults_that_need_a_rare_type(model, name):
+def test_the_generator_reaches_faults_that_need_a_rare_case(model, name):
     wanted = [each for each in CALCULUS.properties if each.name == name]
     assert any(islice(search(Tester(CALCULUS, model, properties=wanted), 0), 5_000))

@@ -2,6 +2,8 @@ from itertools import product
 
 import pytest
 
+from calculi.lambda_ms import terms as t
+from calculi.lambda_ms.contexts import EMPTY
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.syntax import SYNTAX
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, OMNI, Variance
@@ -98,3 +100,13 @@ def test_entailment(kinds, lower, upper, holds):
 def test_entailment_needs_a_well_formed_context_that_binds_its_variables(kinds):
     with pytest.raises(InputError):
         entails(LambdaMs(), kinds, "<a>", "A")
+
+
+def test_a_changed_congruence_rule_applies_to_a_type_with_no_redex():
+    class AllOneShot(LambdaMs):
+        def normal_arrow(self, context, type_):
+            return t.Arrow(type_.domain, t.A, type_.codomain)
+
+    arrow = t.Arrow(t.UNIT, t.U, t.UNIT)
+    assert LambdaMs().normalise(EMPTY, arrow) == arrow
+    assert AllOneShot().normalise(EMPTY, arrow).qualifier == t.A
