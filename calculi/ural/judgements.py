@@ -79,7 +79,11 @@ class Typed(NamedTuple):
         return Typed(term, type_, self.uses, (self,), self.effect)
 
     def having(self, effect: Effect) -> Typed:
-        return self if effect is self.effect else self._replace(effect=effect)
+        return (
+            self
+            if effect is self.effect
+            else Typed(self.term, self.type, self.uses, self.parts, effect)
+        )
 
     def judgements(self, kinds: Kinds) -> Iterator[tuple[Kinds, Typed]]:
         """Every judgement in the derivation, with its Δ."""

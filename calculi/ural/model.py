@@ -46,7 +46,8 @@ class Ural(References, Reduction):
     def elaborate(self, typed: Typed) -> Term:
         """The term, with what a later state could not otherwise be typed without."""
         term = typed.term
-        for field, part in zip(subterm_fields(term), typed.parts, strict=True):
+        for at, field in enumerate(subterm_fields(term)):
+            part = typed.parts[at]
             subterm = self.elaborate(part) if part.parts else part.term
             if subterm is not getattr(term, field):
                 term = updated(term, **{field: subterm})

@@ -77,30 +77,30 @@ class Reduction(SmallStep):
 
     @rule("Ignore", REDUCTION, on=App)
     def ignore(self, redex: App, config: Config) -> Term | None:
-        match redex:
-            case App(Ignore(_, Unit()), value) if self.is_value(value):
-                return value
+        function = redex.function
+        if isinstance(function, Ignore) and isinstance(function.value, Unit) and self._ready(redex):
+            return redex.argument
         return None
 
     @rule("LetPair", REDUCTION, on=App)
     def let_pair(self, redex: App, config: Config) -> Term | None:
-        match redex:
-            case App(Uncurry(_, function), Pair(_, left, right)) if self._ready(redex):
-                return App(App(function, left), right)
+        function, pair = redex.function, redex.argument
+        if isinstance(function, Uncurry) and isinstance(pair, Pair) and self._ready(redex):
+            return App(App(function.value, pair.left), pair.right)
         return None
 
     @rule("CaseL", REDUCTION, on=App)
     def case_left(self, redex: App, config: Config) -> Term | None:
-        match redex:
-            case App(Either(_, left, _), Inl(_, value)) if self._ready(redex):
-                return App(left, value)
+        function, injection = redex.function, redex.argument
+        if isinstance(function, Either) and isinstance(injection, Inl) and self._ready(redex):
+            return App(function.left, injection.value)
         return None
 
     @rule("CaseR", REDUCTION, on=App)
     def case_right(self, redex: App, config: Config) -> Term | None:
-        match redex:
-            case App(Either(_, _, right), Inr(_, value)) if self._ready(redex):
-                return App(right, value)
+        function, injection = redex.function, redex.argument
+        if isinstance(function, Either) and isinstance(injection, Inr) and self._ready(redex):
+            return App(function.right, injection.value)
         return None
 
     def _ready(self, redex: App) -> bool:

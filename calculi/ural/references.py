@@ -3,7 +3,7 @@
 from calculi.shared.model import Location, Store, locations
 from calculi.shared.nodes import Node, Term
 from calculi.shared.rules import rule
-from calculi.ural.judgements import STORE_TYPING, SWAPPING, TYPING, Env, Typed, address
+from calculi.ural.judgements import EMPTY, STORE_TYPING, SWAPPING, TYPING, Env, Typed, address
 from calculi.ural.terms import (
     A,
     Delete,
@@ -110,14 +110,16 @@ class References(Typing):
         Not in the figures. A U or R cell keeps the type that it was made with; an A or L cell
         has the type of what it holds now.
         """
+        if not store.cells:
+            return self.infer(EMPTY, term)
         types: dict[str, Type] = {
             address(name): Qualified(cell.qualifier, Ref(self.normal((), cell.declared)))
             for name, cell in store.cells.items()
             if cell.declared is not None
         }
-        env, visited = Env((), types), set[str]()
-        owners = self._cells_reached(term, store, types, visited) if store.cells else []
-        typed = self.infer(env, term)
+        visited: set[str] = set()
+        owners = self._cells_reached(term, store, types, visited)
+        typed = self.infer(Env((), types), term)
         uses = typed.uses
         for each in owners:
             uses = self.split(uses, each.uses)

@@ -82,14 +82,13 @@ class Typing(Kinding, Qualifiers):
 
     def require_value(self, premise: str, env: Env, term: Term) -> Typed:
         """Δ; Γ ⊢ v : τ, where the syntax allows only a value."""
-        message = "{} is not a value; name it with `let`"
-        self.require(premise, isinstance(term, VALUE_FORMS), message, term)
+        if not isinstance(term, VALUE_FORMS):
+            self.require(premise, False, "{} is not a value; name it with `let`", term)
         return self.infer(env, term)
 
     def require_same(self, premise: str, found: Type, expected: Type) -> None:
-        self.require(
-            premise, self.same(found, expected), "expected {}, but found {}", expected, found
-        )
+        if not self.same(found, expected):
+            self.require(premise, False, "expected {}, but found {}", expected, found)
 
     def require_bound(self, premise: str, type_: Type, qualifier: Qualifier) -> None:
         """Δ ⊢ τ ⪯ ξ"""
@@ -123,7 +122,7 @@ class Typing(Kinding, Qualifiers):
 
     def with_fresh_parameter(self, env: Env, term: TypeLam) -> TypeLam:
         """Rename α if it hides a variable that the term or its context mentions."""
-        if all(name != term.name for name, _ in env.kinds):
+        if term.name not in dict(env.kinds):
             return term
         types = [env.types[name] for name in free_names(term, Var) if name in env.types]
         if all(term.name not in free_names(each, TypeVar) for each in (term, *types)):

@@ -41,7 +41,7 @@ class Effects(Ural):
     def normal(self, kinds: Kinds, subject: N) -> N:
         if subject.shape.parts:
             return self._normal(kinds, subject)
-        return cast(N, PURE) if isinstance(subject, Pure) else subject
+        return cast(N, PURE) if type(subject) is Pure else subject
 
     @memoised
     def _normal(self, kinds: Kinds, subject: N) -> N:

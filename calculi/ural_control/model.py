@@ -26,7 +26,7 @@ class Control(Translation):
             c for c in type(self).__mro__ if issubclass(c, Ural) and not issubclass(c, Effects)
         ]
         target = combine(Ural, *plain[:-1])()
-        assert isinstance(target, Ural)
+        assert isinstance(target, Ural) and not isinstance(target, Effects)
         return target
 
     def program_type(self, typed: Typed) -> Computation:

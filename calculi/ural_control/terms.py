@@ -113,8 +113,11 @@ class EffectTriple(Query):
     type: Type
 
 
+_LATENT = (LatentArrow, LatentForall)
+
+
 def latent_of(pretype: Pretype) -> Effect:
-    return pretype.latent if isinstance(pretype, LatentArrow | LatentForall) else PURE
+    return pretype.latent if isinstance(pretype, _LATENT) else PURE
 
 
 def with_latent(subject: N, latent: Effect) -> N:
@@ -136,9 +139,12 @@ def declaring(term: Lam | TypeLam, latent: Effect) -> Term:
 
 def items_of(effect: TypeLevel) -> tuple[TypeLevel, ...]:
     """The elements of a list. Substitution can put a list, or ⊥, in the place of an element."""
-    if isinstance(effect, EffectList):
-        return tuple([item for each in effect.items for item in items_of(each)])
-    return () if isinstance(effect, Pure) else (effect,)
+    if type(effect) is not EffectList:
+        return () if type(effect) is Pure else (effect,)
+    items: tuple[TypeLevel, ...] = ()
+    for each in effect.items:
+        items += items_of(each)
+    return items
 
 
 def listed(items: Iterable[TypeLevel]) -> Effect:
@@ -151,7 +157,7 @@ def flattened(tree: N) -> N:
     if isinstance(tree, EffectList):
         return cast(N, listed(items_of(tree)))
     tree = map_children(tree, flattened)
-    return with_latent(tree, tree.latent) if isinstance(tree, LatentArrow | LatentForall) else tree
+    return with_latent(tree, tree.latent) if isinstance(tree, _LATENT) else tree
 
 
 def in_scope_order(kinds: Kinds, items: Iterable[N]) -> list[N]:

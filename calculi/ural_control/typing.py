@@ -6,7 +6,7 @@ C-T-Subsume is needed only where an effect is written down.
 
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Judgement
-from calculi.shared.rules import rule
+from calculi.shared.rules import memoised, rule
 from calculi.ural.judgements import PURE, Effect, Env, Kinds, Typed, Uses
 from calculi.ural.terms import (
     App,
@@ -48,21 +48,26 @@ class EffectTyping(Restated):
         total = effects[0]
         for effect in effects[1:]:
             if total is not PURE or effect is not PURE:
-                combined = self.sequence(kinds, total, effect)
-                if combined is None:
-                    self.reject("sequence", "the effect {} cannot follow {}", effect, total)
-                total = combined
-        if total is not PURE:
-            self.kind_of(kinds, total)
+                total = self._followed_by(kinds, total, effect)
         return total
+
+    @memoised
+    def _followed_by(self, kinds: Kinds, first: Effect, second: Effect) -> Effect:
+        both = self.sequence(kinds, first, second)
+        if both is None:
+            self.reject("sequence", "the effect {} cannot follow {}", second, first)
+        self.kind_of(kinds, both)
+        return both
 
     def require_waiting_value(
         self, premise: str, kinds: Kinds, value: Type, effect: Effect
     ) -> None:
         """D ⊢ t ⪯ ξ and D ⊢ c ⪰ ξ, for a value that is in the continuation of the effect."""
-        holds = self.effect_bounded(kinds, effect, self.bound(value))
-        message = "a value of type {} waits in a continuation that the effect {} may copy or drop"
-        self.require(premise, holds, message, value, effect)
+        if not (holds := self.effect_bounded(kinds, effect, self.bound(value))):
+            message = (
+                "a value of type {} waits in a continuation that the effect {} may copy or drop"
+            )
+            self.require(premise, holds, message, value, effect)
 
     def require_waiting_term(self, premise: str, kinds: Kinds, uses: Uses, effect: Effect) -> None:
         """D ⊢ G ⪯ ξ and D ⊢ c ⪰ ξ, for a term that is in the continuation of the effect."""
@@ -136,7 +141,8 @@ class EffectTyping(Restated):
     def let(self, env: Env, term: Let) -> Typed:
         typed = super().let(env, term)
         bound, body = typed.parts
-        waiting = {name: each for name, each in body.uses.items() if name != term.name}
+        waiting = {**body.uses}
+        waiting.pop(term.name, None)
         self.require_waiting_term("waiting-term", env.kinds, waiting, bound.effect)
         return typed.having(self.in_sequence(env.kinds, bound.effect, body.effect))
 

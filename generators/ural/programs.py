@@ -1,46 +1,36 @@
-"""Programs: a term is made, and then whatever its type allows is done with it."""
+"""Whole programs: some resources, and then an expression, or a near miss and a use of it."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Self
 
-from calculi.shared.binding import size as nodes
-from calculi.shared.nodes import N, Term
+from calculi.shared.nodes import N, Node, Term
 from calculi.ural import terms as t
-from calculi.ural.judgements import Effect
 from calculi.ural.terms import A, L, R, U
 from generators.shared.choices import Choices, DeadEnd
-from generators.shared.sites import sites
+from generators.shared.sites import Site, sites
 from generators.shared.spelling import respell
-from generators.ural.resources import Body
-from generators.ural.scope import (
-    Made,
-    Scope,
-    Unbuildable,
-    Wanted,
-    below,
-    copyable,
-    droppable,
-    qualifier_of,
-)
-from generators.ural.values import ValueMaker, arrow_of
+from generators.ural.expressions import ExpressionMaker
+from generators.ural.scope import NOTHING, Made, Scope, Unbuildable, Wanted, below, droppable
 
-Move = Callable[[Scope, int, t.Type | None], Made]
-"""Makes a term of about the given size, and of the given type if it easily can."""
+Opening = Callable[[Scope, int], Made]
+"""Makes a small term in which the pending discipline is likely to be broken."""
 
-_ATTEMPTS = 8
-_SMALL = 20
-_RESOURCES = {False: (0, 0, 1, 2), True: (1, 1, 2, 2, 3)}
-_OF_RESOURCES = {
-    *("copy", "drop", "closure", "container", "eliminator", "branch", "access", "swap"),
-    *("waiting-term", "operator"),
-}
-"""The disciplines that are easier to break with more variables at hand."""
+_ATTEMPTS = 6
+_CELLS = {"copy": 0.4, "access": 1.0, "swap": 1.0}
+_KINDS: dict[type, str] = {t.Qualifier: t.QUAL, t.Pretype: t.PRE, t.Type: t.TYPE}
+_ANYWHERE = 0.15
+"""The share of near misses that are left to chance, anywhere in a program of the usual size."""
 
 
-class ProgramMaker(ValueMaker):
-    smallest_of = 1
-    """How many near misses to choose from: the costly properties skip no small program."""
+class ProgramMaker(ExpressionMaker):
+    temptations = {
+        **dict.fromkeys(("drop", "branch", "new"), (L, R)),
+        **dict.fromkeys(("closure", "container", "eliminator"), (L, A, R)),
+        "copy": (L, A),
+        "access": (U, R, L),
+        "swap": (A, U, R),
+    }
+    """For the disciplines that take a resource to break, the qualifiers that will do."""
 
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
@@ -50,59 +40,66 @@ class ProgramMaker(ValueMaker):
 
     @classmethod
     def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], N]) -> N:
-        """What `make` gives. A near miss is tried until it does miss, and is mostly small."""
-        sloppy, misses, others = cls.discipline(choices), list[N](), list[N]()
-        large = not sloppy or choices.chance(0.1)
+        """What `make` gives. A near miss is mostly small, and is then tried until it does miss."""
+        sloppy = cls.discipline(choices)
+        aimed = bool(sloppy) and not choices.chance(_ANYWHERE)
         for _ in range(_ATTEMPTS):
             maker = cls(choices, sloppy)
-            with suppress(Unbuildable):
-                made = make(maker, size if large else choices.between(3, 7))
-                (misses if maker.slips.made or not sloppy else others).append(made)
-            if misses and (large or len(misses) >= cls.smallest_of or nodes(misses[-1]) <= _SMALL):
-                break
-        if not misses and not others:
-            raise DeadEnd
-        return min(misses, key=nodes) if misses else others[-1]
+            maker.aimed = aimed
+            try:
+                made = make(maker, choices.between(1, 4) if aimed else size)
+            except Unbuildable:
+                continue
+            if maker.slips.made or not aimed:
+                return made
+        raise DeadEnd
 
     def closed(self, size: int) -> Term:
-        if self.slips("annotation", 1.0):
+        if self.slips.pending == "annotation":
             self.constants = [(1.0, U)]  # or a misplaced qualifier would fail a bound as well
-            return self.misannotated(self.value(Scope({}, {}), self.choices.between(1, 4)).term)
-        wanted = self.choices.pick(_RESOURCES[self.slips.pending in _OF_RESOURCES])
-        return self.with_resources(
-            Scope({}, {}), wanted, size + wanted * bool(self.slips.pending)
-        ).term
+            value = self.value(NOTHING, self.choices.between(1, 3)).term
+            return self.misannotated(value) if self.slips("annotation", 1.0) else value
+        if self.slips.pending in self.temptations:
+            wanted = self.choices.pick((1, 1, 1, 2) if self.aimed else (1, 2, 3))
+        else:
+            wanted = self.choices.pick((0, 0, 0, 0, 0, 1) if self.aimed else (0, 0, 1, 2))
+        return self.with_resources(NOTHING, wanted, size + 3 * wanted * self.aimed).term
 
     def misannotated(self, value: Term) -> Term:
-        """The value with one annotation of the wrong kind, whichever form it is on.
+        """The value with one part of one annotation of the wrong kind.
 
-        Nothing takes the value apart, so no other rule meets the annotation.
+        Nothing takes the value apart, so no other rule meets the annotation. Each field of each
+        form is as likely as any other.
         """
-        options = [
-            (site, kind)
-            for site in sites(value)
-            for sort, kind in ((t.Qualifier, t.QUAL), (t.Type, t.TYPE))
-            if site.sorts == (sort,) and site.parent and isinstance(site.parent.value, Term)
-        ]
-        site, kind = self.choices.pick(options)
-        spoilt: Term = site.put(self.misplaced(Scope({}, {}), kind))
+        options: dict[object, list[Site]] = {}
+        for site in sites(value):
+            around = site.parent
+            if around and site.sorts[0] in _KINDS and isinstance(around.value, Node):
+                # An annotation's own qualifier is for the rule of its term to check.
+                owner = around.parent.value if around.parent else None
+                form = type(owner) if isinstance(owner, Term) else None
+                options.setdefault((form, type(around.value), site.index), []).append(site)
+        site = self.choices.pick(self.choices.pick([*options.values()]))
+        kind = _KINDS[site.sorts[0]]
+        spoilt: Term = site.put(self.misplaced(NOTHING, kind))
         return spoilt
 
     def with_resources(self, scope: Scope, count: int, size: int) -> Made:
         """A program that starts by naming some resources, so that there is something to misuse."""
+        pending = self.slips.pending
         if not count:
-            return self.whole(scope, size)
-        if self.choices.chance(0.3 if self.slips.pending else 0.06):
+            return (
+                self.around_miss(scope, size) if self.aimed and pending else self.whole(scope, size)
+            )
+        if self.choices.chance(0.15 if pending else 0.06):
             return self.with_abstract_resource(scope, count, size)
-        qualifier = self.choices.pick(
-            (U, R, L) if self.slips.pending == "access" else (L, A, R, A, U)
-        )
-        pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
-        if self.choices.chance(
-            0.4 if self.slips.pending == "copy" else 0.15 * self.emphasis("cell")
-        ):
-            pretype = t.Ref(self.type(Scope({}, {}), 0, A if below(qualifier, A) else L))
-        first = self.construct(Scope({}, {}), 1, t.Qualified(qualifier, pretype))
+        qualifier = self.choices.pick(self.temptations.get(pending, (L, A, R, A, U)))
+        cells = _CELLS.get(pending) or 0.15 * self.emphasis("cell")
+        if self.choices.chance(cells):
+            pretype: t.Pretype = t.Ref(self.type(NOTHING, 0, A if below(qualifier, A) else L))
+        else:
+            pretype = self.pretype(scope, self.choices.chance(0.4), qualifier)
+        first = self.construct(NOTHING, 1, t.Qualified(qualifier, pretype))
         return self.let(
             scope, first, lambda inner: self.with_resources(inner, count - 1, size - 3), None
         )
@@ -126,222 +123,98 @@ class ProgramMaker(ValueMaker):
     def whole(self, scope: Scope, size: int) -> Made:
         return self.expression(scope, max(size, 4))
 
-    def contain(self, scope: Scope, made: Made) -> Made:
-        """The term, delimited if the scope cannot bear its control effect."""
-        return made
-
-    def moves(self, scope: Scope) -> list[tuple[float, Move]]:
-        emphasis = self.emphasis
-        return [
-            (3.0 * emphasis("value"), lambda scope, size, _: self.value(scope, size)),
-            (5.0 * emphasis("use") if scope.variables else 0.0, self.use),
-            (2.0 * emphasis("new"), self.allocate),
-            ((3.0 if scope.kinds else 0.7) * emphasis("instance"), self.instance),
-            (
-                1.0 * emphasis("nest"),
-                lambda scope, size, goal: self.expression(scope, size - 1, goal),
-            ),
-            (0.2 * emphasis("ascribe"), self.ascribe),
-            (0.5 * emphasis("shadowing") if scope.variables else 0.0, self.alias),
-        ]
-
-    def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made:
-        if size > 2:
-            with suppress(Unbuildable):
-                return self.reach(scope, self._compound(scope, size, goal), goal)
-            size = 1
-        if scope.urgent:
-            name = scope.urgent
-            if goal is None or scope.variables[name] == goal:
-                return scope.variable(name)
-            return self.use_first(scope, name, self.construct(scope.without([name]), size, goal))
-        return self.value(scope, size) if goal is None else self.construct(scope, size, goal)
-
-    def _compound(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        if scope.urgent:
-            subject = scope.variable(scope.urgent)
-            return self.consume(scope._replace(urgent=""), subject, size - 1, goal, eager=True)
-        if goal is not None and self.choices.chance(0.3 if size < 8 else 0.1):
-            return self.construct(scope, size, goal)
-        share = self.choices.between(2, max(2, size // 2))
-        made = self.choices.weighted(self.moves(scope))(scope, share, goal if size < 6 else None)
-        return self.consume(scope, made, size - share, goal)
-
-    def reach(self, scope: Scope, made: Made, goal: t.Type | None) -> Made:
-        """`made`, brought to an effect that the scope can bear and to the type that is wanted."""
-        contained = self.contain(scope, made)
-        if contained is made or goal is None or contained.type == goal:
-            return contained
-        return self.bind(scope, contained, 0, goal)
-
-    def use(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        return self.eliminate(scope, self.some_variable(scope), size - 1, goal)
-
-    def instance(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        """A type abstraction applied at once. Under another, it may capture its argument."""
-        if not scope.kinds or self.choices.chance(0.6):
-            return self.eliminate(scope, self.polymorphic(scope, size + 1), 1, goal)
-        # (Λα. Λβ. λx. …) β, where the type of x mentions α.
-        outer, kind = [*scope.kinds.items()][-1]
-        name = next(each for each in self.type_names[kind] if each != outer)
-
-        def function(inner: Scope) -> Made:
-            return self.any_function(inner, size - 1, self.mentioning(inner, name))
-
-        def rebinding(inner: Scope) -> Made:
-            return self.type_abstraction(inner, outer, kind, Wanted(), function)
-
-        made = self.type_abstraction(scope, name, kind, Wanted(), rebinding)
-        return self.eliminate(scope, made, 1, goal)
-
-    def allocate(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        contents = self.expression(scope, self.choices.between(1, size - 1))
-        options: Sequence[t.Qualifier] = t.CONSTANTS if droppable(contents.type) else (L, L, R)
-        unknown = self.variables(scope, t.QUAL)
-        if not droppable(contents.type) and self.slips("new", 0.9 if unknown else 0.4):
-            options = unknown or (U, A)
-        qualifier = self.choices.pick(options)
-        type_ = t.Qualified(qualifier, t.Ref(contents.type))
-        return Made(t.New(qualifier, contents.term), type_, contents.uses, contents.effect)
-
-    def ascribe(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        made = self.expression(scope, size - 1, goal)
-        whole = self.blurred(scope, made.type, 0.8)
-        return made._replace(term=t.Ascribe(made.term, whole), type=whole)
-
-    def alias(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
-        """`let x = y in let y = … in …x…`, where substituting for x could capture."""
-        hidden = self.some_name(scope)
-        old, new = scope.variable(hidden), self.value(Scope({}, scope.kinds), 1)
-
-        def rebound(outer: Scope) -> Made:
-            return self.let(
-                outer, new, lambda inner: self.expression(inner, size - 2, goal), goal, hide=hidden
-            )
-
-        return self.let(self.after(scope, old), old, rebound, goal, urgent=True)
-
-    def consume(
-        self, scope: Scope, made: Made, size: int, goal: t.Type | None, eager: bool = False
-    ) -> Made:
-        """A term that evaluates `made` first, and goes on to do something with its value."""
-        with suppress(Unbuildable):
-            while size > 0 and not self.choices.chance(0.1 if eager else 0.4):
-                share = size if _is_data(made.type) else self.choices.between(1, max(1, size // 2))
-                made = self.eliminate(scope, made, share, goal)
-                size, eager = size - share - 1, False
-        if size <= 1 and (goal is None or made.type == goal):
-            return made
-        return self.bind(scope, made, size, goal)
-
-    def bind(
-        self, scope: Scope, made: Made, size: int, goal: t.Type | None, take_apart: bool = False
-    ) -> Made:
-        """`let x = made in …`, or a function applied to `made`."""
-        rest = self.after(scope, made)
-        if take_apart or self.choices.chance(0.8 if "type" in self.slips.pending else 0.35):
-            wanted = Wanted(goal, ceiling=self.ceiling(made))
-            domain = self.blurred(scope, made.type)
-            return self.apply(self.function(rest, size - 1, domain, wanted, take_apart), made)
-        urgent = size > 3 and self.choices.chance(0.4)
-        return self.let(
-            rest, made, lambda inner: self.expression(inner, size - 1, goal), goal, urgent
-        )
-
-    def let(
-        self,
-        scope: Scope,
-        made: Made,
-        rest: Body,
-        goal: t.Type | None,
-        urgent: bool = False,
-        hide: str = "",
-    ) -> Made:
-        name, body = self.binder(
-            scope, made.type, rest, urgent=urgent, any_type=goal is None, hide=hide
-        )
-        effect = self.sequence(made.effect, body.effect)
-        return Made(
-            t.Let(name, made.term, body.term), body.type, {**made.uses, **body.uses}, effect
-        )
-
-    def ceiling(self, argument: Made) -> t.Qualifier:
-        """The highest qualifier for a function that waits while its argument is evaluated."""
-        tolerance = self.tolerance(argument.effect)
-        return L if tolerance is L or self.slips("waiting-value", 0.2) else tolerance
-
-    def apply(self, function: Made, argument: Made) -> Made:
-        arrow = arrow_of(function.type)
-        effect = self.sequence(function.effect, argument.effect, self.latent(arrow))
-        uses = {**function.uses, **argument.uses}
-        return Made(t.App(function.term, argument.term), arrow.codomain, uses, effect)
-
-    def operand(self, scope: Scope, first: Made, size: int, goal: t.Type | None) -> Made:
-        """An expression that is evaluated while the value of `first` waits."""
-        scope = self.holding(self.after(scope, first), qualifier_of(first.type))
-        return self.expression(scope, size, goal)
-
-    def eliminate(self, scope: Scope, subject: Made, size: int, goal: t.Type | None) -> Made:
-        """The elimination form that suits the subject's type. Only data heed the goal."""
-        pretype = subject.type.pretype if isinstance(subject.type, t.Qualified) else None
-        match pretype:
-            case t.Arrow(domain):
-                domain = self.blurred(scope, domain)
-                return self.apply(subject, self.operand(scope, subject, size, domain))
-            case t.One() if isinstance(subject.term, t.VALUE_FORMS):
-                rest = self.operand(scope, subject, size - 2, goal)
-                return self.apply(self.ignore(scope, subject, rest.type, self.ceiling(rest)), rest)
-            case t.One() | t.Product() | t.Sum():
-                return self.bind(scope, subject, size, goal, take_apart=True)
-            case t.Ref(contents):
-                return self.access(scope, subject, contents, size)
-            case t.Forall():
-                argument = self.of_kind(scope, pretype.kind, min(size, 1))
-                type_ = self.instantiate(pretype, argument)
-                if self.slips("argument-kind", 0.9):
-                    argument = self.of_another_kind(scope, pretype.kind)
-                    # Effects are written apart from types, so neither can replace the other.
-                    if pretype.kind in (t.QUAL, t.PRE, t.TYPE) and not isinstance(argument, Effect):
-                        type_ = self.instantiate(pretype, argument)
-                effect = self.sequence(subject.effect, self.latent(pretype))
-                return Made(t.TypeApp(subject.term, argument), type_, subject.uses, effect)
+    def around_miss(self, scope: Scope, size: int) -> Made:
+        """A term that breaks the pending discipline, and then something done with its value."""
+        slips = self.slips
+        discipline, earlier = slips.pending, slips.made
+        openings = self.openings(discipline) or (self.whole,)
+        for _ in range(_ATTEMPTS):
+            slips.pending, slips.made = discipline, earlier
+            try:
+                made = self.choices.pick(openings)(scope, self.choices.between(2, 3))
+            except Unbuildable:
+                continue
+            if slips.made > earlier:
+                return self.reach(scope, self.consume(scope, made, size - 2, None), None)
         raise Unbuildable
 
-    def access(self, scope: Scope, reference: Made, contents: t.Type, size: int) -> Made:
-        qualifier = qualifier_of(reference.type)
-        faults = {
-            t.Delete: int(not below(A, qualifier)),
-            t.Read: (not copyable(contents)) + (not below(qualifier, A) and qualifier is not R),
-        }
-        forms = [form for form in faults if not faults[form]]
-        # Misusing a reference does harm if it has an alias, or if it should have been freed.
-        telling = qualifier is L or (isinstance(reference.term, t.Var) and qualifier is not A)
-        if 1 in faults.values() and self.slips("access", 0.9 if telling else 0.1):
-            forms = [form for form in faults if faults[form] == 1]
-        elif size > 0 and (not forms or self.slips.pending == "swap" or self.choices.chance(0.5)):
-            return self.swap(scope, reference, contents, size)
-        if not forms:
-            raise Unbuildable
-        return reference._replace(term=self.choices.pick(forms)(reference.term), type=contents)
+    def openings(self, discipline: str) -> Sequence[Opening]:
+        match discipline:
+            case "copy":
+                return self._urgently(self.pair), self._urgently(self._sequel), self._sequel
+            case "drop":
+                return self._ungrateful, self._ungrateful, self.polymorphic, self._unheeded
+            case "closure":
+                return self.any_function, *map(
+                    self._urgently, (self.any_function, self.polymorphic)
+                )
+            case "container":
+                return self.pair, self.pair, self.injection, self.injection, self.ignoring
+            case "eliminator" | "branch":
+                return (self.eliminator,)
+            case "new":
+                return (self._stored,)
+            case "access" | "swap":
+                return (self._accessed,)
+            case "type":
+                return self.injection, self.injection, self._ascribed, self._called, self._sequel
+            case "eliminator-type":
+                return *[self.eliminator] * 6, self.ignoring
+            case "kind":
+                return self.any_function, self.any_function, self.injection, self.polymorphic
+            case "argument-kind":
+                return (self._instantiated,)
+            case "value":
+                return (
+                    self.pair,
+                    self.pair,
+                    self.injection,
+                    self.injection,
+                    self.ignoring,
+                    *[self.eliminator] * 2,
+                )
+            case "shadow":
+                return (self._shadowed,)
+        return ()
 
-    def swap(self, scope: Scope, reference: Made, contents: t.Type, size: int) -> Made:
-        qualifier, goal = qualifier_of(reference.type), contents
-        if qualifier is not L and self.slips("swap", 0.9):
-            needed = t.Qualified(self.choices.pick((L, R)), self.pretype(scope, 0))
-            goal = needed if below(A, qualifier) else self.type(scope, 2, qualifier)
-        elif below(A, qualifier) and self.choices.chance(0.6):
-            goal = self.type(scope, 1, qualifier)
-        new = self.operand(scope, reference, size - 1, goal)
-        type_ = t.Qualified(L, t.Product(t.Qualified(qualifier, t.Ref(new.type)), contents))
-        effect = self.sequence(reference.effect, new.effect)
-        return Made(t.Swap(reference.term, new.term), type_, {**reference.uses, **new.uses}, effect)
+    def _urgently(self, opening: Opening) -> Opening:
+        def made(scope: Scope, size: int) -> Made:
+            name = self.some_name(scope) if scope.variables else ""
+            return opening(scope.with_variables(scope.variables, name), size)
 
-    def dispose(self, scope: Scope, subject: Made) -> Made:
-        bare = Scope({}, scope.kinds)
-        while not droppable(subject.type):
-            subject = self.contain(bare, self.eliminate(bare, subject, 0, t.UNIT))
-        return subject
+        return made
 
+    def _sequel(self, scope: Scope, size: int) -> Made:
+        return self.consume(scope, self.value(scope, 1), size, None, eager=True)
 
-def _is_data(type_: t.Type) -> bool:
-    return isinstance(type_, t.Qualified) and isinstance(type_.pretype, t.One | t.Product | t.Sum)
+    def _ungrateful(self, scope: Scope, size: int) -> Made:
+        domain = self.type(scope)
+        if droppable(domain):
+            domain = t.Qualified(self.choices.pick((L, R)), self.pretype(scope, 1))
+        return self.any_function(scope, size, domain)
+
+    def _unheeded(self, scope: Scope, size: int) -> Made:
+        first = self.value(scope, size - 1)
+        return self.bind(scope, first, 1, None)
+
+    def _stored(self, scope: Scope, size: int) -> Made:
+        return self._urgently(lambda inner, _: self.allocate(inner, 2, None))(scope, size)
+
+    def _accessed(self, scope: Scope, size: int) -> Made:
+        return self.use(scope, size, None) if scope.variables else self.whole(scope, size)
+
+    def _ascribed(self, scope: Scope, size: int) -> Made:
+        return self.ascribe(scope, size, None)
+
+    def _called(self, scope: Scope, size: int) -> Made:
+        return self.eliminate(scope, self.any_function(scope, size), 1, None)
+
+    def _instantiated(self, scope: Scope, size: int) -> Made:
+        return self.instance(scope, size - 1, None)
+
+    def _shadowed(self, scope: Scope, size: int) -> Made:
+        return (
+            self.with_abstract_resource(scope, 1, 0)
+            if not scope.kinds
+            else self.polymorphic(scope, size)
+        )

@@ -34,7 +34,7 @@ def closed_over(
 
 
 def open_term(form: type[ProgramMaker], choices: Choices, size: int) -> t.OpenTerm:
-    """A small term, as often as not a value, in a context of resources."""
+    """A small term, as often as not a value, in a context of resources. A few are ill formed."""
     return form.attempt(choices, size // 3, _open_term)
 
 
@@ -49,7 +49,15 @@ def _open_term(maker: ProgramMaker, size: int) -> t.OpenTerm:
         for name, type_ in variables.items()
         if name in made.uses or droppable(type_) or maker.slips("drop")
     )
-    return t.OpenTerm(kind_bindings(scope), context, made.term)
+    kinds = kind_bindings(scope)
+    match choices.below(24):
+        case 21:
+            context += context[:1]
+        case 22:
+            kinds += kinds[:1]
+        case 23:
+            context += (t.Binding("w", maker.misplaced(scope, t.TYPE)),)
+    return t.OpenTerm(kinds, context, made.term)
 
 
 def qualifier_triple(choices: Choices, size: int) -> t.QualifierTriple:

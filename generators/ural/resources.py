@@ -52,8 +52,10 @@ class ResourceKeeper(TypeMaker, ABC):
         """The part of the scope that the qualifier bounds."""
         if qualifier is L:
             return scope
-        variables = scope.variables
-        excess = [name for name in variables if not below(qualifier_of(variables[name]), qualifier)]
+        excess = []
+        for name, type_ in scope.variables.items():
+            if not below(qualifier_of(type_), qualifier):
+                excess.append(name)
         return self.withhold(scope, excess, discipline)
 
     def after(self, scope: Scope, first: Made) -> Scope:
@@ -61,9 +63,11 @@ class ResourceKeeper(TypeMaker, ABC):
         if not first.uses:
             return scope
         if scope.urgent in first.uses:
-            scope = scope._replace(urgent="")
-        uses = first.uses
-        spent = [name for name in uses if not copyable(uses[name]) and name in scope.variables]
+            scope = scope.with_variables(scope.variables, "")
+        spent = []
+        for name, type_ in first.uses.items():
+            if not copyable(type_) and name in scope.variables:
+                spent.append(name)
         return self.withhold(scope, spent, "copy")
 
     def some_variable(self, scope: Scope) -> Made:
@@ -81,28 +85,27 @@ class ResourceKeeper(TypeMaker, ABC):
         self, scope: Scope, type_: Type, body: Body, *, urgent: bool, any_type: bool, hide: str = ""
     ) -> tuple[str, Made]:
         """A variable of this type, and a body that does with it what its qualifier asks."""
-        name = self.choices.pick(_NAMES)
-        shadows = self.choices.chance(0.15 * self.choices.emphasis("shadowing"))
-        if shadows and scope.variables:
-            name = self.choices.pick(list(scope.variables))
-        if hide:
-            name, shadows = hide, True
-        if name == scope.urgent or (name in scope.variables and not shadows):
-            name = next((each for each in _NAMES if each not in scope.variables), f"{name}'")
+        choices = self.choices
+        if not hide and scope.variables and choices.chance(0.15 * choices.emphasis("shadowing")):
+            hide = choices.pick([*scope.variables])
+        name = hide or choices.pick(_NAMES)
+        if name == scope.urgent or (not hide and name in scope.variables):
+            name = _other_name(scope, name)
         variables = {**scope.variables, name: type_}
         inner = scope.with_variables(variables, scope.urgent or (name if urgent else ""))
         made = body(inner)
         if name not in made.uses:
             if qualifier_of(type_) is not U:
                 made = self._settle_debt(inner, name, made, any_type)
-        elif copyable(type_) and self.choices.chance(0.7 if self.slips.made else 0.05):
+        elif copyable(type_) and self.choices.chance(0.6 if self.slips.made else 0.05):
             # What a near miss has wrongly made shareable does harm only if it is shared.
             with suppress(Unbuildable):
                 if below(qualifier_of(type_), self.tolerance(made.effect)):
                     made = self.then_use(inner, made, name, any_type)
         if name not in made.uses:
             return name, made
-        uses = {key: each for key, each in made.uses.items() if key != name}
+        uses = {**made.uses}
+        del uses[name]
         return name, Made(made.term, made.type, uses, made.effect)
 
     def _settle_debt(self, scope: Scope, name: str, body: Made, any_type: bool) -> Made:
@@ -132,6 +135,13 @@ class ResourceKeeper(TypeMaker, ABC):
         return Made(
             Let("r", body.term, rest.term), body.type, {**body.uses, **rest.uses}, body.effect
         )
+
+
+def _other_name(scope: Scope, taken: str) -> str:
+    for name in _NAMES:
+        if name not in scope.variables:
+            return name
+    return f"{taken}'"
 
 
 def _then(pure: Made, body: Made) -> Made:

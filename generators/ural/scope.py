@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from calculi.shared.nodes import Term
@@ -19,21 +19,21 @@ def below(lower: Qualifier, upper: Qualifier) -> bool:
 
 
 def qualifier_of(type_: Type) -> Qualifier:
-    return type_.qualifier if isinstance(type_, Qualified) else L
+    return type_.qualifier if type(type_) is Qualified else L
 
 
 def droppable(type_: Type) -> bool:
-    return (qualifier := qualifier_of(type_)) is U or qualifier is A
+    return type(type_) is Qualified and (type_.qualifier is U or type_.qualifier is A)
 
 
 def copyable(type_: Type) -> bool:
-    return (qualifier := qualifier_of(type_)) is U or qualifier is R
+    return type(type_) is Qualified and (type_.qualifier is U or type_.qualifier is R)
 
 
 def least_above(*types: Type) -> Qualifier:
     least: Qualifier = U
-    for each in map(qualifier_of, types):
-        if not below(each, least):
+    for type_ in types:
+        if not below(each := qualifier_of(type_), least):
             least = each if least is U else L
     return least
 
@@ -66,9 +66,17 @@ class Scope(NamedTuple):
         urgent = urgent if urgent in variables else ""
         return Scope(variables, self.kinds, urgent, self.effects, self.answer)
 
+    def bearing(self, effects: Iterable[TypeLevel], answer: Type | None = None) -> Scope:
+        return Scope(self.variables, self.kinds, self.urgent, tuple(effects), answer)
+
     def without(self, names: list[str]) -> Scope:
-        kept = {name: each for name, each in self.variables.items() if name not in names}
+        kept = {**self.variables}
+        for name in names:
+            kept.pop(name, None)
         return self.with_variables(kept, self.urgent)
+
+
+NOTHING = Scope({}, {})
 
 
 class Wanted(NamedTuple):

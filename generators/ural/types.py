@@ -1,6 +1,6 @@
 """Random qualifiers and types, and the near misses that a program may contain."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import cast
 
 from calculi.shared.binding import free_names, substitute
@@ -33,8 +33,8 @@ class TypeMaker:
         "swap": (1.5, "use cell"),
         "type": (2.5, "sum ascribe"),
         "eliminator-type": (2.5, "value eliminator"),
-        "kind": (4.0, "value sum"),
-        "annotation": (1.0, "pair sum"),
+        "kind": (3.0, "value sum"),
+        "annotation": (2.5, "pair sum ignore eliminator"),
         "argument-kind": (1.0, "polymorphism instance"),
         "value": (1.0, "value pair sum ignore eliminator"),
         "branch": (1.5, "value eliminator"),
@@ -46,17 +46,21 @@ class TypeMaker:
     near_misses = 0.4
     """Their share of the programs."""
 
+    aimed = False
+    """Whether the near miss is to be made first, and a small program around it."""
+
     @classmethod
     def discipline(cls, choices: Choices) -> str:
         """The one that the next program is to break, if any."""
-        weights = ((weight, name) for name, (weight, _) in cls.disciplines.items())
-        return Slips(choices).plan(cls.near_misses, weights)
+        if not choices.chance(cls.near_misses):
+            return ""
+        return choices.weighted([(weight, name) for name, (weight, _) in cls.disciplines.items()])
 
     def __init__(self, choices: Choices, sloppy: str = "") -> None:
         self.choices = choices
         self.slips = Slips(choices, sloppy, probability=0.6, again=0.1)
         self.slips.favoured = self.disciplines[sloppy][1].split() if sloppy else []
-        self.emphasis = self.slips.emphasis
+        self.emphasis: Callable[[str], float] = self.slips.emphasis if sloppy else choices.emphasis
         self.constants = [(choices.emphasis(each.name), each) for each in t.CONSTANTS]
 
     def variables(self, scope: Scope, kind: str) -> list[t.TypeVar]:
@@ -64,30 +68,35 @@ class TypeMaker:
 
     def qualifier(self, scope: Scope, least: t.Qualifier = U, most: t.Qualifier = L) -> t.Qualifier:
         """One between the two, or `least` if there is none."""
-        options: list[tuple[float, t.Qualifier]] = [*self.constants]
+        if least is L or most is U:
+            return least
+        options: Sequence[tuple[float, t.Qualifier]] = self.constants
         if scope.kinds:
-            options += [(4.0, each) for each in self.variables(scope, t.QUAL)]
+            options = [*options, *[(4.0, each) for each in self.variables(scope, t.QUAL)]]
         if least is not U or most is not L:
-            options = [each for each in options if below(least, each[1]) and below(each[1], most)]
+            options = _between(options, least, most)
         return self.choices.weighted(options) if options else least
 
     def above(
         self, scope: Scope, held: Collection[t.Type], most: t.Qualifier, discipline: str
     ) -> t.Qualifier:
         """A qualifier for what holds values of these types; a near miss fails as few as it can."""
-        if self.slips("kind", 0.03):
+        pending, least = self.slips.pending, least_above(*held)
+        if pending == "kind" and self.slips("kind", 0.03):
             return self.misplaced(scope, t.QUAL)
-        least = least_above(*held)
-        if least is not U and self.slips.pending == discipline:
-            options = (*t.CONSTANTS, *self.variables(scope, t.QUAL))
-            failed = [sum(not below(qualifier_of(each), q) for each in held) for q in options]
-            if self.slips(discipline, 0.1 if 1 not in failed else 0.9 if len(held) > 1 else 0.4):
-                fewest = min(filter(None, failed))
-                return self.choices.pick(
-                    [q for q, n in zip(options, failed, strict=True) if n == fewest]
-                )
-        raised = self.choices.chance(0.1 if self.slips.pending == "eliminator" else 0.55)
+        if pending == discipline and least is not U and (low := self._too_low(scope, held)):
+            return low
+        raised = self.choices.chance(0.1 if pending == "eliminator" else 0.55)
         return self.qualifier(scope, least, most) if raised else least
+
+    def _too_low(self, scope: Scope, held: Collection[t.Type]) -> t.Qualifier | None:
+        options = (*t.CONSTANTS, *self.variables(scope, t.QUAL))
+        failed = [sum(not below(qualifier_of(each), q) for each in held) for q in options]
+        chance = 0.1 if 1 not in failed else 0.9 if len(held) > 1 else 0.6
+        if not self.slips(self.slips.pending, chance):
+            return None
+        fewest = min(filter(None, failed))
+        return self.choices.pick([q for q, n in zip(options, failed, strict=True) if n == fewest])
 
     def type(self, scope: Scope, depth: int = 1, most: t.Qualifier = L) -> t.Type:
         choices = self.choices
@@ -95,7 +104,12 @@ class TypeMaker:
             known = choices.pick(list(scope.variables.values()))
             if below(qualifier_of(known), most):
                 return known
-        if most is L and (names := self.variables(scope, t.TYPE)) and choices.chance(0.45):
+        if (
+            most is L
+            and scope.kinds
+            and (names := self.variables(scope, t.TYPE))
+            and choices.chance(0.45)
+        ):
             return choices.pick(names)
         qualifier = self.qualifier(scope, U, most)
         return t.Qualified(qualifier, self.pretype(scope, depth, qualifier))
@@ -105,13 +119,14 @@ class TypeMaker:
         choices = self.choices
         if scope.kinds and (names := self.variables(scope, t.PRE)) and choices.chance(0.45):
             return choices.pick(names)
-        if depth <= 0:
+        if depth <= 0 or (self.aimed and choices.chance(0.5)):
             return t.ONE
         match choices.below(12):
             case 4 | 5 | 6:
                 return self.arrow(scope, self.type(scope, depth - 1), self.type(scope, depth - 1))
             case 7 | 8 as which:
-                left, right = (self.type(scope, depth - 1, qualifier) for _ in range(2))
+                left = self.type(scope, depth - 1, qualifier)
+                right = self.type(scope, depth - 1, qualifier)
                 return t.Sum(left, right) if which == 7 else t.Product(left, right)
             case 9 | 10:
                 return t.Ref(self.type(scope, depth - 1, A if below(qualifier, A) else L))
@@ -142,7 +157,7 @@ class TypeMaker:
             return self.type(scope, depth)
         one, other = self.type(scope, 0), self.type(scope, 0)
         forms = t.Arrow(one, other), t.Sum(one, other), t.Product(one, other), t.Ref(one)
-        pretype = self.choices.pick((*forms, t.Forall("a", t.TYPE, other)))
+        pretype = self.choices.pick((*forms, *forms[:3], t.Forall("a", t.TYPE, other)))
         return self._ill_kinded(scope, t.Qualified(U, pretype), t.TYPE, 0.1)
 
     def _ill_kinded(self, scope: Scope, subject: N, kind: str, here: float) -> N:
@@ -219,12 +234,17 @@ class TypeMaker:
         self, scope: Scope, type_: t.Type, probability: float = 0.2, discipline: str = "type"
     ) -> t.Type:
         """The type, or as a near miss one that differs from it in one place."""
-        return self.altered(scope, type_) if self.slips(discipline, probability) else type_
+        if self.slips.pending == discipline and self.slips(discipline, probability):
+            return self.altered(scope, type_)
+        return type_
 
     def altered(self, scope: Scope, subject: t.Type) -> t.Type:
         if not isinstance(subject, t.Qualified) or self.choices.chance(0.15):
             return self.type(scope)
         qualifier, pretype = subject.qualifier, subject.pretype
+        if isinstance(pretype, t.Forall) and self.choices.chance(0.3):
+            kind = self.choices.pick([each for each in self.type_names if each != pretype.kind])
+            return t.Qualified(qualifier, updated(pretype, kind=kind))
         fields = [
             name for name in pretype.shape.fields if isinstance(getattr(pretype, name), t.Type)
         ]
@@ -234,3 +254,9 @@ class TypeMaker:
         field = self.choices.pick(fields)
         part = self.altered(scope, getattr(pretype, field))
         return t.Qualified(qualifier, updated(pretype, **{field: part}))
+
+
+def _between(
+    options: Sequence[tuple[float, t.Qualifier]], least: t.Qualifier, most: t.Qualifier
+) -> list[tuple[float, t.Qualifier]]:
+    return [each for each in options if below(least, each[1]) and below(each[1], most)]

@@ -53,20 +53,21 @@ class ValueMaker(ResourceKeeper):
                 self.misplaced(scope, t.QUAL) if self.slips("kind", 0.03) else self.qualifier(scope)
             )
             return Made(t.Unit(qualifier), t.Qualified(qualifier, t.ONE), {})
+        emphasis = self.emphasis
         makers: list[tuple[float, Callable[[Scope, int], Made]]] = [
             (4.0, self.any_function),
-            (2.5 * self.emphasis("polymorphism"), self.polymorphic),
-            (1.5 * self.emphasis("pair"), self.pair),
-            (1.5 * self.emphasis("sum"), self.injection),
-            (0.3 * self.emphasis("ignore"), self.ignoring),
-            (1.0 * self.emphasis("eliminator"), self.eliminator),
+            (2.5 * emphasis("polymorphism"), self.polymorphic),
+            (1.5 * emphasis("pair"), self.pair),
+            (1.5 * emphasis("sum"), self.injection),
+            (0.3 * emphasis("ignore"), self.ignoring),
+            (1.0 * emphasis("eliminator"), self.eliminator),
         ]
         return choices.weighted(makers)(scope, size)
 
     def component(self, scope: Scope, size: int) -> Made:
         """What stands where the syntax asks for a value."""
-        if self.slips("value"):
-            return self.expression(scope, size + 3)
+        if self.slips.pending == "value" and self.slips("value", 0.4):
+            return _computed(self.expression(scope, size + 1))
         if (
             self.slips.pending in ("container", "copy")
             and scope.variables
@@ -115,7 +116,7 @@ class ValueMaker(ResourceKeeper):
         if units and self.choices.chance(0.8):
             unit = scope.variable(self.choices.pick(units))
         elif self.slips("value"):
-            unit = self.expression(scope, size + 3, t.Qualified(U, t.ONE))
+            unit = _computed(self.expression(scope, size + 1, t.UNIT))
         else:
             unit = self.value(scope.with_variables({}, ""), 1)
         return self.ignore(scope, unit, self.type(scope), L)
@@ -135,7 +136,8 @@ class ValueMaker(ResourceKeeper):
         form = t.Sum if self.slips.pending == "branch" else self.choices.pick((t.Sum, t.Product))
         pretype = form(self.type(scope, 1, qualifier), self.type(scope, 1, qualifier))
         scope = self.expecting(scope, None)
-        return self.function(scope, size + 2, t.Qualified(qualifier, pretype), Wanted(), True)
+        size += 0 if self.aimed else 2
+        return self.function(scope, size, t.Qualified(qualifier, pretype), Wanted(), True)
 
     def polymorphic(self, scope: Scope, size: int) -> Made:
         name, kind = self.parameter(scope)
@@ -195,7 +197,7 @@ class ValueMaker(ResourceKeeper):
     ) -> Made:
         """An abstraction, or the eliminator of the domain."""
         pretype = domain.pretype if isinstance(domain, t.Qualified) else None
-        if isinstance(pretype, t.Sum | t.Product) and (take_apart or self.choices.chance(0.6)):
+        if isinstance(pretype, (t.Sum, t.Product)) and (take_apart or self.choices.chance(0.6)):
             if isinstance(pretype, t.Sum):
                 return self.either(scope, size, domain, pretype, wanted)
             most = wanted.qualifier or wanted.ceiling
@@ -220,7 +222,7 @@ class ValueMaker(ResourceKeeper):
         branch = Wanted(wanted.codomain, None, wanted.latent, wanted.qualifier or wanted.ceiling)
         left = self.branch(scopes[0], size // 2, sum_.left, branch)
         arrow = arrow_of(left.type)
-        result = self.mistyped(scope, arrow.codomain)
+        result = self.blurred(scope, arrow.codomain, 0.6, "eliminator-type")
         branch = branch._replace(codomain=result, latent=self.latent(arrow))
         right = self.branch(scopes[1], size // 2, sum_.right, branch)
         held = left.type, right.type
@@ -234,12 +236,10 @@ class ValueMaker(ResourceKeeper):
         return self._as_value(self.function(scope, size, self.mistyped(scope, domain), wanted))
 
     def mistyped(self, scope: Scope, type_: t.Type) -> t.Type:
-        return self.blurred(scope, type_, 0.3, "eliminator-type")
+        return self.blurred(scope, type_, 0.25, "eliminator-type")
 
     def _as_value(self, made: Made) -> Made:
-        if self.slips("value", 0.3):
-            return made._replace(term=t.Let("r", made.term, t.Var("r")))
-        return made
+        return _computed(made) if self.slips("value", 0.4) else made
 
     def uncurry(
         self, scope: Scope, size: int, domain: t.Type, product: t.Product, wanted: Wanted
@@ -279,17 +279,24 @@ class ValueMaker(ResourceKeeper):
 
     def construct(self, scope: Scope, size: int, goal: t.Type) -> Made:
         """A pure term of the given type: a value, unless it must allocate."""
-        ready = [name for name, type_ in scope.variables.items() if type_ == goal]
-        pretype = goal.pretype if isinstance(goal, t.Qualified) else None
+        ready = ""
+        for name, type_ in scope.variables.items():
+            if type_ == goal and not (ready and ready == scope.urgent):
+                ready = name
+        pretype = goal.pretype if type(goal) is t.Qualified else None
         if ready and (size <= 1 or not isinstance(pretype, t.Arrow) or self.choices.chance(0.5)):
-            return scope.variable(scope.urgent if scope.urgent in ready else ready[-1])
+            return scope.variable(ready)
+        qualifier = qualifier_of(goal)
+        if type(pretype) is t.One:
+            return Made(t.Unit(qualifier), goal, {})
+        if isinstance(pretype, t.Arrow):
+            wanted = Wanted(pretype.codomain, qualifier, self.latent(pretype))
+            return self.function(scope, size, pretype.domain, wanted)
+        return self._data(scope, size, goal, pretype)
+
+    def _data(self, scope: Scope, size: int, goal: t.Type, pretype: t.Pretype | None) -> Made:
         qualifier = qualifier_of(goal)
         match pretype:
-            case t.One():
-                return Made(t.Unit(qualifier), goal, {})
-            case t.Arrow(domain, codomain):
-                wanted = Wanted(codomain, qualifier, self.latent(pretype))
-                return self.function(scope, size, domain, wanted)
             case t.Product(left_type, right_type):
                 left = self.construct(scope, size // 2, left_type)
                 right = self.construct(self.after(scope, left), size // 2, right_type)
@@ -318,6 +325,13 @@ def arrow_of(type_: t.Type) -> t.Arrow:
     if isinstance(type_, t.Qualified) and isinstance(type_.pretype, t.Arrow):
         return type_.pretype
     raise Unbuildable
+
+
+def _computed(made: Made) -> Made:
+    """The same, as a term that is no value."""
+    if not isinstance(made.term, t.VALUE_FORMS):
+        return made
+    return made._replace(term=t.Let("r", made.term, t.Var("r")))
 
 
 def _named(name: str, made: Made, use: Callable[[Term], Term]) -> Term:

@@ -1,7 +1,6 @@
 """Programs with shift and reset, with and without answer-type modification."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import cast
 
 from calculi.shared.nodes import updated
@@ -15,10 +14,10 @@ from generators.ural_control.programs import ControlMaker
 
 class DelimitedMaker(ControlMaker):
     def elements(self, scope: Scope) -> Sequence[t.TypeLevel]:
-        return [*t.CONSTANTS, *self.variables(scope, t.QUAL), *self.variables(scope, t.QUAL)]
+        return [*t.CONSTANTS, *self.variables(scope, t.QUAL) * 2] if scope.kinds else t.CONSTANTS
 
     def is_effect_variable(self, element: t.TypeLevel) -> bool:
-        return isinstance(element, t.TypeVar) and element.name in self.type_names[CTL]
+        return type(element) is t.TypeVar and element.name in self.type_names[CTL]
 
     def tolerates(self, element: t.TypeLevel) -> t.Qualifier:
         return U if self.is_effect_variable(element) else cast(t.Qualifier, element)
@@ -31,14 +30,16 @@ class DelimitedMaker(ControlMaker):
         if not options:
             raise Unbuildable
         qualifier = cast(t.Qualifier, self.choices.pick(options))
-        latent = self.effect(scope) if self.slips("operator", 0.15) else PURE
+        latent = self.effect(scope) if self.slips("operator", 0.07) else PURE
         continuation = t.Qualified(qualifier, with_latent(t.Arrow(hole, result), latent))
-        nested = self.choices.chance(0.6 if self.slips.pending == "operator" else 0.3)
+        nested = self.choices.chance(
+            0.6 if self.slips.pending == "operator" else 0.1 if self.aimed else 0.3
+        )
         self.forced = nested and size > 0  # the body has an effect of its own
         name, body = self.binder(
             scope if nested else scope._replace(effects=()),
             continuation,
-            lambda inner: self.expression(inner, size + (not self.slips.pending), answer),
+            lambda inner: self.expression(inner, size + (not self.aimed), answer),
             urgent=self.choices.chance(0.2 if self.slips.pending in ("drop", "operator") else 0.6),
             any_type=answer is None,
         )
@@ -73,7 +74,7 @@ class AnswerMaker(DelimitedMaker):
     """`scope.answer` threads the answer type through a term in the order of evaluation."""
 
     def elements_of(self, effect: Effect) -> Sequence[t.TypeLevel]:
-        return effect.qualifiers if isinstance(effect, AnswerEffect) else ()
+        return effect.qualifiers if type(effect) is AnswerEffect else ()
 
     def answer_type(self, scope: Scope) -> t.Type:
         if self.slips("kind", 0.25):
@@ -92,15 +93,15 @@ class AnswerMaker(DelimitedMaker):
         return _effect(elements, before, after)
 
     def sequence(self, *effects: Effect) -> Effect:
-        impure = [each for each in effects if isinstance(each, AnswerEffect)]
-        if not impure:
-            return PURE
-        if any(one.before != next_.after for one, next_ in pairwise(impure)) and not self.slips(
-            "operator"
-        ):
-            raise Unbuildable
-        qualifiers = [qualifier for each in impure for qualifier in each.qualifiers]
-        return _effect(qualifiers, impure[-1].before, impure[0].after)
+        total: Effect = PURE
+        for each in effects:
+            if type(total) is not AnswerEffect:
+                total = each
+            elif type(each) is AnswerEffect:
+                if total.before != each.after and not self.slips("operator"):
+                    raise Unbuildable
+                total = _effect(total.qualifiers + each.qualifiers, each.before, total.after)
+        return total
 
     def bears(self, scope: Scope, effect: Effect) -> bool:
         return super().bears(scope, effect) and scope.answer in (
@@ -110,11 +111,11 @@ class AnswerMaker(DelimitedMaker):
 
     def expecting(self, scope: Scope, latent: Effect | None) -> Scope:
         scope = super().expecting(scope, latent)
-        return scope._replace(answer=latent.after) if isinstance(latent, AnswerEffect) else scope
+        return scope._replace(answer=latent.after) if type(latent) is AnswerEffect else scope
 
     def after(self, scope: Scope, first: Made) -> Scope:
         scope, effect = super().after(scope, first), first.effect
-        return scope._replace(answer=effect.before) if isinstance(effect, AnswerEffect) else scope
+        return scope._replace(answer=effect.before) if type(effect) is AnswerEffect else scope
 
     def narrowed(self, scope: Scope, effect: Effect) -> Effect:
         other = super().narrowed(scope, effect)
@@ -181,7 +182,9 @@ class AnswerMaker(DelimitedMaker):
 
 
 def _effect(elements: Sequence[t.TypeLevel], before: t.Type, after: t.Type) -> Effect:
-    return AnswerEffect(tuple(dict.fromkeys(cast(Sequence[t.Qualifier], elements))), before, after)
+    return AnswerEffect(
+        tuple(dict.fromkeys(cast("Sequence[t.Qualifier]", elements))), before, after
+    )
 
 
 def _answer(body: Made) -> t.Type:

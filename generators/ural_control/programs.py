@@ -2,19 +2,22 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from contextlib import suppress
 
 from calculi.shared.binding import free_names
 from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import A, L, R, U
 from calculi.ural_control import terms as c
-from generators.ural.programs import Move, ProgramMaker
+from generators.ural.expressions import Move
+from generators.ural.programs import Opening, ProgramMaker
 from generators.ural.resources import Body
-from generators.ural.scope import Made, Scope, Unbuildable, Wanted, below
+from generators.ural.scope import NOTHING, Made, Scope, Unbuildable, Wanted, below
 from generators.ural_control.sequencing import SEQUENCING
 
-_OF_CONTROL = {"waiting-value", "waiting-term", "operator", "order", "copy", "drop"}
+_UNDER_A_DELIMITER = {
+    **dict.fromkeys(("waiting-value", "waiting-term", "operator", "order"), 1.0),
+    **dict.fromkeys(("copy", "drop", "kind"), 0.4),
+}
 _OF_LATENT_EFFECTS = {"latent", "latent-type", "eliminator-effect"}
 
 
@@ -37,7 +40,7 @@ class ControlMaker(ProgramMaker):
         "order": (1.0, "delimiter sequence"),
     }
     near_misses = 0.5
-    smallest_of = 3
+    temptations = {**ProgramMaker.temptations, "waiting-term": (L, A, R)}
     type_names = {**ProgramMaker.type_names, c.CTL: "ed"}
     forced = False
     """Whether the next expression is to be a control operator."""
@@ -79,42 +82,47 @@ class ControlMaker(ProgramMaker):
         )
 
     def sequence(self, *effects: Effect) -> Effect:
-        impure = [each for each in effects if each is not PURE]
-        if len(impure) < 2:
-            return impure[0] if impure else PURE
-        elements = [item for each in impure for item in self.elements_of(each)]
-        return self.effect_with(Scope({}, {}), elements)
+        total: Effect = PURE
+        for each in effects:
+            if total is PURE:
+                total = each
+            elif each is not PURE:
+                elements = [*self.elements_of(total), *self.elements_of(each)]
+                total = self.effect_with(NOTHING, elements)
+        return total
 
     def latent(self, pretype: t.Pretype) -> Effect:
         return c.latent_of(pretype)
 
     def tolerance(self, effect: Effect) -> t.Qualifier:
         least: t.Qualifier = L
-        for each in map(self.tolerates, self.elements_of(effect)):
+        for each in () if effect is PURE else map(self.tolerates, self.elements_of(effect)):
             if not below(least, each):
                 least = each if least is L else U
         return least
 
     def bears(self, scope: Scope, effect: Effect) -> bool:
-        return all(each in scope.effects for each in self.elements_of(effect))
+        return all(map(scope.effects.__contains__, self.elements_of(effect)))
 
     def opened(self, scope: Scope) -> Scope:
         """The scope just inside a delimiter or a function, where any effect may happen."""
-        return scope._replace(effects=tuple(self.elements(scope)), answer=None)
+        return scope.bearing(self.elements(scope))
 
     def expecting(self, scope: Scope, latent: Effect | None) -> Scope:
         if latent is None and self.choices.chance(0.7):
             return self.opened(scope)
-        return scope._replace(effects=tuple(self.elements_of(latent or PURE)), answer=None)
+        return scope.bearing(self.elements_of(latent or PURE))
 
     def holding(self, scope: Scope, qualifier: t.Qualifier) -> Scope:
-        barred = tuple(each for each in scope.effects if not below(qualifier, self.tolerates(each)))
-        if not barred:
+        if qualifier is U or not scope.effects:
             return scope
-        if self.slips("waiting-value"):
-            self.forced = True
-            return scope._replace(effects=barred)
-        return scope._replace(effects=tuple(each for each in scope.effects if each not in barred))
+        borne: list[t.TypeLevel] = []
+        barred: list[t.TypeLevel] = []
+        for each in scope.effects:
+            (borne if below(qualifier, self.tolerates(each)) else barred).append(each)
+        if barred and self.slips("waiting-value"):
+            self.forced, borne = True, barred
+        return scope.bearing(borne, scope.answer)
 
     def after(self, scope: Scope, first: Made) -> Scope:
         scope = super().after(scope, first)
@@ -123,12 +131,12 @@ class ControlMaker(ProgramMaker):
         return self.within(scope, self.tolerance(first.effect), "waiting-term")
 
     def arrow(self, scope: Scope, domain: t.Type, codomain: t.Type) -> t.Arrow:
-        latent = self.effect(scope) if self.choices.chance(0.45) else PURE
+        latent = self.effect(scope) if self.choices.chance(0.3 if self.aimed else 0.45) else PURE
         return c.with_latent(t.Arrow(domain, codomain), latent)
 
     def arrow_with(self, domain: t.Type, codomain: t.Type, latent: Effect) -> t.Arrow:
         if self.slips("eliminator-effect", 0.05 if latent is PURE else 0.7):
-            latent = self.effect(Scope({}, {})) if latent is PURE else PURE
+            latent = self.effect(NOTHING) if latent is PURE else PURE
         return c.with_latent(t.Arrow(domain, codomain), latent)
 
     def branch(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
@@ -206,7 +214,8 @@ class ControlMaker(ProgramMaker):
     def instantiate(self, forall: t.Forall, argument: t.TypeLevel) -> t.Type:
         # The grammar has no way to write an effect in a type's place, or a type in an effect's.
         written = t.TypeVar("c") if forall.name in self.astray else argument
-        return c.flattened(super().instantiate(forall, written))
+        instance = super().instantiate(forall, written)
+        return c.flattened(instance) if isinstance(written, Effect) else instance
 
     def misplaced(self, scope: Scope, kind: str) -> t.TypeVar:
         found = super().misplaced(scope, kind)
@@ -225,6 +234,8 @@ class ControlMaker(ProgramMaker):
             elif scope.effects and self.choices.chance(0.15):
                 latent = self.widened(scope, latent)
         declared = latent != body.effect or self.choices.chance(0.1)
+        if latent is PURE and not declared:
+            return made
         assert isinstance(made.type, t.Qualified)
         type_ = t.Qualified(made.type.qualifier, c.with_latent(made.type.pretype, latent))
         return Made(c.declaring(term, latent) if declared else term, type_, made.uses)
@@ -251,13 +262,82 @@ class ControlMaker(ProgramMaker):
         )
 
     def whole(self, scope: Scope, size: int) -> Made:
-        if self.slips.pending in _OF_CONTROL and self.choices.chance(0.6):
-            # With no delimiter it cannot run, but it is small, and its translation must be typed.
+        if self.choices.chance(0.02):  # it may not run, but it has a type and a translation
             return self.open_body(scope, size, None)
-        share = 0.7 if self.emphasis("delimiter") > 1 else 0.1 if self.slips.pending else 0.35
-        if self.choices.chance(share):
+        if self.choices.chance(0.7 if self.emphasis("delimiter") > 1 else 0.35):
             return self.delimited(scope, size, None)
         return super().whole(scope, size)
+
+    def around_miss(self, scope: Scope, size: int) -> Made:
+        pending = self.slips.pending
+        if not self.choices.chance(_UNDER_A_DELIMITER.get(pending, 0.1)):
+            return super().around_miss(scope, size)
+        made = super().around_miss(self.opened(scope), size - 1)
+        # With no delimiter it cannot run, but it is small, and its translation must be typed.
+        bare = pending != "order" and self.choices.chance(0.3)
+        return made if bare else self.delimit(scope, made, 1)
+
+    def openings(self, discipline: str) -> Sequence[Opening]:
+        match discipline:
+            case "waiting-value":
+                return *[self._waiting] * 5, self._passed
+            case "waiting-term":
+                return self._waiting, self._waiting, self._passed
+            case "operator":
+                return self._operated, self._delimited, self._delimited, self._declared
+            case "order":
+                return (self._ordered,)
+            case "copy" | "drop":
+                return *super().openings(discipline), self._operated
+            case "latent":
+                return self.any_function, self.any_function, self._generic, self._declared
+            case "latent-type":
+                return self._handed_over, self._handed_over, self.injection
+            case "eliminator-effect":
+                return *[self.eliminator] * 6, self.ignoring
+            case "escape":
+                return (self.polymorphic,)
+            case "effect-kind":
+                return (self._generic,)
+            case "kind":
+                return *super().openings(discipline), self._declared, self._operated
+        return super().openings(discipline)
+
+    def _waiting(self, scope: Scope, size: int) -> Made:
+        return self.wait(scope, 1, None)
+
+    def _operated(self, scope: Scope, size: int) -> Made:
+        return self.escape(scope, size - 1, None)
+
+    def _passed(self, scope: Scope, size: int) -> Made:
+        return self.bind(scope, self.escape(scope, 1, None), size - 1, None)
+
+    def _delimited(self, scope: Scope, size: int) -> Made:
+        return self.delimit(scope, self.escape(self.opened(scope), 1, None), size - 1)
+
+    def _ordered(self, scope: Scope, size: int) -> Made:
+        return self.in_sequence(scope, 1, None)
+
+    def _declared(self, scope: Scope, size: int) -> Made:
+        """A function that has an effect, and says so or says otherwise."""
+        inner = self.opened(scope)
+        return self.around(inner, t.UNIT, Wanted(), lambda within: self.escape(within, 1, None))
+
+    def _generic(self, scope: Scope, size: int) -> Made:
+        """A type abstraction with an effect in its body, or in its body's parameter."""
+
+        def body(inner: Scope) -> Made:
+            inner = self.opened(inner)
+            if self.slips.pending == "latent":
+                return self.escape(inner, 1, None)
+            arrow = self.arrow_with(t.UNIT, t.UNIT, self.effect(inner))
+            return self.any_function(inner, size, t.Qualified(U, arrow))
+
+        return self.type_abstraction(scope, *self.parameter(scope), Wanted(), body)
+
+    def _handed_over(self, scope: Scope, size: int) -> Made:
+        function = self.choices.pick((self._declared, self.any_function, self.polymorphic))
+        return self.bind(scope, function(scope, 2), size, None)
 
     def moves(self, scope: Scope) -> list[tuple[float, Move]]:
         if not scope.effects:
@@ -312,10 +392,6 @@ class ControlMaker(ProgramMaker):
 
     def open_body(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
         """An expression that may have any effect."""
-        if self.slips.pending.startswith("waiting") and self.choices.chance(0.6):
-            return self.wait(self.opened(scope), 1, None)
-        if self.slips.pending == "order":
-            return self.in_sequence(self.opened(scope), 1, None)
         return self.expression(self.opened(scope), max(size, 4), goal)
 
     def delimited_type(self, scope: Scope, goal: t.Type | None) -> t.Type | None:
@@ -328,9 +404,11 @@ class ControlMaker(ProgramMaker):
     def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made:
         forced, self.forced = self.forced, False
         possible = scope.effects and size > 0 and not scope.urgent
-        if possible and (forced or (size < 6 and self.choices.chance(0.25))):
-            with suppress(Unbuildable):
+        if possible and (forced or (size < 6 and self.choices.chance(0.1 if self.aimed else 0.25))):
+            try:
                 return self.escape(scope, size, goal)
+            except Unbuildable:
+                pass
         return super().expression(scope, size, goal)
 
     def contain(self, scope: Scope, made: Made) -> Made:

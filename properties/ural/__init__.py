@@ -14,16 +14,17 @@ from generators.ural.probes import UralProbes
 from generators.ural.programs import ProgramMaker
 from properties.shared.calculus import Calculus
 from properties.shared.standard import determinism, preservation, progress, round_trip
-from properties.ural import lattice, lemmas
-from properties.ural.figures import FIGURES, against
+from properties.ural import lattice, lemmas, refusals
+from properties.ural.figures import FIGURES, against, unchecked_steps
 from properties.ural.monitor import resources
 
 OF_RUNS = (
     resources,
     preservation,
-    replace(determinism, every=8),
+    replace(determinism, every=8, always_within=20),
     lemmas.annotations_erase,
     lemmas.substitution_keeps_types,
+    refusals.spoilt_states,
 )
 OF_DERIVATIONS = (lemmas.value_strengthening, lemmas.dereliction, lemmas.regularity)
 OF_QUALIFIERS = (
@@ -43,8 +44,10 @@ CALCULUS = Calculus(
         progress.stated_in("lemma 8.10"),
         *OF_RUNS,
         lemmas.contexts,
+        refusals.closing,
         *lemmas.with_open_terms(*OF_DERIVATIONS),
         *against(FIGURES, Ural, "figures 8.4 to 8.8"),
+        unchecked_steps,
         *OF_QUALIFIERS,
         replace(round_trip, every=64),
     ),

@@ -23,6 +23,7 @@ from properties.shared.standard import progress, round_trip
 from properties.ural import OF_DERIVATIONS, OF_RUNS
 from properties.ural.lattice import entails
 from properties.ural.lemmas import contexts, with_open_terms
+from properties.ural.refusals import closing
 from properties.ural_control import translation
 from properties.ural_control.conformance import CONFORMANCE
 from properties.ural_control.figures import GENERIC, agreeing
@@ -31,6 +32,7 @@ _PROPERTIES = (
     progress,
     *OF_RUNS,
     contexts,
+    closing,
     *with_open_terms(
         *OF_DERIVATIONS,
         translation.translation_typing,

@@ -4,11 +4,14 @@ from itertools import islice
 import pytest
 
 from calculi.ural.errata import IgnoreQualifier
+from calculi.ural.judgements import Env
 from calculi.ural.model import Ural
+from calculi.ural.terms import OpenTerm
 from properties.shared.minimise import minimise
 from properties.shared.search import search
 from properties.ural.figures import FIGURES, against
 from properties.ural.monitor import resources
+from properties.ural.refusals import closing, spoilt_states
 from qualcheck import Violation, load_calculus, size, verify
 from qualcheck.files import parse_program
 from qualcheck.rulesets import make_tester
@@ -37,6 +40,7 @@ CAUGHT = [
     ("ural", "splitting", "branches-differ", ""),
     ("ural", "open-splitting", "weaken-relevant", "? ; x : R 1 |- ()^U"),
     ("ural", "declarative-steps", "swap-returns-new", "swap (new^L ()^L) ()^U"),
+    ("ural", "unchecked-steps", "call-by-name", "(fun^U (x : U 1) => ()^U) (()^U ()^U)"),
     ("ural", "entailment", "relevant-above-affine", "? |- A, R, U"),
     ("ural", "transitivity", "variable-matches-anything", ""),
     ("ural", "meets-and-joins", "join-keeps-left", "? |- A, R, U"),
@@ -81,7 +85,45 @@ def test_each_property_can_fail(name, wanted, fault, subject):
 def test_that_list_leaves_no_property_out():
     names = {each.name for c in ("ural", "ural-exn") for each in load_calculus(c).properties}
     checks = {each.removeprefix("open-") for each in names}
-    assert checks - {wanted for _, wanted, _, _ in CAUGHT} == {"round-trip", "declarative-printed"}
+    assert checks - {wanted for _, wanted, _, _ in CAUGHT} == {
+        *("round-trip", "declarative-printed", "closing", "spoilt-states")
+    }
+
+
+@pytest.mark.parametrize(
+    ("method", "replacement", "cause"),
+    [
+        ("check_preserved", lambda *_: None, "it has another type"),
+        ("_check_cell", lambda *_: None, "an affine cell holds a linear value"),
+        ("split_sharing", lambda _, left, right: left | right, "an affine cell has two owners"),
+    ],
+)
+def test_a_lax_typing_of_states_is_noticed(method, replacement, cause):
+    program = parse_program("#lang ural\nnew^A ()^U")
+    calculus, lax = program.calculus, type("Lax", (Ural,), {method: replacement})
+    spoilt_states.check(calculus.case(Ural(), program.subject))
+    with pytest.raises(Violation) as caught:
+        spoilt_states.check(calculus.case(lax(), program.subject))
+    assert caught.value.cause == cause
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("? ; x : U 1, x : U 1 |- x", "accepted"), ("? ; x : L 1 |- x", "refused")],
+)
+def test_a_context_is_held_to_its_closure(text, cause):
+    class Careless(Ural):
+        def derivation(self, subject):
+            if isinstance(subject, OpenTerm):
+                types = {each.name: each.type for each in subject.variables[1:]}
+                return self.infer(Env((), types), subject.term)
+            return super().derivation(subject)
+
+    program = parse_program(f"#lang ural\n{text}")
+    closing.check(program.calculus.case(Ural(), program.subject))
+    with pytest.raises(Violation) as caught:
+        closing.check(program.calculus.case(Careless(), program.subject))
+    assert caught.value.cause == cause
 
 
 def test_an_erratum_that_the_model_forgets_differs_from_the_printed_figures():
