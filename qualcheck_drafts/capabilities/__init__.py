@@ -4,6 +4,8 @@ from qualcheck import Calculus, variants_in
 from qualcheck_drafts.capabilities import errata, mutants
 from qualcheck_drafts.capabilities.lemmas import LEMMAS, entails
 from qualcheck_drafts.capabilities.model import Capabilities
+from qualcheck_drafts.capabilities.needless import NEEDLESS
+from qualcheck_drafts.capabilities.probes import probe
 from qualcheck_drafts.capabilities.programs import generate
 from qualcheck_drafts.capabilities.queries import QUERIES
 from qualcheck_drafts.capabilities.small import GRAMMAR, simpler
@@ -26,4 +28,6 @@ CALCULUS = Calculus(
     entails=entails,
     size=20,
     thinning=16,
+    probe=probe,
+    needless=NEEDLESS,
 )

@@ -19,8 +19,9 @@ N = TypeVar("N", bound=Node)
 
 _SPELLINGS: dict[type, str] = {t.Var: "xxxxyyfg", t.TypeVar: "aaab", t.EffectVar: "eeec"}
 _IN_A_BODY = ("declaration", "argument", "form")
+_IN_PLAIN_CODE = ("bound", "scope")
 _WITH_CAPABILITIES = ("selection", "selection", "capability", "outer variable", *_IN_A_BODY)
-_WITHOUT_CAPABILITIES = ("authority", "ambient authority")
+_WITHOUT_CAPABILITIES = ("authority", "ambient authority", "selected scope", *_IN_PLAIN_CODE)
 _NEAR_MISSES, _TRIAL_DEPTH, _TRIAL_SIZE = 0.5, 2, 10
 
 
@@ -79,6 +80,8 @@ class Programs(Goals):
             (1.5, self.applied),
             (2, self.instantiated),
             (0 if scope.plain else 3.5, self.imported),
+            (0 if scope.plain else 1, self.crossed),
+            (0 if scope.plain else 0.4, self.hoisted),
         ]
         emphasis = self.choices.emphasis
         kind = self.choices.weighted([(w * emphasis(each.__name__), each) for w, each in kinds])
@@ -123,6 +126,8 @@ class Programs(Goals):
         self.plan(depth, *(_WITH_CAPABILITIES if values else _WITHOUT_CAPABILITIES))
         if self.slips("selection"):
             selected = self.similar(scope, selected, up=False)
+        if self.slips("selected scope", 0.1):
+            selected |= t.effect_of((t.EffectVar("e"),))
         inner, names = plain_scope(selected), [self.name() for _ in values]
         capabilities = []
         for name, each in zip(names, values, strict=True):
@@ -132,6 +137,8 @@ class Programs(Goals):
             inner = inner.bind(name, with_effects(declared, t.PURE))
         if self.slips("authority"):
             body = self.value(inner._replace(resources=t.RESOURCES), depth)
+        elif self.planned in _IN_PLAIN_CODE:
+            body = self.discarded(self.applied(inner, depth))
         else:
             body = self.body(inner, depth - 1)
         made: Term = t.Import(selected, tuple(names), tuple(capabilities), body.term)
@@ -139,6 +146,41 @@ class Programs(Goals):
             made = t.Import(t.PURE, tuple(names[:-1]), tuple(capabilities[:-1]), body.term)
             made = t.App(t.Lam(names[-1], values[-1].type, made), values[-1].term)
         return self.exhausted(scope, Item(made, with_effects(body.type, selected), selected))
+
+    def crossed(self, scope: Scope, depth: int) -> Item:
+        """An import of a type that only just may cross, or only just may not."""
+        selected = self.selection(scope, t.EVERYTHING)
+        self.plan(depth, "crossing")
+        declared = self.crossing(scope, selected, self.choices.between(2, 4), imported=True)
+        try:
+            return self.handed_over(scope, declared, selected)
+        except DeadEnd:
+            return self.imported(scope, depth)
+
+    def handed_over(self, scope: Scope, declared: t.Type, selected: t.Effect) -> Item:
+        """Plain code takes a capability at its erased type, which claims all that it could do."""
+        name, erased = self.name(), with_effects(declared, t.PURE)
+        capability = t.Capability(declared, self.term(scope, declared, t.PURE, 0))
+        body = self.discarded(Item(t.Var(name), erased))
+        return Item(t.Import(selected, (name,), (capability,), body.term), t.UNIT, selected)
+
+    def discarded(self, item: Item) -> Item:
+        made = t.App(t.Lam(self.name(), item.type, t.Unit()), item.term)
+        return Item(made, t.UNIT, item.effect)
+
+    def hoisted(self, scope: Scope, depth: int) -> Item:
+        """A value is named outside a quantifier. In a near miss, it needs that one's variable."""
+        name, other = self.name(), self.name()
+        upper = self.upper(scope, effect=not scope.erasable and self.choices.chance(0.5))
+        self.plan(depth, "hoisting")
+        # The likeliest spelling of the binder, once that is respelt.
+        spelling = _SPELLINGS[type(variable_below(name, upper))][0]
+        early = self.slips("hoisting")
+        domain = self.about(spelling, upper) if early else self.parameter(scope)
+        value = self.function(scope, domain, 1)
+        body = _quantified(name, upper, Item(t.Var(other), value.type))
+        made = t.App(t.Lam(other, value.type, body.term), value.term)
+        return self.exhausted(scope, body._replace(term=made))
 
     def exhausted(self, scope: Scope, item: Item) -> Item:
         while not self.choices.chance(0.1) and (further := self.used(scope, item, t.PURE, 0)):

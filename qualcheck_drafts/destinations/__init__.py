@@ -4,6 +4,7 @@ from qualcheck import Calculus, erasure, preservation, progress, round_trip, var
 from qualcheck_drafts.destinations import commands, errata, mutants, queries, small, theorems
 from qualcheck_drafts.destinations.known import KNOWN
 from qualcheck_drafts.destinations.model import Destinations
+from qualcheck_drafts.destinations.needless import NEEDLESS
 from qualcheck_drafts.destinations.refitting import refit
 from qualcheck_drafts.destinations.syntax import SYNTAX
 from qualcheck_drafts.destinations.terms import Substitution
@@ -37,4 +38,5 @@ CALCULUS = Calculus(
     grammar=small.GRAMMAR,
     fuel=5_000,
     thinning=16,
+    needless=NEEDLESS,
 )

@@ -5,7 +5,7 @@ from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.pools import GLOBAL, SLIPS, Block, Item, only
 from qualcheck_drafts.destinations.programs import Builder, source_program
 
-_STORE_SLIPS = ("hole-name", "owner", "outside")
+_STORE_SLIPS = ("hole-name", "hole-type", "no-hole", "owner", "outside", "cell-value")
 
 
 def program(choices: Choices, size: int) -> Node:
@@ -17,7 +17,7 @@ def program(choices: Choices, size: int) -> Node:
 
 class _Commands(Builder):
     def __init__(self, choices: Choices) -> None:
-        super().__init__(choices, (*SLIPS, *5 * _STORE_SLIPS))
+        super().__init__(choices, (*SLIPS, *3 * _STORE_SLIPS))
         self.holes = 0
         self.outside = Block([], 0)
         """The labels and destinations that the term is to use."""
@@ -38,6 +38,8 @@ class _Commands(Builder):
             self.outside.pool.append(destinations.pop())
         foreign = self.capture(self.outside, GLOBAL) if self.choices.chance(0.3) else []
         left = self.holding([*destinations, *foreign])
+        if self.slips("cell-value"):
+            right = Item(t.PatUnit(t.UNIT, right.term), right.type, right.modes)
         if not self.choices.chance(0.1):  # a well-formed command may leave a cell unused
             ampar = t.Ampar(left.type, right.type)
             modes = right.modes.union(*(each.modes for each in foreign))
@@ -52,6 +54,10 @@ class _Commands(Builder):
                 name, self.holes = f"h{self.holes}", self.holes + 1
                 mode = t.G if self.slips("outside") else t.F
                 destinations.append(Item(t.Destination(name, type_), t.Dest(type_), only(mode)))
+                if self.slips("no-hole"):
+                    return Item(t.UNIT, t.ONE)
+                if self.slips("hole-type"):
+                    type_ = self.types.settle(self.types.fresh(), 0.7)
                 return Item(t.Hole(name, type_), type_)
             case "held" if self.outside.pool:
                 return self.take(self.outside, self.choices.pick(self.outside.pool))

@@ -28,10 +28,10 @@ SLIPS = {
     "arrow": ("function", "pass"),
     "argument": ("function", "pass"),
     "capture": ("function",),
-    "binder": (),
+    "binder": ("wrap",),
     "left-side": ("stash", "let", "unopened"),
     "shift": ("nest",),
-    "fill": ("nest",),
+    "fill": ("nest", "let"),
 }
 """Each discipline, and the moves that give it a chance to slip."""
 

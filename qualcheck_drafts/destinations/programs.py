@@ -128,7 +128,10 @@ class Builder(Bookkeeper):
         """The uses that suit any type."""
         nest = 5 if item.modes else 1
         moves = {"let": 2, "nest": nest, "stash": 1.5, "to": 1, "pass": 1, "construct": 1}
-        match self.choose({**moves, "case": 4 if self.slips.pending == "branch" else 0.3}):
+        moves["case"], moves["wrap"] = 4 if self.slips.pending == "branch" else 0.3, 0.4
+        match self.choose(moves):
+            case "wrap":
+                return self.wrapped(block, self.movable(block, item))
             case "case":
                 block.pool.append(item)
                 left = self.types.fresh()
@@ -161,6 +164,15 @@ class Builder(Bookkeeper):
                 ]
                 return Item(*self.choices.pick(options), item.modes)
         return _to(item)
+
+    def wrapped(self, block: Block, item: Item) -> Item:
+        """Only a destination can put what is no value in a sum. A case then takes it out."""
+        other, is_left = self.types.fresh(), self.choices.chance(0.5)
+        sum_ = t.Sum(item.type, other) if is_left else t.Sum(other, item.type)
+        name, target = self.variable([item], t.Dest(sum_), L)
+        side = (t.FillInl if is_left else t.FillInr)(target.term)
+        made = t.From(t.MapL(L, name, t.Alloc(sum_), t.FillComp(side, t.To(item.term))))
+        return self.case(block, Item(made, sum_, item.modes), sum_.left, sum_.right)
 
     def passed(self, block: Block, item: Item) -> Item:
         mode = self.mode_above(item.modes, "argument")
@@ -276,6 +288,12 @@ class Builder(Bookkeeper):
             return replace(self.give(item, _alloc(content)), type=t.ONE)
         if block.steps and self.choices.chance(0.1):
             return self.give(item, _alloc(content))
+        # Only a slip makes a destination global. It may then be given a younger one to keep.
+        inner = self.types.fresh() if not item.modes and self.choices.chance(0.7) else None
+        if inner is not None and self.types.unify(content, t.Dest(inner)):
+            name, younger = self.variable([item], content, F)
+            kept = t.FillComp(item.term, t.To(younger.term))
+            return Item(t.From(t.MapL(F, name, t.Alloc(inner), kept)), inner)
         settled = self.types.settle(content, 0.9 if block.steps else 0.3)
         if settled == t.ONE or self.slips("unfinished", 0.2):
             return Item(t.FillUnit(item.term), t.ONE, item.modes)

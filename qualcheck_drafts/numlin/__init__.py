@@ -3,6 +3,7 @@
 from qualcheck import Calculus, variants_in
 from qualcheck_drafts.numlin import errata, mutants
 from qualcheck_drafts.numlin.model import NumLin
+from qualcheck_drafts.numlin.needless import NEEDLESS
 from qualcheck_drafts.numlin.programs import generate
 from qualcheck_drafts.numlin.small import GRAMMAR, simpler
 from qualcheck_drafts.numlin.syntax import SYNTAX
@@ -21,4 +22,5 @@ CALCULUS = Calculus(
     grammar=GRAMMAR,
     size=13,
     thinning=16,
+    needless=NEEDLESS,
 )

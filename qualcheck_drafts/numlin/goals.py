@@ -13,7 +13,9 @@ BASES = (t.UNIT, t.BOOL, t.INT, t.ELT)
 
 _CARELESS_PROGRAMS = 0.55
 SLIPS = {
-    **dict.fromkeys(("reuse", "drop", "type", "bound"), (2, "")),
+    **dict.fromkeys(("reuse", "drop", "type"), (2, "")),
+    "bound": (2.5, "many"),
+    "hoisting": (0.7, "generalised"),
     **dict.fromkeys(("scope", "sequence", "pattern"), (1, "")),
     **dict.fromkeys(("value", "shared"), (1, "many")),
     **dict.fromkeys(("condition", "guard", "branch type"), (0.7, "conditional")),

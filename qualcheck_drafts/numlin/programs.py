@@ -272,6 +272,8 @@ class _Moves(Goals):
     def generalised(self, scope: Scope, pool: Pool, budget: int) -> Item:
         name = self.name()
         inner = scope.over(name)
+        if self.slips("hoisting"):
+            return self.hoisted(scope, name, budget)
         match self.choices.below(4):
             case 2 if budget > 0:
                 body = self.generalised(inner, pool, budget - 3)
@@ -282,6 +284,15 @@ class _Moves(Goals):
             case _:
                 body = self.function(inner, pool, budget)
         return Item(t.Gen(name, body.term), t.Forall(name, body.type))
+
+    def hoisted(self, scope: Scope, name: str, budget: int) -> Item:
+        """A function is named just outside the `fun a` whose permission it needs."""
+        # The likeliest spelling of that binder, once it is respelt.
+        early, variable = _SPELLINGS[t.PermissionVar][0], self.name()
+        made = self.choices.pick((self.function, self.recursive))(scope.over(early), [], budget)
+        found = instance(t.Forall(early, made.type), t.PermissionVar(name))
+        body = self.block(scope.over(name), [Item(t.Var(variable), found)], self.portion(budget))
+        return Item(t.Let(variable, made.term, t.Gen(name, body.term)), t.Forall(name, body.type))
 
     def many(self, scope: Scope, pool: Pool, budget: int) -> Item:
         held = self.nothing(pool, "shared")
