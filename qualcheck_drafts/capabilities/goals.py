@@ -159,6 +159,8 @@ class Goals(Shapes):
             return self.similar(scope, bound, up=True)
         if isinstance(bound, t.Effect):
             return self.subeffect(scope, bound)
+        if not scope.plain and self.slips("stray"):
+            return self.strayed(bound, up=False)
         loose = scope._replace(plain=False)
         variables = [each for each in scope.named(t.TypeVar) if fits(loose, each, bound)]
         if variables and self.choices.chance(0.6):

@@ -80,7 +80,7 @@ class Programs(Goals):
             (1.5, self.applied),
             (2, self.instantiated),
             (0 if scope.plain else 3.5, self.imported),
-            (0 if scope.plain else 1, self.crossed),
+            (0 if scope.plain else 1.6, self.crossed),
             (0 if scope.plain else 0.4, self.hoisted),
         ]
         emphasis = self.choices.emphasis
@@ -105,8 +105,10 @@ class Programs(Goals):
         """A function that relies on its quantifier's bound."""
         name, other, parameter = self.name(), self.name(), self.name()
         upper = self.upper(scope, effect=not scope.erasable and self.choices.chance(0.5))
+        self.plan(depth, *3 * ("declaration", "bound"), "stray")
+        if self.planned == "stray":
+            upper = self.tower(self.choices.between(2, 3))
         inner, domain = scope.assume(name, upper), self.about(name, upper)
-        self.plan(depth, "declaration", "bound")
         declared = self.declaration(inner, domain)
         body = Item(self.ascribed(t.Var(parameter), declared), declared)
         if self.choices.chance(0.3):  # A second binder, which may come to be spelt like the first.
@@ -151,7 +153,7 @@ class Programs(Goals):
         """An import of a type that only just may cross, or only just may not."""
         selected = self.selection(scope, t.EVERYTHING)
         self.plan(depth, "crossing")
-        declared = self.crossing(scope, selected, self.choices.between(2, 4), imported=True)
+        declared = self.crossing(scope, selected, self.choices.pick((3, 4, 4)), imported=True)
         try:
             return self.handed_over(scope, declared, selected)
         except DeadEnd:

@@ -230,15 +230,36 @@ class Shapes:
                 return updated(original, **{part: changed})
         return self.type(scope._replace(resources=t.RESOURCES), choices.below(2))
 
+    def strayed(self, original: t.Type, *, up: bool) -> t.Type:
+        """A supertype or a subtype, but for an unbound variable in each effect that may grow."""
+        if not isinstance(original, t.Arrow):
+            return original
+        effect = original.effect | t.effect_of((t.EffectVar("e"),)) if up else original.effect
+        domain = self.strayed(original.domain, up=not up)
+        return t.Arrow(domain, effect, self.strayed(original.codomain, up=up))
+
     def toggled(self, members: tuple[T, ...], every: tuple[T, ...], *, up: bool) -> tuple[T, ...]:
         one = self.choices.pick([each for each in every if (each in members) != up] or every)
         return tuple(each for each in members if each != one) if one in members else (*members, one)
+
+    def tower(self, depth: int) -> t.Type:
+        """A plain type of high order, with nothing beside the path to its innermost arrow."""
+        if depth <= 1:
+            return t.Arrow(t.UNIT, t.PURE, t.UNIT)
+        inner = self.tower(depth - 1)
+        one, other = (t.UNIT, inner) if self.choices.chance(0.2) else (inner, t.UNIT)
+        if self.choices.chance(0.3):
+            return t.ForallType(self.name(), one, other, t.PURE)
+        return t.Arrow(one, t.PURE, other)
 
     def crossing(self, scope: Scope, selected: t.Effect, depth: int, *, imported: bool) -> t.Type:
         """A type whose values may cross an import of `selected`, inwards or outwards."""
         plain = plain_scope(selected)
         effects = tuple(each for each in scope.bounds if isinstance(each.upper, t.Effect))
         outer = Scope(effects, resources=t.RESOURCES if self.choices.chance(0.3) else ())
-        erased = self.compound(plain, depth) if depth > 1 else self.type(plain, depth)
+        if depth > 1 and self.choices.chance(0.4):
+            erased = self.tower(depth)
+        else:
+            erased = self.compound(plain, depth) if depth > 1 else self.type(plain, depth)
         made = self.varied(outer, with_effects(erased, selected), up=not imported)
         return self.similar(outer, made, up=imported) if self.slips("crossing", 4) else made

@@ -5,7 +5,7 @@ from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.pools import GLOBAL, SLIPS, Block, Item, only
 from qualcheck_drafts.destinations.programs import Builder, source_program
 
-_STORE_SLIPS = ("hole-name", "hole-type", "no-hole", "owner", "outside", "cell-value")
+_STORE_SLIPS = ("hole-name", *3 * ["hole-type"], "no-hole", "owner", "outside", "cell-value")
 
 
 def program(choices: Choices, size: int) -> Node:
@@ -31,12 +31,12 @@ class _Commands(Builder):
             self.holes = self.choices.below(self.holes)
         destinations: list[Item] = []
         right = self.extended_value(destinations, 2)
-        if self.choices.chance(0.3):
+        if self.choices.chance(0.5 if self.slips.made else 0.3):
             self.outside.pool += destinations
             return t.Cell(label, t.Open(right.term))
         if destinations and self.slips("owner"):
             self.outside.pool.append(destinations.pop())
-        foreign = self.capture(self.outside, GLOBAL) if self.choices.chance(0.3) else []
+        foreign = self.capture(self.outside, GLOBAL) if self.choices.chance(0.4) else []
         left = self.holding([*destinations, *foreign])
         if self.slips("cell-value"):
             right = Item(t.PatUnit(t.UNIT, right.term), right.type, right.modes)

@@ -19,6 +19,7 @@ _ONLY = {G: GLOBAL, L: frozenset({L}), F: frozenset({F})}
 
 SLIPS = {
     "copy": ("let", "unopened"),
+    "split": ("case", "wrap", "nest"),
     "drop": ("let", "unopened"),
     "type": (),
     "side": ("construct", "constant"),
@@ -99,8 +100,10 @@ class Bookkeeper:
         return name, Item(t.Var(name), type_, _ONLY[mode])
 
     def mode_above(self, modes: Modes, discipline: str) -> Mode:
-        if not modes or self.slips(discipline):
+        if not modes:
             return Mode(self.choose({G: 1.5, L: 1, F: 1}))
+        if self.slips(discipline):
+            return G if self.choices.chance(0.7) else L if F in modes else F
         return min(modes)
 
     def take(self, block: Block, item: Item) -> Item:
@@ -111,6 +114,14 @@ class Bookkeeper:
     def loses_count(self, discipline: str, item: Item) -> bool:
         """Whether to copy the item, or to drop it."""
         return self.slips.pending == discipline and self.slips(discipline, self.stake(item))
+
+    def split(self, form: Callable[..., Term], *parts: Term) -> Term:
+        """A form whose parts have disjoint contexts. In a near miss, all spend one ampar."""
+        if not self.slips("split"):
+            return form(*parts)
+        name = fresh("s", {name for each in parts for name in free_names(each, t.Var)})
+        spent = t.From(t.Var(name))
+        return t.let(name, G, t.To(t.UNIT), form(*[t.PatUnit(spent, each) for each in parts]))
 
     def stake(self, item: Item) -> float:
         """How likely it is that copying or dropping the item would be accepted, yet do harm."""

@@ -114,21 +114,37 @@ class Builder(Bookkeeper):
             other = self.choices.pick([mode for mode in Mode if mode is not arrow.mode])
             block.pool.append(self.passed(block, replace(item, type=updated(arrow, mode=other))))
             return
-        made = self.combine(block, item)
+        made = self.entrusted(item) or self.combine(block, item)
         if made is None:
-            is_function = isinstance(self.types.head(item.type), t.Arrow)
-            if block.steps and self.choices.chance(0.7 if is_function else 0.3):
+            # The slips in binding a variable do harm if it holds a destination.
+            tempts = type(arrow) is t.Dest and self.slips.pending in ("argument", "binder")
+            if block.steps and self.choices.chance(
+                0.7 if tempts or type(arrow) is t.Arrow else 0.3
+            ):
                 made = self.pass_on(block, item)
             else:
                 made = self.eliminate(block, item)
         if made is not None:
             block.pool.append(made)
 
+    def entrusted(self, item: Item) -> Item | None:
+        """A destination that passes for global may be given a younger one to keep."""
+        head = self.types.head(item.type)
+        if item.modes or type(head) is not t.Dest or not self.choices.chance(0.8):
+            return None
+        content = self.types.fresh()
+        if not self.types.unify(head.content, t.Dest(content)):
+            return None
+        name, younger = self.variable([item], head.content, F)
+        kept = t.FillComp(item.term, t.To(younger.term))
+        return Item(t.From(t.MapL(F, name, t.Alloc(content), kept)), content)
+
     def pass_on(self, block: Block, item: Item) -> Item:
         """The uses that suit any type."""
         nest = 5 if item.modes else 1
         moves = {"let": 2, "nest": nest, "stash": 1.5, "to": 1, "pass": 1, "construct": 1}
-        moves["case"], moves["wrap"] = 4 if self.slips.pending == "branch" else 0.3, 0.4
+        moves["case"] = 4 if self.slips.pending == "branch" else 0.3
+        moves["wrap"] = 2 if self.slips.pending in ("branch", "binder") else 0.3
         match self.choose(moves):
             case "wrap":
                 return self.wrapped(block, self.movable(block, item))
@@ -217,13 +233,13 @@ class Builder(Bookkeeper):
         modes, type_ = taker.modes | given.modes, self.types.head(taker.type)
         if isinstance(type_, t.Arrow):
             self.types.unify(type_.domain, given.type)
-            return Item(t.App(taker.term, given.term), type_.codomain, modes)
+            return Item(self.split(t.App, taker.term, given.term), type_.codomain, modes)
         (content,), left = t.parts(type_), self.types.fresh()
         grafts = isinstance(self.types.head(given.type), t.Ampar) and self.choices.chance(0.8)
         if not (grafts and self.types.unify(given.type, t.Ampar(left, content))):
             given = _to(given)
             self.types.unify(given.type, t.Ampar(left, content))
-        return Item(t.FillComp(taker.term, given.term), left, modes)
+        return Item(self.split(t.FillComp, taker.term, given.term), left, modes)
 
     def eliminate(self, block: Block, item: Item) -> Item | None:
         if block.steps and self.choices.chance(0.5):
@@ -280,7 +296,11 @@ class Builder(Bookkeeper):
             else:
                 goal = self.types.settle(self.types.fresh(), 1)
         otherwise = self.block(used, 0, goal)
-        term = t.PatSum(mode, item.term, first, then, second, otherwise)
+
+        def form(subject: Term, on_left: Term, on_right: Term) -> Term:
+            return t.PatSum(mode, subject, first, on_left, second, on_right)
+
+        term = self.split(form, item.term, then, otherwise)
         return Item(term, goal, modes_of([item, *shared]))
 
     def fill(self, block: Block, item: Item, content: t.Type) -> Item:
@@ -288,12 +308,6 @@ class Builder(Bookkeeper):
             return replace(self.give(item, _alloc(content)), type=t.ONE)
         if block.steps and self.choices.chance(0.1):
             return self.give(item, _alloc(content))
-        # Only a slip makes a destination global. It may then be given a younger one to keep.
-        inner = self.types.fresh() if not item.modes and self.choices.chance(0.7) else None
-        if inner is not None and self.types.unify(content, t.Dest(inner)):
-            name, younger = self.variable([item], content, F)
-            kept = t.FillComp(item.term, t.To(younger.term))
-            return Item(t.From(t.MapL(F, name, t.Alloc(inner), kept)), inner)
         settled = self.types.settle(content, 0.9 if block.steps else 0.3)
         if settled == t.ONE or self.slips("unfinished", 0.2):
             return Item(t.FillUnit(item.term), t.ONE, item.modes)
@@ -307,12 +321,13 @@ class Builder(Bookkeeper):
             case t.Product(left, right):
                 both = t.Product(t.Dest(left), t.Dest(right))
                 return Item(t.FillProd(item.term), both, item.modes)
-        return Item(t.FillComp(item.term, t.To(self.inhabitant(content))), t.ONE, item.modes)
+        written = t.To(self.inhabitant(content))
+        return Item(self.split(t.FillComp, item.term, written), t.ONE, item.modes)
 
     def map_left(self, block: Block, item: Item) -> Item:
         left, right = self.types.fresh(), self.types.fresh()
         self.types.unify(item.type, t.Ampar(left, right))
-        if self.slips("binder", 0.2):
+        if self.slips("binder", 0.1):
             mode = G
         elif item.modes and self.slips("left-side", 0.9):
             mode = L

@@ -13,12 +13,12 @@ BASES = (t.UNIT, t.BOOL, t.INT, t.ELT)
 
 _CARELESS_PROGRAMS = 0.55
 SLIPS = {
-    **dict.fromkeys(("reuse", "drop", "type"), (2, "")),
-    "bound": (2.5, "many"),
-    "hoisting": (0.7, "generalised"),
+    **dict.fromkeys(("reuse", "drop", "type", "bound"), (2, "")),
+    "guard": (1.5, "conditional"),
+    "hoisting": (1.4, "generalised"),
     **dict.fromkeys(("scope", "sequence", "pattern"), (1, "")),
     **dict.fromkeys(("value", "shared"), (1, "many")),
-    **dict.fromkeys(("condition", "guard", "branch type"), (0.7, "conditional")),
+    **dict.fromkeys(("condition", "branch type"), (0.7, "conditional")),
     "branch": (3, "conditional"),
     "recursive": (2, "recursive"),
     **dict.fromkeys(("result", "parameter"), (1, "recursive")),

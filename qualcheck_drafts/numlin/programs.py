@@ -66,6 +66,12 @@ class _Moves(Goals):
         ):
             return self.block(scope, pool, budget + len(pool))
         name, other, types = self.name(), self.name(), [item.type for item in pool]
+        if OWNED in types and self.slips.pending == "bound":  # which needs something to take apart
+            made = self.many(scope, [], 0)
+            if self.choices.chance(0.5):
+                made = _paired(made, self.constant(scope, [], 0))
+            pool = [*pool, made]
+            return self.finish(scope, [self.bind(scope, pool, budget + 2), *pool])
         if not self.choices.chance(0.7 if t.Matrix(t.Half(t.WHOLE)) in types else 0.35):
             body = self.stocked(scope, [*pool, Item(t.Var(name), OWNED)], budget)
             return Item(t.Let(name, self.matrix(), body.term), body.type)
@@ -92,6 +98,8 @@ class _Moves(Goals):
     def move(self, scope: Scope, pool: Pool, budget: int) -> Move:
         compound = bool(pool) and isinstance(pool[-1].type, _COMPOUND)
         roomy, held = budget > 3, bool(_held(pool))
+        # A slip does harm mostly where there is a matrix to lose or to copy.
+        waiting = self.slips.pending if held else ""
         sharing = bool(scope.unrestricted and _callable(scope.unrestricted))
         weights = {
             "call_primitive": 6,
@@ -106,8 +114,6 @@ class _Moves(Goals):
             "recursive": 1.5 * roomy,
             "pair": 0.7 * (len(pool) > 1),
         }
-        # A slip does harm mostly where there is a matrix to lose or to copy.
-        waiting = self.slips.pending if held else ""
         move: Move = getattr(self, self.one_of(weights, waiting))
         return move
 
@@ -289,7 +295,8 @@ class _Moves(Goals):
         """A function is named just outside the `fun a` whose permission it needs."""
         # The likeliest spelling of that binder, once it is respelt.
         early, variable = _SPELLINGS[t.PermissionVar][0], self.name()
-        made = self.choices.pick((self.function, self.recursive))(scope.over(early), [], budget)
+        form = self.choices.pick((self.function, self.recursive))
+        made = form(scope.over(early), [], min(budget, 4))
         found = instance(t.Forall(early, made.type), t.PermissionVar(name))
         body = self.block(scope.over(name), [Item(t.Var(variable), found)], self.portion(budget))
         return Item(t.Let(variable, made.term, t.Gen(name, body.term)), t.Forall(name, body.type))
