@@ -4,106 +4,27 @@ A route that uses its value twice is fine if the value is unlimited, and a near 
 """
 
 from calculi.alms import terms as t
-from calculi.shared.nodes import Term
+from calculi.shared.nodes import Node, Term, walk
 from generators.alms.clients import Clients
+from generators.alms.routes import CONFUSIONS, PROMOTED, ROUTES
 from generators.alms.sorts import INT, Sort, function
 from generators.alms.templates import number, term, total
 from generators.alms.threads import Threads
 from generators.shared.choices import Choices
 from generators.shared.slips import Slips
 
-# `x` is the value, of type `s`. `u` and `v` use it up, and `w` and `z` use up `y` and `q`.
-_ROUTES = (
-    ("u", "u + v"),
-    ("if n < 2 then u else v", "if n < 1 then u else v + (let y = x in w)"),
-    ("match n with 0 -> 0 | _ -> u", "(match n with 0 -> 0 | _ -> u) + v"),
-    ("let f () = u in f ()", "let f () = u in f () + f ()"),
-    ("let f a b = u in f 0 0", "let f a b = u in f 0 0 + f 1 1"),
-    ("let f y b = w in f x 0", "let f y b = w in let g = f x in g 0 + g 1"),
-    ('try u + failwith "" with Failure _ -> n', 'try u + failwith "" with Failure _ -> v'),
-    ("let f a = (a, 0) in let (y, _) = f x in w", "let f a = (a, a) in let (y, q) = f x in w + z"),
-    (
-        "let rec f k (y : s) = if k == 0 then w else f (k - 1) y in f 2 x",
-        "let rec f k = if k == 0 then 0 else u + f (k - 1) in f 2",
-    ),
-    (
-        "let ((k, _) as p) = (n, x) in let y = snd p in k + w",
-        "let ((_, q) as p) = (n, x) in let y = snd p in z + w",
-    ),
-    (
-        "let module A = struct let it = x end in let open A in let y = it in w",
-        """let module A = struct let it = x end in let module B : sig val it : s end = A in
-        let (y, q) = (A.it, B.it) in w + z""",
-    ),
-    (
-        "let r = ref (Some x) in match r <- None with Some y -> w | None -> 0",
-        "let r = ref x in let (y, q) = (!r, !r) in w + z",
-    ),
-    ("let r = {+ a = u, b = v +} in r.b", "let r = { a = u, b = v } in r.a + r.b"),
-    (
-        "Future.sync (Future.new (fun () -> u))",
-        "let f = Future.new (fun () -> u) in v + Future.sync f",
-    ),
-    (
-        """let c = Channel.new () in Thread.fork (fun () -> Channel.send c x);
-        let y = Channel.recv c in w""",
-        "let m = MVar.new x in let (y, q) = (MVar.read m, MVar.take m) in w + z",
-    ),
-    (
-        "let exception E of s in try raise (E x) with E y -> w",
-        """let exception E of s in let e = E x in
-        (match e with E y -> w) + (try raise e with E q -> z)""",
-    ),
-    (
-        "let f (g : all `a. `a -> `a) = (g n, g x) in let (k, y) = f (fun a -> a) in k + w",
-        "let f (g : all 'a. 'a -> 'a * 'a) = g x in let (y, q) = f (fun a -> (a, a)) in w + z",
-    ),
-)
-_PROMOTED = "let f = ((fun () -> u) :> unit -> int) in f () + (if n < 2 then 0 else f ())"
-
-# Each has a value `x` of type `s`, which `w` uses as `y`, and confuses it with an int if it slips.
-_CONFUSIONS = (
-    (
-        """let r () = ref None in r () <- Some n;
-        match (let c = r () in c <- Some x; c) <- None with Some y -> w""",
-        "let r = ref None in r <- Some n; match r <- Some x with Some y -> w",
-    ),
-    (
-        """let pack a (f : `a -A> int) : ex `h. `h * (`h -A> int) = (a, f) in
-        let ((a, f), (b, g)) = (pack n id, pack x (fun (y : s) -> w)) in f a + g b""",
-        """let pack a (f : `a -A> int) : ex `h. `h * (`h -A> int) = (a, f) in
-        let ((a, f), (b, g)) = (pack n id, pack x (fun (y : s) -> w)) in g a + f b""",
-    ),
-    (
-        "let f : all `a. `a -> `a = fun a -> a in f n; let y = f x in w",
-        """let r = ref None in
-        let f : all `a. `a -> `a option = fun a -> r <- Some a in
-        f n; match f x with Some y -> w""",
-    ),
-    (
-        """let module M : sig type -`a t val sink : (`a -> int) -> `a t
-          val pour : `a t -> `a -> int end =
-          struct type `a t = `a -> int let sink f = f let pour f = f end in
-        M.pour (M.sink (fun (g : unit -A> int) -> g ()) : (unit -> int) M.t) (fun () -> n) + u""",
-        """let module M : sig type +`a t val sink : (`a -> int) -> `a t
-          val pour : `a t -> `a -> int end =
-          struct type `a t = `a -> int let sink f = f let pour f = f end in
-        M.pour (M.sink (fun (g : unit -> int) -> g () + g ()) : (unit -A> int) M.t)
-          (fun () -> u)""",
-    ),
-)
-
 # A discipline, and the scenes in which it can be broken.
 _DISCIPLINES = {
-    "route": (11.0, ("flow",)),
+    "route": (16.0, ("flow",)),
     "reuse": (1.0, ("flow", "cast")),
     "capture": (1.0, ("subsume", "cast")),
     "kind": (1.5, ("flow", "token")),
     "signature": (0.7, ("token",)),
     "abstraction": (0.7, ("token",)),
+    "constructor": (0.6, ("token",)),
     "partial": (0.7, ("token",)),
     "subtype": (1.5, ("subsume",)),
-    "confusion": (3.2, ("confuse",)),
+    "confusion": (8.5, ("confuse",)),
     "coercible": (0.9, ("cast",)),
     "duality": (0.7, ("session",)),
     "protocol": (0.7, ("session",)),
@@ -113,8 +34,10 @@ _DISCIPLINES = {
 }
 _SCENES = {"flow": 4.0, "cast": 3.0, "threaded": 2.0, "subsume": 1.0, "confuse": 0.6, "token": 0.3}
 _SCENES |= {"session": 0.6, "arrays": 0.6}
-_NEAR_MISSES = 0.45
+_NEAR_MISSES = 0.5
 _NODES_PER_UNIT = 4
+_DRAWS = 3
+_IN_MOST_PROGRAMS = (t.Var, t.Literal, t.App, t.Let, t.Define)
 
 
 class _Programs(Threads, Clients):
@@ -130,18 +53,18 @@ class _Programs(Threads, Clients):
                 sort = self.sort(depth, affine=self.slip.pending in ("route", "kind"))
                 lied = self.slip.made and not sort.affine
                 twice = self.slip("route", 1) if sort.affine else lied or self.choices.chance(0.6)
-                route = self.choices.pick(_ROUTES)[twice]
+                route = self.choices.pick(ROUTES)[twice]
                 if (
                     twice and not sort.affine and "let e =" in route
                 ):  # exn is affine, whatever it has
-                    route = _ROUTES[0][1]
+                    route = ROUTES[0][1]
                 promoted = not twice and self.choices.chance(0.1)
-                return self._along(_PROMOTED if promoted else route, sort, size)
+                return self._along(PROMOTED if promoted else route, sort, size)
             case "token":
                 sort = self.token()
                 return self._along("u" if sort.affine else "u + v", sort, size)
             case "confuse":
-                route = self.choices.pick(_CONFUSIONS)[self.slip("confusion", 1)]
+                route = self.choices.pick(CONFUSIONS)[self.slip("confusion", 1)]
                 return self._along(route, self.sort(0, affine=True), size)
             case "subsume":
                 sort = self._function_sort(depth)
@@ -194,10 +117,24 @@ class _Programs(Threads, Clients):
         return term("try used with Blame _ -> 0", used=used) if self.choices.chance(0.5) else used
 
 
+def probe(choices: Choices, model: object, case: Node) -> t.Program:
+    """A near miss with nothing beside its slip. Those with a form that the case has come first."""
+    forms = dict.fromkeys(type(e) for e in walk(case) if isinstance(e, Term | t.Declaration))
+    wanted = choices.pick([each for each in forms if each not in _IN_MOST_PROGRAMS] or [Term])
+    for _ in range(_DRAWS):
+        made = _program(choices, 1, near_misses=1)
+        if any(isinstance(each, wanted) for each in walk(made)):
+            break
+    return made
+
+
 def program(choices: Choices, size: int) -> t.Program:
-    size = max(3, size // _NODES_PER_UNIT)
+    return _program(choices, max(3, size // _NODES_PER_UNIT), _NEAR_MISSES)
+
+
+def _program(choices: Choices, size: int, near_misses: float) -> t.Program:
     slips = Slips(choices)
-    slips.plan(_NEAR_MISSES, ((weight, name) for name, (weight, _) in _DISCIPLINES.items()))
+    slips.plan(near_misses, ((weight, name) for name, (weight, _) in _DISCIPLINES.items()))
     first = choices.pick(_DISCIPLINES[slips.pending][1]) if slips.pending else None
     maker = _Programs(choices, slips)
     count = 1 + size // 24
@@ -207,4 +144,9 @@ def program(choices: Choices, size: int) -> t.Program:
     if isinstance(last, t.Let) and choices.chance(0.3):  # as a declaration instead
         maker.declarations.append(last.declaration)
         scenes[-1] = last.body
-    return t.Program(tuple(maker.declarations), total(*scenes))
+    result = total(*scenes)
+    if slips.pending == "constructor" or (
+        size > 1 and choices.chance(0.15)
+    ):  # for `soundness` to look into
+        result = t.Pair(result, maker.make(maker.shown(), 2))
+    return t.Program(tuple(maker.declarations), result)

@@ -156,6 +156,19 @@ class Values(ABC):
             using = "let rest = M.add it in rest 1 + rest 2"
         return Sort("M.t", (), making, using, declared, name)
 
+    def shown(self) -> Sort:
+        """For a result. It may be a datatype whose signature lists its constructors."""
+        hides = self.slip("constructor", 1)
+        if not hides and self.choices.chance(0.8):
+            return self.sort(1)
+        name = self.name("M")
+        self.declare(
+            f"""module M : sig type t = Low {"" if hides else "| High of int"} val make : int -> t
+            end = struct type t = Low | High of int let make n = High n end""",
+            M=name,
+        )
+        return Sort("M.t", (), "M.make n", "match it with M.Low -> 0 | _ -> 1", name=name)
+
     def _datatype(self, part: Sort) -> Sort:
         name = self.name("M")
         if self.choices.chance(0.5):

@@ -2,11 +2,12 @@
 
 from calculi.alms import errata, mutants
 from calculi.alms.model import Alms
+from calculi.alms.needless import NEEDLESS
 from calculi.alms.reading import link
 from calculi.alms.syntax import SYNTAX
 from calculi.alms.terms import Program
 from calculi.shared.variants import variants_in
-from generators.alms.programs import program
+from generators.alms.programs import probe, program
 from generators.alms.small import GRAMMAR, simpler
 from properties.alms import theorems
 from properties.shared.calculus import Calculus
@@ -39,6 +40,8 @@ CALCULUS: Calculus = Calculus(
     grammar=GRAMMAR,
     translate=_translate,
     link=link,
+    probe=probe,
+    needless=NEEDLESS,
     fuel=2_000,
     run_fuel=20_000_000,
 )
