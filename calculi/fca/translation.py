@@ -105,7 +105,7 @@ class Translation(Rules):
         """Each ⌈τ⌉ as τ^A, which is what conventional code takes it for inside an opaque type."""
         if isinstance(type, Lump):
             return self.to_affine(type.inner)
-        return map_children(type, self.without_lumps)
+        return _unless_equal(map_children(type, self.without_lumps), type)
 
     @memoised
     def commutes(self, forall: AForall, argument: AType) -> bool:
@@ -119,7 +119,9 @@ class Translation(Rules):
         """A contract as the affine language sees it: each ⌊τ⌋ is τ."""
         if isinstance(contract, Hidden):
             return self.reveal(contract.inner)
-        return contract if isinstance(contract, Lump) else map_children(contract, self.reveal)
+        if isinstance(contract, Lump):
+            return contract
+        return _unless_equal(map_children(contract, self.reveal), contract)
 
     def respects_qualifiers(
         self, type: Type, bound: Qualifier, bounds: Bounds, abroad: bool
@@ -134,3 +136,8 @@ class Translation(Rules):
         within_bound = bound is A or self.qualifier(type, bounds) is U
         lossless = alpha_equal(self.to_affine(self.to_conventional(type)), type)
         return within_bound and (not abroad or lossless)
+
+
+def _unless_equal(made: AType, original: AType) -> AType:
+    """Types compare quickest if they are one object."""
+    return original if made == original else made

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from calculi.fca.qualifiers import Qualifier, U
 from calculi.fca.subtyping import Subtyping
-from calculi.fca.terms import ATypeLam, CTypeLam, Declaration, Modules, is_value_syntax
+from calculi.fca.terms import ATypeLam, AVar, CTypeLam, CVar, Declaration, Modules, is_value_syntax
 from calculi.fca.translation import Bounds
 from calculi.fca.types import ATypeVar, CTypeVar, ForeignVar, Type
 from calculi.shared.binding import free, fresh, rename
@@ -93,9 +93,9 @@ class Typing(Subtyping):
     def infer(self, env: Env, term: Term) -> Typed:
         """By the rule for the term's form, unless it has been typed in the same context."""
         _, variables, bounds, store_type, typings = env
-        rules = self.external if store_type is None else self.internal
-        if typings is None:
-            return rules[type(term)](env, term)
+        rules, form = self.external if store_type is None else self.internal, type(term)
+        if typings is None or form is AVar or form is CVar:
+            return rules[form](env, term)
         key = id(term)
         if key in typings:
             _, old_variables, old_bounds, typed = typings[key]
@@ -103,7 +103,7 @@ class Typing(Subtyping):
             if closed or (old_variables == variables and old_bounds == bounds):
                 return typed
         guesses = self.guesses
-        typed = rules[type(term)](env, term)
+        typed = rules[form](env, term)
         if guesses == self.guesses or not free(typed[0]):  # each copy makes its own guesses
             typings[key] = term, variables, bounds, typed
         return typed

@@ -9,7 +9,7 @@ from generators.fca.terms import respelt, some_slips
 from generators.shared.choices import Choices
 
 _NEAR_MISSES = 0.3
-_JOURNEYS, _SHORTEST_JOURNEY, _MOST_MOVES = 0.25, 30, 6
+_JOURNEYS, _SHORTEST_JOURNEY, _MOST_MOVES = 0.27, 30, 6
 _FLOWS, _SHORTEST_FLOW, _MISDECLARED = 0.1, 8, 0.04
 
 

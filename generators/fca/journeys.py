@@ -12,12 +12,25 @@ from typing import Any
 from calculi.fca import terms
 from calculi.fca.qualifiers import A, U
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, Product, Ref
-from calculi.shared.binding import free, graft, substitute
-from calculi.shared.nodes import children
+from calculi.shared.binding import free, substitute
+from calculi.shared.nodes import Variable, children
 from generators.fca.programs import Programs, quantified
-from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Scope
+from generators.fca.scopes import AFFINE, CONVENTIONAL, Language, Scope, identity
 from generators.fca.terms import Made
-from generators.fca.types import TYPES, is_subtype, parts, plain, replaced, some_qualifier, varied
+from generators.fca.types import (
+    TYPES,
+    arrow,
+    forall,
+    is_subtype,
+    parts,
+    plain,
+    product,
+    ref,
+    replaced,
+    some_qualifier,
+    variable,
+    varied,
+)
 from generators.shared.choices import Choices
 
 Body = Callable[[Scope, Made], Made]
@@ -41,7 +54,7 @@ class Journey(Programs):
         first = moves if at_home else self.choices.below(moves)
 
         def start(scope: Scope, unit: Made) -> Made:
-            made: Made = terms.New(unit[0]), Ref(UNIT)
+            made: Made = terms.New(unit[0]), ref(UNIT)
             made = self.wrapped(scope, made, AArrow) if self.choices.chance(0.4) else made
             made = self.carry(scope, made, first)
             return self.spend(scope, made) if at_home else made
@@ -53,11 +66,11 @@ class Journey(Programs):
         return terms.Program(tuple(self.declarations), made[0])
 
     def unit(self, scope: Scope) -> Any:
-        return self.abstraction(Scope(scope.language), UNIT, 0)
+        return identity(scope.language.affine, "a", "x")
 
     def named(self, scope: Scope, term: Any, rest: Callable[[Any], Made]) -> Made:
         language = scope.language
-        if isinstance(term, language.variable):  # type: ignore[arg-type]
+        if isinstance(term, Variable):
             return rest(term)
         name = f"v{next(self._numbers)}"
         body, type = rest(language.variable(name))
@@ -77,7 +90,10 @@ class Journey(Programs):
 
     def claimed(self, type: AType, *, opaque_too: bool = False) -> AType:
         """With some qualifiers changed, but none of those in the unit type."""
-        rate, aside = self.choices.pick((0.0, 0.3, 0.7)), replaced(type, UNIT, _SET_ASIDE)
+        rate = self.choices.pick((0.0, 0.3, 0.7))
+        if not rate or type == UNIT:
+            return type
+        aside = replaced(type, UNIT, _SET_ASIDE)
         made: AType = replaced(
             varied(self.choices, aside, rate, opaque_too=opaque_too), _SET_ASIDE, UNIT
         )
@@ -112,16 +128,16 @@ class Journey(Programs):
                 uses_it = not free(type) and choices.chance(0.3)
                 body, result = self.spend(scope, (value, type)) if uses_it else (value, type)
                 function = language.function("_", language.written(UNIT), body)
-                return function, AArrow(UNIT, A if once else U, result)
+                return function, arrow(UNIT, A if once else U, result)
             if form is AForall:
                 name = f"t{next(self._numbers)}"
                 bound = some_qualifier(choices) if language.affine else U
-                return language.type_function(name, bound, value), AForall(name, bound, type)
+                return language.type_function(name, bound, value), forall(name, bound, type)
             other = (value, type) if self.may_copy(scope, type) else (self.unit(scope), UNIT)
             left, right = [(value, type), other][:: choices.pick((1, -1))]
-            return terms.Pair(left[0], right[0]), Product(left[1], right[1])
+            return terms.Pair(left[0], right[0]), product(left[1], right[1])
 
-        return (terms.New(term), Ref(type)) if form is Ref else self.named(scope, term, around)
+        return (terms.New(term), ref(type)) if form is Ref else self.named(scope, term, around)
 
     def unwrapped(self, scope: Scope, made: Made) -> Made:
         language, (term, type) = scope.language, made
@@ -144,13 +160,13 @@ class Journey(Programs):
     ) -> Made:
         """Store a value of another shape, and go on with the reference and its old contents."""
         unit = self.unit(scope)
-        pair = terms.Pair(unit, unit), Product(UNIT, UNIT)
+        pair = terms.Pair(unit, unit), product(UNIT, UNIT)
         new, stored = (unit, UNIT) if isinstance(type.contents, Product) else pair
         return self.named(
             scope,
             term,
             lambda cell: self.halves(
-                terms.Swap(terms.Pair(cell, new)), lambda r, old: rest((r, Ref(stored)), old)
+                terms.Swap(terms.Pair(cell, new)), lambda r, old: rest((r, ref(stored)), old)
             ),
         )
 
@@ -181,7 +197,7 @@ class Journey(Programs):
         caller, (term, type) = scope.language, made
         quantifiers, (domain, _) = self.generalise(scope, [type, type], part, rate=0)
         domain = self.claimed(domain) if callee.affine and not caller.affine else domain
-        wanted = quantified(quantifiers, AArrow(domain, U, _SET_ASIDE))
+        asked = quantifiers, domain
         if lies := caller.affine and callee.affine and self.slips("qualifier", 0.8):
             # The module is written for unlimited arguments, and taken to be for these.
             quantifiers, domain = [(name, U, each) for name, _, each in quantifiers], plain(domain)
@@ -189,22 +205,24 @@ class Journey(Programs):
         for name, bound, _ in quantifiers:
             atoms[ATypeVar(name)] = atom = callee.type_variable(name)
             inner = inner.bind_type(atom, bound if callee.affine else U)
-        parameter = substitute(domain, atoms)
+        parameter = substitute(domain, atoms) if atoms else domain
         parameter = parameter if callee.affine else plain(parameter)
         value, result = body(inner, (callee.variable("x"), parameter))
         value = callee.function("x", callee.written(parameter), value)
-        result = substitute(result, {atom: name for name, atom in atoms.items()})
+        if atoms:
+            result = substitute(result, {atom: name for name, atom in atoms.items()})
         if caller.affine and not callee.affine:  # an interface may promise anything
             result = self.claimed(result, opaque_too=self.slips("signature"))
-        signature = quantified(quantifiers, AArrow(domain, U, result))
+        signature = quantified(quantifiers, arrow(domain, U, result))
         for name, bound, _ in reversed(quantifiers):
             value = callee.type_function(name, bound, value)
         call = caller.module(self.published(caller, callee, signature, value))
         if lies:
-            call = terms.Ascription(call, graft(wanted, {_SET_ASIDE: result}))
+            call = terms.Ascription(call, quantified(asked[0], arrow(asked[1], U, result)))
         for _, _, actual in quantifiers:
             call = caller.type_application(call, caller.written(actual))
-        result = substitute(result, {ATypeVar(name): actual for name, _, actual in quantifiers})
+        if quantifiers:
+            result = substitute(result, {variable(name): each for name, _, each in quantifiers})
         return caller.application(call, term), result if caller.affine else plain(result)
 
     def published(self, caller: Language, callee: Language, signature: AType, value: Any) -> str:

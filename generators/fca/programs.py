@@ -14,11 +14,15 @@ from generators.fca.terms import Made, Terms
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
+    arrow,
     can_make,
+    forall,
     parts,
     plain,
+    product,
     replaced,
     some_qualifier,
+    variable,
     varied,
     yields,
 )
@@ -36,8 +40,8 @@ class Programs(Terms):
         super().__init__(choices, possible)
         self.declarations: list[e.Declaration] = []
         self.names: set[str] = set()
-        self.modules: dict[bool, list[Local]] = {False: [], True: []}
-        """What conventional and what affine code may invoke."""
+        self.modules: dict[bool, list[tuple[str, AType]]] = {False: [], True: []}
+        """What conventional and what affine code may invoke, each at its affine type."""
 
     def program(self, size: int) -> e.Program:
         main = self.passage(size)
@@ -66,16 +70,18 @@ class Programs(Terms):
     def leader(self, scope: Scope, size: int) -> Any:
         """A call of an affine module that gets all of the size, and a trivial argument."""
         goal = self.inhabited_type(scope, size // 2)
-        name = self.declare(CONVENTIONAL, AFFINE, AArrow(UNIT, U, goal), size + 2)
+        name = self.declare(CONVENTIONAL, AFFINE, arrow(UNIT, U, goal), size + 2)
         return e.CApp(e.CModule(name), self.leaf(scope, UNIT, 2))
 
     def other_moves(self) -> list[tuple[float, Callable[[Scope, AType, int], Any]]]:
-        def call(scope: Scope, goal: AType, size: int) -> Any:
-            return self.call(scope, self.arguments(scope), goal, size)[0]
+        return [(1.5 * self.choices.emphasis("call"), self.call_for)]
 
-        return [(1.5 * self.choices.emphasis("call"), call)]
+    def call_for(self, scope: Scope, goal: AType, size: int) -> Any:
+        return self.call(scope, self.arguments(scope), goal, size)[0]
 
     def misstep(self, scope: Scope) -> Made | None:
+        if not self.careless:
+            return None
         if scope.language.affine and not self.declarations and self.slips("signature"):
             # A call that needs an interface, which `declare` is then likely to get wrong.
             return self.call(scope, self.arguments(scope), None, 2, CONVENTIONAL)
@@ -84,7 +90,9 @@ class Programs(Terms):
     def produce(self, scope: Scope, size: int) -> Made:
         choices, known = self.choices, self.modules[scope.language.affine]
         if known and choices.chance(0.1):
-            return self.eliminate(scope, choices.pick(known), size)
+            name, type = choices.pick(known)
+            type = type if scope.language.affine else plain(type)
+            return self.eliminate(scope, Local(name, type, scope.language.module(name)), size)
         if not scope.language.affine and scope.locals and not choices.chance(0.3):
             local = self.recent(list(scope.locals))
             if local.type != UNIT or self.choices.chance(0.4):
@@ -118,8 +126,10 @@ class Programs(Terms):
     def arguments(self, scope: Scope) -> list[Local]:
         options = self.usable(scope)
         count = self.choices.weighted([(3, 1), (1, 0), (1, 2)]) if options else 0
-        chosen = [self.recent(options) for _ in range(count)]
-        return list(dict.fromkeys(chosen)) if scope.language.affine else chosen
+        if count < 2:
+            return [self.recent(options)] if count else []
+        chosen = [self.recent(options), self.recent(options)]
+        return chosen[:1] if scope.language.affine and chosen[0] is chosen[1] else chosen
 
     def call(
         self,
@@ -179,14 +189,18 @@ class Programs(Terms):
         """Mostly one that hands an argument back, whole, in part or in company."""
         choices = self.choices
         given = choices.pick(domains)
-        options: list[tuple[float, Callable[[], AType]]] = [
-            (2, lambda: given),
-            (1, lambda: choices.pick(list(parts(given)))),
-            (5, lambda: self.type_around(scope, given)),
-            (0.3 * choices.emphasis("copy"), lambda: Product(choices.pick(domains), given)),
-            (2, lambda: self.any_type(scope, 1 + choices.below(2))),
-        ]
-        made = choices.weighted(options)()
+        copies = 0.3 * choices.emphasis("copy")
+        how = choices.weighted(
+            [(2, "whole"), (1, "part"), (5, "held"), (copies, "two"), (2, "any")]
+        )
+        if how == "held":
+            made = self.type_around(scope, given)
+        elif how == "any":
+            made = self.any_type(scope, 1 + choices.below(2))
+        elif how == "two":
+            made = product(choices.pick(domains), given)
+        else:
+            made = given if how == "whole" else choices.pick(parts(given))
         made = made if scope.language.affine else plain(made)
         return made if can_make(made, domains) else UNIT
 
@@ -195,10 +209,12 @@ class Programs(Terms):
     ) -> tuple[Quantifiers, list[AType]]:
         """Close the types over their variables, and often over a part of an argument's type too."""
         choices = self.choices
-        mentioned = frozenset().union(*map(free, types))
-        actual: dict[AType, AType] = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
+        actual: dict[AType, AType] = {}
+        if scope.bounds:
+            mentioned = frozenset().union(*map(free, types))
+            actual = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
         if instance or choices.chance(min(0.8, rate * choices.emphasis("generalise"))):
-            options = [instance] if instance else list(parts(choices.pick(types[:-1])))
+            options = [instance] if instance else parts(choices.pick(types[:-1]))
             part = choices.weighted([(1 if each is UNIT else 3, each) for each in options])
             general = [replaced(each, part, _PLACEHOLDER) for each in types]
             nameable = scope.language.affine or plain(part) == part
@@ -211,7 +227,7 @@ class Programs(Terms):
             quantifiers.append((name, A if forced else some_qualifier(choices), given))
         if not quantifiers:
             return quantifiers, types
-        names = {old: ATypeVar(new[0]) for old, new in zip(actual, quantifiers, strict=True)}
+        names = {old: variable(new[0]) for old, new in zip(actual, quantifiers, strict=True)}
         return quantifiers, [substitute(each, names) for each in types]
 
     def signature(
@@ -225,18 +241,23 @@ class Programs(Terms):
         if callee.affine and not caller.affine:
             # The caller cannot see these qualifiers, so the module may claim any.
             rate = self.choices.pick((0.0, 0.3, 0.6))
-            seen = {
-                each: varied(self.choices, each, rate, opaque_too=False)
-                for each in (*domains, result)
-            }
-            domains, result = [seen[each] for each in domains], seen[result]
+            if rate:
+                seen = {
+                    each: varied(self.choices, each, rate, opaque_too=False)
+                    for each in (*domains, result)
+                }
+                domains, result = [seen[each] for each in domains], seen[result]
             if isinstance(result, AArrow):
-                result = AArrow(result.domain, A, result.codomain)
-        bounds: Bounds = {(ATypeVar, name): bound for name, bound, _ in quantifiers}
+                result = arrow(result.domain, A, result.codomain)
+        first_affine = len(domains)
+        if domains[1:]:
+            bounds: Bounds = {(ATypeVar, name): bound for name, bound, _ in quantifiers}
+            held = [TYPES.qualifier(each, bounds) for each in domains]
+            first_affine = held.index(A) if A in held else first_affine
         for index in reversed(range(len(domains))):
-            holds_affine = any(TYPES.qualifier(each, bounds) is A for each in domains[:index])
+            holds_affine = index > first_affine
             one_shot = not self.slips("capture") if holds_affine else self.slips("signature", 0.05)
-            result = AArrow(domains[index], A if one_shot else U, result)
+            result = arrow(domains[index], A if one_shot else U, result)
         return quantified(quantifiers, result)
 
     def declare(self, caller: Language, callee: Language, signature: AType, size: int) -> str:
@@ -265,7 +286,7 @@ class Programs(Terms):
             return name
         interface = self.module_name("i")
         self.declarations.append(e.Interface(interface, signature, name))
-        self.modules[True].append(Local(interface, signature, AFFINE.module(interface)))
+        self.modules[True].append((interface, signature))
         return interface
 
     def define(self, name: str, language: Language, type: AType, value: Any) -> None:
@@ -273,8 +294,8 @@ class Programs(Terms):
         self.declarations.append(form(name, language.written(type), value))
 
     def publish(self, name: str, type: AType) -> None:
-        self.modules[True].append(Local(name, type, AFFINE.module(name)))
-        self.modules[False].append(Local(name, plain(type), CONVENTIONAL.module(name)))
+        self.modules[True].append((name, type))
+        self.modules[False].append((name, type))
 
     def module_name(self, stem: str) -> str:
         name = fresh(stem, self.names)
@@ -284,7 +305,7 @@ class Programs(Terms):
 
 def quantified(quantifiers: Quantifiers, type: AType) -> AType:
     for name, bound, _ in reversed(quantifiers):
-        type = AForall(name, bound, type)
+        type = forall(name, bound, type)
     return type
 
 

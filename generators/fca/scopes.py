@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from calculi.fca import terms
-from calculi.fca.qualifiers import A, Usage
+from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.translation import Bounds
-from calculi.fca.types import AType, ATypeVar, ForeignVar
-from generators.fca.types import TYPES, Atom
+from calculi.fca.types import UNIT, AType, ForeignVar
+from generators.fca.types import TYPES, Atom, variable
 
 Build = Callable[..., Any]
+
+_shared = lru_cache(maxsize=64)
 
 
 class Language(NamedTuple):
@@ -33,28 +36,37 @@ class Language(NamedTuple):
 
 AFFINE = Language(
     True,
-    terms.AVar,
+    _shared(terms.AVar),
     terms.AModule,
     terms.ALam,
     terms.ATypeLam,
     terms.AApp,
     terms.ATypeApp,
     terms.ALet,
-    ATypeVar,
+    variable,
     lambda type: type,
 )
 CONVENTIONAL = Language(
     False,
-    terms.CVar,
+    _shared(terms.CVar),
     terms.CModule,
     terms.CLam,
     lambda name, _, body: terms.CTypeLam(name, body),
     terms.CApp,
     terms.CTypeApp,
     terms.CLet,
-    ForeignVar,
+    _shared(ForeignVar),
     TYPES.to_conventional,
 )
+
+
+@_shared
+def identity(affine: bool, type_name: str, name: str) -> Any:
+    """The one value of the unit type."""
+    language = AFFINE if affine else CONVENTIONAL
+    domain = language.written(language.type_variable(type_name))
+    function = language.function(name, domain, language.variable(name))
+    return language.type_function(type_name, U, function)
 
 
 @dataclass(slots=True, eq=False)
@@ -75,19 +87,28 @@ class Scope(NamedTuple):
 
     @property
     def atoms(self) -> list[Atom]:
-        return [sort(name) for sort, name in self.bounds]
+        return [sort(name) for sort, name in self.bounds] if self.bounds else []
 
     def is_affine(self, type: AType) -> bool:
-        return TYPES.qualifier(type, self.bounds) is A
+        return type is not UNIT and TYPES.qualifier(type, self.bounds) is A
 
     def bind(self, name: str, type: AType) -> Scope:
-        single = self.language.affine and self.is_affine(type)
-        local = Local(name, type, self.language.variable(name), single)
-        visible = [each for each in self.locals if each.name != name]
-        return Scope(self.language, (*visible, local), self.bounds)
+        language, outer, bounds = self
+        single = language.affine and self.is_affine(type)
+        visible = []
+        for each in outer:
+            if each.name != name:
+                visible.append(each)
+        visible.append(Local(name, type, language.variable(name), single))
+        return Scope(language, tuple(visible), bounds)
 
     def bind_type(self, atom: Atom, bound: Usage) -> Scope:
         return Scope(self.language, self.locals, {**self.bounds, (type(atom), atom.name): bound})
 
-    def keeping(self, wanted: Callable[[Local], bool]) -> Scope:
-        return Scope(self.language, tuple(filter(wanted, self.locals)), self.bounds)
+    def unlimited(self) -> Scope:
+        """Without its affine variables; the scope itself if it has none."""
+        for local in self.locals:
+            if local.single:
+                kept = [each for each in self.locals if not each.single]
+                return Scope(self.language, tuple(kept), self.bounds)
+        return self

@@ -8,15 +8,20 @@ from calculi.fca.terms import Ascription, AVar, CVar, LetPair, New, Pair, Swap, 
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, CTypeVar, Product, Ref
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.nodes import N
-from generators.fca.scopes import Local, Scope
+from generators.fca.scopes import Local, Scope, identity
 from generators.fca.types import (
     TYPE_NAMES,
     TYPES,
+    arrow,
     can_make,
+    emphasised,
+    forall,
     has_value_form,
     is_subtype,
     parts,
     plain,
+    product,
+    ref,
     replaced,
     same_shape,
     some_qualifier,
@@ -30,9 +35,6 @@ from generators.shared.spelling import respell
 
 Made = tuple[Any, AType]
 """A term and its type."""
-
-Rest = Callable[[Scope], Any]
-"""Makes the body of a binder."""
 
 SLIPS = (
     "reuse",  # an affine variable is used again
@@ -54,6 +56,9 @@ _SPELLINGS: dict[type, Sequence[str]] = {
     ATypeVar: TYPE_NAMES[:2],
     CTypeVar: TYPE_NAMES[:2],
 }
+_ABSTRACTIONS = (AArrow, AForall)
+_COMPOUND = (*_ABSTRACTIONS, Product, Ref)
+_HOLDERS = ((2, Ref), (2, AArrow), (2, Product), (2, AForall))
 _HOPELESS = -16
 
 
@@ -68,10 +73,15 @@ class Terms:
     def __init__(self, choices: Choices, possible: Collection[str]) -> None:
         self.choices = choices
         self.slips = Slips(choices, again=1, rivals=possible)
+        self.careless = bool(possible)
+        """Most programs make no slip, and need not ask at every node."""
 
     def usable(self, scope: Scope) -> list[Local]:
-        unspent = [each for each in scope.locals if not each.spent]
-        reusing = len(unspent) < len(scope.locals) and self.slips("reuse")
+        unspent = []
+        for each in scope.locals:
+            if not each.spent:
+                unspent.append(each)
+        reusing = self.careless and len(unspent) < len(scope.locals) and self.slips("reuse")
         return list(scope.locals) if reusing else unspent
 
     def recent(self, options: list[Local]) -> Local:
@@ -85,8 +95,14 @@ class Terms:
         """Mostly one that hides nothing of use."""
         if self.choices.chance(0.12):
             return self.choices.pick(_NAMES)
-        taken = {each.name for each in scope.locals if not each.spent or self.slips.allows("reuse")}
-        return next((each for each in _NAMES if each not in taken), None) or fresh("x", taken)
+        taken, reusing = [], self.careless and self.slips.allows("reuse")
+        for each in scope.locals:
+            if reusing or not each.spent:
+                taken.append(each.name)
+        for name in _NAMES:
+            if name not in taken:
+                return name
+        return fresh("x", taken)
 
     def any_type(self, scope: Scope, size: int) -> AType:
         made = some_type(self.choices, scope.atoms, size)
@@ -107,44 +123,45 @@ class Terms:
     def type_around(self, scope: Scope, held: AType) -> AType:
         """The type of something that holds a value of the given type."""
         choices = self.choices
-        other = self.inhabited_type(scope, 0)
-        one_shot = scope.is_affine(held) and not self.slips("capture")
-        closure = AArrow(other, A if one_shot else some_qualifier(choices), held)
-        name = fresh(choices.pick(TYPE_NAMES), free_names(held))
-        made = choices.weighted(
-            [
-                (2 * choices.emphasis(Ref), Ref(held)),
-                (2 * choices.emphasis(AArrow), closure),
-                (choices.emphasis(Product), Product(held, other)),
-                (choices.emphasis(Product), Product(other, held)),
-                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), closure)),
-                (choices.emphasis(AForall), AForall(name, some_qualifier(choices), held)),
-            ]
-        )
+        form = choices.weighted(emphasised(choices, _HOLDERS))
+        made = held
+        if form is Ref:
+            made = ref(held)
+        elif form is Product:
+            other = self.inhabited_type(scope, 0)
+            made = product(other, held) if choices.chance(0.5) else product(held, other)
+        elif form is AArrow or not choices.chance(0.5):
+            one_shot = scope.is_affine(held) and not self.slips("capture")
+            qualifier = A if one_shot else some_qualifier(choices)
+            made = arrow(self.inhabited_type(scope, 0), qualifier, held)
+        if form is AForall:
+            name = fresh(choices.pick(TYPE_NAMES), free_names(made))
+            made = forall(name, some_qualifier(choices), made)
         return made if scope.language.affine else plain(made)
 
     def perturbed(self, scope: Scope, type: AType) -> AType:
         """The type with one part changed, or all of it."""
-        part = self.choices.pick(list(parts(type)))
+        part = self.choices.pick(parts(type))
         made: AType = replaced(type, part, self.inhabited_type(scope, 4))
         return made if scope.language.affine else plain(made)
 
     def can_make(self, scope: Scope, goal: AType) -> bool:
-        return can_make(goal, [each.type for each in self.usable(scope)])
+        return goal is UNIT or can_make(goal, [each.type for each in self.usable(scope)])
 
     # Terms of a given type
 
     def term(self, scope: Scope, goal: AType, size: int) -> Any:
         choices = self.choices
-        if self.slips("qualifier", 0.1):
-            goal = varied(choices, goal, 0.3)
-        elif self.slips("confusion", 0.04):
-            goal = self.perturbed(scope, goal)
-        if size > 0 and (made := self.misstep(scope)):
-            return self.bind(scope, made, lambda inner: self.term(inner, goal, size - 4))
+        if self.careless:
+            if self.slips("qualifier", 0.1):
+                goal = varied(choices, goal, 0.3)
+            elif self.slips("confusion", 0.04):
+                goal = self.perturbed(scope, goal)
+            if size > 0 and (made := self.misstep(scope)):
+                return self.bind(scope, made, self.term, goal, size - 4)
         if size <= 2:
             return self.leaf(scope, goal, size)
-        abstraction = isinstance(goal, AArrow | AForall) and goal != UNIT
+        abstraction = isinstance(goal, _ABSTRACTIONS) and goal != UNIT
         move = choices.weighted(
             [
                 (6 if abstraction else 24 / size**2, self.leaf),
@@ -164,14 +181,14 @@ class Terms:
     def sequence(self, scope: Scope, goal: AType, size: int) -> Any:
         share = self.choices.between(2, max(2, size * 2 // 3))
         made = self.produce(scope, share)
-        return self.bind(scope, made, lambda inner: self.term(inner, goal, size - share - 1))
+        return self.bind(scope, made, self.term, goal, size - share - 1)
 
     def leaf(self, scope: Scope, goal: AType, size: int) -> Any:
         """A variable, the goal's own constructor, or whatever else will do."""
         ready = self.fitting(scope, goal)
         if ready and (size <= 4 or self.choices.chance(0.5)):
             return self.use(self.recent(ready))
-        if isinstance(goal, AArrow | AForall):
+        if isinstance(goal, _ABSTRACTIONS):
             return self.abstraction(scope, goal, size)
         if isinstance(goal, Ref) and scope.language.affine:
             return New(self.term(scope, goal.contents, size - 1))
@@ -183,7 +200,11 @@ class Terms:
     def fitting(self, scope: Scope, goal: AType) -> list[Local]:
         fits = is_subtype if scope.language.affine else _is_same
         fits = same_shape if self.slips.pending == "qualifier" else fits
-        return [each for each in self.usable(scope) if fits(each.type, goal)]
+        found, form = [], type(goal)
+        for each in self.usable(scope):
+            if each.type is goal or (type(each.type) is form and fits(each.type, goal)):
+                found.append(each)
+        return found
 
     def obtain(self, scope: Scope, goal: AType, size: int) -> Any:
         """A value of a type with no constructor here, by taking something apart."""
@@ -196,18 +217,20 @@ class Terms:
         made = self.eliminate(scope, self.recent(sources), size - 2)
         if made[1] == goal:
             return made[0]
-        return self.bind(scope, made, lambda inner: self.leaf(inner, goal, size - 2))
+        return self.bind(scope, made, self.leaf, goal, size - 2)
 
     def abstraction(self, scope: Scope, goal: AArrow | AForall, size: int) -> Any:
         language = scope.language
         if isinstance(goal, AArrow):
-            at_risk = goal.qualifier is U and any(each.single for each in scope.locals)
-            if at_risk and not self.slips("capture", 0.8):
-                scope = scope.keeping(lambda each: not each.single)
+            shared = scope.unlimited() if goal.qualifier is U else scope
+            if shared is not scope and not self.slips("capture", 0.8):
+                scope = shared
             name = self.name(scope)
             body = self.body(scope.bind(name, goal.domain), goal.codomain, size - 1)
             return language.function(name, language.written(goal.domain), body)
-        taken = [each for _, each in scope.bounds]
+        taken = [each for _, each in scope.bounds] if scope.bounds else ()
+        if goal is UNIT and size <= 4 and not self.careless:
+            return identity(language.affine, fresh("a", taken), self.name(scope.unlimited()))
         confused = taken and self.slips("shadow", 0.8)
         name = self.choices.pick(taken) if confused else fresh(goal.name, taken)
         atom, bound = language.type_variable(name), least(goal.bound)
@@ -216,24 +239,26 @@ class Terms:
 
     def body(self, scope: Scope, goal: AType, size: int) -> Any:
         """A function's body, which often starts by using its parameter or a captured resource."""
-        *captured, parameter = scope.locals
-        held = [each for each in captured if each.single and not each.spent]
+        parameter, held = scope.locals[-1], []
+        for each in scope.locals:
+            if each.single and not each.spent and each is not parameter:
+                held.append(each)
         if held and self.choices.chance(0.3):
             parameter = self.recent(held)
-        forms = (AArrow, AForall, Product, Ref) if scope.language.affine else (AArrow, AForall)
+        forms = _COMPOUND if scope.language.affine else _ABSTRACTIONS
         has_parts = isinstance(parameter.type, forms) and parameter.type != UNIT
         if size > -2 and has_parts and self.choices.chance(0.5):
             made = self.eliminate(scope, parameter, min(size, 2))
-            return self.bind(scope, made, lambda inner: self.term(inner, goal, size - 3))
+            return self.bind(scope, made, self.term, goal, size - 3)
         return self.term(scope, goal, size)
 
     def value(self, scope: Scope, goal: AType, size: int) -> Any:
-        if self.slips("value", 0.15):
+        if self.careless and self.slips("value", 0.15):
             return self.sequence(scope, goal, size)
         ready = self.fitting(scope, goal)
-        if ready and (size <= 4 or not isinstance(goal, AArrow | AForall)):
+        if ready and (size <= 4 or not isinstance(goal, _ABSTRACTIONS)):
             return self.use(self.recent(ready))
-        if isinstance(goal, AArrow | AForall):
+        if isinstance(goal, _ABSTRACTIONS):
             return self.abstraction(scope, goal, size)
         if isinstance(goal, Product) and scope.language.affine:
             left = self.value(scope, goal.left, _half(size))
@@ -260,7 +285,7 @@ class Terms:
         worth_using = size > 2 and made[1] != UNIT and self.choices.chance(0.8)
         if size - share < 2 and not worth_using:
             return made[0]
-        return self.bind(scope, made, lambda inner: self.block(inner, size - share - 1))
+        return self.bind(scope, made, self.block, size - share - 1)
 
     def produce(self, scope: Scope, size: int) -> Made:
         options = self.usable(scope)
@@ -286,16 +311,16 @@ class Terms:
 
     def misstep(self, scope: Scope) -> Made | None:
         """Perhaps a small computation that slips outright, since slips in passing are rare."""
-        if not (self.slips.pending or self.slips.rivals):
+        if not self.careless:
             return None
         language = scope.language
         if self.slips("scope", 0.2):
             stray = language.type_variable(self.choices.pick(TYPE_NAMES))
-            identity = AArrow(stray, U, stray)
+            instance = AArrow(stray, U, stray)
             if self.choices.chance(0.5):
-                return self.leaf(scope, identity, 0), identity
+                return self.leaf(scope, instance, 0), instance
             unit = self.leaf(scope, UNIT, 0)
-            return language.type_application(unit, language.written(stray)), identity
+            return language.type_application(unit, language.written(stray)), instance
         if not language.affine:
             return None
         held = [each for each in scope.locals if each.single and not each.spent]
@@ -304,8 +329,8 @@ class Terms:
         if self.slips("bound", 0.5 if held else 0.1):
             variable = ATypeVar("a")
             result = self.choices.pick((variable, Product(variable, variable)))
-            forall = AForall("a", U, AArrow(variable, U, result))
-            return self.take_apart(scope, self.value(scope, forall, 0), forall, 0)
+            generic = AForall("a", U, AArrow(variable, U, result))
+            return self.take_apart(scope, self.value(scope, generic, 0), generic, 0)
         if self.slips("value", 0.2):
             halves = [self.create(scope, 0), (New(self.leaf(scope, UNIT, 0)), Ref(UNIT))]
             (left, first), (right, second) = halves[:: self.choices.pick((1, -1))]
@@ -344,7 +369,7 @@ class Terms:
             stored = self.inhabited_type(scope, size // 2)
             term = Swap(self.pair(scope, term, self.term(scope, stored, _half(size))))
             kept = type.contents if self.slips("update") else stored
-            return term, Product(Ref(kept), stored if self.slips("update") else type.contents)
+            return term, product(ref(kept), stored if self.slips("update") else type.contents)
         elif isinstance(type, Product) and isinstance(type.left, Ref) and self.choices.chance(0.5):
             swapped = Product(Ref(type.right), type.left.contents)
             return (Swap(term), swapped) if language.affine else (term, type)
@@ -365,7 +390,8 @@ class Terms:
         allowed = bound is A or not scope.language.affine or not scope.is_affine(made)
         return made if allowed else UNIT
 
-    def bind(self, scope: Scope, made: Made, rest: Rest) -> Any:
+    def bind(self, scope: Scope, made: Made, rest: Callable[..., Any], *more: Any) -> Any:
+        """`rest` makes the body from the larger scope, and whatever `more` there is."""
         language, (subject, type) = scope.language, made
         name = self.name(scope)
         if isinstance(type, Product) and language.affine and not self.choices.chance(0.15):
@@ -374,14 +400,14 @@ class Terms:
             inner = inner.bind(other, type.right)
             if self.choices.chance(0.5):  # either half may be the one to be used next
                 inner = inner._replace(locals=(*inner.locals[:-2], *inner.locals[:-3:-1]))
-            return LetPair(name, other, subject, rest(inner))
+            return LetPair(name, other, subject, rest(inner, *more))
         if self.choices.chance(0.65):
-            return language.let(name, subject, rest(scope.bind(name, type)))
+            return language.let(name, subject, rest(scope.bind(name, type), *more))
         if language.affine and self.choices.chance(0.4):
             other_type = varied(self.choices, type, 0.3)
             type = other_type if is_subtype(type, other_type) or self.slips("qualifier") else type
-        function = language.function(name, language.written(type), rest(scope.bind(name, type)))
-        return language.application(function, subject)
+        body = rest(scope.bind(name, type), *more)
+        return language.application(language.function(name, language.written(type), body), subject)
 
 
 def _is_same(left: AType, right: AType) -> bool:

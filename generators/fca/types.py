@@ -4,15 +4,15 @@ Generators think in affine types on both sides of the boundary: a conventional t
 τ^A, and translated back when it is written into a term.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
-from calculi.fca.qualifiers import A, U, Usage
+from calculi.fca.qualifiers import A, Qualifier, U, Usage
 from calculi.fca.subtyping import Subtyping
 from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, ForeignVar, Product, Ref
-from calculi.shared.binding import alpha_equal, free_names
-from calculi.shared.nodes import Node, map_children
+from calculi.shared.binding import alpha_equal, free_names, weight
+from calculi.shared.nodes import Node, children, map_children
 from generators.shared.choices import Choices
 
 TYPES = Subtyping()
@@ -21,6 +21,14 @@ TYPES = Subtyping()
 TYPE_NAMES = ("a", "b", "c")
 
 Atom = ATypeVar | ForeignVar
+Weighted = Sequence[tuple[float, type]]
+
+# The same few types recur, and one object for each makes comparing and translating them cheap.
+arrow: Callable[[AType, Qualifier, AType], AArrow] = lru_cache(maxsize=512)(AArrow)
+forall: Callable[[str, Qualifier, AType], AForall] = lru_cache(maxsize=256)(AForall)
+product: Callable[[AType, AType], Product] = lru_cache(maxsize=256)(Product)
+ref: Callable[[AType], Ref] = lru_cache(maxsize=128)(Ref)
+variable: Callable[[str], ATypeVar] = lru_cache(maxsize=64)(ATypeVar)
 
 
 def some_qualifier(choices: Choices) -> Usage:
@@ -31,24 +39,27 @@ def some_type(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
     """Any type of the grammar, with about `size` constructors above its atoms."""
     if size <= 0:
         return choices.pick(atoms) if atoms and choices.chance(0.8) else UNIT
-    form = choices.weighted(
-        [(weight * choices.emphasis(form), form) for weight, form in _TYPE_FORMS]
-    )
+    form = choices.weighted(emphasised(choices, _TYPE_FORMS))
     if form is Ref:
-        return Ref(some_type(choices, atoms, size - 1))
+        return ref(some_type(choices, atoms, size - 1))
     if form is AForall:
-        bound = ATypeVar(choices.pick(TYPE_NAMES))
+        bound = variable(choices.pick(TYPE_NAMES))
         body = some_type(choices, [*atoms, bound], size - 1)
         if choices.chance(0.7):  # a parameter from which values of the variable can be had
             domain = some_type(choices, [bound], choices.below(2))
-            body = AArrow(domain, some_qualifier(choices), body)
-        return AForall(bound.name, some_qualifier(choices), body)
+            body = arrow(domain, some_qualifier(choices), body)
+        return forall(bound.name, some_qualifier(choices), body)
     share = choices.below(size)
     left, right = some_type(choices, atoms, share), some_type(choices, atoms, size - 1 - share)
-    return Product(left, right) if form is Product else AArrow(left, some_qualifier(choices), right)
+    return product(left, right) if form is Product else arrow(left, some_qualifier(choices), right)
 
 
 _TYPE_FORMS = ((3, AArrow), (3, Ref), (2, Product), (2, AForall))
+
+
+def emphasised(choices: Choices, forms: Weighted) -> Weighted:
+    """The forms of type with their weights in the present swarm."""
+    return choices.for_swarm(id(forms), lambda: [(w * choices.emphasis(e), e) for w, e in forms])
 
 
 def some_shape(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
@@ -57,13 +68,13 @@ def some_shape(choices: Choices, atoms: Sequence[AType], size: int) -> AType:
         return (atoms[-1] if choices.chance(0.5) else choices.pick(atoms)) if atoms else UNIT
     form = choices.pick((AArrow, AArrow, AForall, AForall, Product, Product, Ref))
     if form is Ref:
-        return Ref(some_shape(choices, atoms, size - 1))
+        return ref(some_shape(choices, atoms, size - 1))
     if form is AForall:
         name, bound = choices.pick(TYPE_NAMES), some_qualifier(choices)
-        return AForall(name, bound, some_shape(choices, [*atoms, ATypeVar(name)], size - 1))
+        return forall(name, bound, some_shape(choices, [*atoms, variable(name)], size - 1))
     share = choices.below(size)
     left, right = some_shape(choices, atoms, share), some_shape(choices, atoms, size - 1 - share)
-    return Product(left, right) if form is Product else AArrow(left, some_qualifier(choices), right)
+    return product(left, right) if form is Product else arrow(left, some_qualifier(choices), right)
 
 
 def widened(choices: Choices, type: AType, upward: bool = True) -> AType:
@@ -71,37 +82,51 @@ def widened(choices: Choices, type: AType, upward: bool = True) -> AType:
     if isinstance(type, AArrow):
         qualifier = (A if upward else U) if choices.chance(0.6) else type.qualifier
         domain = widened(choices, type.domain, not upward)
-        return AArrow(domain, qualifier, widened(choices, type.codomain, upward))
+        return arrow(domain, qualifier, widened(choices, type.codomain, upward))
     if isinstance(type, AForall) and type is not UNIT:
         bound = (U if upward else A) if choices.chance(0.6) else type.bound
-        return AForall(type.name, bound, widened(choices, type.body, upward))
+        return forall(type.name, bound, widened(choices, type.body, upward))
     if isinstance(type, Product):
-        return Product(widened(choices, type.left, upward), widened(choices, type.right, upward))
+        return product(widened(choices, type.left, upward), widened(choices, type.right, upward))
     return type
 
 
 def varied(choices: Choices, type: AType, rate: float, *, opaque_too: bool = True) -> AType:
     """The same shape, with some qualifiers changed."""
-    vary = partial(varied, choices, rate=rate, opaque_too=opaque_too)
+    if not rate:
+        return type
     if isinstance(type, AArrow):
-        domain = vary(type.domain)
-        return AArrow(domain, _flipped(choices, type.qualifier, rate), vary(type.codomain))
+        domain = varied(choices, type.domain, rate, opaque_too=opaque_too)
+        codomain = varied(choices, type.codomain, rate, opaque_too=opaque_too)
+        qualifier = _flipped(choices, type.qualifier, rate)
+        if domain is not type.domain or codomain is not type.codomain:
+            return arrow(domain, qualifier, codomain)
+        return type if qualifier is type.qualifier else arrow(domain, qualifier, codomain)
     if isinstance(type, AForall):
-        return AForall(type.name, _flipped(choices, type.bound, rate), vary(type.body))
-    return map_children(type, vary) if opaque_too else type
+        bound = _flipped(choices, type.bound, rate)
+        body = varied(choices, type.body, rate, opaque_too=opaque_too)
+        return type if bound is type.bound and body is type.body else forall(type.name, bound, body)
+    if opaque_too and isinstance(type, Product):
+        return product(varied(choices, type.left, rate), varied(choices, type.right, rate))
+    return (
+        ref(varied(choices, type.contents, rate)) if opaque_too and isinstance(type, Ref) else type
+    )
 
 
 def _flipped(choices: Choices, qualifier: object, rate: float) -> Usage:
     return U if (qualifier is U) != choices.chance(rate) else A
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def plain(type: AType) -> AType:
     """The type as conventional code sees it."""
-    return TYPES.to_affine(TYPES.to_conventional(type))
+    if isinstance(type, AArrow):
+        return arrow(plain(type.domain), U, plain(type.codomain))
+    made = TYPES.to_affine(TYPES.to_conventional(type)) if isinstance(type, AForall) else type
+    return UNIT if made == UNIT else made
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def is_subtype(lower: AType, upper: AType) -> bool:
     return type(lower) is type(upper) and bool(TYPES.attempt(TYPES.subtype, lower, upper))
 
@@ -118,19 +143,19 @@ def _unqualified(type: AType) -> AType:
     return map_children(type, _unqualified)
 
 
-def parts(type: AType) -> Iterator[AType]:
+def parts(type: AType) -> list[AType]:
     """The type, and those within it that are under no quantifier."""
-    yield type
-    if not isinstance(type, AForall):
-        for each in type.shape.values(type):
-            if isinstance(each, AType):
-                yield from parts(each)
+    found: list[Any] = [type]
+    for each in found:
+        if each.__class__ is not AForall:
+            found += children(each)
+    return found
 
 
 def replaced(tree: Any, old: Node, new: Node) -> Any:
     if tree == old:
         return new
-    if isinstance(tree, AForall) and tree.name in free_names(old):
+    if weight(tree) <= weight(old) or (type(tree) is AForall and tree.name in free_names(old)):
         return tree
     return map_children(tree, lambda each: replaced(each, old, new))
 
