@@ -4,6 +4,7 @@ import os
 import re
 import runpy
 import shutil
+import sys
 from pathlib import Path
 from threading import Lock
 
@@ -84,9 +85,11 @@ class Build(build_ext):
 
 
 def extension(name: str) -> Extension:
-    # The rest do little but call Python's own functions, so more effort would only slow an install.
-    effort = "-O2" if MODULES[name] in NATIVE["TYPED"] else "-Og"
-    return Extension(name, [], extra_compile_args=[effort, "-g0", "-w"], optional=True)
+    # Those with no C types do little but call Python, so more effort would only slow an install.
+    effort = "-O2" if NATIVE["source_of"](MODULES[name], ".pxd").exists() else "-Og"
+    # A fused multiply-add rounds differently, and a seed must mean the same compiled or not.
+    flags = [effort, "-g0", "-w", "-ffp-contract=off", *(["-fno-plt"] * (sys.platform == "linux"))]
+    return Extension(name, [], include_dirs=["."], extra_compile_args=flags, optional=True)
 
 
 # Windows gives a thread too small a stack for compiled rules on a deep term.

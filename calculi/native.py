@@ -7,6 +7,7 @@ this file too, so it imports nothing of ours.
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Sequence
 from functools import cache
@@ -15,11 +16,11 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-TYPED = ("calculi.shared.nodes", "calculi.shared.binding", "calculi.shared.stepping")
-"""These share the C types in their .pxd files, so it is all of them or none."""
-
 MODULES = (
-    *TYPED,
+    "calculi.shared.records",
+    "calculi.shared.nodes",
+    "calculi.shared.binding",
+    "calculi.shared.stepping",
     "rulefiles.terms",
     "rulefiles.environments",
     "rulefiles.search",
@@ -39,15 +40,46 @@ MODULES = (
 ROOT = Path(__file__).parent.parent
 PACKAGE = "calculi.binaries"
 
+_CIMPORT = re.compile(rb"^(?:from|cimport) ([\w.]+)", re.MULTILINE)
+
 
 def source_of(module: str, suffix: str = ".py") -> Path:
     return ROOT.joinpath(*module.split(".")).with_suffix(suffix)
 
 
+def _text(module: str, suffix: str) -> bytes:
+    path = source_of(module, suffix)
+    return path.read_bytes() if path.is_file() else b""
+
+
+@cache
+def _declarations(module: str) -> bytes:
+    """Its C types, and any C of its own."""
+    return _text(module, ".pxd") + _text(module, ".h")
+
+
+@cache
+def _uses(module: str) -> frozenset[str]:
+    """The module, and those whose C types it depends on."""
+    found = [module]
+    for each in found:
+        named = {name.decode() for name in _CIMPORT.findall(_declarations(each))}
+        found += named.intersection(MODULES).difference(found)
+    return frozenset(found)
+
+
+def _group(module: str) -> set[str]:
+    """Source cannot read a C struct, so modules that share C types are compiled all or none."""
+    found, before = {module}, 0
+    while len(found) > before:
+        before = len(found)
+        found.update(*[_uses(each) for each in MODULES if not found.isdisjoint(_uses(each))])
+    return found
+
+
 def stem_of(module: str) -> str:
     """The name of the binary that a module's source gives now."""
-    declarations = [source_of(each, ".pxd") for each in TYPED if module in TYPED]
-    text = b"".join(each.read_bytes() for each in (source_of(module), *declarations))
+    text = source_of(module).read_bytes() + b"".join(map(_declarations, sorted(_uses(module))))
     return f"{module.replace('.', '_')}_{hashlib.sha256(text).hexdigest()[:16]}"
 
 
@@ -72,7 +104,7 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name not in MODULES or source_of(name).parent not in map(Path, list(path or ())[:1]):
             return None
-        if not (binary := _binary(name)) or (name in TYPED and not all(map(_binary, TYPED))):
+        if not (binary := _binary(name)) or not all(map(_binary, _group(name))):
             return None
         return spec_from_file_location(name, binary, loader=_Loader(name, binary))
 

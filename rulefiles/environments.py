@@ -52,7 +52,7 @@ class Environment(Node):
         )
 
     def __hash__(self) -> int:
-        if self._hash is None:
+        if not self._hash:
             self._hash = hash(self.entries)
         return self._hash
 

@@ -7,7 +7,8 @@ from typing import Any
 from calculi.shared.nodes import Binder, N, Name, Node, NodeBase, Variable, nodes_in, updated
 
 _NO_NAMES: frozenset[Name] = frozenset()
-_Replacements = dict[Name, Node | str]  # a string renames the variable
+_Replacements = list[tuple[frozenset[Name], Node | str]]
+"""Each variable is alone in a set, as in `Binder._each`. A string renames it."""
 
 
 def bound_names(owner: Node, binders: tuple[Binder, ...]) -> list[Name]:
@@ -16,7 +17,9 @@ def bound_names(owner: Node, binders: tuple[Binder, ...]) -> list[Name]:
 
 def free(tree: Node) -> frozenset[Name]:
     """The free variables, each as its class and its spelling."""
-    return (tree._summary or tree._summarise(0))[0]
+    if not tree._nodes:
+        tree._summarise(0)
+    return tree._free
 
 
 def free_names(tree: Node, *sorts: type) -> set[str]:
@@ -26,7 +29,10 @@ def free_names(tree: Node, *sorts: type) -> set[str]:
 
 def mentions(tree: Node, sorts: type | tuple[type, ...]) -> bool:
     """Whether a variable of these classes, or of a subclass, is free."""
-    for sort, _ in free(tree):  # noqa: SIM110 (a generator would cost more than the search)
+    names = free(tree)
+    if not names:
+        return False
+    for sort, _ in names:  # noqa: SIM110 (a generator would cost more than the search)
         if issubclass(sort, sorts):
             return True
     return False
@@ -34,12 +40,14 @@ def mentions(tree: Node, sorts: type | tuple[type, ...]) -> bool:
 
 def size(tree: Node) -> int:
     """The number of term nodes."""
-    return (tree._summary or tree._summarise(0))[1]
+    if not tree._nodes:
+        tree._summarise(0)
+    return tree._terms
 
 
 def weight(tree: Node) -> int:
     """The number of nodes, types and qualifiers included."""
-    return (tree._summary or tree._summarise(0))[2]
+    return tree._nodes or tree._summarise(0)
 
 
 def fresh(name: str, taken: Container[str]) -> str:
@@ -77,12 +85,15 @@ def rename(tree: N, old: str, new: str, *sorts: type) -> N:
 
 
 def _renamed(value: Any, old: str, new: str, sorts: tuple[type, ...], depth: int) -> Any:
-    renaming: _Replacements = {(sort, old): new for sort in sorts}
+    renaming: _Replacements = [(frozenset([(sort, old)]), new) for sort in sorts]
     return _replace(renaming, frozenset([(sort, new) for sort in sorts]), value, depth)
 
 
 def _by_name(replacements: Mapping[Variable, Node]) -> _Replacements:
-    return {(type(variable), variable.name): new for variable, new in replacements.items()}
+    found: _Replacements = []
+    for variable, new in replacements.items():
+        found.append((variable._alone(variable._form()), new))
+    return found
 
 
 def _replace(replacements: _Replacements, incoming: frozenset[Name], held: Any, depth: int) -> Any:
@@ -92,29 +103,45 @@ def _replace(replacements: _Replacements, incoming: frozenset[Name], held: Any, 
             return tuple([_replace(replacements, incoming, each, depth) for each in held])
         return held
     tree: Any = held
-    names = (tree._summary or tree._summarise(0))[0]
-    if not names or names.isdisjoint(replacements):
+    if not tree._nodes:
+        tree._summarise(depth)
+    for name, _ in replacements:
+        if name <= tree._free:
+            break
+    else:
         return tree
     shape, depth = tree._form(), tree._deeper(depth)
     if shape.is_variable:
-        variable: Any = tree
-        found = replacements.get((type(tree), variable.name))
+        own, found = tree._alone(shape), None
+        for name, new in replacements:
+            if name is own or name == own:
+                found = new
         if isinstance(found, NodeBase):
             return found
         if found is not None:
             tree = updated(tree, name=found)
-    if incoming and shape.binders and not incoming.isdisjoint(tree._bound(shape.binders)):
+    if incoming and shape.binders and _binds_any(tree, shape.binders, incoming):
         tree = _clear_binders(tree, incoming, replacements, depth)
-    values = list(tree._fields())
+    values = tree._listed()
     for index, _, binders in shape.parts:
-        visible = replacements
-        if binders:
-            for name in tree._bound(binders):
-                if name in visible:
-                    visible = visible.copy()
-                    del visible[name]
+        visible = _unhidden(tree, binders, replacements) if binders else replacements
         values[index] = _replace(visible, incoming, values[index], depth)
-    return tree._remade(tuple(values))
+    return tree._remade(values)
+
+
+def _binds_any(tree: Node, binders: tuple[Binder, ...], names: frozenset[Name]) -> bool:
+    for binder in binders:
+        for name in binder._each(tree):
+            if name <= names:
+                return True
+    return False
+
+
+def _unhidden(tree: Node, binders: tuple[Binder, ...], visible: _Replacements) -> _Replacements:
+    for name, _ in visible:
+        if _binds_any(tree, binders, name):
+            return [each for each in visible if not _binds_any(tree, binders, each[0])]
+    return visible
 
 
 def _clear_binders(
@@ -130,7 +157,8 @@ def _clear_binders(
                 continue
             scope = {part: getattr(tree, part) for part in binder.over}
             inside = _NO_NAMES.union(*[free(each) for each in nodes_in(tuple(scope.values()))])
-            taken = (*incoming, *inside, *replacements, *tree._bound(binders))
+            replaced = _NO_NAMES.union(*[name for name, _ in replacements])
+            taken = (*incoming, *inside, *replaced, *tree._bound(binders))
             new = names[index] = fresh(old, {name for _, name in taken})
             for part in binder.over:
                 scope[part] = _renamed(scope[part], old, new, binder.sorts, depth)
@@ -154,14 +182,14 @@ def _respelt(held: Any, spelt: dict[Name, str], spellings: Any, pick: Any, depth
             return held if all(map(is_, items, held)) else items
         return held
     tree: Any = held
-    shape, old, depth = tree._form(), tree._fields(), tree._deeper(depth)
+    shape, depth = tree._form(), tree._deeper(depth)
     values: Any = None
     chosen: Any = None
     if shape.is_variable and (found := spelt.get((type(tree), tree.name))) is not None:
-        values = list(old)
+        values = tree._listed()
         values[shape.fields.index("name")] = found
     if shape.binders:
-        values = values or list(old)
+        values = values or tree._listed()
         chosen = _spell_binders(tree, values, spelt, spellings, pick)
     for index, _, binders in shape.parts:
         inner = spelt
@@ -169,11 +197,12 @@ def _respelt(held: Any, spelt: dict[Name, str], spellings: Any, pick: Any, depth
             inner = spelt.copy()
             for binder in binders:
                 inner.update(chosen[binder])
-        made = _respelt(old[index], inner, spellings, pick, depth)
-        if made is not old[index]:
-            values = values or list(old)
+        old = tree._at(index)
+        made = _respelt(old, inner, spellings, pick, depth)
+        if made is not old:
+            values = values or tree._listed()
             values[index] = made
-    return tree._remade(tuple(values)) if values else tree
+    return tree._remade(values) if values else tree
 
 
 def _spell_binders(
@@ -229,6 +258,11 @@ def _alike(
     if left is right and not free(other):
         return True
     shape, depth = one._form(), one._deeper(depth)
+    if not shape.binders and not shape.is_variable:
+        for at in range(len(shape.fields)):
+            if not _alike(one._at(at), other._at(at), lefts, rights, level, depth):
+                return False
+        return True
     spellings = [binder.field for binder in shape.binders]
     if isinstance(left, Variable):
         spellings.append("name")

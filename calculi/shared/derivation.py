@@ -8,6 +8,8 @@ from operator import is_
 from string import Formatter
 from typing import Any
 
+from calculi.shared.records import quick
+
 Show = Callable[[object], str]
 
 
@@ -19,6 +21,7 @@ class _Showing(Formatter):
         return self.show(value)
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Message:
     """A sentence about some syntax, put into words only if somebody reads it."""

@@ -18,6 +18,9 @@ _C_CALLS_WITH_LARGE_STACK = 100_000
 # The first releases of 3.12 allow 1,500, where later ones find room for 10,000 on the same stack.
 _C_CALLS_OTHERWISE = 8_500 if sys.version_info < (3, 12, 3) and sys.platform != "win32" else 0
 
+_QUICKEST_PACE, _SLOWEST_PACE = 4_000, 256_000
+"""The growth in objects between two collections."""
+
 _this_thread = threading.local()
 
 
@@ -31,6 +34,23 @@ def collector_paused() -> Iterator[None]:
     finally:
         if running:
             gc.enable()
+
+
+def pace_collector() -> None:
+    """Run the collector only as often as it finds garbage.
+
+    Cycles are cheap to free while they are in the processor's cache. But most searches make none,
+    and then each collection only goes through memos of trees, which is slow and frees nothing.
+    """
+    if _adjust_pace not in gc.callbacks:
+        gc.callbacks.append(_adjust_pace)
+        gc.set_threshold(_QUICKEST_PACE, 30, 10)
+
+
+def _adjust_pace(phase: str, info: dict[str, int]) -> None:
+    if phase == "stop" and not info["generation"] and (pace := gc.get_threshold()[0]):
+        pace = pace // 2 if info["collected"] > pace // 4 else pace * 2
+        gc.set_threshold(min(max(pace, _QUICKEST_PACE), _SLOWEST_PACE))
 
 
 def allow_deep_terms() -> None:

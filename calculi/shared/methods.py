@@ -12,20 +12,26 @@ def __eq__(self, other):
     return False if isinstance(other, Node) else NotImplemented
 def __hash__(self):
     known = self._hash
-    if known is None:
+    if not known:
         known = self.__dict__["_hash"] = hash(({mine})) ^ salt
     return known
 def _summarise(self, depth):
-    free = {own}
+    free, terms, nodes = {own}, {terms}, 1
     {parts}
-    summary = self.__dict__["_summary"] = free, {terms}, {nodes}
-    return summary
+    known = self.__dict__
+    known["_free"], known["_terms"], known["_nodes"] = free, terms, nodes
+    return nodes
 """
 
 _PART = """part = self.{name}
-    names, terms{at}, nodes{at} = (
-        part._summary or part._summarise(0) if isinstance(part, Node) else summary_of(part, 0)
-    )
+    if isinstance(part, Node):
+        nodes += part._nodes or part._summarise(0)
+        terms += part._terms
+        names = part._free
+    else:
+        names, more_terms, more_nodes = summary_of(part, 0)
+        terms += more_terms
+        nodes += more_nodes
     if names:
         {unbind}
         free = free | names if free else names"""
@@ -61,13 +67,12 @@ def written_out(cls: Any, base: type, summary_of: Callable[..., Any]) -> dict[st
     for at, name, binders in shape.parts:
         constants[f"binders{at}"] = binders
         unbind = f"names = names.difference(self._bound(binders{at}))" if binders else ""
-        parts.append(_PART.format(at=at, name=name, unbind=unbind))
+        parts.append(_PART.format(name=name, unbind=unbind))
     source = _METHODS.format(
         mine="".join(f"self.{each}, " for each in shape.fields),
         theirs="".join(f"other.{each}, " for each in shape.fields),
         own="frozenset([(type(self), self.name)])" if shape.is_variable else "none",
         parts="\n    ".join(parts),
-        terms=" + ".join([f"{shape.is_term:d}", *(f"terms{each[0]}" for each in shape.parts)]),
-        nodes=" + ".join(["1", *(f"nodes{each[0]}" for each in shape.parts)]),
+        terms=int(shape.is_term),
     )
     return _defined(cls, source, constants)

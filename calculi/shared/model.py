@@ -11,6 +11,7 @@ from calculi.shared.binding import free, mentions
 from calculi.shared.derivation import Message
 from calculi.shared.errors import Place
 from calculi.shared.nodes import Node, Term, Variable, node
+from calculi.shared.records import quick
 from calculi.shared.rules import Rules
 
 VALUE, BLAME, STUCK, OUT_OF_FUEL = "value", "blame", "stuck", "out-of-fuel"
@@ -30,6 +31,7 @@ def locations(tree: Node) -> set[str]:
     return {name for sort, name in free(tree) if issubclass(sort, Location)}
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Store:
     """An immutable heap. A name is never given out twice, so a dangling one stays dangling."""
@@ -48,6 +50,7 @@ class Store:
         return Store({key: cell for key, cell in self.cells.items() if key != name}, self.allocated)
 
 
+@quick
 class Config(NamedTuple):
     """(s, e): a state of a run. `definitions` is for what never changes, such as modules."""
 
@@ -56,6 +59,7 @@ class Config(NamedTuple):
     definitions: Any = None
 
 
+@quick
 class Frame(NamedTuple):
     """One layer of an evaluation context: the hole is `parent.field`, or item `item` of it."""
 
@@ -82,6 +86,7 @@ def plug(context: Context, term: Node) -> Any:
     return term
 
 
+@quick
 class Step(NamedTuple):
     """`before` is `context` around `redex`, which `rule` rewrote to give `after`."""
 
@@ -103,6 +108,7 @@ class Halt:
     """Whether `qualcheck run` counts it as a negative verdict, as it does a deadlock."""
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Run:
     """How a run went. `outcome` is value, stuck, out-of-fuel, or that of a `Halt`."""
@@ -125,9 +131,10 @@ class Run:
 
     @property
     def configs(self) -> list[Config]:
-        return [self.start, *(step.after for step in self.steps)]
+        return [self.start, *[step.after for step in self.steps]]
 
 
+@quick
 class Checked(NamedTuple):
     """A program's type, and the program with any annotations that checking adds."""
 

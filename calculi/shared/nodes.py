@@ -13,6 +13,10 @@
 Free names, substitution, size, shrinking and enumeration all follow from these declarations.
 """
 
+# The undefined names are C functions, from records.h. Only compiled code reaches them.
+# mypy: disable-error-code="name-defined"
+# ruff: noqa: F821
+
 from __future__ import annotations
 
 import sys
@@ -37,7 +41,8 @@ Summary = tuple[frozenset[Name], int, int]
 
 _NO_NAMES: frozenset[Name] = frozenset()
 _MOST_SPELLINGS = 1_000
-_hashing = 0
+_MOST_NODES = 1 << 60  # shared subtrees can stand for more nodes than a C integer can count
+_hashing = _twins = 0
 
 
 class Binder:
@@ -45,10 +50,23 @@ class Binder:
 
     def __init__(self, field: str, sorts: tuple[type, ...], over: tuple[str, ...]) -> None:
         self.field, self.sorts, self.over = field, sorts, over
+        self._known: dict[Any, tuple[frozenset[Name], ...]] = {}
 
     def names(self, owner: Node) -> tuple[str, ...]:
         bound: str | tuple[str, ...] = getattr(owner, self.field)
         return (bound,) if isinstance(bound, str) else bound
+
+    def _each(self, owner: NodeBase) -> tuple[frozenset[Name], ...]:
+        """Each name that it binds, alone in a set: `<=` finds that in another without hashing."""
+        bound = getattr(owner, self.field)
+        key = bound if isinstance(bound, str) else tuple(bound)
+        known = self._known.get(key)
+        if known is None:
+            if len(self._known) >= _MOST_SPELLINGS:
+                self._known.clear()
+            names = [frozenset([name]) for name in owner._bound((self,))]
+            known = self._known[key] = tuple(names)
+        return known
 
 
 class Shape:
@@ -84,16 +102,18 @@ class NodeBase:
     def _declare(self) -> None:
         """For mypy, since Cython allows no annotation in the class itself. It is never called.
 
-        These are no part of a node's identity, and each is None until it is needed.
+        These are no part of a node's identity, and each is None or 0 until it is needed.
         """
         self.place: Place | None = None
-        self._summary: Summary | None = None
-        self._hash: int | None = None
-        self._values: tuple[Any, ...] | None = None
-        self._shape: Any = None
+        self._free: frozenset[Name] = _NO_NAMES
+        self._terms = self._nodes = self._hash = 0
+        self._twin = 0
+        """Nodes that have been found equal share a number, and are not compared again."""
+        self._value_in: object = None
+        """The evaluation contexts under which it was last found to be a value."""
 
     def __init__(self, *values: Any, **named: Any) -> None:
-        if COMPILED and not named and self._take(values):
+        if COMPILED and not named and take(self, values):
             return
         initialise = self.shape.initialise if self.shape else None
         if initialise is not None:
@@ -101,53 +121,75 @@ class NodeBase:
         elif values or named:
             raise TypeError(f"{type(self).__name__} takes no arguments: is @node missing?")
 
-    def _take(self, values: tuple[Any, ...]) -> bool:
-        shape = type(self).shape
-        if shape is None or shape.initialise is None or len(values) != len(shape.slots):
-            return False
-        for at in range(len(values)):
-            set_slot(shape.slots[at], self, values[at])  # type: ignore[name-defined]  # noqa: F821
-        self._shape, self._values = shape, values
-        return True
-
     def __eq__(self, other: Any) -> bool:
         if type(self) is type(other):
             return self is other or self._equals(other)
         return False if isinstance(other, NodeBase) else NotImplemented
 
     def _equals(self, other: NodeBase) -> bool:
-        if self._values is None and self.shape is None:
+        global _twins
+        if self._twin and self._twin == other._twin:
+            return True
+        if self._hash and other._hash and self._hash != other._hash:
             return False
-        if self._hash is not None and other._hash is not None and self._hash != other._hash:
+        shape = self._form()
+        if shape is None:
             return False
-        return self._fields() == other._fields()
+        for at in range(len(shape.fields)):
+            if not equal(self._at(at), other._at(at)):
+                return False
+        _twins += 1
+        self._twin = other._twin = min(self._twin or _twins, other._twin or _twins)
+        return True
 
     def __hash__(self) -> int:
+        return self._hash or self._hashed()
+
+    def _hashed(self) -> int:
         global _hashing
-        if self._hash is None:
-            if self._values is None and self.shape is None:
-                return object.__hash__(self)
-            _hashing += 1
-            try:
-                self._deeper(_hashing)
-                self._hash = hash(self._fields()) ^ self._form().salt
-            finally:
-                _hashing -= 1
-        return self._hash
+        shape = self._form()
+        if shape is None:
+            return object.__hash__(self)
+        code: int = mixed(shape.salt, 0)
+        _hashing += 1
+        try:
+            self._deeper(_hashing)
+            for at in range(len(shape.fields)):
+                code = mixed(code, hash(self._at(at)))
+        finally:
+            _hashing -= 1
+        self._hash = code
+        return code
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._fields() if self.shape else ()
 
     def _form(self) -> Shape:
-        known: Shape = self._shape
+        known: Shape | None = shape_of(self) if COMPILED else None
         return known if known is not None else self.shape
 
-    def _fields(self) -> tuple[Any, ...]:
-        known = self._values
-        return known if known is not None else self._form().values(self)
+    def _at(self, index: int) -> Any:
+        if COMPILED and has_field(self, index):
+            return get_field(self, index)
+        return getattr(self, self._form().fields[index])
 
-    def _remade(self, values: tuple[Any, ...]) -> Any:
-        made: Any = type(self)(*values)
+    def _listed(self) -> list[Any]:
+        if not COMPILED:
+            return list(self._fields())
+        values = [None] * len(self._form().fields)
+        for at in range(len(values)):
+            values[at] = self._at(at)
+        return values
+
+    def _fields(self) -> tuple[Any, ...]:
+        return tuple(self._listed()) if COMPILED else self._form().values(self)
+
+    def _another(self, values: Sequence[Any]) -> Any:
+        """A node of this class, with no place."""
+        return make(type(self), values) if COMPILED else type(self)(*values)
+
+    def _remade(self, values: Sequence[Any]) -> Any:
+        made = self._another(values)
         return made if self.place is None else placed(made, self.place)
 
     def _deeper(self, depth: int) -> int:
@@ -165,23 +207,31 @@ class NodeBase:
                     found.append((sort, name))
         return found
 
-    def _summarise(self, depth: int) -> Summary:
-        """Call it only if there is no summary yet."""
-        shape, values, depth = self._form(), self._fields(), self._deeper(depth)
+    def _summarise(self, depth: int) -> int:
+        """Find the free names and the counts, and give `_nodes`. Call it only while that is 0."""
+        shape, depth = self._form(), self._deeper(depth)
         free = self._alone(shape) if shape.is_variable else _NO_NAMES
         terms, nodes = 1 if shape.is_term else 0, 1
         for index, _, binders in shape.parts:
-            names, more_terms, more_nodes = _summary_of(values[index], depth)
-            terms += more_terms
-            nodes += more_nodes
-            if names and binders:
-                for name in self._bound(binders):
-                    if name in names:
-                        names = names - {name} if len(names) > 1 else _NO_NAMES
-            if names and names is not free:
-                free = free | names if free else names
-        summary = self._summary = (free, terms, nodes)
-        return summary
+            value = self._at(index)
+            if isinstance(value, NodeBase):
+                child = value
+                more_nodes = child._nodes or child._summarise(depth)
+                names, more_terms = child._free, child._terms
+            else:
+                names, more_terms, more_nodes = _summary_of(value, depth)
+            terms, nodes = (
+                min(terms + more_terms, _MOST_NODES),
+                min(nodes + more_nodes, _MOST_NODES),
+            )
+            if names is not _NO_NAMES:
+                for binder in binders:
+                    for name in binder._each(self):
+                        if name <= names:
+                            names = names - name if len(names) > 1 else _NO_NAMES
+                free = _joined(free, names)
+        self._free, self._terms, self._nodes = free, terms, nodes
+        return nodes
 
     def _alone(self, shape: Shape) -> frozenset[Name]:
         variable: Any = self
@@ -195,22 +245,28 @@ class NodeBase:
 
 
 if not COMPILED:
-    for _each in ("place", "_summary", "_hash", "_values", "_shape"):
-        setattr(NodeBase, _each, None)
+    NodeBase.place = NodeBase._value_in = None
+    NodeBase._nodes = NodeBase._hash = NodeBase._twin = 0
+
+
+def _joined(some: frozenset[Name], more: frozenset[Name]) -> frozenset[Name]:
+    """Most nodes can share the set of one of their children."""
+    if some is _NO_NAMES or some is more:
+        return more
+    return some if more <= some else more if some <= more else some | more
 
 
 def _summary_of(value: Any, depth: int) -> Summary:
     """Of whatever a field holds."""
     if isinstance(value, NodeBase):
         child = value
-        return child._summary or child._summarise(depth)
+        count = child._nodes or child._summarise(depth)
+        return child._free, child._terms, count
     free, terms, nodes = _NO_NAMES, 0, 0
     for each in value if isinstance(value, tuple) else ():
         names, more_terms, more_nodes = _summary_of(each, depth)
-        terms += more_terms
-        nodes += more_nodes
-        if names:
-            free = free | names if free else names
+        terms, nodes = min(terms + more_terms, _MOST_NODES), min(nodes + more_nodes, _MOST_NODES)
+        free = _joined(free, names)
     return free, terms, nodes
 
 
@@ -269,6 +325,7 @@ def node(cls: type[N]) -> type[N]:
         made.__init__ = usual["__init__"]
     if own & {"__eq__", "__hash__"} or [f for f in declared if not f.compare or f.hash is False]:
         made.__eq__, made.__hash__ = usual["__eq__"], usual["__hash__"]
+        made.__ne__ = usual.get("__ne__", object.__ne__)
     result: type[N] = made
     return result
 
@@ -289,6 +346,8 @@ def equip(cls: Any, shape: Shape, defaults: tuple[Any, ...] | None = None) -> No
         methods = {"__init__": initialiser(cls, defaults), **written_out(cls, Node, _summary_of)}
     for name, method in methods.items():
         setattr(cls, name, method)
+    if COMPILED:
+        lay_out(cls, shape.slots, defaults or (), shape)
 
 
 def _slot(cls: type, name: str) -> Any:
@@ -316,7 +375,7 @@ def placed(target: N, place: Place | None) -> N:
 
 def rebuild(original: N, values: Sequence[Any]) -> N:
     """A node of the same class and place with other field values."""
-    made: N = original._remade(tuple(values))
+    made: N = original._remade(values)
     return made
 
 
@@ -327,10 +386,10 @@ def updated(original: N, **changes: Any) -> N:
 
 
 def _updated(original: Node, changes: dict[str, Any]) -> Any:
-    names, values = original._form().fields, list(original._fields())
+    names, values = original._form().fields, original._listed()
     for name, value in changes.items():
         values[names.index(name)] = value
-    return original._remade(tuple(values))
+    return original._remade(values)
 
 
 def nodes_in(value: Any) -> list[Node]:
@@ -352,9 +411,8 @@ def map_nodes(value: Any, change: Callable[[Any], Node]) -> Any:
 
 def children(parent: Node) -> list[Node]:
     found: list[Any] = []
-    values = parent._fields()
     for index, _, _ in parent._form().parts:
-        value = values[index]
+        value = parent._at(index)
         if isinstance(value, NodeBase):
             found.append(value)
         elif isinstance(value, tuple):
@@ -367,28 +425,49 @@ def map_children(parent: N, change: Callable[[Any], Node]) -> N:
     parts = parent._form().parts
     if not parts:
         return parent
-    values = list(parent._fields())
+    values = parent._listed()
     for index, _, _ in parts:
         value = values[index]
         values[index] = change(value) if isinstance(value, NodeBase) else map_nodes(value, change)
-    made: N = parent._remade(tuple(values))
+    made: N = parent._remade(values)
     return made
 
 
 def map_subterms(parent: N, change: Callable[..., Node], *more: object) -> N:
     """Apply `change` to each field that is a term, and copy the parent only if one is changed."""
-    made: N = _map_subterms(parent, change, more)
+    made: N = _map_subterms(parent, None, change, more, 0)
     return made
 
 
-def _map_subterms(parent: Node, change: Callable[..., Node], more: tuple[object, ...]) -> Any:
-    old, values = parent._fields(), None
+def map_outermost(
+    parent: N, forms: tuple[type, ...], change: Callable[..., Node], *more: object
+) -> N:
+    """As `map_subterms`, but at the outermost proper subterms whose very class is in `forms`."""
+    made: N = _map_subterms(parent, forms, change, more, 0)
+    return made
+
+
+def _map_subterms(
+    parent: Any, forms: Any, change: Callable[..., Node], more: tuple[object, ...], depth: int
+) -> Any:
+    values = None
     for index, _, _ in parent._form().parts:
-        value = old[index]
-        if isinstance(value, Term) and (changed := change(value, *more)) is not value:
-            values = values or list(old)
+        value = parent._at(index)
+        if not (isinstance(value, NodeBase) and _is_term(value)):
+            continue
+        if forms is None or type(value) in forms:
+            changed = change(value, *more)
+        else:
+            changed = _map_subterms(value, forms, change, more, parent._deeper(depth))
+        if changed is not value:
+            values = values or parent._listed()
             values[index] = changed
-    return parent._remade(tuple(values)) if values else parent
+    return parent._remade(values) if values else parent
+
+
+def _is_term(tree: NodeBase) -> bool:
+    shape = tree._form()
+    return isinstance(tree, Term) if shape is None else shape.is_term
 
 
 def walk(root: Node) -> Iterator[Node]:

@@ -4,34 +4,15 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, NoReturn
 
-from calculi.shared.binding import weight
+from calculi.shared import stepping
 from calculi.shared.derivation import Derivation, Judgement, Message, Recorder
-from calculi.shared.model import (
-    OUT_OF_FUEL,
-    STUCK,
-    VALUE,
-    Config,
-    Context,
-    Frame,
-    Halt,
-    Model,
-    Run,
-    Step,
-)
+from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Config, Context, Halt, Model, Run, Step
 from calculi.shared.nodes import Node
-from calculi.shared.stepping import focus, successors
+from calculi.shared.stepping import room_for as room_for
 
 REDUCTION = Judgement("reduction", "{0} ⟼ {result}", partial=True)
 """A rule takes the redex and the `Config` around it. It returns the new term, or a pair of the
 new term and the new store, or a `Halt`, or None where it does not apply."""
-
-_NODES_PER_FUEL = 50
-_NODES_ALWAYS_ALLOWED = 2_000
-
-
-def room_for(fuel: int, start: Node) -> int:
-    """The nodes that a run's state may grow to."""
-    return _NODES_ALWAYS_ALLOWED + _NODES_PER_FUEL * fuel + weight(start)
 
 
 class SmallStep(Model):
@@ -45,6 +26,8 @@ class SmallStep(Model):
         super().__init__()
         self.unfinished: Node | None = None
         """A term known to be no value: the rules of each enclosing form will ask it of its hole."""
+        self._holes: dict[type, tuple[tuple[str, int], ...]] = {}
+        """Those of `holes` that have been met, each with its position among the fields."""
         self._reductions: dict[type, list[tuple[str, Callable[..., Any]]]] = {}
         for method, about in self.rules.items():
             for form in about.forms if about.judgement is REDUCTION else ():
@@ -52,16 +35,17 @@ class SmallStep(Model):
 
     @abstractmethod
     def is_value_form(self, term: Any) -> bool:
-        """Whether a term is a value, given that whatever fills its holes is."""
+        """Whether a term is a value, given that whatever fills its holes is.
+
+        The answer must depend on the term alone, since a yes is remembered.
+        """
 
     def is_value(self, term: Node) -> bool:
-        return term is not self.unfinished and focus(self, term, None) is None
+        return term is not self.unfinished and stepping.is_value(self, term)
 
     def decompose(self, term: Node) -> tuple[Context, Node] | None:
         """The innermost term in evaluation position that is no value; None for a value."""
-        frames: list[Frame] = []
-        found = focus(self, term, frames)
-        return None if found is None else (tuple(frames), found)
+        return stepping.decompose(self, term)
 
     def successors(self, config: Config) -> Iterator[tuple[Step, Halt | None]]:
         """Every step that some rule allows in some evaluation context, innermost first.
@@ -69,30 +53,20 @@ class SmallStep(Model):
         Rules are tried on the enclosing terms too, which is how control operators reach
         their delimiters, and how overlapping rules show up.
         """
-        return successors(self, self._reductions, self.decompose(config.term), config)
+        return stepping.successors(self, self.decompose(config.term), config)
 
     def run(self, config: Config, fuel: int) -> Run:
         """Step until a value. Growth uses fuel too, since a term can double at every step."""
-        start, steps = config, list[Step]()
-        room = 0
-        while True:
-            step, halt = next(self.successors(config), (None, None))
-            if step is None:
-                found = self.decompose(config.term)
-                if found is None:
-                    return Run(VALUE, start, tuple(steps), len(steps))
-                return Run(STUCK, start, tuple(steps), len(steps), stuck_at=found[1])
-            if len(steps) >= fuel:
-                break
-            steps.append(step)
-            if halt is not None:
-                return Run(halt.outcome, start, tuple(steps), len(steps), halt)
-            config = step.after
-            if len(steps) % 4 == 0:
-                room = room or room_for(fuel, start.term)
-                if weight(config.term) > room:
-                    break
-        return Run(OUT_OF_FUEL, start, tuple(steps), len(steps))
+        cls = type(self)
+        usual = cls.successors is _SUCCESSORS and cls.decompose is _DECOMPOSE
+        return stepping.run(self, stepping.first_step if usual else _first_successor, config, fuel)
+
+
+_SUCCESSORS, _DECOMPOSE = SmallStep.successors, SmallStep.decompose
+
+
+def _first_successor(model: SmallStep, config: Config) -> tuple[Step, Halt | None] | None:
+    return next(model.successors(config), None)
 
 
 class _Stopped(Exception):

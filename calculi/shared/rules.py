@@ -16,6 +16,7 @@ from typing import Any, ClassVar, NoReturn, TypeVar, cast
 from calculi.shared.derivation import Derivation, Judgement, Message, Recorder, Rule
 from calculi.shared.errors import Place
 from calculi.shared.nodes import Node
+from calculi.shared.records import quick
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -37,6 +38,7 @@ class Rejection(Exception):
         self.countermodel = why.countermodel if isinstance(why, Failed) else None
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Failed:
     """False, with a reason: pass it to `require` and the rejection carries the reason."""

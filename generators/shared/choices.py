@@ -9,35 +9,42 @@ T = TypeVar("T")
 _EMPHASES = (1.0, 1.0, 1.0, 0.1, 0.3, 3.0, 6.0)
 
 
-class Choices:
-    """A source of decisions. Put the simplest option first: it is what a zero draw gives."""
+class _Draws:
+    """The part of `Choices` that is compiled to a C struct."""
 
-    def __init__(self, draw: Callable[[], float]) -> None:
+    def _open(self, draw: Callable[[], float]) -> None:
         self.draw = draw
         """A number in [0, 1)."""
         self._emphases: dict[object, Any] = {}
 
     def below(self, bound: int) -> int:
-        return int(self.draw() * bound)
+        drawn = self.draw()
+        return int(drawn * bound)
 
     def between(self, low: int, high: int) -> int:
         """Both ends included."""
         return low + self.below(high - low + 1)
 
     def chance(self, probability: float) -> bool:
-        return self.draw() >= 1 - probability
+        drawn = self.draw()
+        return drawn >= 1 - probability
 
     def pick(self, options: Sequence[T]) -> T:
-        return options[int(self.draw() * len(options))]
+        drawn = self.draw()
+        at = int(drawn * len(options))
+        return options[at]
 
     def weighted(self, options: Sequence[tuple[float, T]]) -> T:
         """One of the (weight, option) pairs' options. Some weight must be positive."""
-        remaining = self.draw() * sum([weight for weight, _ in options])
+        drawn, total = self.draw(), 0.0
+        for weight, _ in options:
+            total += weight
+        remaining = drawn * total
         for weight, option in options:
             remaining -= weight
             if remaining < 0:
                 return option
-        return next(option for weight, option in reversed(options) if weight > 0)
+        return _last_possible(options)
 
     def emphasis(self, feature: object) -> float:
         """A factor for a feature's weight that holds for a few programs on end (swarm testing)."""
@@ -55,6 +62,17 @@ class Choices:
 
     def new_swarm(self) -> None:
         self._emphases.clear()
+
+
+class Choices(_Draws):
+    """A source of decisions. Put the simplest option first: it is what a zero draw gives."""
+
+    def __init__(self, draw: Callable[[], float]) -> None:
+        self._open(draw)
+
+
+def _last_possible(options: Sequence[tuple[float, T]]) -> T:
+    return next(option for weight, option in reversed(options) if weight > 0)
 
 
 Generator = Callable[[Choices, int], Any]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import gc
 import traceback
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from threading import RLock
 
 from calculi.shared.binding import size, weight
 from calculi.shared.errors import LimitExceeded, Undecided
-from calculi.shared.limits import allow_deep_terms
+from calculi.shared.limits import allow_deep_terms, pace_collector
 from calculi.shared.model import Model
 from calculi.shared.nodes import Node, Query
 from calculi.shared.rules import Rejection
@@ -77,9 +76,7 @@ class Tester:
         properties: Sequence[Property] | None = None,
     ) -> None:
         allow_deep_terms()
-        # Young objects are cheap to scan while they are in the processor's cache. Older ones are
-        # mostly memos of trees, which have no cycles and cost ten times as much.
-        gc.set_threshold(4_000, 500, 10)
+        pace_collector()
         self.calculus = calculus
         self.model = (model or calculus.model)()
         self.rules = rules

@@ -1,21 +1,26 @@
 """Compiled modules are used only while they match their source, and change no result."""
 
 import copy
+import gc
 import os
 import pickle
 import shutil
 import subprocess
 import sys
-from dataclasses import FrozenInstanceError, field, replace
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 from functools import cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
+from itertools import product
+from typing import NamedTuple
 
 import pytest
 
 from calculi import native
 from calculi.shared import nodes
 from calculi.shared.binding import free, size
+from calculi.shared.limits import pace_collector
 from calculi.shared.nodes import Node, Term, node
+from calculi.shared.records import quick
 from generators.derived.logic import resolved
 
 SEARCH = """
@@ -42,7 +47,7 @@ def test_compiled_and_interpreted_searches_agree(root):
     assert one.stdout.count("[]\n") == 4, one.stderr
 
 
-@pytest.mark.parametrize("edited", ["", "binding.py", "nodes.pxd"])
+@pytest.mark.parametrize("edited", ["", "binding.py", "nodes.pxd", "records.h"])
 def test_an_edit_puts_the_binaries_out_of_use(root, tmp_path, edited):
     for package in {each.partition(".")[0] for each in native.MODULES}:
         ignored = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
@@ -88,6 +93,7 @@ def test_a_node_is_still_a_frozen_dataclass():
 
 def test_a_node_keeps_the_dataclass_features_that_it_asks_for():
     assert {Bag((2, 1), "one"), Bag((1, 2), "other")} == {Bag((1, 2))}
+    assert (Bag((1,), "one") != Bag((1,), "other")) is False
     assert Bag((2, 1)).total == 3
 
 
@@ -105,3 +111,77 @@ def test_endless_recursion_is_an_error_and_no_crash():
     endless.append(endless)
     with pytest.raises(RecursionError):
         resolved(endless)
+
+
+@quick
+class Pair(NamedTuple):
+    left: object
+    right: object = 2
+
+
+@quick
+@dataclass(frozen=True, slots=True)
+class Box:
+    second: object
+    first: object = 2
+
+
+@pytest.mark.parametrize("record", [Pair, Box])
+def test_a_quick_record_means_what_the_plain_one_does(record):
+    one, other = record.__match_args__
+    made = record(1)
+    assert (getattr(made, one), getattr(made, other)) == (1, 2)
+    assert made == record(1, 2) == record(1, **{other: 2}) == pickle.loads(pickle.dumps(made))
+    assert hash(made) == hash((1, 2))
+    assert getattr(type("Child", (record,), {})(3), one) == 3
+    with pytest.raises(AttributeError):
+        setattr(made, one, 5)
+    for wrong in [(), (1, 2, 3)]:
+        with pytest.raises(TypeError, match="argument"):
+            record(*wrong)
+
+
+def test_a_record_with_a_constructor_of_its_own_cannot_be_quick():
+    with pytest.raises(TypeError, match="Bag is no plain"):
+        quick(Bag)
+
+
+def test_a_patched_or_inherited_constructor_still_runs(monkeypatch):
+    class Longer(Chain):
+        pass
+
+    assert size(Longer(Longer())) == 2
+    assert Longer(Chain()) == Longer(Chain()) != Chain(Chain())
+    made, usual = [], Chain.__init__
+    monkeypatch.setattr(Chain, "__init__", lambda *values: made.append(usual(*values)))
+    assert Chain(None, ("a",)).tags == ("a",)
+    assert len(made) == 1
+
+
+def test_a_node_with_no_fields_yet_is_an_error_and_no_crash():
+    with pytest.raises(AttributeError):
+        hash(Chain.__new__(Chain))
+
+
+def test_nodes_once_found_equal_stay_apart_from_others():
+    ones, others = ([Chain(None, (tag,)) for _ in range(3)] for tag in "ab")
+    for left, right in product(ones + others, repeat=2):
+        assert (left == right) == (left.tags == right.tags) != (left != right)
+
+
+def test_a_shared_subtree_may_count_for_more_than_a_machine_word():
+    tree = Chain()
+    for _ in range(100):
+        tree = Chain(None, (tree, tree))
+    assert size(tree) >= 2**60
+
+
+def test_the_collector_slows_down_until_there_is_garbage():
+    pace_collector()
+    for _ in range(8):
+        gc.collect(0)
+    slow = gc.get_threshold()[0]
+    for _ in range(2 * slow):
+        cycle = []
+        cycle.append(cycle)
+    assert gc.get_threshold()[0] < slow
