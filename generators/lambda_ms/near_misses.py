@@ -18,30 +18,53 @@ _PLANTED = t.Var("r")
 
 def planted(choices: Choices, term: Term, at_hand: Sequence[tuple[Term, t.Type]] = ()) -> Term:
     """The term, with `let r = … in` around one form, and r used in its parts, or before it too."""
-    by_form: dict[type, list[Site]] = {}
-    for site in sites(term):
-        if isinstance(site.value, Term) and _parts(site.value):
-            by_form.setdefault(type(site.value), []).append(site)
-    if not by_form:
+    if (site := _form(choices, term)) is None:
         return term
-    # By form, so that a rare form is tried as often as `let` is.
-    forms = [(_interest(each[0].value), each) for each in by_form.values()]
-    site = choices.pick(choices.weighted(forms))
-    form: Any = site.value
     resource, type_ = _resource(choices, choices.pick((0, 0, 1, 1, 2)))
     if at_hand and choices.chance(0.5):
         resource, type_ = choices.pick(at_hand)
-    use = t.Delete(_PLANTED) if isinstance(resource, t.New) else _PLANTED
-    parts = _parts(form)
-    before = choices.chance(0.4)
-    for _ in range(1 if before or choices.chance(0.15) else min(2, len(parts))):
-        part = parts.pop(choices.below(len(parts)))
-        form = updated(form, **{part: _using(choices, use, getattr(form, part))})
-    form = t.Let("_", use, form) if before else form
+    form = _shared(choices, t.Delete(_PLANTED) if type(resource) is t.New else _PLANTED, site.value)
     bound: Term = t.Let(_PLANTED.name, resource, form)
     if choices.chance(0.2):
         bound = t.App(t.Lam(_PLANTED.name, type_, form), resource)
     result: Term = site.put(bound)
+    return result
+
+
+def spread(choices: Choices, term: Term, variables: Sequence[Term]) -> Term:
+    """The term, with each of some free variables used in the parts of a form."""
+    for each in variables:
+        if (site := _form(choices, term)) is not None:
+            term = site.put(_shared(choices, each, site.value, twice=0.3))
+    return term
+
+
+def _form(choices: Choices, term: Term) -> Site | None:
+    """Chosen by class first, so that a rare form is tried as often as `let` is."""
+    by_class: dict[type, list[Site]] = {}
+    pending = [Site(term, (Term,), ())]
+    for site in pending:
+        value = site.value
+        inner = [
+            Site(part, (Term,), (), site, index)
+            for index, part in enumerate(value.shape.values(value))
+            if isinstance(part, Term)
+        ]
+        if inner:
+            pending += inner
+            by_class.setdefault(type(value), []).append(site)
+    forms = [(_interest(each[0].value), each) for each in by_class.values()]
+    return choices.pick(choices.weighted(forms)) if forms else None
+
+
+def _shared(choices: Choices, use: Term, form: Any, twice: float = 0.85) -> Term:
+    """With the use in one of the form's parts; and most often in a second, or before it too."""
+    parts, again = _parts(form), choices.chance(twice)
+    before = again and (len(parts) < 2 or choices.chance(0.45))
+    for _ in range(2 if again and not before else 1):
+        part = parts.pop(choices.below(len(parts)))
+        form = updated(form, **{part: _using(choices, use, getattr(form, part))})
+    result: Term = t.Let("_", use, form) if before else form
     return result
 
 
@@ -50,7 +73,9 @@ def spoiled(choices: Choices, tree: N, names: Sequence[str]) -> N:
 
     `names` are those of the type variables in scope, and of one that is not.
     """
-    site = choices.pick(sites(tree))
+    anywhere = sites(tree)
+    kinds = [each for each in anywhere if isinstance(each.value, t.Kind)]
+    site = choices.pick(kinds if kinds and choices.chance(0.5) else anywhere)
     part, name = site.value, choices.pick([*names, *(each for _, each in site.scope)])
     variable: Any = t.QualifierOf(name, (t.U,) * choices.pick((0, 0, 1, 1, 2)))
     options: Sequence[Any]

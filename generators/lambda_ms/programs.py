@@ -21,6 +21,7 @@ from generators.shared.slips import Slips
 
 _NAMES = ("x", "y", "z", "u", "v", "w", "f", "g")
 _MOST_TYPE_VARIABLES = 4
+_SMALL = 15
 _COMPUTATIONS = {
     "let": 4, "redex": 2, "use": 6, "ascription": 0.6, "branching": 0.7, "instantiation": 0.4,
 }  # fmt: skip
@@ -32,7 +33,7 @@ _SLIPS = (
     (2, "bound"),  # a type argument is outside its bound
     (1.5, "quantifier"),  # a polymorphic value passes for one with another bound
     (1, "form"),  # a value is taken apart as if it were of another type
-    (1.5, "fix"),  # recursion is at no function type
+    (1.5, "fix"),  # recursion is at no function type, or at two types
     (1, "value"),  # Λ abstracts over a computation
     (0.7, "kind"),  # an annotation is ill formed
 )
@@ -242,7 +243,7 @@ class Programs(Types):
         return term, goal or t.Forall(name, bound, type_)
 
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if goal is None and self.slips.pending == "fix":
+        if goal is None and self.slips.pending == "fix" and self.choices.chance(0.6):
             self.slip("fix", 1)
             goal = self.some_type(scope, 2)
             goal = self.some_type(scope, 3) if isinstance(goal, t.Arrow) else goal
@@ -251,6 +252,8 @@ class Programs(Types):
             goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
         assert goal is not None
         name, domain = self.name(scope), self.related(scope.context, goal, CO)
+        if self.slip("fix", 1):
+            domain = normal(scope.context, self.altered(scope.context, goal))
         inner = self.closure(scope, t.U).bind(name, domain)
         if self.choices.chance(0.6):  # or most such programs would loop
             inner = Scope(inner.context, inner.variables[:-1])
@@ -282,7 +285,15 @@ class Programs(Types):
 
     def new(self, scope: Scope, goal: Goal, size: int) -> Made:
         contents, type_ = self.term(scope, goal and t.spine(goal)[1][0], size - 1)
-        return t.New(contents), goal or self.cell(scope, type_)
+        reference = goal or self.cell(scope, type_)
+        return t.New(contents, self.stated(scope, reference)), reference
+
+    def stated(self, scope: Scope, reference: Any) -> t.Type | None:
+        """Now and then a program gives the type of a cell itself."""
+        if not self.choices.chance(0.06):
+            return None
+        contents = self.written(scope, reference.argument)
+        return self.disguised(scope.context, contents) if self.choices.chance(0.4) else contents
 
     def cell(self, scope: Scope, contents: t.Type) -> t.Type:
         """A cell may hold its contents at a supertype, which only its uses will show."""
@@ -364,6 +375,12 @@ class Programs(Types):
         first = self.choices.between(2, max(2, size // 3))
         return self.eliminate(scope, self.injection(scope, None, first), goal, size - first)
 
+    def any_form(self, scope: Scope, goal: Goal, size: int) -> Made:
+        """A value of a form chosen evenly, and then most often its elimination."""
+        makers = (self.pair, self.injection, self.new, self.function, self.generic, self.recursion)
+        made = self.choices.pick((*makers, self.pair, self.new))(scope, None, max(2, size // 2))
+        return self.eliminate(scope, made, goal, size // 2) if self.choices.chance(0.75) else made
+
     def eliminate(self, scope: Scope, made: Made, goal: Goal, size: int) -> Made:
         subject, type_ = made
         if self.slip("form", 0.4):
@@ -377,7 +394,9 @@ class Programs(Types):
             made = t.TypeApp(subject, argument), instance(scope.context, type_, argument)
         elif form is t.RefOperator and self.choices.chance(0.6):
             contents, new = self.term(scope, None, small)
-            made = t.Swap(subject, contents), t.product_of(self.cell(scope, new), type_.argument)
+            reference = self.cell(scope, new)
+            swap = t.Swap(subject, contents, self.stated(scope, reference))
+            made = swap, t.product_of(reference, type_.argument)
         elif form is t.RefOperator:
             made, small = (t.Delete(subject), t.UNIT), 0
         elif form is t.ProductOperator:
@@ -442,9 +461,11 @@ def _moves(choices: Choices) -> tuple[Moves, Moves, Moves]:
 
 
 def program(choices: Choices, size: int) -> Term:
-    programs = Programs(choices)
-    plant = not programs.slips.pending and choices.chance(0.12)
+    """A near miss is most often refused, and a small one shows as much at less cost."""
+    small = size <= _SMALL
+    programs = Programs(choices, 0.3 if small else 0.18)
+    plant = not programs.slips.pending and choices.chance(0.3 if small else 0.04)
     size = size // 2 if plant else size * 3 // 4  # what follows adds the rest
-    made = programs.computation(Scope(), None, size)
-    term, _ = programs.eliminate(Scope(), made, None, 2)  # the result is put to use, too
+    start = programs.any_form if plant and small else programs.computation
+    term, _ = programs.eliminate(Scope(), start(Scope(), None, size), None, 2)  # it is put to use
     return planted(choices, term) if plant else term

@@ -6,12 +6,13 @@ from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, arity
-from calculi.shared.nodes import N, Query, Term
+from calculi.shared.nodes import N, Query, Term, updated
 from generators.lambda_ms.bookkeeping import instance, normal
-from generators.lambda_ms.near_misses import planted, spoiled
+from generators.lambda_ms.near_misses import planted, spoiled, spread
 from generators.lambda_ms.programs import Programs, Scope
 from generators.lambda_ms.types import Types, new_name
 from generators.shared.choices import Choices, Generator
+from generators.shared.sites import Site, sites
 from generators.shared.spelling import respell
 
 _SPELLINGS: dict[type, str] = {t.TypeVar: "abc", t.Var: "xyz"}
@@ -37,11 +38,20 @@ def _type_size(choices: Choices, size: int) -> int:
     return choices.between(1, 2 + min(size, 60) // 12)
 
 
+def _arrows(type_: t.Type) -> list[Site]:
+    return [each for each in sites(type_) if isinstance(each.value, t.Arrow)]
+
+
 def _neighbour(types: Types, context: Context, type_: t.Type) -> t.Type:
     """Most often a supertype; sometimes a subtype, or a type that is only similar."""
     variance = types.choices.pick((CO, CO, CO, CO, CO, CONTRA, INVARIANT))
-    if types.choices.chance(0.3):
+    if types.choices.chance(0.2):
         return types.altered(context, type_)
+    if types.choices.chance(0.25) and (arrows := _arrows(type_)):
+        site = types.choices.pick(arrows)
+        other = t.A if site.value.qualifier == t.U else t.U
+        changed: t.Type = site.put(updated(site.value, qualifier=other))
+        return changed
     return types.related(context, normal(context, type_), variance)
 
 
@@ -53,7 +63,7 @@ def _rich_type(types: Types, context: Context, size: int) -> t.Type:
     weights = (
         (2, "arrow"), (1.5, "any"), (bool(context.kinds), "variable"), (2.5 * nested, "forall"),
         (nested, "beside"), (nested, "redex"), (6 * nested * bool(operators), "abstract"),
-        (1.5 * nested, "ref"), (1.5 * nested, "dependent"),
+        (1.5 * nested, "ref"), (1.5 * nested, "dependent"), (3 * nested, "nested"),
     )  # fmt: skip
     match choices.weighted(weights):
         case "arrow":
@@ -69,8 +79,10 @@ def _rich_type(types: Types, context: Context, size: int) -> t.Type:
         case "beside":
             both = (_rich_type(types, context, 0), _rich_type(types, context, 0))
             return choices.pick((t.product_of, t.sum_of))(*both)
+        case "nested":
+            return _with_arrows(types, context, 1 + _type_size(choices, size))
         case "ref":
-            return t.ref_of(_rich_type(types, context, 0))
+            return t.ref_of(_with_arrows(types, context, choices.below(4)))
         case "redex":
             return t.Applied(_operator(types, context, smaller), _rich_type(types, context, 0))
         case "abstract":
@@ -94,6 +106,13 @@ def entailment(choices: Choices, size: int) -> Query:
     types = Types(choices)
     context, depth = _context(types, 1, 4), 2 + min(size, 60) // 20
     lower, upper = types.qualifier(context, depth), types.qualifier(context, depth)
+    if choices.chance(0.25):  # one operator, at two sets of arguments
+        count, name = choices.pick((1, 1, 2)), "f"
+        lower, upper = (
+            t.QualifierOf(name, tuple(types.qualifier(context, 1) for _ in range(count)))
+            for _ in range(2)
+        )
+        context = context.bind(name, types.operator_kind(context, count))
     return q.EntailmentQuery(_listed(context), lower, upper)
 
 
@@ -146,8 +165,10 @@ def _with_arrows(types: Types, context: Context, size: int) -> t.Type:
 
 def _fork(types: Types, size: int) -> Query:
     """Two subtypes of a third, which seldom cover each other."""
-    context = _unrelated(types, _context(types, most=1), 2)
-    top = _with_arrows(types, context, 1 + _type_size(types.choices, size))
+    context = _unrelated(types, EMPTY, 2)
+    if types.choices.chance(0.5):
+        context = context.bind("f", types.operator_kind(context, 1))
+    top = _with_arrows(types, context, 2 + _type_size(types.choices, size))
     one, other = (types.related(context, top, CONTRA) for _ in range(2))
     return q.SubtypingQuery(
         _listed(context), *(_respelt(types.choices, e) for e in (one, other)), top
@@ -254,10 +275,24 @@ def _raised_cell(choices: Choices, size: int) -> Query:
     return q.TypingQuery(_listed(outer), (), t.Let("m", maker, uses))
 
 
+def _holding(choices: Choices) -> Query:
+    """A small term that uses variables of unrelated qualifiers, in any part of any form."""
+    programs = Programs(choices, sloppiness=0)
+    scope = Scope(_unrelated(programs, EMPTY, 2))
+    term, _ = programs.any_form(Scope(), None, 4)
+    types = [t.ref_of(t.UNIT), *[programs.abstract(scope.context, e) for e in scope.context.kinds]]
+    for name in "pqr"[: choices.between(1, 3)]:
+        scope = scope.bind(name, types.pop(choices.below(len(types))))
+    term = spread(choices, term, [t.Var(each.name) for each in scope.variables])
+    return q.TypingQuery(*_assumptions(scope), term)
+
+
 def typing(choices: Choices, size: int) -> Query:
     if choices.chance(0.2):
         return _raised_cell(choices, size)
-    plant = choices.chance(0.55)
+    if choices.chance(0.3):
+        return _holding(choices)
+    plant = choices.chance(0.4)
     programs = Programs(choices, sloppiness=0 if plant else 0.5)
     scope = _scope(programs, least_kinds=choices.below(2))
     moves = (

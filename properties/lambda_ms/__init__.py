@@ -20,6 +20,7 @@ from generators.lambda_ms.small import GRAMMAR, simpler
 from properties.lambda_ms import figures, lemmas, theorems
 from properties.lambda_ms.contexts import context_of
 from properties.lambda_ms.formation import formation
+from properties.lambda_ms.usage import usage
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -57,6 +58,7 @@ CALCULUS = Calculus(
         replace(standard.round_trip, every=40),
         figures.principal_qualifiers,
         theorems.regularity,
+        usage,
         theorems.cell_inference,
         figures.declarative_open,
         theorems.substitution,
@@ -68,6 +70,7 @@ CALCULUS = Calculus(
         figures.declarative_subtyping,
         figures.declarative_kinds,
         formation,
+        lemmas.subkinding_by_table,
         lemmas.variance,
         lemmas.unique_kinds,
         lemmas.kind_regularity,

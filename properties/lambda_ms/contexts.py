@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.queries import HasKind, HasType
+from calculi.shared.model import Checked
+from properties.shared.lemmas import assuming, once_per_case
+from properties.shared.property import Case
 
 
 def context_of(model: LambdaMs, kinds: Iterable[HasKind]) -> Context:
@@ -23,3 +26,11 @@ def env_of(model: LambdaMs, kinds: Iterable[HasKind], types: Iterable[HasType]) 
     for each in types:
         env = model.extend(env, each.name, model.annotation(env.context, each.type))
     return env
+
+
+@once_per_case
+def elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
+    """A query's open term, checked. The case is discarded if it has no type."""
+    with assuming():
+        env = env_of(case.model, case.subject.kinds, case.subject.types)
+        return case.model, env, case.model.elaborate(env, case.subject.term)

@@ -11,7 +11,7 @@ from calculi.lambda_ms.model import LambdaMs
 from calculi.lambda_ms.reduction import value_in
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.errors import InputError
-from calculi.shared.nodes import Term
+from calculi.shared.nodes import Term, updated
 from properties.lambda_ms.contexts import context_of
 from properties.shared.agreement import agreement, agreement_on, referee
 from properties.shared.figures import Figures
@@ -73,8 +73,11 @@ def _kinds(case: Case) -> Iterator[Term]:
         context = context_of(model, query.kinds)
     if model.attempt(model.operator_kind, context, query.type):
         kind = model.exact_kind(context, query.type)
-        taker = t.TypeLam(fresh("f", free_names(kind)), kind, t.Unit())
-        yield _closed(query.kinds, (), t.TypeApp(taker, query.type))
+        # It is refused at a lower variance only if the figures refuse it too.
+        lower = [each for each in t.Variance if each.within(kind.variance)]
+        for bound in (updated(kind, variance=each) for each in lower):
+            taker = t.TypeLam(fresh("f", free_names(bound)), bound, t.Unit())
+            yield _closed(query.kinds, (), t.TypeApp(taker, query.type))
     else:
         yield (held := _closed(query.kinds, (q.HasType("x", query.type),), _CLOSURE))
         yield from _at_derived_types(case, held)

@@ -1,6 +1,6 @@
 """The lemmas about qualifiers, kinds and types."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import permutations
 from typing import Any
@@ -15,7 +15,7 @@ from calculi.lambda_ms.terms import CO, arity
 from calculi.shared.binding import alpha_equal, free_names, fresh, rename
 from calculi.shared.nodes import N, map_children, updated, walk
 from calculi.shared.rules import Failed
-from generators.lambda_ms.bookkeeping import fits, is_affine, truth_table, valuations
+from generators.lambda_ms.bookkeeping import below, fits, is_affine, truth_table, valuations
 from properties.lambda_ms.contexts import context_of
 from properties.shared.lemmas import assuming, claiming
 from properties.shared.property import Case, Discard, Violation, theorem
@@ -123,6 +123,27 @@ def kind_regularity(case: Case) -> None:
     normal = model.normalise(context, case.subject.type)
     with claiming("normal form", "its normal form, {}, does not have the kind {}", normal, kind):
         model.subkind(context, model.kind(context, normal), kind)
+
+
+def _kinds_near(kind: t.Kind) -> Iterator[t.Kind]:
+    """Those that differ from it in one variance, or in the result."""
+    if isinstance(kind, t.Pi):
+        yield from (updated(kind, variance=each) for each in t.Variance if each != kind.variance)
+        yield from (updated(kind, body=each) for each in _kinds_near(kind.body))
+    else:
+        yield from (each for each in (t.U, t.A) if each != kind)
+
+
+@theorem("subkinding-by-table", about=q.KindingQuery, kind="differs")
+def subkinding_by_table(case: Case) -> None:
+    """Between a type's kind and others like it, subkinding agrees with truth tables."""
+    model, context, kind = _kinded(case)
+    for other in (*_kinds_near(kind), *context.kinds.values()):
+        for lower, upper in ((kind, other), (other, kind)):
+            accepted = bool(model.attempt(model.subkind, context, lower, upper))
+            if accepted != below(context, lower, upper):
+                verdict = "accepted" if accepted else "refused"
+                raise Violation("{} <: {} is wrongly {}", lower, upper, verdict, cause=verdict)
 
 
 def _normal_forms(case: Case, *types: t.Type) -> tuple[LambdaMs, Context, list[t.Type]]:

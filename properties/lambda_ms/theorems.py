@@ -9,9 +9,9 @@ from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names
 from calculi.shared.model import VALUE, Checked, Config, Location, locations
 from calculi.shared.nodes import Node, Term, children, map_subterms, updated, walk
-from properties.lambda_ms.contexts import env_of
+from properties.lambda_ms.contexts import elaborated, env_of
 from properties.lambda_ms.lemmas import Instance
-from properties.shared.lemmas import assuming, claiming, once_per_case
+from properties.shared.lemmas import assuming, claiming
 from properties.shared.property import Case, Discard, Violation, theorem
 
 
@@ -61,13 +61,6 @@ def _broken(config: Config) -> Iterator[tuple[str, Config]]:
             yield "with an alias in its term", Config(t.Let("_", alias, term), store)
 
 
-@once_per_case
-def _elaborated(case: Case) -> tuple[LambdaMs, Env, Checked]:
-    with assuming():
-        env = env_of(case.model, case.subject.kinds, case.subject.types)
-        return case.model, env, case.model.elaborate(env, case.subject.term)
-
-
 def _check_scope(env: Env, *results: Node) -> None:
     for each in results:
         if unbound := free_names(each, *t.TYPE_VARIABLES).difference(env.context.kinds):
@@ -77,7 +70,7 @@ def _check_scope(env: Env, *results: Node) -> None:
 @theorem("regularity", "lemma A.4", about=q.TypingQuery)
 def regularity(case: Case) -> None:
     """The type of a term is a well-kinded proper type, and the elaborated term has it too."""
-    model, env, (type_, term) = _elaborated(case)
+    model, env, (type_, term) = elaborated(case)
     with claiming("no kind", "its type, {}, has no proper kind", type_):
         model.qualifier(env.context, type_)
     _check_scope(env, type_, term)
@@ -92,7 +85,7 @@ def cell_inference(case: Case) -> None:
     bare = _without_cell_types(written)
     if bare is written or any(map(_applies_a_variable, walk(case.subject))):
         raise Discard  # an operator can join the kinds of a cell's parts, which is a stated limit
-    model, env, _ = _elaborated(case)
+    model, env, _ = elaborated(case)
     with claiming("typing", "no types are found for the cells of {}", bare):
         type_, term = model.elaborate(env, bare)
         model.subsume(env, term, type_)
@@ -112,7 +105,7 @@ def _applies_a_variable(part: Node) -> bool:
 @theorem("type-substitution-typing", "lemma A.21, with subkinding", about=q.TermInstanceQuery)
 def type_substitution_typing(case: Case) -> None:
     """Instantiating a type variable in a term and its context instantiates the term's type."""
-    model, _, (type_, term) = _elaborated(case)
+    model, _, (type_, term) = elaborated(case)
     instance = Instance(model, case.subject)
     with claiming("typing", "{} does not have the type {}", instance(term), instance(type_)):
         env = env_of(model, instance.kinds, map(instance, case.subject.types))
@@ -125,7 +118,7 @@ def substitution(case: Case) -> None:
     query = case.subject
     if not query.types:
         raise Discard
-    model, _, (type_, term) = _elaborated(case)
+    model, _, (type_, term) = elaborated(case)
     *others, last = query.types
     with assuming():
         argument = model.check(t.Ascribe(query.argument, last.type))

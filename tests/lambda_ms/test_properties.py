@@ -55,6 +55,8 @@ CAUGHT = {
     ),
     "entailment": "entailment-ignores-bounds",
     "formation": ("incoherent-operator", "?kinding |- forall f:Pi a^-. <a>. 1"),
+    "usage": ("pair-shares-context", "?typing ; x:ref 1 |- (x, x)"),
+    "subkinding-by-table": ("subkind-ignores-variance", "?kinding |- ref"),
     "lattice": ("join-for-meet", "?entails a:<a>, b:<b> |- <a> <= <b>"),
 }
 # The first two are not about the rules under test, and the others have tests of their own.
