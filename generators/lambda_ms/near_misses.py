@@ -9,7 +9,7 @@ from itertools import permutations
 from typing import Any
 
 from calculi.lambda_ms import terms as t
-from calculi.shared.nodes import N, Term, updated
+from calculi.shared.nodes import Term, updated
 from generators.shared.choices import Choices
 from generators.shared.sites import Site, sites
 
@@ -68,8 +68,8 @@ def _shared(choices: Choices, use: Term, form: Any, twice: float = 0.85) -> Term
     return result
 
 
-def spoiled(choices: Choices, tree: N, names: Sequence[str]) -> N:
-    """A type or a kind with one part, at any depth, changed so that it is most likely ill formed.
+def spoiled(choices: Choices, tree: t.Type, names: Sequence[str]) -> t.Type:
+    """A type with one part, at any depth, changed so that it is most likely ill formed.
 
     `names` are those of the type variables in scope, and of one that is not.
     """
@@ -87,12 +87,15 @@ def spoiled(choices: Choices, tree: N, names: Sequence[str]) -> N:
     elif isinstance(part, t.Qualifier):
         both = [form(*pair) for form in (t.Join, t.Meet) for pair in permutations((part, variable))]
         options = [variable, *both, t.QualifierOf(name, (variable,))]
+        if choices.chance(0.15):  # as an operator's argument
+            wrong = t.Arrow(tree, t.QualifierOf("g", (variable,)), t.UNIT)
+            return t.Forall("g", t.Pi("a", t.CO, t.A), wrong)
     else:
         options = [t.TypeVar(name), t.REF, t.Applied(part, t.UNIT), t.Operator(name, part)]
         options.append(
             t.Forall(names[-1], choices.pick((variable, t.Pi("a", t.CO, variable))), part)
         )
-    result: N = site.put(choices.pick(options))
+    result: t.Type = site.put(choices.pick(options))
     return result
 
 

@@ -33,7 +33,8 @@ _SLIPS = (
     (2, "bound"),  # a type argument is outside its bound
     (1.5, "quantifier"),  # a polymorphic value passes for one with another bound
     (1, "form"),  # a value is taken apart as if it were of another type
-    (1.5, "fix"),  # recursion is at no function type, or at two types
+    (1.5, "fix"),  # recursion is at no function type
+    (1, "unrolled"),  # a recursive function has not the type at which it calls itself
     (1, "value"),  # Λ abstracts over a computation
     (0.7, "kind"),  # an annotation is ill formed
 )
@@ -92,9 +93,9 @@ class Programs(Types):
         return self.construction(scope, goal, size, self.anything)
 
     def computation(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if self.slips.pending in ("fix", "bound") and self.choices.chance(0.5):
+        if self.slips.pending in ("fix", "unrolled", "bound") and self.choices.chance(0.5):
             # These show only when the faulty value is taken apart.
-            make = self.recursion if self.slips.pending == "fix" else self.generic
+            make = self.generic if self.slips.pending == "bound" else self.recursion
             return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
         if self.slip("quantifier"):
             return self.requantified(scope, goal, size)
@@ -243,7 +244,7 @@ class Programs(Types):
         return term, goal or t.Forall(name, bound, type_)
 
     def recursion(self, scope: Scope, goal: Goal, size: int) -> Made:
-        if goal is None and self.slips.pending == "fix" and self.choices.chance(0.6):
+        if goal is None and self.slips.pending == "fix":
             self.slip("fix", 1)
             goal = self.some_type(scope, 2)
             goal = self.some_type(scope, 3) if isinstance(goal, t.Arrow) else goal
@@ -252,8 +253,10 @@ class Programs(Types):
             goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
         assert goal is not None
         name, domain = self.name(scope), self.related(scope.context, goal, CO)
-        if self.slip("fix", 1):
-            domain = normal(scope.context, self.altered(scope.context, goal))
+        if self.slips.pending == "unrolled":
+            other = normal(scope.context, self.altered(scope.context, goal))
+            if not fits(scope.context, goal, other) and self.slip("unrolled", 1):
+                domain = other
         inner = self.closure(scope, t.U).bind(name, domain)
         if self.choices.chance(0.6):  # or most such programs would loop
             inner = Scope(inner.context, inner.variables[:-1])

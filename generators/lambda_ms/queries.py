@@ -250,7 +250,7 @@ def _raised_cell(choices: Choices, size: int) -> Query:
     programs = Programs(choices, sloppiness=0)
     outer = _unrelated(programs, EMPTY, choices.below(3))
     inner = _unrelated(programs, outer, choices.pick((0, 1, 1, 2, 2)))
-    contents = _with_arrows(programs, inner, _type_size(choices, size))
+    contents = _with_arrows(programs, inner, choices.below(2) + _type_size(choices, size))
     cell = programs.related(inner, programs.related(inner, contents, CO), CO)
     storing: Term = t.New(t.Var("x"), cell)
     result: t.Type = t.ref_of(cell)
@@ -272,7 +272,7 @@ def _raised_cell(choices: Choices, size: int) -> Query:
         return t.Ascribe(term, found)
 
     uses = t.Pair(use(), use()) if isinstance(type_, t.Forall) else use()
-    return q.TypingQuery(_listed(outer), (), t.Let("m", maker, uses))
+    return q.TypingQuery(_listed(outer), (), _respelt(choices, t.Let("m", maker, uses)))
 
 
 def _holding(choices: Choices) -> Query:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Env
-from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import free_names
-from calculi.shared.model import VALUE, Checked, Config, Location, locations
+from calculi.shared.model import VALUE, Config, Location, locations
 from calculi.shared.nodes import Node, Term, children, map_subterms, updated, walk
 from properties.lambda_ms.contexts import elaborated, env_of
 from properties.lambda_ms.lemmas import Instance

@@ -33,7 +33,7 @@ def _occurrences(term: Term) -> Counter[str]:
 
 @theorem("usage", "figure 5.11", about=q.TypingQuery, kind="differs")
 def usage(case: Case) -> None:
-    """A variable of Σ occurs once at most, and a closure's qualifier joins those of its variables."""
+    """A variable of Σ occurs once at most, and a closure's qualifier joins its variables'."""
     model, env, (_, term) = elaborated(case)
     context, held = env.context, []
     for name, count in _occurrences(term).items():
