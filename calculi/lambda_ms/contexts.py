@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from calculi.lambda_ms.terms import CO, Kind, Pi, Qualifier, QualifierOf, Type, U
 from calculi.shared.model import Location
+from calculi.shared.records import quick
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,7 @@ Resources = dict[str | Location, Type]
 """Σ: variables that may be affine, and locations with the types of their contents."""
 
 
+@quick
 class Env(NamedTuple):
     """Γ;Σ, before Σ is split: everything in scope. Its types are in normal form."""
 
@@ -67,6 +69,7 @@ class Env(NamedTuple):
         return {**self.context.kinds, **shared}
 
 
+@quick
 class Typed(NamedTuple):
     """An expression's least type, and the part of Σ that it needs."""
 

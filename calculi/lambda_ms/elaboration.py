@@ -14,7 +14,7 @@ from calculi.lambda_ms.contexts import EMPTY, Context, Env
 from calculi.lambda_ms.resources import manageable
 from calculi.lambda_ms.typing import Typing
 from calculi.shared.model import Checked
-from calculi.shared.nodes import Term, map_subterms, updated, walk
+from calculi.shared.nodes import Term, map_outermost, map_subterms, updated, walk
 from calculi.shared.rules import Rejection
 
 _STORING = (t.New, t.Swap)
@@ -63,14 +63,14 @@ class Elaboration(Typing):
         elif isinstance(term, _STORING) and term.cell is None:
             sites.append(t.Site())
             term = updated(term, cell=sites[-1])
-        return map_subterms(term, self._with_sites, scope, sites)
+        return map_outermost(term, (t.TypeLam, *_STORING), self._with_sites, scope, sites)
 
 
 def _settled(term: Term, tidy: Callable[[t.Type], t.Type]) -> Term:
     """With each site replaced by its chosen type."""
     if isinstance(term, _STORING) and isinstance(term.cell, t.Site):
         term = updated(term, cell=tidy(term.cell.chosen))
-    return map_subterms(term, _settled, tidy)
+    return map_outermost(term, _STORING, _settled, tidy)
 
 
 def erase(term: Any) -> Any:

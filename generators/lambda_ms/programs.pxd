@@ -47,6 +47,7 @@ cdef class Programs(Types):
     cpdef tuple pair(self, Scope scope, goal, Py_ssize_t size)
     cpdef tuple injection(self, Scope scope, goal, Py_ssize_t size)
     cpdef tuple new(self, Scope scope, goal, Py_ssize_t size)
+    cdef stated(self, Scope scope, reference)
     cdef cell(self, Scope scope, contents)
     cdef tuple subject(self, Scope scope, Py_ssize_t size)
     cpdef tuple let(self, Scope scope, goal, Py_ssize_t size)

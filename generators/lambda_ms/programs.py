@@ -331,7 +331,7 @@ class Programs(Types):
         term, type_ = self.term(scope, goal, size - 1) if goal else self.coerced(scope, size - 1)
         return t.Ascribe(term, self.written(scope, goal or type_)), goal or type_
 
-    def instance(self, scope: Scope, _: Goal, size: int) -> Made:
+    def dependent_value(self, scope: Scope, _: Goal, size: int) -> Made:
         """A value whose kind depends on its own type variable; most often, an instance of it."""
         forall = normal(scope.context, self.dependent(scope.context))
         term = t.Ascribe(self.generic(scope, forall, size // 4)[0], forall)
@@ -342,7 +342,7 @@ class Programs(Types):
 
     def instantiation(self, scope: Scope, goal: Goal, size: int) -> Made:
         go_on = self.named if self.choices.chance(0.4) else self.eliminate
-        return go_on(scope, self.instance(scope, None, size), goal, size // 2)
+        return go_on(scope, self.dependent_value(scope, None, size), goal, size // 2)
 
     def requantified(self, scope: Scope, goal: Goal, size: int) -> Made:
         """Use a polymorphic value at another bound. In a cell, that asks if the types are equal."""
@@ -351,7 +351,7 @@ class Programs(Types):
             type_ = self.rebound(scope.context, type_)
         if self.choices.chance(0.5):
             return self.eliminate(scope, (t.Ascribe(term, type_), type_), goal, size // 2)
-        cell, left, right = t.Ascribe(t.New(term), t.ref_of(type_)), *_NAMES[:2]
+        cell, left, right = t.Ascribe(t.New(term), t.ref_of(type_)), "x", "y"
         taken = t.Unpair(left, right, t.Swap(cell, t.Unit()), t.Var(right))
         return self.eliminate(scope, (taken, type_), goal, size // 2)
 

@@ -298,7 +298,7 @@ def typing(choices: Choices, size: int) -> Query:
     moves = (
         (3, programs.function), (1, programs.term), (2, programs.use), (2, programs.generic),
         (2, programs.recursion), (1, programs.redex), (3, programs.branching),
-        (3, programs.instance),
+        (3, programs.dependent_value),
     )  # fmt: skip
     term, _ = choices.weighted(moves)(scope, None, 3 if plant else _term_size(size))
     if plant:

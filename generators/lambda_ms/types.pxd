@@ -2,13 +2,14 @@
 cimport cython
 
 from generators.lambda_ms.bookkeeping cimport below, head_of, inside, kind_of, variance_of
+from generators.shared.choices cimport _Draws
 
 cdef object t
 
 cpdef new_name(context)
 
 cdef class Types:
-    cdef public object choices
+    cdef readonly _Draws choices
 
     cpdef bint often(self, feature, double probability) except -1
     cpdef qualifier(self, context, Py_ssize_t size=*)
