@@ -34,7 +34,7 @@ from calculi.fca.terms import (
 from calculi.fca.translation import Translation
 from calculi.shared.binding import substitute
 from calculi.shared.model import Config, Location, Store
-from calculi.shared.nodes import Term, Variable, map_subterms, rebuild
+from calculi.shared.nodes import Term, Variable, map_outermost, rebuild
 from calculi.shared.reduction import REDUCTION, SmallStep
 from calculi.shared.rules import rule
 
@@ -148,10 +148,10 @@ class Reduction(Translation, SmallStep):
         return None
 
 
-def _loaded(term: Term, party: str, modules: Modules) -> Term:
+def _loaded(term: Any, party: str, modules: Modules) -> Any:
     if type(term) is Ascription:
         return _loaded(term.subject, party, modules)
     if type(term) is CModule or type(term) is AModule:
         foreign = (type(modules.get(term.name)) is AffineModule) == (type(term) is CModule)
         return rebuild(term, (term.name, party)) if foreign else term
-    return map_subterms(term, _loaded, party, modules)
+    return map_outermost(term, (Ascription, CModule, AModule), _loaded, party, modules)

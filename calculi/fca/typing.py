@@ -19,6 +19,7 @@ from calculi.shared.binding import free, fresh, rename
 from calculi.shared.derivation import Judgement
 from calculi.shared.model import Location, Store
 from calculi.shared.nodes import Name, Term, Variable
+from calculi.shared.records import quick
 from calculi.shared.rules import Rejection
 
 CONVENTIONAL = Judgement("conventional typing", "{0} ⊢C {1} : {result[0]}")
@@ -48,6 +49,7 @@ class StoreType:
     """ℓ′, for each ℓ : [τ]^ℓ′."""
 
 
+@quick
 class Env(NamedTuple):
     """M; Γ, the type variables in scope, and, in the internal type system only, Σ."""
 

@@ -44,7 +44,11 @@ class Flow(Journey):
             if wanted is None:
                 type = AForall("a", some_qualifier(choices), type)
             elif wanted:
-                around = (Product(type, UNIT), Product(UNIT, type), AForall("b", U, type))
+                around = (
+                    Product(type, UNIT),
+                    Product(UNIT, type),
+                    AForall("b", some_qualifier(choices), type),
+                )
                 type = choices.pick(around)
         return type
 

@@ -104,11 +104,12 @@ class Journey(Programs):
         while moves > 0:
             type, affine = made[1], scope.language.affine
             opens = isinstance(type, AArrow | AForall | Product | Ref) and _holds_more(type)
+            updating = isinstance(type, Ref) and self.slips.allows("update")
             move = self.choices.weighted(
                 [
                     (3, self.wrapped),
                     (3 * opens, self.unwrapped),
-                    (1.5 * affine, self.retyped),
+                    (affine * (9 if updating else 1.5), self.retyped),
                     (4 if affine else 5, None),
                 ]
             )

@@ -18,6 +18,7 @@ from generators.fca.types import (
     some_shape,
     some_type,
     varied,
+    widened,
 )
 from generators.shared.choices import Choices
 from generators.shared.sites import sites
@@ -117,6 +118,8 @@ def subtypes(choices: Choices, size: int) -> q.Subtypes:
     scope = _type_scope(choices)
     shape = some_shape(choices, scope.atoms, choices.between(1, 4))
     types = [varied(choices, shape, 0.35) for _ in range(3)]
+    if choices.chance(0.5):  # one with many supertypes
+        types[0] = widened(choices, types[0], upward=False)
     if choices.chance(0.5):
         leaves = [each for each in sites(types[2]) if isinstance(each.value, Variable)]
         leaf = choices.pick(leaves)

@@ -11,6 +11,7 @@ from calculi.fca import terms
 from calculi.fca.qualifiers import A, U, Usage
 from calculi.fca.translation import Bounds
 from calculi.fca.types import UNIT, AType, ForeignVar
+from calculi.shared.records import quick
 from generators.fca.types import TYPES, Atom, variable
 
 Build = Callable[..., Any]
@@ -18,6 +19,7 @@ Build = Callable[..., Any]
 _shared = lru_cache(maxsize=64)
 
 
+@quick
 class Language(NamedTuple):
     """The forms that both languages have."""
 
@@ -69,6 +71,7 @@ def identity(affine: bool, type_name: str, name: str) -> Any:
     return language.type_function(type_name, U, function)
 
 
+@quick
 @dataclass(slots=True, eq=False)
 class Local:
     """A variable or a module. One that is `single` may be used until it is `spent`."""
@@ -80,6 +83,7 @@ class Local:
     spent: bool = False
 
 
+@quick
 class Scope(NamedTuple):
     language: Language
     locals: tuple[Local, ...] = ()

@@ -311,17 +311,7 @@ class Terms:
 
     def misstep(self, scope: Scope) -> Made | None:
         """Perhaps a small computation that slips outright, since slips in passing are rare."""
-        if not self.careless:
-            return None
-        language = scope.language
-        if self.slips("scope", 0.2):
-            stray = language.type_variable(self.choices.pick(TYPE_NAMES))
-            instance = AArrow(stray, U, stray)
-            if self.choices.chance(0.5):
-                return self.leaf(scope, instance, 0), instance
-            unit = self.leaf(scope, UNIT, 0)
-            return language.type_application(unit, language.written(stray)), instance
-        if not language.affine:
+        if not self.careless or not scope.language.affine:
             return None
         held = [each for each in scope.locals if each.single and not each.spent]
         if held and self.slips("reuse", 0.8):
@@ -335,6 +325,9 @@ class Terms:
             halves = [self.create(scope, 0), (New(self.leaf(scope, UNIT, 0)), Ref(UNIT))]
             (left, first), (right, second) = halves[:: self.choices.pick((1, -1))]
             return Pair(left, right), Product(first, second)
+        if self.slips("scope", 0.2):
+            stray = ATypeVar(self.choices.pick(TYPE_NAMES))
+            return self.leaf(scope, arrow(stray, U, stray), 0), arrow(stray, U, stray)
         return None
 
     def used_twice(self, scope: Scope, local: Local) -> Made:

@@ -81,7 +81,7 @@ def _filled(demand: _Demand, guessed: tuple[AType, AType, AType]) -> _Demand:
     return graft(demand[0], types), demand[1] and graft(demand[1], types)
 
 
-@theorem("guesses", about=Subtypes, every=3, kind=DIFFERS)
+@theorem("guesses", about=Subtypes, every=2, kind=DIFFERS)
 def guesses(case: Case) -> None:
     """Demands on guessed supertypes are granted just when some supertypes meet them all."""
     model: Fca = case.model
