@@ -3,8 +3,11 @@
 import gc
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 MAX_FILE_BYTES = 1_000_000
 MAX_NESTING = 2_500
@@ -51,6 +54,18 @@ def _adjust_pace(phase: str, info: dict[str, int]) -> None:
     if phase == "stop" and not info["generation"] and (pace := gc.get_threshold()[0]):
         pace = pace // 2 if info["collected"] > pace // 4 else pace * 2
         gc.set_threshold(min(max(pace, _QUICKEST_PACE), _SLOWEST_PACE))
+
+
+def with_room(work: Callable[..., T], *arguments: Any, **named: Any) -> T:
+    """Call `work` with a megabyte at hand for Python's frames.
+
+    CPython keeps frames in chunks of 16 kB, and maps and unmaps one each time that a recursion
+    passes the end of another. This frame claims to need just over half of a far larger chunk.
+    """
+    return work(*arguments, **named)
+
+
+with_room.__code__ = with_room.__code__.replace(co_stacksize=1 << 17)
 
 
 def allow_deep_terms() -> None:

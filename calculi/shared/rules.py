@@ -11,6 +11,7 @@ from functools import cache, wraps
 from inspect import CO_VARARGS
 from itertools import islice
 from threading import Lock
+from types import CodeType, FunctionType
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 from calculi.shared.derivation import Derivation, Judgement, Message, Recorder, Rule
@@ -72,47 +73,44 @@ def rule(
 
 # A wrapper that names its arguments is called without a new C frame, at half the cost.
 _APPLY = """
-def make(about, name, function, bit, Rejection, place_of):
-    def apply(self, {arguments}):
-        outer = self.active
-        self.active = name
-        try:
-            if self.recorder is None:
-                result = function(self, {arguments})
-            else:
-                result = self.recorder.record(about, self, ({arguments}))
-        except Rejection as rejection:
-            if rejection.place is None:
-                rejection.place = place_of(({arguments}))
-            raise
-        finally:
-            self.active = outer
-        {if_applied}self._lately |= bit
-        return result
-    return apply
+def apply(self, {arguments}):
+    outer = self.active
+    self.active = name
+    try:
+        if self.recorder is None:
+            result = function(self, {arguments})
+        else:
+            result = self.recorder.record(about, self, ({arguments}))
+    except Rejection as rejection:
+        if rejection.place is None:
+            rejection.place = place_of(({arguments}))
+        raise
+    finally:
+        self.active = outer
+    {if_applied}self._lately |= bit
+    return result
 """
 
 _RECALL = """
-def make(method, most):
-    def recall(self, {arguments}):
-        if self.recorder is not None:
-            return method(self, {arguments})
-        key = (method, {arguments})
-        known = self.memo.get(key)
-        if known is not None:
+def recall(self, {arguments}):
+    if self.recorder is not None:
+        return function(self, {arguments})
+    key = (function, {arguments})
+    known = self.memo.get(key)
+    if known is not None:
+        if known[1]:
             self._lately |= known[1]
-            return known[0]
-        if len(self.memo) >= most:
-            self.memo.clear()
-        outer, self._lately = self._lately, 0
-        try:
-            result = method(self, {arguments})
-            self.memo[key] = result, self._lately
-            outer |= self._lately
-        finally:
-            self._lately = outer
-        return result
-    return recall
+        return known[0]
+    if len(self.memo) >= most:
+        self.memo.clear()
+    outer, self._lately = self._lately, 0
+    try:
+        result = function(self, {arguments})
+        self.memo[key] = result, self._lately
+        outer |= self._lately
+    finally:
+        self._lately = outer
+    return result
 """
 
 _BITS: dict[str, int] = {}
@@ -129,17 +127,16 @@ def _arguments(function: Callable[..., Any]) -> str:
 
 
 @cache
-def _maker(template: str, arguments: str, if_applied: str = "") -> Callable[..., Any]:
-    made: dict[str, Callable[..., Any]] = {}
-    source = template.format(arguments=arguments, if_applied=if_applied)
-    exec(compile(source, "<rule>", "exec"), made)
-    return made["make"]
+def _code(source: str) -> CodeType:
+    constants = compile(source, "<rule>", "exec").co_consts
+    return next(each for each in constants if isinstance(each, CodeType))
 
 
-def _wrapping(function: Callable[..., Any], wrapper: Any) -> Any:
-    # With code of its own, Python tunes each wrapper to the one function that it calls.
-    wrapper.__code__ = wrapper.__code__.replace()
-    return wraps(function)(wrapper)
+def _wrapped(function: Callable[..., Any], template: str, when: str = "", **known: object) -> Any:
+    code = _code(template.format(arguments=_arguments(function), if_applied=when))
+    # With code of its own, Python tunes each wrapper to the one function that it calls. What it
+    # knows is in globals of its own, since a closure's cells would be copied at every call.
+    return wraps(function)(FunctionType(code.replace(), {"function": function, **known}))
 
 
 def _observed(about: Rule) -> Any:
@@ -147,8 +144,8 @@ def _observed(about: Rule) -> Any:
     with _NAMING:
         bit = _BITS.setdefault(name, 1 << len(_BITS))
     if_applied = "if result is not None: " if about.judgement.partial else ""
-    make = _maker(_APPLY, _arguments(function), if_applied)
-    apply = _wrapping(function, make(about, name, function, bit, Rejection, _place_of))
+    known = {"about": about, "name": name, "bit": bit, "place_of": _place_of}
+    apply = _wrapped(function, _APPLY, if_applied, Rejection=Rejection, **known)
     apply.rule = about
     return apply
 
@@ -170,8 +167,7 @@ def _place_of(values: tuple[object, ...]) -> Place | None:
 
 def memoised(method: F) -> F:
     """Remember a judgement's answers. Coverage still counts, and derivations are still whole."""
-    recall = _maker(_RECALL, _arguments(method))(method, _MEMO_ENTRIES)
-    return cast(F, _wrapping(method, recall))
+    return cast(F, _wrapped(method, _RECALL, most=_MEMO_ENTRIES))
 
 
 class Rules:
@@ -212,10 +208,10 @@ class Rules:
     def reached(self) -> set[str]:
         """The names of the rules that have been used. Clear it to start counting again."""
         bits, offset, self._lately = self._lately, 0, 0
-        while bits:
-            if byte := bits & 0xFF:
+        for byte in bits.to_bytes((bits.bit_length() + 7) // 8, "little"):
+            if byte:
                 self._reached.update(_named(byte, offset))
-            bits, offset = bits >> 8, offset + 8
+            offset += 8
         return self._reached
 
     @reached.setter

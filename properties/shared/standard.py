@@ -153,9 +153,12 @@ def erasure(erase: Callable[[Any], Node]) -> Property:
 
 
 def _erases_to(config: Config, bare: Config, erase: Callable[[Any], Node]) -> bool:
+    def alike(one: Node, other: Node) -> bool:
+        return one == other or alpha_equal(erase(one), erase(other))
+
     cells, bare_cells = config.store.cells, bare.store.cells
     return (
-        alpha_equal(erase(config.term), erase(bare.term))
+        alike(config.term, bare.term)
         and cells.keys() == bare_cells.keys()
-        and all(alpha_equal(erase(cell), erase(bare_cells[name])) for name, cell in cells.items())
+        and all(alike(cell, bare_cells[name]) for name, cell in cells.items())
     )

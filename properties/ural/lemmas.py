@@ -133,6 +133,7 @@ def well_sorted(kinds: Kinds, subject: Node, sort: Any) -> bool:
     return True
 
 
+@lru_cache(maxsize=2_048)  # the states of a run share most of their subterms
 def _erase(tree: Node) -> Node:
     return t.ONE if isinstance(tree, t.TypeLevel) else map_children(tree, _erase)
 

@@ -15,6 +15,7 @@ from time import perf_counter
 from typing import IO
 
 from calculi.shared.errors import InputError
+from calculi.shared.limits import with_room
 from calculi.shared.nodes import Node
 from properties.shared.tester import Tester
 from qualcheck.campaign.target import Target
@@ -61,7 +62,7 @@ class _Performance:
 
     def perform(self, task: Task, tester: WatchedTester) -> None:
         try:
-            task.perform(tester, self.outcome)
+            with_room(task.perform, tester, self.outcome)
         except InputError as error:
             self.outcome.error = str(error)
         except Exception as error:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from calculi.shared.errors import InputError, Undecided
-from calculi.shared.limits import allow_deep_terms
+from calculi.shared.limits import allow_deep_terms, with_room
 from calculi.shared.model import UNKNOWN
 from qualcheck.cli import calculus, campaigns, exporting, power, programs, reports, starting
 from qualcheck.cli.common import BAD_INPUT, HARNESS_FAULT, NEGATIVE, print_json, results_only
@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     allow_deep_terms()
     try:
-        app(arguments, prog_name="qualcheck")
+        with_room(app, arguments, prog_name="qualcheck")
     except RecursionError:
         _refuse(InputError("a term or a type is nested too deeply to work on"), arguments)
     except Undecided as error:

@@ -18,7 +18,7 @@ import pytest
 from calculi import native
 from calculi.shared import nodes
 from calculi.shared.binding import free, size
-from calculi.shared.limits import pace_collector
+from calculi.shared.limits import pace_collector, with_room
 from calculi.shared.nodes import Node, Term, node
 from calculi.shared.records import quick
 from generators.derived.logic import resolved
@@ -185,3 +185,19 @@ def test_the_collector_slows_down_until_there_is_garbage():
         cycle = []
         cycle.append(cycle)
     assert gc.get_threshold()[0] < slow
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts page faults")
+def test_with_room_a_recursion_maps_no_memory_again_and_again():
+    import resource
+
+    def down(depth):
+        return depth and down(depth - 1)
+
+    def faults(*, times):
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        for _ in range(times):
+            down(500)
+        return resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
+
+    assert with_room(faults, times=500) < 250
