@@ -78,7 +78,7 @@ class Build(build_ext):
         if compile_single(f"{module.replace('.', '/')}.py", options, module).num_errors:
             raise CompileError(f"Cython could not translate {module}")
         text, found = CALLS.subn(COUNTED, target.read_text(encoding="utf-8"))
-        if found != 3:
+        if found != 3 and "__Pyx_CyFunction_Init" in text:  # a module may have only C methods
             raise CompileError("this version of Cython calls functions in some other way")
         target.write_text(text, encoding="utf-8")
         return str(target)
@@ -87,6 +87,8 @@ class Build(build_ext):
 def extension(name: str) -> Extension:
     # Those with no C types do little but call Python, so more effort would only slow an install.
     effort = "-O2" if NATIVE["source_of"](MODULES[name], ".pxd").exists() else "-Og"
+    if effort == "-O2" and MODULES[name].startswith("generators.derived"):
+        effort = "-O1"  # there is much of it, and it gains from its types alone
     # A fused multiply-add rounds differently, and a seed must mean the same compiled or not.
     flags = [effort, "-g0", "-w", "-ffp-contract=off", *(["-fno-plt"] * (sys.platform == "linux"))]
     return Extension(name, [], include_dirs=["."], extra_compile_args=flags, optional=True)

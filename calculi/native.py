@@ -35,6 +35,9 @@ MODULES = (
     "generators.derived.forward",
     "generators.derived.variables",
     "generators.derived.rules",
+    "generators.derived.solving",
+    "generators.derived.control",
+    "generators.derived.menus",
     "generators.derived.scopes",
     "generators.derived.stock",
 )

@@ -28,7 +28,7 @@ from rulefiles.quotients import may_equate
 from rulefiles.search import Answers, Layout, Search
 from rulefiles.traversals import rebuilt
 from rulefiles.trees import Production, Relation, Rule, Sort, Tree, metas, repeated
-from rulefiles.views import forms_read, viewer
+from rulefiles.views import forms_read, reads_by_name, viewer
 
 _MOST_MEMBERS = 32
 _RUNTIME = {
@@ -39,7 +39,7 @@ _RUNTIME = {
     },
     **{
         name: getattr(environments, name)
-        for name in ("union", "shares", "segments", "meet", "join")
+        for name in ("union", "shares", "segments", "meet", "join", "narrowly")
     },
     "Pool": Pool,
     "substitute": substitute,
@@ -202,6 +202,11 @@ class Compiler:
         key = relation, rules, mode, explain
         return self._once(key, partial(self._write, *key))
 
+    def alone(self, rule: Rule) -> str:
+        """One rule of a relation. It needs no table: any loop leads through the whole relation."""
+        write = partial(self._write, rule.relation, (rule,), self.mode(rule.relation), False)
+        return self._once(rule, partial(write, whole=False))
+
     def structural(self, environment: Sort) -> str:
         return self._native(environment, lambda machine: machine.structural(environment))
 
@@ -221,15 +226,24 @@ class Compiler:
         self.add([heading.format(name=name), *writer.lines, f" return {result}"], sort)
 
     def _write(
-        self, relation: Relation, rules: tuple[Rule, ...], mode: str, explain: bool, name: str
+        self,
+        relation: Relation,
+        rules: tuple[Rule, ...],
+        mode: str,
+        explain: bool,
+        name: str,
+        whole: bool = True,
     ) -> None:
         given = [f"a{at}" for at, each in enumerate(mode) if each != RESULT]
         layout = self.constant(Layout(mode.count(RESULT), mode.count(POOL)))
         writers = [RuleWriter(self, each, mode, explain) for each in rules]
         for each in writers:
             each.write()
-        heading, lines = f"({', '.join(given)}):", list[str]()
-        remembers = "normal" not in relation.marks and must_remember(relation, self.rules)
+        heading = f"({', '.join(given)}):"
+        lines = [f"def {name}{heading}"]
+        if whole and not explain:
+            lines = self._narrowing(relation, mode, name, given) or lines
+        remembers = whole and "normal" not in relation.marks and must_remember(relation, self.rules)
         if remembers or any(each.searches for each in writers):
             closed = any(map(closes, self.rules[relation]))
             given = [self._seen(relation, at, e) for at, e in enumerate(mode) if e != RESULT]
@@ -238,9 +252,7 @@ class Compiler:
                 call = f"function({name}_body, {listed(given)})"
             elif "first" in relation.marks and POOL not in mode:
                 call = f"first({name}_body, {listed(given)})"
-            lines += [f"def {name}{heading} return search.{call}"]
-            name += "_body"
-        lines.append(f"def {name}{heading}")
+            lines += [f" return search.{call}", f"def {name}_body{heading}"]
         if relation.kind == "function":
             lines.append(" doubts = search.doubts")
             for each in writers:  # a clause that may apply hides those after it
@@ -263,6 +275,36 @@ class Compiler:
             )
         largest = max(writers, key=lambda each: sum(map(len, each.lines)), default=None)
         self.add(lines, largest.rule if largest else relation)
+
+    def _narrowing(self, relation: Relation, mode: str, name: str, given: list[str]) -> list[str]:
+        """How a judgement begins if, at each binder, it can drop the entries that are of no use."""
+        declared = mode == self.mode(relation) and POOL not in mode
+        single = all(each.separator is None for each in relation.operands)
+        if relation.kind != "judgement" or "normal" in relation.marks or not (declared and single):
+            return []
+        binders: dict[int, set[type]] = {}
+        for rule in self.rules[relation]:
+            for at in relation.ins:
+                if (each := rule.conclusion.args[at]).kind == "con" and each.head.binds:
+                    binders.setdefault(at, set()).add(each.head.cls)
+        places = tuple(
+            index
+            for index, at in enumerate(relation.ins if binders else ())
+            if reads_by_name((relation, at), self.rules, self._is_plain)
+        )
+        if not places:
+            return []
+        at, classes = min(binders.items())
+        return [
+            f"def {name}({', '.join(given)}, wide=True):",
+            f" if type(a{at}) in {self.constant(frozenset(classes))} and wide:",
+            f"  answers = narrowly(search.once, {name}, {listed(given)}, {places})",
+            "  if answers is not None: return answers",
+        ]
+
+    def _is_plain(self, place: tuple[Relation, int]) -> bool:
+        relation, at = place
+        return relation.kind != "lattice" and self.mode(relation)[at] == GIVEN
 
     def _seen(self, relation: Relation, at: int, mode: str) -> str:
         """Code for as much of an argument as can make a difference."""
@@ -322,6 +364,8 @@ class Machine:
         function = self._functions.get((relation, explain))
         if function is None:
             function = self._functions[relation, explain] = self._exact(relation, explain)
+        if explain:  # an equal term from an earlier question may stand elsewhere in its file
+            self.search.forget()
         return self.search.ask(function, given)
 
     def _exact(self, relation: Relation, explain: bool) -> Callable[..., Answers]:
@@ -344,6 +388,11 @@ class Machine:
             return kept if answers else answers
 
         return whole
+
+    def rule(self, rule: Rule) -> Callable[..., Answers]:
+        with self.compiler.lock:
+            function: Callable[..., Answers] = self.load(self.compiler.alone(rule))
+        return function
 
     def has(self, subset: Sort) -> Callable[[Any], bool]:
         with self.compiler.lock:

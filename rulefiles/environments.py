@@ -20,6 +20,7 @@ Structural = Callable[[Any, Any], tuple[bool, bool]]
 """Whether an entry of an environment may be copied, and whether it may be dropped."""
 
 _MOST_TO_VARY = 6
+_MOST_TO_FOLLOW = 16
 
 
 def _spellings(entry: Node) -> list[str]:
@@ -29,12 +30,15 @@ def _spellings(entry: Node) -> list[str]:
 class Environment(Node):
     """A finite map, which may also be part of a term. `of` has each entry under its key."""
 
+    __slots__ = ("_digest", "_names", "of")
+
     sort: ClassVar[Sort]
     outline = None
 
     def __init__(self, entries: Iterable[Any] = ()) -> None:
         self.of: dict[str, Any] = {each.key(each).name: each for each in entries}
         self._names: frozenset[str] | None = None
+        self._digest: int | None = None
 
     @property
     def entries(self) -> tuple[Any, ...]:
@@ -52,9 +56,9 @@ class Environment(Node):
         )
 
     def __hash__(self) -> int:
-        if not self._hash:
-            self._hash = hash(self.entries)
-        return self._hash
+        if self._digest is None:
+            self._digest = hash(frozenset(self.of.values()))
+        return self._digest
 
     def __repr__(self) -> str:
         return repr(self.entries)
@@ -64,15 +68,19 @@ class Environment(Node):
         key = entry.key(entry).name
         if key in self.of:
             return None
-        made = type(self)()
-        made.of = {**self.of, key: entry}
+        made = self.of_entries({**self.of, key: entry})
         if self._names is not None:
             made._names = self._names.union(_spellings(entry))
         return made
 
+    def of_entries(self, of: dict[str, Any]) -> Any:
+        """Another of its class."""
+        made = Node.__new__(type(self))
+        made.of, made._names, made._digest = of, None, None
+        return made
+
     def without(self, key: str) -> Any:
-        made = type(self)()
-        made.of = self.of.copy()
+        made = self.of_entries(self.of.copy())
         del made.of[key]
         return made
 
@@ -99,6 +107,36 @@ def union(cls: Any, structural: Structural | None, *parts: Any) -> Any:
                 elif not (structural and made.of[key] == entry and structural(entry, made)[0]):
                     return None
     return made
+
+
+def narrowly(
+    once: Callable[..., Any], relation: Any, given: tuple[Any, ...], places: tuple[int, ...]
+) -> Any:
+    """A judgement's answers with just the entries that its terms lead to, at some places.
+
+    A part of a term that a step has left alone is then the same question as before. None if it has
+    to be asked as it stands.
+    """
+    args, names = list(given), []
+    for at, each in enumerate(given):
+        if at not in places:
+            names += _spellings(each)
+    for at in places:
+        args[at] = given[at].of_entries({})
+    for name in names:
+        if len(names) > _MOST_TO_FOLLOW:
+            return None
+        for at in places:
+            if (entry := given[at].of.get(name)) is not None:
+                args[at].of[name] = entry
+                names += [each for each in _spellings(entry) if each not in names]
+    answers = once(relation, (*args, False))
+    for answer in answers:
+        for each in answer:
+            for name in _spellings(each):
+                if name not in names:  # a bound name has escaped, so its spelling matters
+                    return None
+    return answers
 
 
 def shares(whole: Any, count: int) -> Iterator[tuple[Any, ...]]:

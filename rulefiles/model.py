@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from random import Random
 from typing import Any, ClassVar
 
@@ -90,7 +90,8 @@ class RuleModel(Model, Stated):
     @cached_property
     def _step(self) -> Callable[..., Answers]:
         reduction = self.machine.relation(self.definition.grammar.reduction)  # type: ignore[arg-type]
-        return partial(self.machine.search.once, reduction)
+        once = self.machine.search.once
+        return lambda *state: once(reduction, state)
 
     def answers(self, relation: Relation, *given: Any) -> Answers:
         """Empty for a definite no. Raises `Undecided` if the search can say neither."""
@@ -117,7 +118,7 @@ class RuleModel(Model, Stated):
         return all(sort not in self._bound for sort, _ in free(term))
 
     def check(self, program: Any) -> Checked:
-        self.machine.search.recent.clear()
+        self.machine.search.forget()
         if self._narrow or type(program) not in self.program.sort.classes:
             self._check_sorts(program)
         typed = self.program.typed

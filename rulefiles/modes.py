@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
+from functools import lru_cache
 from itertools import combinations
 
-from rulefiles.trees import Meta, Relation, Rule, Tree, metas
+from rulefiles.trees import Meta, Relation, Rule, Tree, metas, repeated
 
 COMPUTED = ("call", "subst")
 
@@ -101,10 +102,16 @@ def least_given(premises: Sequence[Tree], repeated: Set[Meta]) -> tuple[list[Met
         given.append(next((each for each in lacking if each not in results), lacking[0]))
 
 
-def calls(rule: Rule) -> Iterator[Tree]:
+def runs_forwards(rule: Rule) -> bool:
+    """Whether what its conclusion is given is enough to run all its premises."""
+    return not _run(rule.premises, matched(*inputs(rule.conclusion)), repeated(*rule.trees))[1]
+
+
+@lru_cache(maxsize=4_096)
+def calls(rule: Rule) -> tuple[Tree, ...]:
     """Every use of a relation in a rule, but its conclusion."""
     trees = (part for each in (*rule.conclusion.args, *rule.premises) for part in each.walk())
-    return (each for each in trees if each.kind in ("holds", "call"))
+    return tuple(each for each in trees if each.kind in ("holds", "call"))
 
 
 def widens(rule: Rule) -> bool:
@@ -136,10 +143,9 @@ def closes(rule: Rule) -> bool:
 
 def must_remember(relation: Relation, rules: Mapping[Relation, Sequence[Rule]]) -> bool:
     """Whether its answers need a table: it may loop, or ask one question many times."""
-    recursive = {
-        rule: [each for each in calls(rule) if relation in _reach(each.head, rules)]
-        for rule in rules[relation]
-    }
+    callees = {each.head for rule in rules[relation] for each in calls(rule)}
+    back = {each for each in callees if relation in _reach(each, rules)}
+    recursive = {rule: [e for e in calls(rule) if e.head in back] for rule in rules[relation]}
     uses = [(rule, each) for rule, found in recursive.items() for each in found]
     own = all(each.head is relation for _, each in uses)
     ends = all(_smaller_in_all(*each) for each in uses) or any(

@@ -275,7 +275,7 @@ class RuleWriter(Sharer):
         function = self.names.judgement(relation, mode, self.explain, widen)
         call = f"{function}({', '.join(given)})"
         if self.rule.relation.kind in ("hidden", "theorem") and not self.explain:
-            call = f"search.once({', '.join([function, *given])})"
+            call = f"search.once({function}, {listed(given)})"
         extras = (relation.kind == "reduction") + self.explain
         answer = self.loop(
             mode.count(RESULT) + 2 * len(pools) + extras,

@@ -1,4 +1,4 @@
-"""The state of one question put to the rules: tables for loops, limits, and what is in doubt."""
+"""The state of the questions put to the rules: tables for loops, limits, and what is in doubt."""
 
 from __future__ import annotations
 
@@ -25,7 +25,6 @@ or also to subsumption where its result is not known."""
 
 _MOST_GUESSES, _LEAST_PATIENCE = 24, 400
 _MOST_TABLES = 20_000
-_MOST_RECENT = 512
 _NEVER = 1 << 60
 
 
@@ -34,12 +33,11 @@ class Exhausted(Exception):
 
 
 class _Table:
-    __slots__ = ("answers", "depth", "done", "doubtful", "leans_on", "round")
-
-    def __init__(self) -> None:
+    def __init__(self, attempt: int, reach: int) -> None:
         self.answers: Any = ()
         self.done = self.doubtful = False
         self.depth = self.round = self.leans_on = 0
+        self.attempt, self.reach = attempt, reach
 
 
 class Search:
@@ -49,17 +47,19 @@ class Search:
         self.reach, self.wanted = PLAIN, _NEVER
         self.question: Sequence[Any] = ()
         self.tables: dict[object, _Table] = {}
-        self.kept: dict[object, _Table] | None = None
+        """Questions share them until `forget`, as those about the states of one run do."""
         self.remembers = False
-        """Whether to keep what is settled for later questions, whose cost then depends on it."""
-        self._settled: dict[object, _Table] = {}
-        self._opened: list[object] = []
+        """Whether never to forget. A question's cost then depends on all earlier ones."""
+        self.attempt = 0
+        """Counts the passes over a question, of which there is one for each reach."""
         self.depth = self.spent = self.round = self.growth = self.allowance = 0
         self.leans_on = self.patience = _NEVER
         self.costliest = 0
-        self.recent: dict[object, Answers] = {}
-        """Sure answers about the case in hand. Clear it for the next, or rules go uncounted."""
-        self._costing = False
+
+    def forget(self) -> None:
+        """Call it for each new case, or the rules that the case shares with others go uncounted."""
+        if not self.remembers:
+            self.tables.clear()
 
     @contextmanager
     def hurried(self, example: Callable[[], object]) -> Iterator[None]:
@@ -67,66 +67,59 @@ class Search:
 
         Where rules may loop, a no costs many times what a yes does. A shrinker needs only the yes.
         """
-        self.costliest, self._costing = 0, True
+        self.costliest = 0
+        self.forget()
         try:
             example()
             self.patience = max(_LEAST_PATIENCE, self.costliest * 3 // 2)
             yield
         finally:
-            self.patience, self._costing = _NEVER, False
-
-    @contextmanager
-    def remembering(self) -> Iterator[None]:
-        """Let questions share what the plain rules give, as those about one run's states can."""
-        self.kept = {}
-        try:
-            yield
-        finally:
-            self.kept = None
+            self.patience = _NEVER
 
     def ask(
         self, relation: Callable[..., Answers], question: Sequence[Any], most: int = WIDENING
     ) -> tuple[Answers, bool]:
         """The answers, and whether they are surely all. It searches no more than it must."""
         self.question, self.reach = question, PLAIN
-        if not self.remembers or len(self._settled) > _MOST_TABLES:
-            self._settled.clear()
-            self._opened.clear()
+        if len(self.tables) > _MOST_TABLES:
+            self.tables.clear()
         while True:
             self.doubts = self.depth = self.spent = self.allowance = 0
             self.leans_on = self.wanted = _NEVER
-            self.tables = self._settled if self.kept is None or self.reach > PLAIN else self.kept
             self.round += 1
-            while self._opened:
-                table = self._settled.get(key := self._opened.pop())
-                if table and (table.doubtful or not table.done):
-                    del self._settled[key]
+            self.attempt += 1
             try:
                 answers = relation(*question)
             except (Exhausted, RecursionError):
-                self.tables.clear()
+                self.attempt += 1
                 return (), False
-            if self.tables is self.kept and self.doubts:  # a kept table does not say what it wanted
-                self.wanted = BACKWARDS
-            if self.spent > self.costliest:
-                self.costliest = self.spent
+            self.costliest = max(self.costliest, self.spent)
             if answers or self.wanted > most:
                 return answers, not self.doubts
             self.reach = self.wanted
 
-    def once(self, relation: Callable[..., Answers], *args: Any) -> Answers:
-        """For what a run and each theorem about it all ask: a state's type, and its steps."""
-        if self.depth or self.reach > PLAIN or self._costing:
-            return relation(*args)
+    def _table(self, key: object) -> _Table | None:
+        """From an earlier attempt, only one that is sure, or is all that the plain rules give."""
+        table = self.tables.get(key)
+        if table is None or table.attempt == self.attempt or (table.done and not table.doubtful):
+            return table
+        if not table.done or table.reach != PLAIN or self.reach != PLAIN:
+            return None
+        self.wanted = BACKWARDS
+        return table
+
+    def once(self, relation: Callable[..., Answers], args: tuple[Any, ...]) -> Answers:
+        """For a question that is likely to be asked again, of a relation that needs no table."""
         key = relation, args
-        answers = self.recent.get(key)
-        if answers is None:
-            before = self.doubts
-            answers = relation(*args)
-            if self.doubts == before:
-                if len(self.recent) >= _MOST_RECENT:
-                    self.recent.clear()
-                self.recent[key] = answers
+        table = self._table(key)
+        if table is not None:
+            known: Answers = table.answers
+            return known
+        before = self.doubts
+        answers = relation(*args)
+        if self.doubts == before and self.leans_on == _NEVER:
+            table = self.tables[key] = _Table(self.attempt, self.reach)
+            table.answers, table.done = answers, True
         return answers
 
     def may(self, reach: int) -> bool:
@@ -146,7 +139,7 @@ class Search:
             raise Exhausted
         if self.depth < DEPTH and self.spent < FUEL:
             return False
-        nodes = (each for each in self.question if isinstance(each, Node))
+        nodes = [each for each in self.question if isinstance(each, Node)]
         self.allowance = self.allowance or 1 + sum(map(weight, nodes))
         if self.spent > FUEL + FUEL_PER_NODE * self.allowance:
             raise Exhausted
@@ -155,12 +148,11 @@ class Search:
 
     def function(self, body: Callable[..., Any], args: tuple[Any, ...]) -> Any:
         """A function's result, remembered. One that needs its own result has none."""
-        table = self.tables.get((body, args))
+        table = self._table(key := (body, args))
         if table is None:
             if self._too_deep():
                 return None
-            table = self.tables[body, args] = _Table()
-            self._opened.append((body, args))
+            table = self.tables[key] = _Table(self.attempt, self.reach)
             table.answers, table.doubtful, before = None, True, self.doubts
             self.depth += 1
             table.answers = body(*args)
@@ -183,10 +175,9 @@ class Search:
         That settles a judgement that is `closed` under a rule such as transitivity. Any other loop
         is more likely a slip, so it leaves a doubt.
         """
-        table = self.tables.get((body, args))
+        table = self._table(key := (body, args))
         if table is None:
-            table = self.tables[body, args] = _Table()
-            self._opened.append((body, args))
+            table = self.tables[key] = _Table(self.attempt, self.reach)
         elif table.done or table.depth or table.round == self.round:
             if not table.done:
                 self.leans_on = min(self.leans_on, table.depth or table.leans_on)
@@ -202,9 +193,8 @@ class Search:
             found = body(*args)
             if table.answers:
                 found = self.distinct([*table.answers, *found], layout)
-            self.growth += bool(found) and (
-                not table.answers or layout.keys(found) != layout.keys(table.answers)
-            )
+            if found and (not table.answers or layout.keys(found) != layout.keys(table.answers)):
+                self.growth += 1
             table.answers = found
             if found and not layout.width:
                 self.leans_on = _NEVER

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, cast
 
-from calculi.shared.binding import free_names, weight
+from calculi.shared.binding import free, weight
 from calculi.shared.errors import InputError, LimitExceeded, Place
 from calculi.shared.limits import MAX_NESTING, MAX_NODES, allow_deep_terms
 from calculi.shared.nodes import Node, Query, placed
@@ -25,12 +25,24 @@ from rulefiles.printing import Printer
 from rulefiles.terms import HOLE, numbered, query_class
 from rulefiles.trees import Sort, Tree, metas
 
-Built = dict[int, tuple[Tree, Any, set[str]]]
-"""By a tree's identity: its term and that term's free names, where nothing binds them."""
-
 _Line = tuple[str, Place]
 _Scope = Mapping[str, tuple[tuple[Sort, Any], ...]]
 """For each name, its binders from the inside out: the sort, and what an abbreviation stands for."""
+
+
+class Built:
+    """What the building of one term leaves for the next, in one thread."""
+
+    def __init__(self, definition: Definition, *, shared: bool = True) -> None:
+        self.definition = definition
+        self.terms: dict[int, tuple[Tree, Any, list[tuple[str, Any]]]] | None = (
+            {} if shared else None
+        )
+        """By a tree's identity: its term, and what the scope had for each of its free names."""
+
+    @cached_property
+    def machine(self) -> Machine:
+        return Machine(compiler_of(self.definition))
 
 
 class RuleSyntax(Syntax):
@@ -120,7 +132,8 @@ class RuleSyntax(Syntax):
         self, tree: Tree, sort: Sort, words: set[str], built: Built | None = None
     ) -> Node:
         """With its sugar expanded. No name that this makes up is among `words`."""
-        made: Node = _Builder(self.definition, words, built).node(tree, sort, {}, 0)
+        built = built or Built(self.definition, shared=False)
+        made: Node = _Builder(built, words).node(tree, sort, {}, 0)
         if weight(made) > MAX_NODES:
             raise LimitExceeded(f"the program expands to more than {MAX_NODES:,} nodes")
         return made
@@ -144,21 +157,24 @@ def _sorts_for(grammar: Grammar, sort: Sort, name: str) -> list[Sort]:
 
 
 class _Builder:
-    def __init__(self, definition: Definition, words: set[str], built: Built | None) -> None:
-        self.definition, self.words, self.built = definition, words, built
-        self.nodes = 0
-        self.machine = cache(lambda: Machine(compiler_of(definition)))
+    def __init__(self, built: Built, words: set[str]) -> None:
+        self.definition, self.words, self.built = built.definition, words, built
+        self.terms, self.nodes = built.terms, 0
 
     def node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
-        if self.built is None or tree.kind != "con":
+        if self.terms is None or tree.kind != "con":
             return self._node(tree, sort, scope, depth)
-        known = self.built.get(id(tree))
-        if known and known[2].isdisjoint(scope):
-            return known[1]
-        self.built = None if tree.head.defines else self.built
+        if known := self.terms.get(id(tree)):
+            for name, binders in known[2]:
+                if scope.get(name) != binders:
+                    break
+            else:
+                return known[1]
+        if tree.head.defines:  # then a name need not be free in what is made of it
+            self.terms = None
         made = self._node(tree, sort, scope, depth)
-        if self.built is not None and (names := free_names(made)).isdisjoint(scope):
-            self.built[id(tree)] = tree, made, names
+        if self.terms is not None:
+            self.terms[id(tree)] = tree, made, [(name, scope.get(name)) for _, name in free(made)]
         return made
 
     def _node(self, tree: Tree, sort: Sort, scope: _Scope, depth: int) -> Any:
@@ -195,7 +211,8 @@ class _Builder:
             expansion = self.definition.expansions.get(form)
             if expansion is None:
                 return made
-            found, _ = self.machine().ask(expansion, made)
+            self.built.machine.search.forget()
+            found, _ = self.built.machine.ask(expansion, made)
             if not found:
                 raise InputError(f"no `sugar` line for `{tree.head}` fits this", tree.place)
             if weight(made := found[0][0]) > MAX_NODES:
@@ -214,8 +231,9 @@ class _Builder:
             return placed(own.cls(tree.head), tree.place)
         via = next((each.via for each in sort.base.productions if each.included is own), None)
         if via:
-            function: Any = self.machine().relation(via)  # it gives one term, or None
-            meaning = cast(Any, self.machine().search.ask(function, (meaning,))[0])
+            self.built.machine.search.forget()
+            function: Any = self.built.machine.relation(via)  # it gives one term, or None
+            meaning = cast(Any, self.built.machine.search.ask(function, (meaning,))[0])
         if not meaning or type(meaning) not in sort.classes:
             raise InputError(f"what {tree.head} stands for cannot be here", tree.place)
         self.nodes += weight(meaning)
@@ -223,6 +241,9 @@ class _Builder:
 
     def _operands(self, tree: Tree, scope: _Scope, depth: int) -> list[Any]:
         production, made = tree.head, list[Any]()
+        if not production.binds:
+            parts = zip(tree.args, production.operands, strict=True)
+            return [self.node(part, operand.sort, scope, depth) for part, operand in parts]
         defined, meaning = production.defines or (None, 0)
         for at, (operand, part) in enumerate(zip(production.operands, tree.args, strict=True)):
             if at in production.binds:
@@ -237,8 +258,9 @@ class _Builder:
                     *scope.get(name.head, ()),
                 )
                 for binder, over in production.binds.items()
-                for name in tree.args[binder].walk()
-                if at in over and name.kind == "name"
+                if at in over
+                for name in tree.args[binder].args or (tree.args[binder],)
+                if name.kind == "name"
             }
             made.append(
                 self.node(part, operand.sort, {**scope, **bound} if bound else scope, depth)

@@ -113,11 +113,14 @@ def in_use(name: str, *values: Any) -> bool:
         if type(value) is tuple:
             if in_use(name, *value):
                 return True
+        elif (names := getattr(value, "names", None)) is not None:
+            if name in names:
+                return True
         elif isinstance(value, Node):
             for _, each in free(value):
                 if each == name:
                     return True
-        elif value == name if type(value) is str else name in getattr(value, "names", ()):
+        elif value == name:
             return True
     return False
 

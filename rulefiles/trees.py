@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from calculi.shared.errors import Place
+from calculi.shared.records import quick
 
 
 @dataclass(eq=False, repr=False)
@@ -113,7 +115,7 @@ class Production(Form):
         middle = [each for each in self.operands if each.separator and each.sort.base is self.sort]
         return self.words == ("(", *middle[:1], ")") and bool(middle)
 
-    @property
+    @cached_property
     def key(self) -> int:
         """The operand by which an environment knows this entry."""
         kinds = [each.sort.kind for each in self.operands]
@@ -154,7 +156,7 @@ class Relation(Form):
     throughout: bool = False
     """Whether a function goes on into the parts of a term for which it has no clause."""
 
-    @property
+    @cached_property
     def sorts(self) -> list[Sort]:
         return [each.sort for each in self.operands]
 
@@ -170,6 +172,7 @@ def relation_of(metas: Iterable[Meta], outs: Iterable[Meta], place: Place) -> Re
     return Relation(words, place, "hidden", frozenset(range(len(given), len(words))))
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Tree:
     """A pattern or a premise.

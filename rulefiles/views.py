@@ -1,6 +1,7 @@
 """The part of an environment that a relation can see.
 
-Kinding reads no term variable, so it need not be done again under each new one.
+Kinding reads no term variable, so it need not be done again under each new one. Typing mostly
+reads only the variables that a term names, so a step changes the types of few of its parts.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from rulefiles.definition import Lattice
+from rulefiles.modes import inputs, matched, runs_forwards
 from rulefiles.trees import Production, Relation, Rule, Tree
 
 _REMEMBERED = 2_048
@@ -69,6 +71,44 @@ def _uses(rule: Rule, at: int) -> Iterator[Production | _Place]:
                 yield part.head, index
     if unexplained:
         raise _SeesAll
+
+
+def reads_by_name(
+    start: _Place, rules: Mapping[Relation, Sequence[Rule]], is_plain: Callable[[_Place], bool]
+) -> bool:
+    """Whether an entry at this place matters only if the other places lead to its key."""
+    places, sort = [start], start[0].sorts[start[1]]
+    if sort.kind != "environment" or sort.ordered:
+        return False
+    equalities = (each for each in rules if "equality" in each.marks)  # which any rule may call on
+    places += [(each, at) for each in equalities for at in each.ins if each.sorts[at] is sort]
+    for relation, at in places:
+        if relation not in rules or not is_plain((relation, at)):
+            return False
+        for rule in rules[relation]:
+            if not _names_its_keys(rule, at):
+                return False
+            try:
+                onward = [each for each in _uses(rule, at) if isinstance(each, tuple)]
+            except _SeesAll:
+                return False
+            places += [each for each in dict.fromkeys(onward) if each not in places]
+    return True
+
+
+def _names_its_keys(rule: Rule, at: int) -> bool:
+    """Whether it runs forwards with no guess, and looks up only names that it is given."""
+    whole, given = rule.conclusion.args[at], matched(*inputs(rule.conclusion))
+    parts = [part for each in rule.premises for part in each.walk()]
+    invents = any(each.kind == "fresh" and each.args[0].head not in given for each in parts)
+    if whole.kind != "meta" or invents or any(each.kind in ("any", "every") for each in parts):
+        return False
+    entries = (each.args[0] for each in parts if each.kind == "in" and each.args[1] == whole)
+    keys = (each.args[each.head.key] for each in entries)
+    return runs_forwards(rule) and all(
+        each.kind == "meta" and each.head in given and each.head.sort.kind == "names"
+        for each in keys
+    )
 
 
 def viewer(forms: frozenset[Production]) -> Callable[[Any], Any]:

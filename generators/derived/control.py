@@ -12,12 +12,10 @@ from typing import Any, NamedTuple
 
 from calculi.shared.binding import weight
 from generators.derived.forward import Forward
-from generators.derived.invention import Menu
 from generators.derived.logic import is_known, resolved
-from generators.derived.places import Places
+from generators.derived.menus import Menu, Socket
 from generators.derived.plans import Plan
-from generators.derived.roles import Socket
-from generators.derived.scopes import Made
+from generators.derived.scopes import Made, Places
 from generators.derived.variables import Variable
 from rulefiles.compiler import Machine
 from rulefiles.definition import Definition
@@ -50,7 +48,7 @@ class Control(Forward):
         self.delimiters = {delimiter for _, delimiter in found if delimiter}
         forms = (each for each in self.grammar.productions if each.cls in self.operators)
         sorts = {operand.sort for each in forms for operand in each.operands}
-        self._labels = sorts - self.grammar.binders - self.grammar.keys
+        self._tags = sorts - self.grammar.binders - self.grammar.keys
         self._parts = cache(self._parts_of)
         self.keen = self.delimited = False
         self.placed = self.resources = self.packs = 0
@@ -112,23 +110,23 @@ class Control(Forward):
         # An operator's annotation may have to say what type its context gives.
         if self._operating and type(self.answer) in sort.classes and self.draw() < 0.85:
             return self.answer
-        return super().invent(sort, size)
+        return Forward.invent(self, sort, size)
 
     def _name(self, sort: Sort) -> Any:
-        if self.keen and sort in self._labels and self.draw() < 0.85:
+        if self.keen and sort in self._tags and self.draw() < 0.85:
             return self.name(sort, 0)  # so that the handler is mostly for what is raised
-        return super()._name(sort)
+        return Forward._name(self, sort)
 
     def _start(
         self, places: Places, must: int, may: int, size: int
     ) -> tuple[Made | None, Variable | None]:
         if not self.keen:
-            return super()._start(places, must, may, size)
+            return Forward._start(self, places, must, may, size)
         mark = len(self.trail)
         if size > 3 and (found := self._opening(places, must, may, size)):
             return found, None
         self.undo(mark)
-        start, variable = super()._start(places, must, may, size)
+        start, variable = Forward._start(self, places, must, may, size)
         if start and variable and self.delimited and (found := self._in_a_value(start, may)):
             return found, None
         return start, variable

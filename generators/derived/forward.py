@@ -6,20 +6,16 @@ That makes values flow, and it is also how a resource that must be used gets use
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections import Counter
 from typing import Any
 
 from calculi.shared.binding import weight
 from calculi.shared.nodes import walk
-from generators.derived.invention import Menu
 from generators.derived.logic import outline
-from generators.derived.places import Places
+from generators.derived.menus import Menu, Socket
 from generators.derived.plans import Plan
-from generators.derived.roles import Socket
-from generators.derived.scopes import Made
+from generators.derived.scopes import Made, Places
 from generators.derived.styles import STYLES
-from generators.derived.variables import DULL, Variable, Variables
+from generators.derived.variables import DULL, Variable, Variables, appeal_of
 from rulefiles.compiler import Machine
 
 _VALUE_SIZES = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 13)
@@ -35,16 +31,16 @@ class Forward(Variables):
         """If the next goal is to be met by one rule."""
         self.opened: Made | None = None
         """A value that was built only to be taken apart again, by a rule for its very form."""
-        self.subjects: Counter[object] = Counter()
+        self.subjects: dict[object, int] = {}
         """How many programs have been spent on a value of each type."""
-        self.growth: Counter[Socket] = Counter()
+        self.growth: dict[Socket, int] = {}
         """How often in a row each has given a larger type, when the aim was to use a term up."""
         self.misfits: set[object] = set()
         """Sockets and the types that they have turned away at once, in this swarm."""
 
-    @abstractmethod
     def value(self, places: Places, may: int, size: int) -> Made | None:
         """A new term of any type, whose outer forms are mostly introductions."""
+        raise NotImplementedError
 
     def forward(
         self, places: Places, args: list[Any], must: int, may: int, size: int
@@ -63,7 +59,7 @@ class Forward(Variables):
                 hopeful = self._learn(variable, must, step)
                 if step is None:
                     again = size > 1 and (hopeful or self.draw() < 0.7)
-                    return self.forward(places, args, must, may, size) if again else None
+                    return self._start_again(places, args, must, may, size) if again else None
             if step is None:
                 break
             if socket is None or (step.size + 2 > size and self.meets(step, places, args, must)):
@@ -79,6 +75,12 @@ class Forward(Variables):
             current = self._widened(current, may)
         self.stale = current.type if exhausted or (self.vary and current is start) else None
         return self._bind_and_go_on(current, places, args, must, may, size)
+
+    def _start_again(
+        self, places: Places, args: list[Any], must: int, may: int, size: int
+    ) -> Made | None:
+        """Having no C type, this call counts towards Python's limit on recursion."""
+        return self.forward(places, args, must, may, size)
 
     def _eagerness(self, places: Places, variable: Variable | None, size: int) -> float:
         """The chance of taking a term apart at all, and not binding it as it is."""
@@ -124,13 +126,14 @@ class Forward(Variables):
         """A term to go forwards from: a variable's, or a new one."""
         draw = self.draw
         options = self.usable(places, may)
-        if due := must and (size <= 1 or draw() < 0.5):
+        if due := bool(must) and (size <= 1 or draw() < 0.5):
             options = [each for each in options if each.used & must]
-        useful = sum([each.appeal for each in options])
+        useful = appeal_of(options)
         declared = [each for each in options if each.declared and each.idle]
         if not due and declared and draw() < 0.7:  # or what the program declares goes to waste
             options, due = declared[-1:], True
-        if not due and options and options[-1].idle and options[-1].appeal > 1 and draw() < 0.6:
+        last = options[-1] if options else None
+        if not due and last is not None and last.idle and last.appeal > 1 and draw() < 0.6:
             options, due = options[-1:], True
         chance = self.style.from_variable * useful / (useful + 0.3)
         if options and (due or size <= 3 or draw() < chance):
@@ -144,9 +147,9 @@ class Forward(Variables):
         source = self.choices.pick(judgements) if judgements[1:] and draw() > 0.5 else places
         budget = min(size - 2, self.choices.pick(_VALUE_SIZES) * (1 + size // 60))
         budget = int(size * 0.7) if draw() > 0.93 else budget
-        return (self._subject if self._is_outermost(size) else self.value)(
-            source, may, budget
-        ), None
+        if self._is_outermost(size):
+            return self._subject(source, may, budget), None
+        return self.value(source, may, budget), None
 
     def _is_outermost(self, size: int) -> bool:
         return self.even and size > _ROOMY and self.context.depth < 2
@@ -158,14 +161,16 @@ class Forward(Variables):
             if found is None or found.type is None:
                 break
             worth = 1 if self._has_state(found) or not self.roles.stateful else 0.25
-            if self.draw() * (1 + self.subjects[found.type]) < worth:
-                self.subjects[found.type] += 1
+            spent = self.subjects.get(found.type, 0)
+            if self.draw() * (1 + spent) < worth:
+                self.subjects[found.type] = spent + 1
                 break
             size = max(size, 2 + int(3 * self.draw()))
         return found
 
     def _has_state(self, found: Made) -> bool:
-        return not self.roles.stateful.isdisjoint(map(type, walk(found.args[found.places.subject])))
+        forms, term = self.roles.stateful, found.args[found.places.subject]
+        return bool(forms) and not forms.isdisjoint(map(type, walk(term)))
 
     def reach(self, places: Places, args: list[Any], may: int) -> Made | None:
         """Take a variable apart, in the hope of meeting a goal that no rule meets directly."""
@@ -175,7 +180,7 @@ class Forward(Variables):
         current: Made | None = self.appealing(options).made
         self.reaching = True
         for _ in range(3):
-            current = current and self._eliminate(current, None, args, 0, may, 0)[0]
+            current = self._eliminate(current, None, args, 0, may, 0)[0] if current else None
             if current and self.meets(current, places, args, 0):
                 break
         else:
@@ -197,13 +202,13 @@ class Forward(Variables):
             [],
         )
         if current is self.opened:
-            menu = Menu(each for each in menu.weighted if each[1].head)
+            menu = Menu([each for each in menu.weighted if each[1].head])
         for _ in range(min(2 * len(menu.options), 8)):
             socket = self.choose(menu)
             if socket in tried or (not socket.head and (socket, have) in self.misfits):
                 continue
             tried.append(socket)
-            if size <= 1 and self.growth[socket] > _ALWAYS_GROWS and self.draw() < 0.95:
+            if size <= 1 and self.growth.get(socket, 0) > _ALWAYS_GROWS and self.draw() < 0.95:
                 continue
             plan, rest, effort = socket.plan, len(socket.plan.goals) - 1, self.effort - 1
             assert plan.places is not None
@@ -223,7 +228,7 @@ class Forward(Variables):
                 if found and _shrinks(have, found.type, rest):
                     self.growth[socket] = -_ALWAYS_GROWS
                     return found, socket
-                self.growth[socket] += found is not None
+                self.growth[socket] = self.growth.get(socket, 0) + (found is not None)
             self.next_rule = None
             if not found and not socket.head and self.effort == effort and not socket.passes:
                 self.misfits.add((socket, have))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from generators.derived.places import Places
+from generators.derived.scopes import Places
 from rulefiles.trees import Meta, Relation, Tree, metas
 
 if TYPE_CHECKING:

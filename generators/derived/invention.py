@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect
-from collections.abc import Callable, Iterable
-from functools import cache
-from itertools import accumulate
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, TypeVar
 
 from calculi.shared.binding import weight
 from calculi.shared.nodes import children
@@ -21,6 +19,7 @@ from generators.derived.logic import (
     resolved,
     shallow,
 )
+from generators.derived.menus import Menu
 from generators.shared.choices import Choices
 from generators.shared.sites import sites
 from rulefiles.grammar import Grammar, classes_of
@@ -35,16 +34,6 @@ _LABELS = 3
 _DEEPEST = -6
 _REDEX, _PARTIAL = 0.4, 0.03
 """The weights of an idiom that applies a binder, and of the parts of an idiom on their own."""
-
-
-class Menu(Generic[T]):
-    """Options with their weights, which each swarm scales in its own way."""
-
-    def __init__(self, weighted: Iterable[tuple[float, T]]) -> None:
-        self.weighted = list(weighted)
-        self.options = [each for _, each in self.weighted]
-        self.totals: list[float] = []
-        self.swarm: object = None
 
 
 class Inventor(Unifier):
@@ -62,6 +51,7 @@ class Inventor(Unifier):
         self.reserved = {each for each in words if isinstance(each, str)}
         self.begin(Choices(float), runtime=False)
         self._forms = cache(self._forms_of)
+        self._recipes: dict[Production, Any] = {}
 
     def begin(self, choices: Choices, runtime: bool, even: bool = False) -> None:
         self.even = even
@@ -79,17 +69,31 @@ class Inventor(Unifier):
         if len(menu.options) == 1:
             return menu.options[0]
         if menu.swarm is not self._swarm:
-            emphasis = (lambda _: 1.0) if self.even else self.choices.emphasis
-            scaled = [share * emphasis(self.feature(each)) for share, each in menu.weighted]
-            menu.swarm, menu.totals = self._swarm, list(accumulate(scaled))
-        totals, uses = menu.totals, self._uses
-        chosen = menu.options[bisect(totals, self.draw() * totals[-1])]
+            menu.swarm, menu.totals = (
+                self._swarm,
+                menu.unscaled if self.even else self._scaled(menu),
+            )
+        chosen, uses = self._drawn(menu), self._uses
         if self.even:
-            for _ in (1, 2) if chosen in uses else ():
-                other = menu.options[bisect(totals, self.draw() * totals[-1])]
+            for _ in range(2 if chosen in uses else 0):
+                other = self._drawn(menu)
                 chosen = other if uses.get(other, 0) < uses.get(chosen, 0) else chosen
             uses[chosen] = uses.get(chosen, 0) + 1
         return chosen
+
+    def _scaled(self, menu: Menu[T]) -> list[float]:
+        emphasis, total, totals = self.choices.emphasis, 0.0, []
+        for share, each in menu.weighted:
+            total += share * emphasis(self.feature(each))
+            totals.append(total)
+        return totals
+
+    def _drawn(self, menu: Menu[T]) -> T:
+        totals, at = menu.totals, 0
+        point, last = self.draw() * totals[-1], len(totals) - 1
+        while at < last and totals[at] <= point:
+            at += 1
+        return menu.options[at]
 
     def feature(self, option: Any) -> object:
         """What a swarm favours or shuns, when it does so to this option."""
@@ -105,7 +109,8 @@ class Inventor(Unifier):
         if hint is not None and not self._narrow(hint, domain):
             return None
         outer = self.scope
-        self.scope += tuple(map(shallow, under)) if under else ()
+        if under:
+            self.scope += tuple([shallow(each) for each in under])
         if type(hint) is list:
             self.spell_out(hint)
         found = self.invent(domain.sort) if hint is None else self.ground(hint)
@@ -139,10 +144,12 @@ class Inventor(Unifier):
     def _fill(self, term: Any, size: int | None) -> bool:
         term, outer = shallow(term), self.scope
         if type(term) is Unknown:
-            under = tuple(each for each in map(shallow, term.under) if type(each) is not Unknown)
-            self.scope = outer + under
-            value = self.invent(term.domain.sort, size)
-            self.scope = self.scope if term.domain.sort.kind == "environment" else outer
+            unknown = term
+            for each in unknown.under:
+                if type(name := shallow(each)) is not Unknown:
+                    self.scope += (name,)
+            value = self.invent(unknown.domain.sort, size)
+            self.scope = self.scope if unknown.domain.sort.kind == "environment" else outer
             return value is not None and self.unify(term, value)
         if type(term) is not list:
             return True
@@ -150,7 +157,10 @@ class Inventor(Unifier):
         for at in binds:
             if type(name := shallow(term[at + 1])) is Unknown:
                 self.unify(name, self.fresh(name.domain.sort))
-        return all(self._fill(each, size) for each in term[1:])
+        at = 1
+        while at < len(term) and self._fill(term[at], size):
+            at += 1
+        return at == len(term)
 
     def invent(self, sort: Sort, size: int | None = None) -> Any:
         if (
@@ -193,11 +203,12 @@ class Inventor(Unifier):
     def _member(self, sort: Sort, size: int) -> Any:
         if size < _DEEPEST:
             return None
-        if sort.kind == "names":
+        kind = sort.kind
+        if kind == "names":
             return self._name(sort)
-        if sort.kind == "numbers":
+        if kind == "numbers":
             return sort.cls(self.choices.pick(_NUMBERS))
-        if sort.kind == "environment":
+        if kind == "environment":
             return self._environment(sort, size)
         if (
             size > 0
@@ -210,14 +221,15 @@ class Inventor(Unifier):
             every, small = _alternatives(sort, self.runtime)
             options = small if size <= 0 and small else every
             return self._instance(self.choices.pick(options), size) if options else None
-        variables = [each for each in self.scope if type(each) in sort.classes]
-        if variables and size <= 0 and self.draw() > 0.45:
+        classes = sort.classes
+        variables = [each for each in self.scope if type(each) in classes] if size <= 0 else None
+        if variables and self.draw() > 0.45:
             return variables[-1] if self.draw() < 0.4 else self.choices.pick(variables)
         if size <= 0 and sort in self.units and self.draw() < 0.95:
             held = [_holders(sort)[type(e)](e) for e in self.scope if type(e) in _holders(sort)]
             if held and self.draw() < 0.75:
                 return self.choices.pick(held)
-            return self.choices.for_swarm(sort, lambda: self.choices.pick(self.units[sort]))
+            return self.choices.for_swarm(sort, partial(self.choices.pick, self.units[sort]))
         leaves, others = self._forms(sort, self.runtime)
         for attempt in range(4 if size >= 0 else 2):
             least = (size <= 0) != (attempt == 3 or (size > 0 and attempt > 0))
@@ -228,7 +240,7 @@ class Inventor(Unifier):
                     return self._instance(cls, 1 + self.choices.below(max(size, 1)))
                 form = getattr(cls, "production", None)
                 value = (
-                    self._built(form, size)
+                    self._of_form(form, size)
                     if form
                     else self._member(_sort_of(cls, self.grammar), 0)
                 )
@@ -243,12 +255,12 @@ class Inventor(Unifier):
         leaves, others = list[tuple[float, Any]](), list[tuple[float, Any]]()
         idioms = self.idioms.get(sort, ())
         others += ((_REDEX if spine(each)[-1].binds else 1.0, each) for each in idioms)
-        partial = {form for each in idioms for form in spine(each)}
+        within = {form for each in idioms for form in spine(each)}
         for cls in classes_of(sort, source=not runtime):
             form = getattr(cls, "production", None)
             if form and "sugar" not in form.marks:
                 leaf = all(each.sort.base.kind in ("names", "numbers") for each in form.operands)
-                (leaves if leaf else others).append((_PARTIAL if form in partial else 1.0, cls))
+                (leaves if leaf else others).append((_PARTIAL if form in within else 1.0, cls))
             elif not form and getattr(cls, "sort", None) not in self.grammar.binders:
                 leaves.append((1.0, cls))
         return Menu(leaves), Menu(others)
@@ -275,6 +287,22 @@ class Inventor(Unifier):
                 entries.append(entry)
                 self.scope += (name,) if declares else ()
         return sort.cls(entries)
+
+    def _of_form(self, form: Production, size: int) -> Any:
+        """As `_built`, with less ado where a form has neither binders nor sequences."""
+        if form not in self._recipes:
+            sorts = [each.sort for each in form.operands]
+            plain = not form.binds and not _has_sequence(form)
+            self._recipes[form] = (sorts or form.cls()) if plain else None
+        recipe = self._recipes[form]
+        if type(recipe) is not list:
+            return self._built(form, size) if recipe is None else recipe
+        parts = []
+        for sort in recipe:
+            parts.append(self._member(sort, self.choices.below(size) if size > 0 else size - 1))
+            if parts[-1] is None:
+                return None
+        return form.cls(*parts)
 
     def _built(self, form: Production, size: int, given: dict[int, Any] | None = None) -> Any:
         outer, parts, length = (

@@ -7,25 +7,23 @@ anything at all.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 from rulefiles.terms import opened, same
 from rulefiles.trees import Sort
 
 
-@dataclass(frozen=True, slots=True)
 class Domain:
-    sort: Sort
-    classes: frozenset[type]
-    has: Callable[[Any], bool] | None = None
-    """For a subset."""
+    def __init__(
+        self, sort: Sort, classes: frozenset[type], has: Callable[[Any], bool] | None = None
+    ) -> None:
+        self.sort, self.classes = sort, classes
+        self.has = has
+        """For a subset."""
 
 
 class Unknown:
-    __slots__ = ("domain", "under", "value")
-
     def __init__(self, domain: Domain, under: tuple[Any, ...] = ()) -> None:
         self.value: Any = None
         self.domain = domain
@@ -34,29 +32,26 @@ class Unknown:
 
 
 def shallow(term: Any) -> Any:
-    while type(term) is Unknown and term.value is not None:
-        term = term.value
+    while type(term) is Unknown:
+        unknown = term
+        if unknown.value is None:
+            break
+        term = unknown.value
     return term
 
 
 def resolved(term: Any) -> Any:
     """With all that is known filled in, and as a node if that is all of it."""
-    while type(term) is Unknown:
-        if term.value is None:
-            return term
-        term = term.value
-    if type(term) is not list:
-        return term
-    cls, *parts = term
-    known = True
-    for at, each in enumerate(parts):
-        if each is None:
-            known = False
-        elif type(each) is Unknown or type(each) is list:
-            each = parts[at] = resolved(each)
-            if type(each) is Unknown or type(each) is list:
-                known = False
-    return made(cls, parts) if known else [cls, *parts]
+    term = shallow(term)
+    return _resolved_parts(term) if type(term) is list else term
+
+
+def _resolved_parts(term: list[Any]) -> Any:
+    parts, known = [], True
+    for at in range(1, len(term)):
+        parts.append(each := resolved(term[at]))
+        known = known and each is not None and is_known(each)
+    return made(term[0], parts) if known else [term[0], *parts]
 
 
 def made(cls: Any, parts: list[Any]) -> Any:
@@ -75,45 +70,47 @@ def is_known(term: Any) -> bool:
 
 def head_of(term: Any) -> Any:
     """The class that a term has, or None if that is still open."""
-    while type(term) is Unknown:
-        term = term.value
-    if term is None:
+    term = shallow(term)
+    if term is None or type(term) is Unknown:
         return None
     return term[0] if type(term) is list else type(term)
 
 
 def outline(term: Any) -> tuple[Any, ...] | None:
     """A term's class, then that of each part or a sequence's length; None for what is open."""
-    while type(term) is Unknown:
-        term = term.value
-    if term is None:
+    term = shallow(term)
+    if term is None or type(term) is Unknown:
         return None
-    if type(term) is not list:
-        if term.outline is None:  # each node has a place to keep it
-            parts = term.shape.values(term) if hasattr(term, "production") else ()
-            term.outline = outline([type(term), *parts])
-        known: tuple[Any, ...] = term.outline
-        return known
-    found = term.copy()
-    for at in range(1, len(term)):
-        each = term[at]
-        while type(each) is Unknown:
-            each = each.value
-        cls = type(each)
-        if cls is list:
+    if type(term) is list:
+        return _outline(term.copy())
+    known: tuple[Any, ...] | None = term.outline  # each node has a place to keep it
+    if known is None:
+        parts = term.shape.values(term) if hasattr(term, "production") else ()
+        known = term.outline = _outline([type(term), *parts])
+    return known
+
+
+def _outline(found: list[Any]) -> tuple[Any, ...]:
+    for at in range(1, len(found)):
+        each = shallow(found[at])
+        if type(each) is list:
             found[at] = len(each) - 1 if each[0] is tuple else each[0]
+        elif each is None or type(each) is Unknown or type(each) is str:
+            found[at] = None
         else:
-            found[at] = None if each is None or cls is str else len(each) if cls is tuple else cls
+            found[at] = len(each) if type(each) is tuple else type(each)
     return tuple(found)
 
 
-def unknowns(term: Any) -> Iterator[Unknown]:
+def unknowns(term: Any, found: list[Unknown]) -> list[Unknown]:
+    """Add those of a term to a list."""
     term = shallow(term)
     if type(term) is Unknown:
-        yield term
+        found.append(term)
     elif type(term) is list:
-        for each in term[1:]:
-            yield from unknowns(each)
+        for each in term:
+            unknowns(each, found)
+    return found
 
 
 class Unifier:
@@ -127,9 +124,9 @@ class Unifier:
         self.reserved: set[str] = set()
 
     def undo(self, mark: int) -> None:
-        trail = self.trail
-        while len(trail) > mark:
-            trail.pop().value = None
+        while len(self.trail) > mark:
+            unknown = self.trail.pop()
+            unknown.value = None
 
     def name(self, sort: Sort, number: int) -> Any:
         found = self._names.get((sort, number))
@@ -140,7 +137,8 @@ class Unifier:
 
     def fresh(self, sort: Sort) -> Any:
         number = self.used_names.get(sort, 0)
-        self.used_names = {**self.used_names, sort: number + 1}
+        self.used_names = self.used_names.copy()  # whoever kept the old counts may go back to them
+        self.used_names[sort] = number + 1
         return self.name(sort, number)
 
     def named(self, name: Any) -> Any:
@@ -152,7 +150,7 @@ class Unifier:
 
     def parts(self, hint: Any, cls: Any) -> Any:
         """Hints for the parts of a term of this class; None if the hint rules that class out."""
-        hint = shallow(hint) if type(hint) is Unknown else hint
+        hint = shallow(hint)
         if hint is None:
             return (None,) * len(cls.shape.fields)
         if type(hint) is cls:
@@ -171,10 +169,7 @@ class Unifier:
                 self.spell_out(each, own)
 
     def unify(self, left: Any, right: Any) -> bool:
-        while type(left) is Unknown and left.value is not None:
-            left = left.value
-        while type(right) is Unknown and right.value is not None:
-            right = right.value
+        left, right = shallow(left), shallow(right)
         if left is right or left is None or right is None:
             return True
         if type(left) is Unknown:
@@ -193,17 +188,20 @@ class Unifier:
             return False
         elif left[0] is tuple:
             parts = right
-        elif (
-            parts := self._opened(left, right) if right.shape.binders else right.shape.values(right)
-        ) is None:
+        else:
+            parts = self._opened(left, right) if right.shape.binders else right.shape.values(right)
+        if parts is None or len(parts) != len(left) - 1:
             return False
-        return len(parts) == len(left) - 1 and all(map(self.unify, left[1:], parts))
+        at = 0
+        while at < len(parts) and self.unify(left[at + 1], parts[at]):
+            at += 1
+        return at == len(parts)
 
     def _opened(self, pattern: list[Any], node: Any) -> Any:
         """A node's parts, once its binders have the pattern's names."""
         production, wanted = node.production, []
         for at in sorted(production.binds):
-            for each in list(unknowns(pattern[at + 1])):
+            for each in unknowns(pattern[at + 1], []):
                 self._bind(each, self.fresh(each.domain.sort))
             wanted.append(resolved(pattern[at + 1]))
         if (node := opened(node, wanted)) is None:
@@ -228,7 +226,7 @@ class Unifier:
             elif len(unknown.under) > len(term.under) and other is domain:
                 unknown, term = term, unknown
         elif type(term) is list:
-            if term[0] not in domain.classes or any(each is unknown for each in unknowns(term)):
+            if term[0] not in domain.classes or unknown in unknowns(term, []):
                 return False
             self.spell_out(term)
         elif type(term) not in domain.classes or (domain.has and not domain.has(term)):

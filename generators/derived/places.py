@@ -1,43 +1,11 @@
-"""What each place of a judgement is for, as far as building programs goes."""
+"""Works out what each place of a judgement is for, as far as building programs goes."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any
-
+from generators.derived.scopes import Places
 from rulefiles.compiler import Compiler
 from rulefiles.premises import POOL
-from rulefiles.trees import Relation, Sort
-
-
-@dataclass(eq=False)
-class Places:
-    """What the places of a judgement that builds programs are for."""
-
-    relation: Relation
-    subject: int
-    contexts: list[int]
-    resources: list[int]
-    """The contexts that are shared out."""
-    wants: list[int]
-    main: int | None
-    """The place of the type."""
-    family: tuple[Sort, ...]
-    """Judgements with the same sorts of context have the same variables."""
-
-    def __post_init__(self) -> None:
-        self.own = (*self.wants, self.subject)
-        first = min(self.wants, default=0)
-        picked = self.wants if self.wants[1:] else [slice(first, first + len(self.wants))]
-        self.wanted: Callable[[Sequence[Any]], Sequence[Any]] = itemgetter(*picked)
-        self.sorts = [each.base for each in self.relation.sorts]
-        self.effects = [e for e in self.wants if e != self.main and self.sorts[e].kind == "syntax"]
-        self.portable = all(each.kind == "environment" for each in self.family) and not any(
-            self.sorts[at] in self.family for at in self.wants
-        )
-        """Whether a term with no free names has the same results in any context."""
+from rulefiles.trees import Relation
 
 
 def places_of(compiler: Compiler, relation: Relation) -> Places | None:
@@ -75,12 +43,4 @@ def places_of(compiler: Compiler, relation: Relation) -> Places | None:
     resources = [at for at in contexts if mode[at] == POOL or sorts[at].ordered]
     types = [at for at in wants if sorts[at].base.kind == "syntax"]
     main = min(types, key=lambda at: (sorts[at].base in terms, -forms(at)), default=None)
-    return Places(
-        relation,
-        subject,
-        contexts,
-        resources,
-        wants,
-        main,
-        tuple(sorts[at].base for at in contexts),
-    )
+    return Places(relation, subject, contexts, resources, wants, main)

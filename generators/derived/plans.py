@@ -11,7 +11,8 @@ from typing import Any
 
 from generators.derived.goals import Draw, Goal, Side, stages
 from generators.derived.logic import Domain
-from generators.derived.places import Places, places_of
+from generators.derived.places import places_of
+from generators.derived.scopes import Places
 from generators.derived.unrolling import versions
 from rulefiles.compiler import Machine
 from rulefiles.modes import matched, widens

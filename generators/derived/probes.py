@@ -10,8 +10,7 @@ from typing import Any
 
 from calculi.shared.binding import free, size
 from calculi.shared.nodes import Node, Term, walk
-from generators.derived.places import Places
-from generators.derived.scopes import Made
+from generators.derived.scopes import Made, Places
 from generators.derived.strategy import Strategy
 from generators.shared.choices import Choices, DeadEnd
 from rulefiles.compiler import Machine

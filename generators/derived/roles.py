@@ -2,59 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from generators.derived.invention import Menu
-from generators.derived.places import Places
+from generators.derived.menus import Menu, Rules, Socket
 from generators.derived.plans import Plan, Planner, fits
+from generators.derived.scopes import Places
 from rulefiles.environments import Pool
 from rulefiles.grammar import classes_of
 from rulefiles.modes import gives, inputs, outputs
 from rulefiles.trees import Meta, Sort, Tree, metas
 
 Family = tuple[Sort, ...]
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Socket:
-    """A goal of a rule, into which a finished term can be put."""
-
-    plan: Plan
-    at: int
-    head: Any
-    """The class that the term's type must have, if only one will do."""
-    eliminates: bool
-    passes: bool
-    """Whether the rule can then still have any type, so that the program can go on inside it."""
-    by: Plan | None = None
-    """The rule for the other goal, if it is that which takes the term apart."""
-    wraps: bool = False
-    """Whether the rule's type is built around the term's, whatever that is."""
-    uses_up: bool = False
-    """Whether the rule takes the term's type apart, and builds its own of other parts."""
-
-
-class Rules(NamedTuple):
-    """Those that may give some type."""
-
-    leaves: Menu[Plan]
-    introductions: Menu[Plan]
-    makers: Menu[Plan]
-    """Those with goals whose result is of just that class, as an assignment's is the unit type."""
-    formers: Menu[Plan]
-    """The introductions, and other rules that neither take a term apart nor merely bind one."""
-    enclosers: Menu[Plan]
-    """The formers that are no introductions, such as `try`, `callcc` and `letregion`."""
-    with_goals: Menu[Plan]
-    delegations: Menu[Plan]
-    """Those that hand their whole subject to another judgement, as checking does to inference."""
-    abstractions: Menu[Plan]
-    """The introductions that bind a variable of terms."""
-    widenings: Menu[Plan]
-    reachable: bool
-    """Whether there is a leaf or an introduction."""
 
 
 class Roles:
@@ -217,8 +176,9 @@ class Roles:
         terms = self.planner.grammar.term_sorts
         abstractions = [e for e in introductions if any(n.sort in terms for n in e[1].new_names)]
         kinds = leaves, introductions, makers, formers, enclosers, others, delegations, abstractions
-        menus = map(Menu, kinds)
-        return Rules(*menus, self.widenings(places), bool(leaves or introductions))  # type: ignore[call-arg,arg-type]
+        return Rules(
+            [*map(Menu, kinds), self.widenings(places)], places in self.within(places, True)
+        )
 
     def _barren(self, places: Places) -> frozenset[type]:
         """The classes of type that no rule introduces, such as variables and often `top`."""
@@ -228,7 +188,9 @@ class Roles:
             else places.sorts[places.main].classes
         )
         rules = self.rules(places, (), None, False)
-        heads = {plan.head(places.main) for each in rules[:2] for plan in each.options}
+        heads = {
+            plan.head(places.main) for plan in rules.leaves.options + rules.introductions.options
+        }
         return frozenset(classes).difference(heads)
 
     def _all_sockets(self, family: Family) -> list[Socket]:
@@ -273,7 +235,7 @@ class Roles:
                 built = result is not None and result.kind == "con"
                 kept = result is not None and not set(metas(wanted)).isdisjoint(metas(result))
                 wraps, uses_up = built and kept and not head, built and not kept and bool(head)
-                socket = Socket(plan, at, head, bool(head) or tested, passes, None, wraps, uses_up)
+                socket = Socket(plan, at, head, bool(head) or tested, passes, wraps, uses_up)
                 found.append(socket)
         return found
 
@@ -349,9 +311,7 @@ class Roles:
             for plan in self.rules(source, (), None, False).with_goals.options:
                 form = _facing(taken, wanted, plan.conclusion.args[source.main or 0])
                 if form and form.kind == "con":
-                    found.append(
-                        (replace(socket, head=form.head.cls, eliminates=True, by=plan), form)
-                    )
+                    found.append((socket.adapted(form.head.cls, plan), form))
         return found
 
     def _binders(self, source: Places, target: Places) -> Menu[Socket]:

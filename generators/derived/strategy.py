@@ -5,18 +5,16 @@ Working back from a wanted type gives terms that do little, so most of a program
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from calculi.shared.binding import free, weight
 from generators.derived.control import Control
-from generators.derived.invention import Menu
-from generators.derived.logic import Unknown, head_of, outline, resolved, shallow
-from generators.derived.places import Places
+from generators.derived.logic import Unknown, head_of, is_known, outline, resolved, shallow
+from generators.derived.menus import Menu, Rules, Socket
 from generators.derived.plans import Plan
-from generators.derived.roles import Rules, Socket
-from generators.derived.scopes import Context, Made
+from generators.derived.scopes import Context, Made, Places
 from generators.derived.stock import Stock
 from generators.derived.styles import STYLES, Style
 from generators.derived.variables import FARTHEST_INDEX
@@ -30,7 +28,6 @@ _PER_OBLIGATION = 6
 _CLEAR_OF_OTHERS = 50
 _TRIES_AT_A_UNIT = 30
 _LEAST_FOR_CONTROL = 6
-_OPEN = frozenset((list, Unknown))
 
 
 class Strategy(Control):
@@ -45,8 +42,9 @@ class Strategy(Control):
         """Whether to make up only types whose variables need not be used."""
         self.spine = 0
         """If the next goal is to be a constant, or one applied: the most arguments it may have."""
-        self.refused: tuple[Any, list[tuple[Plan, int]]] = None, []
-        """The latest goal, and the rules that have failed it at once."""
+        self.latest: Any = None
+        self.refused: list[tuple[Plan, int]] = []
+        """The rules that have failed the latest goal at once."""
         self.stocks: dict[bool, Stock] = {}
         """By whether run-time forms are allowed."""
         if with_units and self.roles.without_constants():
@@ -68,11 +66,12 @@ class Strategy(Control):
                 yield found.type
 
     def _reset(self, choices: Choices, size: int, runtime: bool) -> None:
-        self.style = choices.for_swarm(Style, lambda: choices.pick(STYLES))
+        self.style = choices.for_swarm(Style, partial(choices.pick, STYLES))
         if choices is not self.choices:
-            self.yields, self.subjects, self.growth = {}, Counter(), Counter()
+            self.yields, self.subjects, self.growth = {}, {}, {}
             self.stocks = {each: Stock(choices.draw) for each in (False, True)}
         self.begin(choices, runtime, self.style.even)
+        self.search.forget()  # or the effort that sides take would depend on earlier programs
         self.context, self.depth, self.effort = Context(), 0, 120 + 14 * size
         self.reserve, self.inhabited, self.sameness = self.effort / 2, None, self.style.sameness
         self.vary, self.reaching, self.direct, self.spine, self.stale = False, False, False, 0, None
@@ -116,10 +115,10 @@ class Strategy(Control):
         return self.prove(places, args, context.needed, -1, 1, False)
 
     def invent(self, sort: Sort, size: int | None = None) -> Any:
-        found = super().invent(sort, size)
+        found = Control.invent(self, sort, size)
         for _ in range(3 if self.frugal and self.roles.owes else 0):
             if found is not None and self.roles.must_use(found):
-                found = super().invent(sort, size)
+                found = Control.invent(self, sort, size)
         return found
 
     def feature(self, option: Any) -> object:
@@ -145,7 +144,7 @@ class Strategy(Control):
             return None
         for _ in range(1 if self.spine else 3 if size > 1 or must else 2 if size == 1 else 1):
             if size > 1 and (
-                self.effort < self.reserve or size <= _PER_OBLIGATION * must.bit_count()
+                self.effort < self.reserve or (must and size <= _PER_OBLIGATION * must.bit_count())
             ):
                 size = 1
             frugal, self.frugal = self.frugal, size <= 1 or bool(must)
@@ -155,7 +154,7 @@ class Strategy(Control):
             else:
                 found = self._move(places, args, must, may, size, direct)
             self.frugal = frugal
-            if found and (not late or all(self.unify(each, found.args[at]) for at, each in late)):
+            if found and (not late or self._binds(late, found)):
                 self.used_names = names
                 return found
             self.undo(mark)
@@ -163,6 +162,9 @@ class Strategy(Control):
                 break
             self.used_names, size, direct = names, size * 2 // 3 if size > 1 else size, False
         return None
+
+    def _binds(self, late: list[tuple[int, Unknown]], found: Made) -> bool:
+        return all(self.unify(each, found.args[at]) for at, each in late)
 
     def _is_inhabited(self, places: Places, args: list[Any], may: int) -> bool:
         """Whether some small term meets a goal: it is a waste to build a long way towards none."""
@@ -183,28 +185,31 @@ class Strategy(Control):
         """`direct` asks for a value, if the rules have one to give."""
         draw, subject = self.draw, args[places.subject]
         head = None if places.main is None else head_of(args[places.main])
-        outlines = tuple(map(outline, places.wanted(args)))
+        outlines = tuple([outline(args[at]) for at in places.wants])
         form = subject and (head_of(subject) or subject.domain.classes)
         rules = self.roles.rules(places, outlines, form, self.runtime)
         if spine := self.spine:
             self.spine = 0
             found = self._backward(rules.leaves, places, args, 0, may, 1) if draw() < 0.7 else None
             return found or self._applied(places, args, may, spine - 1)
-        if places not in self.roles.within(places, True):  # a program, or a declaration
+        if not rules.nested:  # a program, or a declaration
             menu = self.roles.wholes(places)
             return self._backward(menu, places, args, must, may, size, True)
         if self.delimited and not form and (found := self.operator(places, args, must, may)):
             return found
         if rules.delegations.options and (not rules.reachable or draw() < 0.5):
             return self._backward(rules.delegations, places, args, must, may, size, direct)
-        may_widen = rules.widenings.options and head and not (direct and size > 1)
+        may_widen = bool(rules.widenings.options and head) and not (direct and size > 1)
         if may_widen and draw() > rules.reachable * (self.sameness + 1) / 2:
             small = size <= 1 and draw() < 0.6
             found = self.variable_for(places, args, head, must, may) if small else None
             return found or self._by_widening(rules, places, args, must, may, size)
         if size <= 1:
             return self._small(rules, places, args, head, must, may, size, direct)
-        values, room = (rules.introductions, size) if head else (rules.formers, min(size, 12))
+        values, room = (
+            rules.introductions if head else rules.formers,
+            size if head else min(size, 12),
+        )
         if form and not head and size > 4 and rules.abstractions.options and draw() < 0.65:
             # It has to be a value, and only the body of one has a use for this much room.
             return self._backward(rules.abstractions, places, args, must, may, size)
@@ -215,7 +220,7 @@ class Strategy(Control):
         if form or draw() > self.style.forward * (1 if size > 5 else 0.85):
             menu = rules.with_goals if rules.with_goals.options else rules.leaves
             return self._backward(menu, places, args, must, may, size)
-        if size > 3 or any(e.idle and e.appeal > 1 for e in self.usable(places, -1)):
+        if size > 3 or [e for e in self.usable(places, -1) if e.idle and e.appeal > 1]:
             return self.forward(places, args, must, may, size)
         return self._small(rules, places, args, head, must, may, 1, direct)
 
@@ -266,10 +271,10 @@ class Strategy(Control):
             if nested and (found := self.reach(places, args, may)):
                 return found
             menu = rules.leaves if rules.leaves.options else rules.makers
-        key = (menu, *places.wanted(args))
-        if must or not (plain and places.portable) or not _OPEN.isdisjoint(map(type, key)):
+        wanted = [args[at] for at in places.wants if is_known(args[at])]
+        if must or not (plain and places.portable) or len(wanted) < len(places.wants):
             return self._backward(menu, places, args, must, may, size)
-        stock = self.stocks[self.runtime]
+        stock, key = self.stocks[self.runtime], (menu, *wanted)
         found = stock.take(key, 0.7)
         return found or stock.put(key, self._backward(menu, places, args, 0, may, size))
 
@@ -284,14 +289,14 @@ class Strategy(Control):
         direct: bool = False,
     ) -> Made | None:
         mark, effort, subject = len(self.trail), self.effort, args[places.subject]
-        if self.refused[0] is not args:
-            self.refused = args, []
-        refused = self.refused[1]
+        if self.latest is not args:
+            self.latest, self.refused = args, []
+        refused = self.refused
         for _ in range(min(4, 2 * len(menu.options) - 1)):
             plan = self.choose(menu)
             if self.operators and self.is_out_of_place(plan, places, args) and self.draw() < 0.9:
                 continue
-            if (plan, must) in refused:
+            if refused and (plan, must) in refused:
                 continue
             if type(subject) is Unknown:
                 self.shape(subject, plan.head(places.subject))

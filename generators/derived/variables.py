@@ -3,36 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from calculi.shared.binding import weight
 from generators.derived.logic import made, outline
-from generators.derived.places import Places
+from generators.derived.plans import Plan
 from generators.derived.roles import Family, Roles
-from generators.derived.rules import Applier
-from generators.derived.scopes import Made
+from generators.derived.scopes import Made, Places
+from generators.derived.solving import Solver
 from rulefiles.compiler import Machine
 from rulefiles.environments import Environment
+from rulefiles.premises import POOL
+from rulefiles.search import PLAIN
 
 FARTHEST_INDEX = 8
 DULL = 0.05
 """The appeal of a variable that there is nothing to do with."""
 
 
-@dataclass(slots=True)
 class Variable:
-    made: Made
-    head: Any
-    used: int
-    appeal: float
-    """As a term to take apart. It is greatest until that has been done once."""
-    idle: bool
-    declared: bool = False
-    """Whether it comes with the context, and from no binder."""
+    def __init__(self, made: Made, head: Any, appeal: float, idle: bool) -> None:
+        self.made, self.head, self.used, self.idle = made, head, made.used, idle
+        self.appeal = appeal
+        """As a term to take apart. It is greatest until that has been done once."""
+        self.declared = False
+        """Whether it comes with the context, and from no binder."""
 
 
-class Variables(Applier):
+def appeal_of(options: list[Variable]) -> float:
+    total = 0.0
+    for each in options:
+        total += each.appeal
+    return total
+
+
+class Variables(Solver):
     def __init__(self, machine: Machine) -> None:
         super().__init__(machine)
         self.roles = Roles(self.planner)
@@ -40,6 +45,8 @@ class Variables(Applier):
         """The type of a term about to be bound, if there is nothing new to do with it."""
         self.yields: dict[object, tuple[int, int]] = {}
         """For each outline of type, how often we tried to take a term apart, and managed to."""
+        self._labels = self.grammar.term_sorts - self.grammar.binders
+        self._checkers: dict[Plan, Any] = {}
 
     def variables(self, family: Family) -> list[Variable]:
         context = self.context
@@ -64,10 +71,9 @@ class Variables(Applier):
 
     def _declared(self) -> list[Any]:
         """The names that the context has and that nothing binds, such as those of modules."""
-        environments = (each for each in self.context.inputs if isinstance(each, Environment))
-        keys = (entry.key(entry) for each in environments for entry in each.of.values())
-        labels = self.grammar.term_sorts - self.grammar.binders
-        return [each for each in keys if getattr(each, "sort", None) in labels]
+        environments = [each for each in self.context.inputs if isinstance(each, Environment)]
+        keys = [entry.key(entry) for each in environments for entry in each.of.values()]
+        return [each for each in keys if getattr(each, "sort", None) in self._labels]
 
     def usable(self, places: Places, may: int) -> list[Variable]:
         """Those that could be part of a term of this judgement, as another language's cannot."""
@@ -83,16 +89,43 @@ class Variables(Applier):
         most, indices = min(self.context.indices, FARTHEST_INDEX), 0
         for plan, pattern, sort in self.roles.lookups(family):
             places: Any = plan.places
-            for name in map(sort.cls, range(most)) if sort.kind == "numbers" else names:
-                if type(name) is not sort.cls or (plan.runtime and not self.runtime):
+            numbered, cls = sort.kind == "numbers", sort.cls
+            for name in map(cls, range(most)) if numbered else names:
+                if type(name) is not cls or (plan.runtime and not self.runtime):
                     continue
                 args = self.open_goal(places)
                 args[places.subject] = made(pattern.head.cls, [name]) if pattern.args else name
-                if each := self.apply(plan, args, 0, -1, 1):
-                    found.append(self._variable(each))
-                    found[-1].declared = name not in self.context.names and sort.kind == "names"
-                    indices = max(indices, name.value + 1) if sort.kind == "numbers" else indices
+                if (each := self._checked(plan, places, args)) is not None:
+                    found.append(variable := self._variable(each))
+                    variable.declared = not numbered and name not in self.context.names
+                    indices = max(indices, name.value + 1) if numbered else indices
         return indices
+
+    def _checked(self, plan: Plan, places: Places, args: list[Any]) -> Made | None:
+        """Apply a rule to a known subject. If that leaves no choice, the checker is quicker."""
+        if plan not in self._checkers:
+            self._checkers[plan] = self._checker(plan, places)
+        if (checker := self._checkers[plan]) is not None:
+            answers, sure = self.search.ask(checker, [e for e in args if e is not None], PLAIN)
+            if sure and not answers:
+                return None
+            if sure and len(answers) == 1:
+                answer, used = answers[0], 0
+                for index in range(len(places.wants)):
+                    args[places.wants[index]] = answer[index]
+                for index in range(len(places.wants), len(answer), 2):
+                    used |= answer[index]
+                return Made(places, args, used, 1)
+            self._checkers[plan] = None
+        return self.apply(plan, args, 0, -1, 1)
+
+    def _checker(self, plan: Plan, places: Places) -> Any:
+        """None unless the checker takes just what a goal is given, and gives all that it wants."""
+        relation, compiler = places.relation, self.machine.compiler
+        pools = [at for at, each in enumerate(compiler.mode(relation)) if each == POOL]
+        rules = [each for each in compiler.rules[relation] if each.trees == plan.rule.trees]
+        fits = set(places.wants) == relation.outs and pools == places.resources
+        return self.machine.rule(rules[0]) if rules and fits else None
 
     def _variable(self, found: Made) -> Variable:
         own = found.type
@@ -102,24 +135,29 @@ class Variables(Applier):
         promise = 3 * (done + 1) / (tried + 1) if self.roles.takes_apart(found.places, head) else 0
         stale, self.stale = own is not None and own == self.stale, None
         appeal = appeal * max(DULL, promise) * (DULL if stale else 1)
-        return Variable(found, head, found.used, appeal, not stale)
+        return Variable(found, head, appeal, not stale)
 
     def at_hand(self) -> Any:
         context = self.context
-        variables = context.variables or (context.parent and context.parent.variables)
-        return self.choices.pick(variables).made.type if variables else None
+        variables = context.variables
+        if not variables and context.parent is not None:
+            variables = context.parent.variables
+        if not variables:
+            return None
+        chosen: Variable = self.choices.pick(variables)
+        return chosen.made.type
 
     def open_goal(self, places: Places) -> list[Any]:
         """The places of a goal in this context that asks for nothing in particular."""
         args: list[Any] = [None] * len(places.sorts)
-        for index, at in enumerate(places.contexts):
-            args[at] = self.context.inputs[index]
+        for index in range(len(places.contexts)):
+            args[places.contexts[index]] = self.context.inputs[index]
         return args
 
     def appealing(self, options: list[Variable]) -> Variable:
         if len(options) == 1:
             return options[0]
-        remaining = self.draw() * sum([each.appeal for each in options])
+        remaining = self.draw() * appeal_of(options)
         for each in options:
             if (remaining := remaining - each.appeal) < 0:
                 break

@@ -106,11 +106,10 @@ class _Writer:
         for each in metas(*trees):
             if each not in self.known:
                 domain = self.constant(self.planner.domain(each.sort))
-                self.set(
-                    each,
-                    f"g.filled({self.code(meta(each))}, {domain}, {self._under(each)})",
-                    known=True,
-                )
+                hint, classes = self.code(meta(each)), self.planner.domain(each.sort).classes
+                filled = f"g.filled({hint}, {domain}, {self._under(each)})"
+                given = f"{hint} if type({hint}) in {self.constant(classes)} else "
+                self.set(each, given * (each in self.defined) + filled, known=True)
                 self.fail(f"{self.name(each)} is None")
 
     def take_hint(self, tree: Tree, value: str) -> None:
@@ -119,7 +118,7 @@ class _Writer:
         if tree.kind == "meta" and tree.head not in self.defined:
             self.set(tree.head, value, known=False)
         elif tree.kind == "meta" or not own or tree.kind == "seq" or self.logical >= set(own):
-            self.fail(f"{value} is not None and not unify({self.code(tree)}, {value})")
+            self.fail(f"{value} is not None and not g.unify({self.code(tree)}, {value})")
         else:
             self.temps += len(tree.args)
             parts = [f"v{self.temps - at}" for at in range(len(tree.args))]
@@ -141,10 +140,9 @@ class _Writer:
 
     def write(self, stages: list[Stage], given: bool) -> None:
         plan = self.plan
-        self.lines.append(
-            f"unify, outer, spent, nodes = g.unify, g.context, 0, {not plan.same_subject:d}"
-        )
-        self.lines.append("direct, g.direct = g.direct, False")
+        self.lines.append(f"spent = 0; nodes = {not plan.same_subject:d}")
+        self.lines += ["outer = g.context; direct = g.direct"] * bool(plan.goals)
+        self.lines.append("g.direct = False")
         self._conclusion()
         for side in plan.limits:
             part, pool = side.pools[0], self.name(side.metas[0])
@@ -199,7 +197,7 @@ class _Writer:
             if not skipped and at not in aliased:
                 self.take_hint(each, f"args[{at}]")
         for left, right in plan.equations:
-            self.fail(f"not unify({self.code(left)}, {self.code(right)})")
+            self.fail(f"not g.unify({self.code(left)}, {self.code(right)})")
 
     def _given(self, goal: Goal) -> None:
         for at in (*goal.places.wants, goal.places.subject):
@@ -214,9 +212,9 @@ class _Writer:
                 for index, each in enumerate(parts):
                     if each in self.defined:
                         hint = self.name(each)
-                        self.fail(f"{hint} is not None and not unify({hint}, {value}.f{index})")
+                        self.fail(f"{hint} is not None and not g.unify({hint}, {value}.f{index})")
             elif pattern.kind != "meta" or pattern.head in self.defined:
-                self.fail(f"not unify({self.code(pattern)}, {value})")
+                self.fail(f"not g.unify({self.code(pattern)}, {value})")
             self.take_result(pattern, value)
         for part in (each.pools[0] for each in self.plan.limits):
             if any(part in each.parts for each in goal.draws):
@@ -305,7 +303,9 @@ class _Writer:
         if self._type_names(goal):
             share = f"max({share}, 1 + (size > 2))"
         # With no room left, each further level counts down, unless it has used something up.
-        share = f"max({share}, 1)" + ("" if given else " if size > 1 else size - 1")
+        share = f"(room if (room := {share}) > 1 else 1)" + " if size > 1 else size - 1" * (
+            not given
+        )
         share = "size" if self.plan.same_subject and not self.plan.widens else share
         # What a rule takes apart is best a value; the body of an abstraction need not be.
         binds_terms = not goal.same_context and not 0 < len(goal.names) == len(
@@ -385,9 +385,11 @@ class _Writer:
         self.lines += [
             f"inner.inputs = {listed(list(codes.values()))}",
             f"inner.names = g.scope = scope + {listed([self.name(each) for each in goal.names])}",
-            "added = (1 << inner.width) - (1 << outer.width)",
-            "own_must |= added & inner.needed; own_may |= added; g.context = inner",
+            "g.context = inner",
         ]
+        if goal.draws:
+            self.lines.append("added = (1 << inner.width) - (1 << outer.width)")
+            self.lines.append("own_must |= added & inner.needed; own_may |= added")
         return codes
 
     def _finish(self) -> None:
@@ -397,7 +399,7 @@ class _Writer:
             return
         # An environment that no goal draws on can bear anything.
         idle = " | ".join(f"allowed{at}" for at, done in enumerate(self.done) if not done) or 0
-        self.fail(f"must & ~(spent | {idle})")
+        self.fail(f"must and must & ~(spent | {idle})")
         own = (places.subject, *places.wants)
         self.fill(*(args[at] for at in own))
         found = (self.code(each) if at in own else "None" for at, each in enumerate(args))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from calculi.shared.errors import Undecided
 from calculi.shared.model import STUCK, UNKNOWN, Run
@@ -38,16 +38,30 @@ class _NotFinal(Violation):
 
     @cached_property
     def cause(self) -> str:  # type: ignore[override]
-        definition, run = self._model.definition, self._run
-        for about in (each for each in definition.theorems if _keeps_type(definition, each)):
-            places = _places_in_state(definition, about)
-            for taken, state in enumerate(states_of(run)[:-1] if places else ()):
-                try:
-                    with suppress(Undecided):
-                        _holds(about, self._model, [state[at] for at in places or ()])
-                except Violation:
-                    return f"not final, after {run.steps[taken].rule}"
-        return "not final"
+        broken = first_break(self._model, self._run, self._run.length)
+        return f"not final, after {self._run.steps[broken.taken].rule}" if broken else "not final"
+
+
+class Break(NamedTuple):
+    theorem: Theorem
+    given: list[Any]
+    taken: int
+    """The steps before the state of which the theorem fails."""
+
+
+def first_break(model: RuleModel, run: Run, states: int) -> Break | None:
+    """Where, within so many states, a theorem that a step keeps the type first fails."""
+    definition = model.definition
+    for about in (each for each in definition.theorems if _keeps_type(definition, each)):
+        places = _places_in_state(definition, about) or []
+        for taken, state in enumerate(states_of(run)[:states] if places else ()):
+            given = [state[at] for at in places]
+            try:
+                with suppress(Undecided):
+                    _holds(about, model, given)
+            except Violation:
+                return Break(about, given, taken)
+    return None
 
 
 @theorem("safety", kind=UNSAFE)
@@ -128,7 +142,7 @@ def _places_in_state(definition: Definition, about: Theorem) -> list[int] | None
 
 
 def _of_query(about: Theorem, case: Case) -> None:
-    case.model.machine.search.recent.clear()
+    case.model.machine.search.forget()
     if not _holds(about, case.model, case.subject.shape.values(case.subject)):
         raise Discard
 
@@ -145,9 +159,8 @@ def _of_states(about: Theorem, places: list[int], case: Case) -> None:
         return
     met = False
     states = states_of(case.run)[: _MOST_STATES if case.fuel <= FUEL else None]
-    with model.machine.search.remembering():
-        for taken, state in enumerate(states):
-            met |= _holds(about, model, [state[at] for at in places], case.run, taken)
+    for taken, state in enumerate(states):
+        met |= _holds(about, model, [state[at] for at in places], case.run, taken)
     if not met:
         raise Discard
 
