@@ -1,10 +1,11 @@
-"""Which use of a rule let an unsafe program in: the one that the reference rules refuse."""
+"""Which use of a rule let an unsafe program in: if possible, one that other rules refuse."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Term
+from properties.derived.suspects import suspects
 from properties.shared.calculus import Calculus
 from properties.shared.kinds import DIFFERS, UNSAFE
 from properties.shared.tester import Failure, Tester
@@ -12,12 +13,14 @@ from qualcheck.rule_files import load_kept
 from reports.excerpts import clipped
 from reports.proofs import failing_path
 from rulefiles.explanation import NO_RULE
+from rulefiles.model import RuleModel
 
 _LONGEST = 200
+_MOST_RULES = 8
 
 
 def admission(tester: Tester, failure: Failure) -> str:
-    """A sentence; or nothing, if there are no reference rules or they accept the program too."""
+    """A sentence; or nothing, if neither other rules nor the program's own run can tell."""
     calculus, subject = tester.calculus, failure.case.subject
     if failure.property.kind != UNSAFE:
         return ""
@@ -34,7 +37,18 @@ def admission(tester: Tester, failure: Failure) -> str:
             )
             said = clipped(found.violation.message.text(show) + detail, 2 * _LONGEST)
             return f"On this program {each.name} fails too: {said}."
-    return ""
+    return _from_its_run(tester, failure)
+
+
+def _from_its_run(tester: Tester, failure: Failure) -> str:
+    model, run = failure.case.model, failure.violation.run
+    found = suspects(model, run) if isinstance(model, RuleModel) and run else None
+    if found is None:
+        return ""
+    term, (last, *above) = clipped(tester.calculus.syntax.show(found.term), _LONGEST), found.rules
+    opening = f"{found.fault} Its redex" if found.fault else "The stuck term"
+    over = ", ".join(above[:_MOST_RULES]) + " and others" * (len(above) > _MOST_RULES)
+    return f"{opening}, {term}, gets in by {last}{f', over {over}' if above else ''}."
 
 
 def _references(tester: Tester) -> Iterator[Calculus]:
