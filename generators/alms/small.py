@@ -7,8 +7,9 @@ from typing import Any
 from calculi.alms import terms as t
 from calculi.alms.reading import parse
 from calculi.core_alms.syntax import SYNTAX as CORE
-from calculi.shared.nodes import Node, Term, map_children, walk
+from calculi.shared.nodes import Node, Term, walk
 from generators.alms.templates import number, term
+from generators.alms.tidying import inlined, rearranged
 from generators.core_alms import small
 
 
@@ -23,20 +24,23 @@ def simpler(part: Any) -> Iterator[Node]:
         case t.Let(t.Define(t.Bind(name), bound), body) | t.App(
             t.Function((t.Case(t.Bind(name) | t.TypedPattern(t.Bind(name)), body),)), bound
         ):
-            yield _inlined(body, name, bound)
+            yield inlined(body, name, bound)
             yield t.let(t.Bind(name), bound, body)
         case t.App(t.App(t.Var("+"), first), second):
             yield t.Pair(first, second)
+        case t.App(t.App(t.Var("swap"), cell)) | t.App(
+            t.Var("snd"), t.App(t.App(t.Var("swap"), cell))
+        ):
+            yield t.App(t.Var("delete"), cell)
+        case t.Match(t.Literal(), (t.Case(_, first), t.Case(_, second))):
+            yield from (t.If(t.Constructor(each), first, second) for each in ("false", "true"))
+        case t.Function():
+            yield from (t.Var("id"), t.Var("delete"))
+        case t.Program():
+            yield from rearranged(part)
     if isinstance(part, t.Program) and part.result is not None:
         inner = (each for each in walk(part.result) if isinstance(each, t.Let | t.App))
         yield from (t.Program((), each) for each in list(inner)[:8] if part.declarations)
-
-
-def _inlined(part: Any, name: str, value: Term) -> Any:
-    """Capture does no harm: a candidate stands only if it still fails."""
-    if part == t.Var(name):
-        return value
-    return map_children(part, lambda each: _inlined(each, name, value))
 
 
 def _finish(tree: Node) -> t.Program:
