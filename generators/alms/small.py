@@ -27,7 +27,7 @@ def simpler(part: Any) -> Iterator[Node]:
             yield inlined(body, name, bound)
             yield t.let(t.Bind(name), bound, body)
         case t.App(t.App(t.Var("+"), first), second):
-            yield t.Pair(first, second)
+            yield from (t.Pair(first, second), t.let(t.Wildcard(), first, second))
         case t.App(t.App(t.Var("swap"), cell)) | t.App(
             t.Var("snd"), t.App(t.App(t.Var("swap"), cell))
         ):

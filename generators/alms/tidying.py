@@ -35,7 +35,10 @@ def rearranged(program: t.Program) -> Iterator[t.Program]:
                 yield _pruned(_program([*lines[:at], *rest]))
     yield from _specialised(program)
     yield _without_numbers(program)
-    for each in walk(program):  # what `local` hides is often just passed on
+    for each in walk(program):
+        if isinstance(each, t.Alternative) and each.argument is not None:
+            yield _emptied(program, each.name)
+        # What `local` hides is often just passed on.
         for line in each.hidden if isinstance(each, t.Local) else ():
             if isinstance(line, t.Define) and isinstance(line.pattern, t.Bind):
                 for value in (line.term, t.Var("id")):
@@ -66,6 +69,8 @@ def _without_numbers(part: Any) -> Any:
     match part:
         case t.App(t.Var("snd"), t.App(t.App(t.Var("swap"), cell))):
             return t.App(t.Var("delete"), _without_numbers(cell))
+        case t.App(t.App(t.Var("+"), first), second):
+            return t.let(t.Wildcard(), _without_numbers(first), _without_numbers(second))
         case t.Literal("int"):
             return t.Constructor(t.UNIT)
         case t.TypeName("int"):
@@ -75,6 +80,16 @@ def _without_numbers(part: Any) -> Any:
         case t.Match(t.Literal() as subject, cases):
             return t.Match(subject, tuple(map(_without_numbers, cases)))
     return map_children(part, _without_numbers)
+
+
+def _emptied(part: Any, name: str) -> Any:
+    """The constructor takes no argument."""
+    match part:
+        case t.App(t.Constructor(path) as bare) if _last(path) == name:
+            return bare
+        case t.Alternative(path) | t.ConstructorPattern(path) if _last(path) == name:
+            return updated(part, argument=None)
+    return map_children(part, lambda each: _emptied(each, name))
 
 
 def _program(lines: Statements) -> t.Program:
