@@ -26,7 +26,7 @@ class Incremental(Typing):
             return typed
         key = id(term)
         known = typings.get(key)
-        if known is None or not _means_the_same(term, known[1], env):
+        if known is None or (known[1] is not env and not _means_the_same(term, known[1], env)):
             known = typings[key] = (term, env, self._typing[form](env, term))
         return known[2]
 

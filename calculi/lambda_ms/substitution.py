@@ -8,7 +8,7 @@ from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.qualifiers import join, meet
 from calculi.shared.binding import free, free_names, fresh, rename, substitute, weight
 from calculi.shared.errors import LimitExceeded
-from calculi.shared.nodes import N, Node, map_children, updated
+from calculi.shared.nodes import N, Node, map_children, rebuild
 
 MAX_TYPE_NODES = 10_000
 """How large type-level reduction may make a type or a kind."""
@@ -25,8 +25,11 @@ def renamed(binder: B, name: str) -> B:
     """The same binder, α-converted to a name that is not free in it."""
     if name == binder.name:
         return binder
-    inside = map_children(binder, lambda part: rename(part, binder.name, name, *t.TYPE_VARIABLES))
-    return updated(inside, name=name)
+    _, *parts = binder.shape.values(binder)
+    for at, part in enumerate(parts):
+        if isinstance(part, Node) and free(part):
+            parts[at] = rename(part, binder.name, name, *t.TYPE_VARIABLES)
+    return rebuild(binder, (name, *parts))
 
 
 def within_limit(result: N, *sources: Node) -> N:

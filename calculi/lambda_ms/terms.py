@@ -28,9 +28,9 @@ class Variance(StrEnum):
 
     def times(self, other: Variance) -> Variance:
         """v₁ · v₂: the variance of two operators composed."""
-        if OMNI in (self, other):
+        if self is OMNI or other is OMNI:
             return OMNI
-        if INVARIANT in (self, other):
+        if self is INVARIANT or other is INVARIANT:
             return INVARIANT
         return CO if self is other else CONTRA
 
@@ -157,23 +157,24 @@ A: Qualifier = Affine()
 UNIT, SUM, PRODUCT, REF = UnitType(), SumOperator(), ProductOperator(), RefOperator()
 
 
-# The same few types are built over and over, and a shared one is hashed only once.
-@lru_cache(maxsize=4096)
+# The same few types are built over and over, and a shared one is hashed only once. More than
+# these would fall out of the processor's cache.
+@lru_cache(maxsize=256)
 def sum_of(left: Type, right: Type) -> Applied:
     return Applied(Applied(SUM, left), right)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def product_of(left: Type, right: Type) -> Applied:
     return Applied(Applied(PRODUCT, left), right)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def ref_of(contents: Type) -> Applied:
     return Applied(REF, contents)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def arrow_of(domain: Type, qualifier: Qualifier, codomain: Type) -> Arrow:
     return Arrow(domain, qualifier, codomain)
 
@@ -181,7 +182,7 @@ def arrow_of(domain: Type, qualifier: Qualifier, codomain: Type) -> Arrow:
 def spine(type_: Type) -> tuple[Type, tuple[Type, ...]]:
     """The head of an application, and its arguments."""
     arguments: tuple[Type, ...] = ()
-    while isinstance(type_, Applied):
+    while type(type_) is Applied:
         arguments = (type_.argument, *arguments)
         type_ = type_.operator
     return type_, arguments
@@ -199,7 +200,7 @@ def is_normal(type_: Any) -> bool:
 
 
 def arity(kind: Kind) -> int:
-    return 1 + arity(kind.body) if isinstance(kind, Pi) else 0
+    return 1 + arity(kind.body) if type(kind) is Pi else 0
 
 
 Demand = tuple[int, tuple[int, ...]]

@@ -468,7 +468,7 @@ def program(choices: Choices, size: int) -> Term:
     small = size <= _SMALL
     programs = Programs(choices, 0.3 if small else 0.18)
     plant = not programs.slips.pending and choices.chance(0.3 if small else 0.04)
-    size = size // 2 if plant else size * 3 // 4  # what follows adds the rest
+    size = size // 2 if plant else size * 18 // 25  # what follows adds the rest
     start = programs.any_form if plant and small else programs.computation
     term, _ = programs.eliminate(Scope(), start(Scope(), None, size), None, 2)  # it is put to use
     return planted(choices, term) if plant else term

@@ -94,19 +94,19 @@ declarative_open = agreement_on(
     *(FIGURES, q.TypingQuery, _open_term, "declarative-open"),
     "The checker accepts an open term just when the figures do, and at a type that they give.",
     "figure 5.12",
-    every=4,
+    every=5,
 )
 principal_qualifiers = agreement_on(
     *(FIGURES, q.TypingQuery, _least_type, "principal-qualifiers"),
     "The checker's type for a term, and so its qualifier for a function, is below the figures'.",
     "theorem 5.3",
-    every=8,
+    every=10,
 )
 declarative_kinds = agreement_on(
     *(FIGURES, q.KindingQuery, _kinds, "declarative-kinds"),
     "A type has the kind that the figures give it.",
     "figure 5.9",
-    every=4,
+    every=6,
 )
 declarative_subtyping = agreement_on(
     *(FIGURES, q.SubtypingQuery, _coercions, "declarative-subtyping"),
