@@ -126,7 +126,7 @@ class Kinds(Substitution, Rules):
     @memoised
     def entails(self, context: Context, lower: t.Qualifier, upper: t.Qualifier) -> bool | Failed:
         """Definition 5.2: V(ξ₁) ⊑ V(ξ₂) for every valuation V that is consistent with Γ."""
-        if lower == t.U or upper == t.A:
+        if lower in (t.U, upper) or upper == t.A:
             return True
         if lower == t.A and upper == t.U:
             return False

@@ -23,14 +23,15 @@ def meet(left: Qualifier, right: Qualifier) -> Qualifier:
     return _chain(Meet, left, right)
 
 
-def _chain(operation: type[Join | Meet], left: Qualifier, right: Qualifier) -> Qualifier:
-    def operands(qualifier: Qualifier) -> Iterator[Qualifier]:
-        while isinstance(qualifier, operation):
-            yield from operands(qualifier.left)
-            qualifier = qualifier.right
-        yield qualifier
+def _operands(operation: type[Join | Meet], qualifier: Qualifier) -> Iterator[Qualifier]:
+    while isinstance(qualifier, operation):
+        yield from _operands(operation, qualifier.left)
+        qualifier = qualifier.right
+    yield qualifier
 
-    *others, result = dict.fromkeys((*operands(left), *operands(right)))
+
+def _chain(operation: type[Join | Meet], left: Qualifier, right: Qualifier) -> Qualifier:
+    *others, result = dict.fromkeys(_operands(operation, operation(left, right)))
     for each in reversed(others):
         result = operation(each, result)
     return result
