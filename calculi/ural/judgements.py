@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from calculi.shared.derivation import Judgement
 from calculi.shared.nodes import Term, node
+from calculi.shared.records import quick
 from calculi.ural.terms import KindBinding, Type, TypeLam, TypeLevel
 
 KINDING = Judgement("kinding", "{0} ⊢ {1} : {result}")
@@ -36,6 +37,7 @@ def kinds_of(bindings: tuple[KindBinding, ...]) -> Kinds:
     return tuple([(each.name, each.kind) for each in bindings])
 
 
+@quick
 class Env(NamedTuple):
     """Everything in scope. Which part of it a term takes for its Γ is a result: `Typed.uses`."""
 
@@ -64,6 +66,7 @@ class Pure(Effect):
 PURE = Pure()
 
 
+@quick
 class Typed(NamedTuple):
     """A typing derivation in brief: Δ; `uses` ⊢ `term` : `type`, from the subterms' `parts`."""
 

@@ -124,7 +124,7 @@ class Typing(Kinding, Qualifiers):
         """Rename α if it hides a variable that the term or its context mentions."""
         if term.name not in dict(env.kinds):
             return term
-        types = [env.types[name] for name in free_names(term, Var) if name in env.types]
+        types = filter(None, map(env.types.get, free_names(term, Var)))
         if all(term.name not in free_names(each, TypeVar) for each in (term, *types)):
             return term
         return self.renamed_parameter(env, term)

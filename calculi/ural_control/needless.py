@@ -8,6 +8,11 @@ _NO_EFFECT = (
     "better than the effects that fit within it, so it hides none of them."
 )
 _OVERSTATED = "`ignore` has no effect, and to claim one for it only restricts where it may be used."
+_NEVER_CAPTURED = (
+    "It keeps types well kinded. What is no type has no values, and counts as linear, and no "
+    "function can be written that takes it. So a `shift` that claims it cannot stand under a "
+    "`reset`, whose body must end as `U 1`, and its continuation is never made."
+)
 
 _ANY = {
     **{("C-" if name[0] == "T" else "") + name: why for name, why in plain.NEEDLESS.items()},
@@ -18,6 +23,7 @@ _DELIMITED = {name: why for name, why in _ANY.items() if name != "K-Arr.domain"}
 
 SHIFT = {
     **_DELIMITED,
+    "K-Arr.domain": _NEVER_CAPTURED,
     "D-K-Qual.qualifier": _NO_EFFECT,
     "D-T-Shift.annotation-kind": plain.BY_FORM,
     "C-T-UnitE.pure": _OVERSTATED,

@@ -42,6 +42,8 @@ class ExpressionMaker(ValueMaker):
             ),
             (0.4 * emphasis("ascribe"), self.ascribe),
             (0.5 * emphasis("shadowing") if scope.variables else 0.0, self.alias),
+            (0.6 if len(scope.variables) > 1 else 0.0, self.reuse),
+            (0.1, self.knot),
         ]
 
     def expression(self, scope: Scope, size: int, goal: t.Type | None = None) -> Made:
@@ -120,6 +122,28 @@ class ExpressionMaker(ValueMaker):
             )
 
         return self.let(self.after(scope, old), old, rebound, goal, urgent=True)
+
+    def reuse(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
+        """Some variables, and then again those of them that may be copied, among others."""
+        left = self.bundle(scope, 2)
+        rest = self.after(scope, left)
+        right = self.bundle(rest, 2) if rest.variables else self.value(rest, 1)
+        type_ = t.Qualified(L, t.Product(left.type, right.type))
+        return Made(t.Pair(L, left.term, right.term), type_, {**left.uses, **right.uses})
+
+    def knot(self, scope: Scope, size: int, goal: t.Type | None) -> Made:
+        """A shared cell that comes to hold a function which holds the cell."""
+        held = t.Qualified(self.choices.pick((U, A)), t.Arrow(t.UNIT, t.UNIT))
+        bare = Scope({}, scope.kinds)
+        cell = self.construct(bare, 1, t.Qualified(U, t.Ref(held)))
+
+        def tie(inner: Scope) -> Made:
+            reference = inner.variable(inner.urgent)
+            body = t.Let("_", reference.term, t.Unit(U))
+            term = t.Swap(reference.term, t.Lam(qualifier_of(held), "_", t.UNIT, body))
+            return Made(term, t.Qualified(L, t.Product(cell.type, held)), reference.uses)
+
+        return self.let(bare, cell, tie, None, urgent=True)
 
     def consume(
         self, scope: Scope, made: Made, size: int, goal: t.Type | None, eager: bool = False

@@ -13,6 +13,7 @@ from generators.shared.sites import sites
 from generators.ural.queries import closed_over
 
 _X = t.Var("x")
+_OF_VALUES = (t.Pair, t.Inl, t.Inr, t.Either, t.Uncurry, t.Ignore)
 
 
 class UralProbes(Probes):
@@ -32,7 +33,8 @@ class UralProbes(Probes):
     def spot(self) -> Any:
         subject = self.subject
         if not isinstance(subject, Query):
-            spot = self.planted(self.enriched(self.closed_term()))
+            spot = self.enriched(self.closed_term())
+            spot = self._loaded(spot) if self.choices.chance(0.25) else self.planted(spot)
             return self._generalised(spot) if self.choices.chance(0.2) else spot
         spot = subject.term if isinstance(subject, t.OpenTerm) else self.about_qualifiers()
         types = ((each.name, each.type) for each in self.among(t.Binding))
@@ -47,6 +49,27 @@ class UralProbes(Probes):
         name, type_, body = site.value.name, site.value.annotation, site.value.body
         use = self.use(t.Ascribe(t.Var(name), type_), type_)
         return site.put(updated(site.value, body=self.then(use, body)))
+
+    def _loaded(self, spot: Term) -> Any:
+        """With one abstraction made to hold a resource, as its qualifier says that it may."""
+        places = [
+            each
+            for each in sites(spot)
+            if isinstance(each.value, (t.Lam, t.TypeLam))
+            and each.value.qualifier in (t.A, t.R, t.L)
+        ]
+        if not places:
+            return self.planted(spot)
+        site, name = self.choices.pick(places), self.name()
+        held = t.Qualified(site.value.qualifier, t.ONE)
+        body = self.then(self.eliminate(t.Var(name), held), site.value.body)
+        made = updated(site.value, body=body)
+        while (around := site.parent) and isinstance(around.value, _OF_VALUES):
+            made, site = (
+                updated(around.value, **{around.value.shape.fields[site.index]: made}),
+                around,
+            )
+        return site.put(t.Let(name, self.introduce(held), made))
 
     def _generalised(self, spot: Term) -> Any:
         """With a variable for one qualifier or effect: in one place, or in all."""

@@ -1,6 +1,6 @@
 """Whole programs: some resources, and then an expression, or a near miss and a use of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Self
 
 from calculi.shared.nodes import N, Node, Term
@@ -9,24 +9,21 @@ from calculi.ural.terms import A, L, R, U
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.sites import Site, sites
 from generators.shared.spelling import respell
-from generators.ural.expressions import ExpressionMaker
-from generators.ural.scope import NOTHING, Made, Scope, Unbuildable, Wanted, below, droppable
+from generators.ural.misses import ATTEMPTS, MissMaker
+from generators.ural.scope import NOTHING, Made, Scope, Unbuildable, Wanted, below
 
-Opening = Callable[[Scope, int], Made]
-"""Makes a small term in which the pending discipline is likely to be broken."""
-
-_ATTEMPTS = 6
 _CELLS = {"copy": 0.4, "access": 1.0, "swap": 1.0}
 _KINDS: dict[type, str] = {t.Qualifier: t.QUAL, t.Pretype: t.PRE, t.Type: t.TYPE}
 _ANYWHERE = 0.15
 """The share of near misses that are left to chance, anywhere in a program of the usual size."""
 
 
-class ProgramMaker(ExpressionMaker):
-    temptations = {
+class ProgramMaker(MissMaker):
+    temptations: Mapping[str, Sequence[t.Qualifier]] = {
         **dict.fromkeys(("drop", "branch", "new"), (L, R)),
         **dict.fromkeys(("closure", "container", "eliminator"), (L, A, R)),
         "copy": (L, A),
+        "form": t.CONSTANTS,
         "access": (U, R, L),
         "swap": (A, U, R),
     }
@@ -43,7 +40,7 @@ class ProgramMaker(ExpressionMaker):
         """What `make` gives. A near miss is mostly small, and is then tried until it does miss."""
         sloppy = cls.discipline(choices)
         aimed = bool(sloppy) and not choices.chance(_ANYWHERE)
-        for _ in range(_ATTEMPTS):
+        for _ in range(ATTEMPTS):
             maker = cls(choices, sloppy)
             maker.aimed = aimed
             try:
@@ -122,99 +119,3 @@ class ProgramMaker(ExpressionMaker):
 
     def whole(self, scope: Scope, size: int) -> Made:
         return self.expression(scope, max(size, 4))
-
-    def around_miss(self, scope: Scope, size: int) -> Made:
-        """A term that breaks the pending discipline, and then something done with its value."""
-        slips = self.slips
-        discipline, earlier = slips.pending, slips.made
-        openings = self.openings(discipline) or (self.whole,)
-        for _ in range(_ATTEMPTS):
-            slips.pending, slips.made = discipline, earlier
-            try:
-                made = self.choices.pick(openings)(scope, self.choices.between(2, 3))
-            except Unbuildable:
-                continue
-            if slips.made > earlier:
-                return self.reach(scope, self.consume(scope, made, size - 2, None), None)
-        raise Unbuildable
-
-    def openings(self, discipline: str) -> Sequence[Opening]:
-        match discipline:
-            case "copy":
-                return self._urgently(self.pair), self._urgently(self._sequel), self._sequel
-            case "drop":
-                return self._ungrateful, self._ungrateful, self.polymorphic, self._unheeded
-            case "closure":
-                return self.any_function, *map(
-                    self._urgently, (self.any_function, self.polymorphic)
-                )
-            case "container":
-                return self.pair, self.pair, self.injection, self.injection, self.ignoring
-            case "eliminator" | "branch":
-                return (self.eliminator,)
-            case "new":
-                return (self._stored,)
-            case "access" | "swap":
-                return (self._accessed,)
-            case "type":
-                return self.injection, self.injection, self._ascribed, self._called, self._sequel
-            case "eliminator-type":
-                return *[self.eliminator] * 6, self.ignoring
-            case "kind":
-                return self.any_function, self.any_function, self.injection, self.polymorphic
-            case "argument-kind":
-                return (self._instantiated,)
-            case "value":
-                return (
-                    self.pair,
-                    self.pair,
-                    self.injection,
-                    self.injection,
-                    self.ignoring,
-                    *[self.eliminator] * 2,
-                )
-            case "shadow":
-                return (self._shadowed,)
-        return ()
-
-    def _urgently(self, opening: Opening) -> Opening:
-        def made(scope: Scope, size: int) -> Made:
-            name = self.some_name(scope) if scope.variables else ""
-            return opening(scope.with_variables(scope.variables, name), size)
-
-        return made
-
-    def _sequel(self, scope: Scope, size: int) -> Made:
-        return self.consume(scope, self.value(scope, 1), size, None, eager=True)
-
-    def _ungrateful(self, scope: Scope, size: int) -> Made:
-        domain = self.type(scope)
-        if droppable(domain):
-            domain = t.Qualified(self.choices.pick((L, R)), self.pretype(scope, 1))
-        return self.any_function(scope, size, domain)
-
-    def _unheeded(self, scope: Scope, size: int) -> Made:
-        first = self.value(scope, size - 1)
-        return self.bind(scope, first, 1, None)
-
-    def _stored(self, scope: Scope, size: int) -> Made:
-        return self._urgently(lambda inner, _: self.allocate(inner, 2, None))(scope, size)
-
-    def _accessed(self, scope: Scope, size: int) -> Made:
-        return self.use(scope, size, None) if scope.variables else self.whole(scope, size)
-
-    def _ascribed(self, scope: Scope, size: int) -> Made:
-        return self.ascribe(scope, size, None)
-
-    def _called(self, scope: Scope, size: int) -> Made:
-        return self.eliminate(scope, self.any_function(scope, size), 1, None)
-
-    def _instantiated(self, scope: Scope, size: int) -> Made:
-        return self.instance(scope, size - 1, None)
-
-    def _shadowed(self, scope: Scope, size: int) -> Made:
-        return (
-            self.with_abstract_resource(scope, 1, 0)
-            if not scope.kinds
-            else self.polymorphic(scope, size)
-        )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from calculi.shared.nodes import Term
+from calculi.shared.records import quick
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import A, L, Qualified, Qualifier, R, Type, TypeLevel, U, Var
 
@@ -38,6 +39,7 @@ def least_above(*types: Type) -> Qualifier:
     return least
 
 
+@quick
 class Made(NamedTuple):
     """A term, and what the generator takes to be its type, free variables and effect."""
 
@@ -47,6 +49,7 @@ class Made(NamedTuple):
     effect: Effect = PURE
 
 
+@quick
 class Scope(NamedTuple):
     variables: Mapping[str, Type]
     """Those that may still be used here."""
@@ -79,6 +82,7 @@ class Scope(NamedTuple):
 NOTHING = Scope({}, {})
 
 
+@quick
 class Wanted(NamedTuple):
     """What is asked of a function; None leaves the choice open."""
 

@@ -23,8 +23,8 @@ class TypeMaker:
     """Makes one program. It may break one of `disciplines`, at one place or now and then more."""
 
     disciplines: Mapping[str, tuple[float, str]] = {
-        "copy": (3.5, "value pair use"),
-        "drop": (2.5, ""),
+        "copy": (3.0, "value pair use"),
+        "drop": (2.0, ""),
         "closure": (2.5, "value"),
         "container": (3.0, "value pair sum ignore"),
         "eliminator": (3.0, "value eliminator"),
@@ -32,12 +32,13 @@ class TypeMaker:
         "access": (2.5, "use cell"),
         "swap": (1.5, "use cell"),
         "type": (2.5, "sum ascribe"),
-        "eliminator-type": (2.5, "value eliminator"),
+        "eliminator-type": (3.0, "value eliminator"),
         "kind": (3.0, "value sum"),
         "annotation": (2.5, "pair sum ignore eliminator"),
         "argument-kind": (1.0, "polymorphism instance"),
         "value": (1.0, "value pair sum ignore eliminator"),
         "branch": (1.5, "value eliminator"),
+        "form": (1.2, ""),
         "shadow": (1.0, "polymorphism instance"),
     }
     """How often each is the one broken, and the features that give a chance to break it."""
@@ -134,7 +135,7 @@ class TypeMaker:
                 name, kind = self.parameter(scope)
                 inner = self.enter(scope, name, kind)
                 mentioned = self.mentioning(inner, name)
-                body = t.Qualified(self.qualifier(inner), t.Arrow(mentioned, mentioned))
+                body = t.Qualified(self.qualifier(inner), self.arrow(inner, mentioned, mentioned))
                 return self.forall(scope, name, kind, body)
         return t.ONE
 

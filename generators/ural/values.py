@@ -217,12 +217,14 @@ class ValueMaker(ResourceKeeper):
         if self.slips.pending == "eliminator" and scope.variables and not shared:
             scopes = [scope.with_variables({}, "")] * 2
             scopes[self.choices.below(2)] = scope._replace(urgent=self.some_name(scope))
+        elif scope.variables and not shared and self.choices.chance(0.4):
+            scopes[self.choices.below(2)] = scope._replace(urgent=self.some_name(scope))
         if shared and self.slips("branch", 0.9):
             scopes[self.choices.below(2)] = scope.without([shared])
         branch = Wanted(wanted.codomain, None, wanted.latent, wanted.qualifier or wanted.ceiling)
         left = self.branch(scopes[0], size // 2, sum_.left, branch)
         arrow = arrow_of(left.type)
-        result = self.blurred(scope, arrow.codomain, 0.6, "eliminator-type")
+        result = self.blurred(scope, arrow.codomain, 0.45, "eliminator-type")
         branch = branch._replace(codomain=result, latent=self.latent(arrow))
         right = self.branch(scopes[1], size // 2, sum_.right, branch)
         held = left.type, right.type
@@ -233,7 +235,10 @@ class ValueMaker(ResourceKeeper):
         return Made(t.Either(whole, left.term, right.term), whole, {**left.uses, **right.uses})
 
     def branch(self, scope: Scope, size: int, domain: t.Type, wanted: Wanted) -> Made:
-        return self._as_value(self.function(scope, size, self.mistyped(scope, domain), wanted))
+        domain = self.blurred(
+            scope, domain, 0.2 if wanted.codomain is None else 0.5, "eliminator-type"
+        )
+        return self._as_value(self.function(scope, size, domain, wanted))
 
     def mistyped(self, scope: Scope, type_: t.Type) -> t.Type:
         return self.blurred(scope, type_, 0.25, "eliminator-type")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calculi.ural.judgements import PURE
-from calculi.ural.terms import A, Qualifier, Type, TypeLevel
+from calculi.ural.terms import A, L, Qualifier, R, Type, TypeLevel
 from calculi.ural_control.terms import CTL, ExceptionName, Handle, Raise, items_of, listed
 from generators.ural.scope import Made, Scope, Unbuildable
 from generators.ural_control.programs import ControlMaker
@@ -12,6 +12,8 @@ _EXCEPTIONS = [ExceptionName(name) for name in "EFG"]
 
 
 class ExceptionMaker(ControlMaker):
+    temptations = {**ControlMaker.temptations, "operator": (L, R, A)}
+
     def elements(self, scope: Scope) -> Sequence[TypeLevel]:
         return [*_EXCEPTIONS, *self.variables(scope, CTL)]
 
@@ -30,7 +32,7 @@ class ExceptionMaker(ControlMaker):
         handled = [each for each in raised if each not in scope.effects]
         if not handled or self.choices.chance(0.3):
             handled.insert(0, self.choices.pick([*raised, *_EXCEPTIONS[:2]]))
-        if handled[-1] in raised and self.slips("operator", 0.3):
+        if handled[-1] in raised and self.slips("operator", 0.2):
             handled[-1] = self.choices.pick([each for each in _EXCEPTIONS if each != handled[-1]])
         for each in handled:
             if not isinstance(each, ExceptionName):
@@ -45,7 +47,10 @@ class ExceptionMaker(ControlMaker):
         if self.choices.chance(0.15):  # it raises in turn, and gets a handler of its own
             rest, size, self.forced = self.opened(rest), max(size, 1), True
         goal = self.altered(scope, body.type) if self.slips("operator", 0.2) else body.type
-        handler = self.expression(self.within(rest, A, "operator"), size, goal)
+        rest = self.within(rest, A, "operator")
+        if rest.variables and not rest.urgent and self.choices.chance(0.3):
+            rest = rest._replace(urgent=self.some_name(rest))
+        handler = self.expression(rest, size, goal)
         passed = listed(each for each in items_of(body.effect) if each != exception)
         term, uses = Handle(body.term, exception.name, handler.term), {**body.uses, **handler.uses}
         return Made(term, body.type, uses, self.sequence(passed, handler.effect))

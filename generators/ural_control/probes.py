@@ -2,16 +2,20 @@
 the continuation of whatever effect the spot has."""
 
 from abc import abstractmethod
+from itertools import pairwise
 from typing import Any
 
-from calculi.shared.nodes import Term, children
+from calculi.shared.binding import free
+from calculi.shared.nodes import Term, children, updated
 from calculi.ural import terms as t
 from calculi.ural.judgements import PURE, Effect
 from calculi.ural_control import terms as c
 from generators.shared.sites import sites
 from generators.ural.probes import UralProbes
+from generators.ural_control.sequencing import SEQUENCING
 
 _LATENT = (t.Lam, t.TypeLam, t.Arrow, t.Forall)
+_ANSWERS = (t.UNIT, t.UNIT, t.Qualified(t.U, t.Arrow(t.UNIT, t.UNIT)))
 
 
 class ControlProbes(UralProbes):
@@ -19,8 +23,12 @@ class ControlProbes(UralProbes):
 
     def program(self) -> Term:
         spot = self.spot()
-        body = self.use(spot, self.type_of(spot))
-        body = self._awaited(body) if self.choices.chance(0.6) else body
+        whole, name = self.model.check(spot).type, self.name()
+        if whole.effect is PURE:
+            body = self.use(spot, whole.type)
+        else:  # it is named first, or whatever takes it apart would wait for its effect
+            body = t.Let(name, spot, self.use(t.Var(name), whole.type))
+        body = self._awaited(body) if self.choices.chance(0.5) else body
         effect = self.model.check(body).type.effect
         return self.delimited(body, effect) if effect is not PURE else body
 
@@ -109,6 +117,15 @@ class ShiftProbes(ControlProbes):
     def delimited(self, body: Term, effect: Any) -> Term:
         return c.Reset(body)
 
+    def enriched(self, spot: Any) -> Any:
+        """Now and then, with a shift made to resume its continuation once more."""
+        shifts = [each for each in sites(spot) if isinstance(each.value, c.Shift)]
+        if not shifts or not self.choices.chance(0.3):
+            return super().enriched(spot)
+        site = self.choices.pick(shifts)
+        again = self.eliminate(t.Var(site.value.name), site.value.annotation)
+        return site.put(updated(site.value, body=self.then(again, site.value.body)))
+
     def perform(self, effect: Any) -> Term:
         return self.shift(c.items_of(effect), t.UNIT, t.UNIT)
 
@@ -134,6 +151,32 @@ class ShiftProbes(ControlProbes):
 
 
 class AnswerProbes(ShiftProbes):
+    def program(self) -> Term:
+        arrows = [each for each in self.among(t.Arrow) if not free(each)]
+        if arrows and self.choices.chance(0.1):
+            return self._conjured(self.choices.pick(arrows).domain)
+        if len(self.among(c.Shift, c.AnswerEffect)) > 1 and self.choices.chance(0.2):
+            return self._out_of_order()
+        return super().program()
+
+    def _conjured(self, type_: t.Type) -> Term:
+        """A shift has any type that can be written, even one with no values. Its context makes
+        an answer of the value, without looking at it."""
+        value, taker = t.Var(self.name()), t.Var(self.name())
+        takes = t.Qualified(t.U, t.Arrow(type_, t.UNIT))
+        answer = t.Qualified(t.L, t.Arrow(takes, t.UNIT))
+        shift = c.Shift(self.name(), t.Qualified(t.U, t.Arrow(type_, answer)), t.Unit(t.U))
+        return c.Reset(t.Let(value.name, shift, t.Lam(t.L, taker.name, takes, t.App(taker, value))))
+
+    def _out_of_order(self) -> Term:
+        """Shifts that each change the answer type for the next, but two of them exchanged."""
+        form, count = self.choices.pick(SEQUENCING)
+        answers = [self.choices.pick(_ANSWERS) for _ in range(count + 1)]
+        terms = [self.shift((t.U,), before, after) for after, before in pairwise(answers)]
+        terms.insert(self.choices.below(count - 1), terms.pop())
+        effect = c.AnswerEffect((t.U,), answers[-1], answers[0])
+        return self.delimited(self.use(*form(effect, *terms)), effect)
+
     def delimited(self, body: Term, effect: Any) -> Term:
         if not isinstance(effect, c.AnswerEffect):
             return c.Reset(body)
@@ -146,8 +189,7 @@ class AnswerProbes(ShiftProbes):
         return self.shift(effect.qualifiers, effect.before, effect.after)
 
     def effects(self) -> list[Effect]:
-        answers = (t.UNIT, t.UNIT, t.Qualified(t.U, t.Arrow(t.UNIT, t.UNIT)))
-        before, after = self.choices.pick(answers), self.choices.pick(answers)
+        before, after = self.choices.pick(_ANSWERS), self.choices.pick(_ANSWERS)
         return [c.AnswerEffect((each,), before, after) for each in t.CONSTANTS]
 
 

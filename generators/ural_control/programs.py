@@ -9,7 +9,8 @@ from calculi.ural.judgements import PURE, Effect
 from calculi.ural.terms import A, L, R, U
 from calculi.ural_control import terms as c
 from generators.ural.expressions import Move
-from generators.ural.programs import Opening, ProgramMaker
+from generators.ural.misses import Opening
+from generators.ural.programs import ProgramMaker
 from generators.ural.resources import Body
 from generators.ural.scope import NOTHING, Made, Scope, Unbuildable, Wanted, below
 from generators.ural_control.sequencing import SEQUENCING
@@ -33,11 +34,12 @@ class ControlMaker(ProgramMaker):
         "drop": (2.0, "delimiter"),
         "latent": (2.0, "value"),
         "latent-type": (1.5, "value"),
-        "eliminator-effect": (2.0, "value eliminator"),
+        "eliminator": (2.5, "value eliminator"),
+        "eliminator-effect": (1.5, "value eliminator"),
         "escape": (0.8, "value polymorphism"),
         "effect-kind": (0.8, "value polymorphism"),
         "operator": (3.0, "delimiter"),
-        "order": (1.0, "delimiter sequence"),
+        "order": (1.5, "delimiter sequence"),
     }
     near_misses = 0.5
     temptations = {**ProgramMaker.temptations, "waiting-term": (L, A, R)}
@@ -282,13 +284,13 @@ class ControlMaker(ProgramMaker):
             case "waiting-value":
                 return *[self._waiting] * 5, self._passed
             case "waiting-term":
-                return self._waiting, self._waiting, self._passed
+                return *[self._waiting] * 4, self._passed
             case "operator":
                 return self._operated, self._delimited, self._delimited, self._declared
             case "order":
                 return (self._ordered,)
             case "copy" | "drop":
-                return *super().openings(discipline), self._operated
+                return *super().openings(discipline), self._operated, self._recovering
             case "latent":
                 return self.any_function, self.any_function, self._generic, self._declared
             case "latent-type":
@@ -315,13 +317,23 @@ class ControlMaker(ProgramMaker):
     def _delimited(self, scope: Scope, size: int) -> Made:
         return self.delimit(scope, self.escape(self.opened(scope), 1, None), size - 1)
 
+    def _recovering(self, scope: Scope, size: int) -> Made:
+        """A delimiter around a use of a variable, which the delimiter may want as well."""
+        inner = self.opened(scope)
+        first = self.some_variable(inner) if inner.variables else self.value(inner, 1)
+        rest = inner.without([*first.uses])
+        return self.delimit(scope, self.let(rest, first, self._escaping, None), size)
+
+    def _escaping(self, scope: Scope) -> Made:
+        return self.escape(scope, 1, None)
+
     def _ordered(self, scope: Scope, size: int) -> Made:
         return self.in_sequence(scope, 1, None)
 
     def _declared(self, scope: Scope, size: int) -> Made:
         """A function that has an effect, and says so or says otherwise."""
         inner = self.opened(scope)
-        return self.around(inner, t.UNIT, Wanted(), lambda within: self.escape(within, 1, None))
+        return self.around(inner, t.UNIT, Wanted(), self._escaping)
 
     def _generic(self, scope: Scope, size: int) -> Made:
         """A type abstraction with an effect in its body, or in its body's parameter."""
@@ -330,8 +342,9 @@ class ControlMaker(ProgramMaker):
             inner = self.opened(inner)
             if self.slips.pending == "latent":
                 return self.escape(inner, 1, None)
-            arrow = self.arrow_with(t.UNIT, t.UNIT, self.effect(inner))
-            return self.any_function(inner, size, t.Qualified(U, arrow))
+            pretype = self.choices.pick((t.Arrow(t.UNIT, t.UNIT), t.Forall("s", t.PRE, t.UNIT)))
+            domain = t.Qualified(U, c.with_latent(pretype, self.effect(inner)))
+            return self.any_function(inner, 1, domain)
 
         return self.type_abstraction(scope, *self.parameter(scope), Wanted(), body)
 

@@ -12,7 +12,7 @@ from generators.ural_control.programs import ControlMaker
 def effect_triple(form: type[ControlMaker], choices: Choices, size: int) -> EffectTriple:
     """Three effects, each made as if it followed the one before, so that most can be sequenced.
 
-    The third is sometimes an enlargement of the first instead.
+    The third is sometimes an enlargement of the first instead, or nearly one.
     """
     maker = form(choices, choices.pick(("kind", "effect-kind")) if choices.chance(0.3) else "")
     outer = scope = kind_context(maker, 4)
@@ -21,6 +21,8 @@ def effect_triple(form: type[ControlMaker], choices: Choices, size: int) -> Effe
         effects.append(maker.effect(scope) if choices.chance(0.85) else PURE)
         scope = maker.after(scope, Made(Unit(U), UNIT, {}, effects[-1]))
     first, second, third = effects
-    if choices.chance(0.4):
+    if choices.chance(0.45):
         third = maker.widened(maker.opened(outer), first)
+    elif choices.chance(0.3) and first is not PURE:
+        first, third = maker.narrowed(maker.opened(outer), first), first
     return EffectTriple(kind_bindings(outer), first, second, third, maker.type(outer, 2))

@@ -18,7 +18,8 @@ from properties.shared.pursuit import Surroundings, narrowed, pursue, safety_of
 from properties.shared.search import subjects
 from properties.shared.tester import Failure, Tester, is_accepted
 
-_VARIATIONS = 12  # for each generated case
+_ROUND = 5  # generated cases, which cost little and may be instances as they are
+_VARIATIONS = 12  # for each round
 _LARGEST, _STOCK, _CUTS = 40, 60, 10
 _ATTEMPTS = 25  # around each instance
 
@@ -35,6 +36,7 @@ class _Aim:
         """Small cases, or parts of them, in which the rule may be used."""
         self.cuts_left = _CUTS
         self.instances: list[Node] = []
+        self.seen = -1
 
     def is_instance(self, program: Node) -> bool:
         """Whether the premise is all that refuses a program."""
@@ -91,10 +93,8 @@ class _Aim:
                 self._take(made)
         return made
 
-    def _instance(self, subject: Node) -> Node | None:
+    def _varied_instance(self, subject: Node) -> Node | None:
         self._take(subject)
-        if self.is_instance(subject):
-            return subject
         for _ in range(_VARIATIONS if self.stock else 0):
             with suppress(DeadEnd, LimitExceeded):
                 made = self._candidate(subject)
@@ -104,8 +104,15 @@ class _Aim:
 
     def programs(self, subject: Node) -> Iterator[Node | None]:
         """An instance, if one turns up with the help of a generated case; then those around it."""
+        self.seen += 1
+        program = subject if self.is_instance(subject) else None
+        if program is None and self.seen % _ROUND:
+            return
         try:
-            program = self._instance(subject)
+            if program is None:
+                program = self._varied_instance(subject)
+            else:
+                self._take(program)
         except Exception as error:
             self.tester.record_fault(error, subject)
             return

@@ -1,5 +1,6 @@
 """The rule files of λ^URAL(C) at each control effect, and at none."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,11 +10,13 @@ from calculi.shared.model import Checked
 from calculi.shared.nodes import Term, walk
 from calculi.ural import errata as plain_errata
 from calculi.ural import terms as plain
-from calculi.ural.judgements import Pure
+from calculi.ural.judgements import Pure, kinds_of
 from calculi.ural.terms import UNIT, Arrow, Ascribe, L, Qualified
 from calculi.ural_control import errata
 from calculi.ural_control.model import Control
-from calculi.ural_control.terms import LatentLam, LatentTypeLam, with_latent
+from calculi.ural_control.terms import EffectTriple, LatentLam, LatentTypeLam, with_latent
+from generators.ural.queries import closed_over
+from properties.shared.agreement import agreement_on
 from properties.shared.figures import Figures
 from properties.shared.property import Case, Discard, Property
 from properties.ural.figures import against, suspended
@@ -57,9 +60,30 @@ def _where_stated(about: Property, case: Case) -> None:
     about.check(case)
 
 
+def _asking(case: Case) -> Iterator[Term]:
+    """Functions that are typed just if c₁ ⪯ c₃, if c₁ ⊛ c₂ ⪯ c₃, and if c₁ bounds the type."""
+    query: EffectTriple = case.subject
+    one, other = (plain.App(plain.Var(name), plain.Unit(plain.U)) for name in "fg")
+    types = [
+        (name, Qualified(plain.U, with_latent(Arrow(UNIT, UNIT), effect)))
+        for name, effect in (("f", query.first), ("g", query.second))
+    ]
+    for body in (one, plain.Let("_", one, other)):
+        declared = LatentLam(L, "u", UNIT, body, query.third)
+        yield closed_over(kinds_of(query.kinds), types, declared)
+    waiting = plain.Let("_", one, plain.Var("x"))
+    yield closed_over(kinds_of(query.kinds), [types[0], ("x", query.type)], waiting)
+
+
 def agreeing(model: type[Control], figures: Figures) -> tuple[Property, ...]:
     """An effect with no rule file is held to the generic one, on programs that do not use it."""
+    statement = (
+        "The checker and the figures agree on how effects are ordered, sequenced and bounded."
+    )
+    of_effects = agreement_on(
+        figures, EffectTriple, _asking, "declarative-effects", statement, "figure 8.11", 2
+    )
     properties = against(figures, model, _SOURCE)
     if figures is not GENERIC:
-        return properties
+        return (*properties, of_effects)
     return tuple(replace(e, check=partial(_where_stated, e), every=4) for e in properties)

@@ -41,6 +41,7 @@ _PROPERTIES = (
     translation.translation_soundness,
     translation.agreement,
     translation.effects_accumulate,
+    translation.spoilt_effects,
     *CONFORMANCE,
     replace(round_trip, every=64),
 )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculi.shared.binding import fresh, size
-from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Config, Location, Run
+from calculi.shared.binding import free, fresh, size
+from calculi.shared.model import OUT_OF_FUEL, STUCK, VALUE, Checked, Config, Location, Run
 from calculi.shared.nodes import Term, walk
 from calculi.ural.judgements import EMPTY, PURE, Env, Typed
 from calculi.ural.model import Ural
@@ -12,7 +12,7 @@ from calculi.ural.syntax import SYNTAX
 from calculi.ural.terms import UNIT, A, App, Inl, Inr, L, Lam, Let, Pair, Type, Unit
 from calculi.ural_control.delimited import RESUMED
 from calculi.ural_control.model import Control
-from calculi.ural_control.terms import Shift
+from calculi.ural_control.terms import Computation, Shift
 from calculi.ural_control.type_translation import translate_kinds
 from generators.ural.queries import closed_over
 from properties.shared.lemmas import claiming, once_per_case
@@ -113,6 +113,18 @@ def effects_accumulate(case: Case) -> None:
                     message = "{} has effect {}, but its subterm has {}"
                     cause = f"{type(typed.term).__name__} loses an effect"
                     raise Violation(message, typed.term, typed.effect, part.effect, cause=cause)
+
+
+@theorem("spoilt-effects", every=32, kind="differs")
+def spoilt_effects(case: Case) -> None:
+    """The typing of states refuses an impure state of a pure program."""
+    model = case.model
+    for typed in derivation(case).walk():
+        if typed.effect is not PURE and not free(typed.term):
+            claimed = Checked(Computation(typed.type, PURE), typed.term)
+            if model.attempt(model.check_config, Config(typed.term), claimed):
+                message = "{} passes for pure, but has effect {}"
+                raise Violation(message, typed.term, typed.effect, cause="impure")
 
 
 @once_per_case

@@ -12,6 +12,7 @@ from properties.shared.search import search
 from properties.ural.figures import FIGURES, against
 from properties.ural.monitor import resources
 from properties.ural.refusals import closing, spoilt_states
+from properties.ural_control.translation import spoilt_effects
 from qualcheck import Violation, load_calculus, size, verify
 from qualcheck.files import parse_program
 from qualcheck.rulesets import make_tester
@@ -64,6 +65,7 @@ CAUGHT = [
     ("ural-exn", "agreement", "handler-catches-all", ""),
     ("ural-answer", "effects-accumulate", "shift-forgets-body", ""),
     ("ural-exn", "effect-order", "overlap-is-subset", "? |- {E}, {F}, {}; U 1"),
+    ("ural-exn", "declarative-effects", "overlap-is-subset", "? |- {E, F}, {}, {F}; U 1"),
     ("ural-answer", "answer-types", "sequence-backwards", ""),
     ("ural-exn", "done", "done-unlimited", TRIPLE),
     ("ural-answer", "effect-sequencing", "sequence-forgets-qualifiers", ""),
@@ -86,7 +88,7 @@ def test_that_list_leaves_no_property_out():
     names = {each.name for c in ("ural", "ural-exn") for each in load_calculus(c).properties}
     checks = {each.removeprefix("open-") for each in names}
     assert checks - {wanted for _, wanted, _, _ in CAUGHT} == {
-        *("round-trip", "declarative-printed", "closing", "spoilt-states")
+        *("round-trip", "declarative-printed", "closing", "spoilt-states", "spoilt-effects")
     }
 
 
@@ -105,6 +107,15 @@ def test_a_lax_typing_of_states_is_noticed(method, replacement, cause):
     with pytest.raises(Violation) as caught:
         spoilt_states.check(calculus.case(lax(), program.subject))
     assert caught.value.cause == cause
+
+
+def test_a_typing_of_states_that_ignores_effects_is_noticed():
+    program = parse_program("#lang ural-exn\nraise[U 1] E handle E => ()^U")
+    calculus = program.calculus
+    lax = type("Lax", (calculus.model,), {"check_preserved": lambda *_: None})
+    spoilt_effects.check(calculus.case(calculus.model(), program.subject))
+    with pytest.raises(Violation, match="passes for pure"):
+        spoilt_effects.check(calculus.case(lax(), program.subject))
 
 
 @pytest.mark.parametrize(
