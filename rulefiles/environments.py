@@ -27,17 +27,28 @@ def _spellings(entry: Node) -> list[str]:
     return [name for _, name in free(entry)]
 
 
+def _with_others(
+    known: frozenset[str], entries: Iterable[Node], keys: dict[str, Any]
+) -> frozenset[str]:
+    """Mostly there are none to add, and then a long environment is spared a copy."""
+    for entry in entries:
+        for _, name in free(entry):
+            if name not in keys and name not in known:
+                known |= {name}
+    return known
+
+
 class Environment(Node):
     """A finite map, which may also be part of a term. `of` has each entry under its key."""
 
-    __slots__ = ("_digest", "_names", "of")
+    __slots__ = ("_digest", "_others", "of")
 
     sort: ClassVar[Sort]
     outline = None
 
     def __init__(self, entries: Iterable[Any] = ()) -> None:
         self.of: dict[str, Any] = {each.key(each).name: each for each in entries}
-        self._names: frozenset[str] | None = None
+        self._others: frozenset[str] | None = None
         self._digest: int | None = None
 
     @property
@@ -45,10 +56,11 @@ class Environment(Node):
         return tuple(self.of.values() if self.sort.ordered else map(self.of.get, sorted(self.of)))
 
     @property
-    def names(self) -> frozenset[str]:
-        if self._names is None:
-            self._names = frozenset().union(*map(_spellings, self.of.values()))
-        return self._names
+    def others(self) -> frozenset[str]:
+        """The names that it knows, but for its keys."""
+        if self._others is None:
+            self._others = _with_others(frozenset(), self.of.values(), self.of)
+        return self._others
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Environment) and (
@@ -69,14 +81,14 @@ class Environment(Node):
         if key in self.of:
             return None
         made = self.of_entries({**self.of, key: entry})
-        if self._names is not None:
-            made._names = self._names.union(_spellings(entry))
+        if self._others is not None:
+            made._others = _with_others(self._others, (entry,), made.of)
         return made
 
     def of_entries(self, of: dict[str, Any]) -> Any:
         """Another of its class."""
         made = Node.__new__(type(self))
-        made.of, made._names, made._digest = of, None, None
+        made.of, made._others, made._digest = of, None, None
         return made
 
     def without(self, key: str) -> Any:
@@ -175,7 +187,7 @@ def segments(whole: Any, single: Sequence[bool], structural: Structural) -> Iter
 class Pool:
     """The entries that a judgement may draw on. `of` has each entry, and `bits` its bit."""
 
-    __slots__ = ("_hash", "_names", "all", "bits", "cls", "copied", "dropped", "of")
+    __slots__ = ("_hash", "_others", "all", "bits", "cls", "copied", "dropped", "of")
 
     def __init__(self, cls: Any) -> None:
         self.cls = cls
@@ -183,13 +195,14 @@ class Pool:
         self.bits: dict[str, int] = {}
         self.all = self.copied = self.dropped = 0
         self._hash: int | None = None
-        self._names: frozenset[str] | None = frozenset()
+        self._others: frozenset[str] | None = frozenset()
 
     @property
-    def names(self) -> frozenset[str]:
-        if self._names is None:
-            self._names = frozenset().union(*map(_spellings, self.of.values()))
-        return self._names
+    def others(self) -> frozenset[str]:
+        """The names that it knows, but for its keys."""
+        if self._others is None:
+            self._others = _with_others(frozenset(), self.of.values(), self.of)
+        return self._others
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Pool) and self.of == other.of and self.bits == other.bits
@@ -204,10 +217,11 @@ class Pool:
         key, made = entry.key(entry).name, Pool.__new__(Pool)
         kept = ~self.bits.get(key, 0)
         made.cls, made._hash = self.cls, None
+        made.of = {**self.of, key: entry}
         # Only the checker asks for names, and it never says which bit.
-        made._names = None if bit else self.names.union(_spellings(entry))
+        made._others = None if bit else _with_others(self.others, (entry,), made.of)
         bit = bit or 1 << self.all.bit_length()
-        made.of, made.bits = {**self.of, key: entry}, {**self.bits, key: bit}
+        made.bits = {**self.bits, key: bit}
         made.all, made.copied, made.dropped = self.all & kept | bit, self.copied, self.dropped
         copied, dropped = structural(entry, made)
         made.copied = self.copied & kept | bit * copied
@@ -227,7 +241,8 @@ class Pool:
     def narrowed(self, mask: int) -> Pool:
         made = Pool(self.cls)
         made.bits = {key: bit for key, bit in self.bits.items() if bit & mask}
-        made.of, made._names = {key: self.of[key] for key in made.bits}, self._names
+        made.of, left_out = {key: self.of[key] for key in made.bits}, self.of.keys() - made.bits
+        made._others = None if self._others is None else self._others | left_out
         made.all, made.copied, made.dropped = self.all & mask, self.copied, self.dropped
         return made
 

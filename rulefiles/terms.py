@@ -113,8 +113,8 @@ def in_use(name: str, *values: Any) -> bool:
         if type(value) is tuple:
             if in_use(name, *value):
                 return True
-        elif (names := getattr(value, "names", None)) is not None:
-            if name in names:
+        elif (keys := getattr(value, "of", None)) is not None:
+            if name in keys or name in value.others:
                 return True
         elif isinstance(value, Node):
             for _, each in free(value):
@@ -188,9 +188,9 @@ def substituted(value: Any, replacements: dict[Any, Any]) -> Any:
 def plug(frames: Frames, term: Any) -> Any:
     while frames is not None:
         parent, at, item, frames = frames
-        values = list(parent.shape.values(parent))
+        values = parent._listed()
         values[at] = term if item is None else (*values[at][:item], term, *values[at][item + 1 :])
-        term = type(parent)(*values)
+        term = parent._another(values)
     return term
 
 
