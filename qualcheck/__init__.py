@@ -25,6 +25,7 @@ from calculi.shared.nodes import (
     walk,
 )
 from calculi.shared.printing import ATOM, BREAK, INDENT, NEWLINE, Form, at, separated
+from calculi.shared.records import quick
 from calculi.shared.reduction import REDUCTION, BigStep, SmallStep
 from calculi.shared.rules import Failed, Rejection, Rules, memoised, rule
 from calculi.shared.solver import Formula, all_of, any_of, countermodel, implies, negation
@@ -118,6 +119,7 @@ __all__ = [
     "preservation",
     "progress",
     "property_suite",
+    "quick",
     "rename",
     "respell",
     "round_trip",

@@ -3,20 +3,21 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from qualcheck import Node, Term, free_names, fresh
+from qualcheck import Node, Term, free_names, fresh, quick
 from qualcheck_drafts.capabilities.terms import RESOURCES, Bound, EffectVar, Type, TypeVar
 
 Bounds = tuple[Bound, ...]
 """The type and effect variables of a context, outermost first. No variable is there twice."""
 
 
+@quick
 class Env(NamedTuple):
     bounds: Bounds = ()
     variables: Mapping[str, Type] = {}
     resources: tuple[str, ...] = RESOURCES
 
     def bind(self, name: str, bound: Type) -> "Env":
-        return tuple.__new__(Env, (self.bounds, {**self.variables, name: bound}, self.resources))
+        return Env(self.bounds, {**self.variables, name: bound}, self.resources)
 
     def assume(self, bound: Bound) -> "Env":
         return Env((*self.bounds, bound), self.variables, self.resources)

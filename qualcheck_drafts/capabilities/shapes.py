@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
-from qualcheck import Choices, Node, Term, alpha_equal, free_names, substitute, updated, walk
+from qualcheck import Choices, Node, Term, alpha_equal, free_names, quick, substitute, updated, walk
 from qualcheck_drafts.capabilities import terms as t
 from qualcheck_drafts.capabilities.annotation import with_effects
 from qualcheck_drafts.capabilities.contexts import Bounds, bound_of
@@ -15,6 +15,7 @@ T = TypeVar("T")
 _CARELESS_PROGRAMS, _SLIP = 0.2, 0.08
 
 
+@quick
 class Item(NamedTuple):
     """A term, and what the generator believes of it. Only `programs` keeps account of effects."""
 
@@ -23,6 +24,7 @@ class Item(NamedTuple):
     effect: t.Effect = t.PURE
 
 
+@quick
 class Scope(NamedTuple):
     bounds: Bounds = ()
     variables: tuple[Item, ...] = ()

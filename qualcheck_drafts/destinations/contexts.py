@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from qualcheck import Rules
-from qualcheck_drafts.destinations.terms import Binding, F, G, L, Mode, Signed, Type, make
+from qualcheck import Rules, quick
+from qualcheck_drafts.destinations.terms import Binding, F, G, L, Mode, Signed, Type
 
 Context = dict[str, Binding | Signed]
 """Γ: exactly what a term uses, by name. No rule changes one in place."""
 
 
+@quick
 class Typed(NamedTuple):
     context: Context
     type: Type
 
 
+@quick
 class Env(NamedTuple):
     """What is in scope, whether or not a term uses it."""
 
@@ -27,7 +29,7 @@ class Env(NamedTuple):
         variables = {**self.variables}
         for each in bindings:
             variables[each.name] = each
-        return make(Env, (variables, self.labels, False))
+        return Env(variables, self.labels)
 
 
 def signed(sign: str, name: str, type_: Type) -> Context:

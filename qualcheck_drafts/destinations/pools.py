@@ -6,7 +6,7 @@ In a near miss, one discipline is allowed to slip.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from qualcheck import Choices, Slips, Term, free_names, fresh, map_children, updated
+from qualcheck import Choices, Slips, Term, free_names, fresh, map_children, quick, updated
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.terms import F, G, L, Mode
 from qualcheck_drafts.destinations.unknowns import Unknowns
@@ -39,6 +39,7 @@ SLIPS = {
 _NAMES = "xydefab"
 
 
+@quick
 @dataclass(slots=True, eq=False)
 class Item:
     term: Term

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from qualcheck import BigStep, Config, Judgement, Location, Store, Term, rule, substitute
+from qualcheck import BigStep, Config, Judgement, Location, Store, Term, quick, rule, substitute
 from qualcheck_drafts.destinations import terms as t
 
 EVALUATION = Judgement("evaluation", "{0} | {1} ⇓ {result.store} | {result.term}")
@@ -12,6 +12,7 @@ EVALUATION = Judgement("evaluation", "{0} | {1} ⇓ {result.store} | {result.ter
 T = TypeVar("T")
 
 
+@quick
 class Evaluated(NamedTuple):
     """S | t ⇓ S′ | v, with the results of its premises."""
 
@@ -61,7 +62,7 @@ class Evaluation(BigStep):
         result = apply(store, term)
         self._premises = siblings
         siblings.append(result)
-        self.concluded.append(t.make(Evaluated, (store, term, result[1], result[0], premises)))
+        self.concluded.append(Evaluated(store, term, result[1], result[0], premises))
         return result
 
     def reduce_to(self, form: type[T], what: str, store: Store, term: Term) -> tuple[T, Store]:
@@ -102,7 +103,7 @@ class Evaluation(BigStep):
         """S | v ⇓ S | v"""
         if not is_value(term):
             self.stuck(term, "{} has a part that is not a value", term)
-        return t.make(Config, (term, store, None))
+        return Config(term, store)
 
     @rule("BigStep_App", EVALUATION, on=t.App)
     def run_application(self, store: Store, term: t.App) -> Config:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from qualcheck import Judgement, Location, Store, Term, free_names, rule
+from qualcheck import Judgement, Location, Store, Term, free_names, quick, rule
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.contexts import Context, Env, Typed, signed
 from qualcheck_drafts.destinations.typing import Typing
@@ -16,6 +16,7 @@ Cells = tuple[t.Cell, ...]
 Labels = Mapping[str, t.Type]
 
 
+@quick
 class TypedStore(NamedTuple):
     context: Context
     labels: Labels

@@ -14,9 +14,6 @@ class Mode(StrEnum):
 
 L, F, G = Mode
 
-make = tuple.__new__
-"""Takes a named tuple's class and all its fields, at half the cost of the class's constructor."""
-
 
 class Type(Node):
     pass

@@ -6,7 +6,7 @@ from functools import cached_property
 from qualcheck import Judgement, Location, Rejection, Term, free_names, rule, updated
 from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.contexts import Context, Contexts, Env, Typed, signed
-from qualcheck_drafts.destinations.terms import Binding, F, G, L, make
+from qualcheck_drafts.destinations.terms import Binding, F, G, L
 
 TYPING = Judgement("typing", "{result.context} ⊢ {1} : {result.type}")
 
@@ -34,7 +34,7 @@ class Typing(Contexts):
         for each in bindings:
             self.require_used(each, context)
             outside.pop(each.name, None)
-        return make(Typed, (outside, type_))
+        return Typed(outside, type_)
 
     def require_used(self, binding: Binding, context: Context) -> None:
         self.require("used", context.get(binding.name) is binding, "{} is never used", binding.name)
@@ -42,7 +42,7 @@ class Typing(Contexts):
     def infer_destination(self, env: Env, term: Term) -> Typed:
         """The Γ and A of Γ ⊢ t : A⊥."""
         context, type_ = self.infer(env, term)
-        return make(Typed, (context, self.expect(t.Dest, type_, "a destination").content))
+        return Typed(context, self.expect(t.Dest, type_, "a destination").content)
 
     def require_type(self, premise: str, found: t.Type, wanted: t.Type) -> None:
         self.require(premise, found == wanted, "expected {}, but found {}", wanted, found)
@@ -56,53 +56,51 @@ class Typing(Contexts):
         if term.name not in env.variables:
             self.reject("bound", "{} is not bound", term)
         binding = env.variables[term.name]
-        return make(Typed, ({term.name: binding}, binding.type))
+        return Typed({term.name: binding}, binding.type)
 
     @rule("TyTerm_Ampar", TYPING, on=Location)
     def label(self, env: Env, term: Location) -> Typed:
         """{+ℓ : A} ⊢ ℓ : A"""
         if term.name not in env.labels:
             self.reject("bound", "{} names no closed cell of the store", term)
-        return make(Typed, (signed("+", term.name, env.labels[term.name]), env.labels[term.name]))
+        return Typed(signed("+", term.name, env.labels[term.name]), env.labels[term.name])
 
     @rule("TyTerm_Dest", TYPING, on=t.Destination)
     def destination(self, env: Env, term: t.Destination) -> Typed:
         """{−h : A} ⊢ @h : A⊥"""
-        return make(Typed, (signed("-", f"?{term.name}", term.type), t.Dest(term.type)))
+        return Typed(signed("-", f"?{term.name}", term.type), t.Dest(term.type))
 
     @rule("TyTerm_Hole", TYPING, on=t.Hole)
     def hole(self, env: Env, term: t.Hole) -> Typed:
         """{+h : A} ⊢ h : A"""
         if not env.extended:
             self.reject("extended", "a hole is not a term: it stands only in a right side")
-        return make(Typed, (signed("+", f"?{term.name}", term.type), term.type))
+        return Typed(signed("+", f"?{term.name}", term.type), term.type)
 
     @rule("TyTerm_Unit", TYPING, on=t.Unit)
     def unit(self, env: Env, term: t.Unit) -> Typed:
         """{} ⊢ () : 1"""
-        return make(Typed, ({}, t.ONE))
+        return Typed({}, t.ONE)
 
     @rule("TyTerm_Inl", TYPING, on=t.Inl)
     def left_injection(self, env: Env, term: t.Inl) -> Typed:
         """Γ ⊢ w : A₁   ⟹   Γ ⊢ Inl w : A₁ ⊕ A₂"""
         value = self.infer_value(env, term.value)
         self.require_type("side", value.type, self.expect(t.Sum, term.type, "a sum").left)
-        return make(Typed, (value.context, term.type))
+        return Typed(value.context, term.type)
 
     @rule("TyTerm_Inr", TYPING, on=t.Inr)
     def right_injection(self, env: Env, term: t.Inr) -> Typed:
         """Γ ⊢ w : A₂   ⟹   Γ ⊢ Inr w : A₁ ⊕ A₂"""
         value = self.infer_value(env, term.value)
         self.require_type("side", value.type, self.expect(t.Sum, term.type, "a sum").right)
-        return make(Typed, (value.context, term.type))
+        return Typed(value.context, term.type)
 
     @rule("TyTerm_Prod", TYPING, on=t.Pair)
     def pair(self, env: Env, term: t.Pair) -> Typed:
         """Γ₁ ⊢ w₁ : A₁   Γ₂ ⊢ w₂ : A₂   ⟹   Γ₁ ⊔ Γ₂ ⊢ (w₁, w₂) : A₁ ⊗ A₂"""
         left, right = self.infer_value(env, term.left), self.infer_value(env, term.right)
-        return make(
-            Typed, (self.join(left.context, right.context), t.Product(left.type, right.type))
-        )
+        return Typed(self.join(left.context, right.context), t.Product(left.type, right.type))
 
     @rule("TyTerm_Lambda", TYPING, on=t.Lam)
     def abstraction(self, env: Env, term: t.Lam) -> Typed:
@@ -113,7 +111,7 @@ class Typing(Contexts):
         parameter = Binding(term.name, term.mode, term.domain)
         body = self.infer_under(env, term.body, parameter)
         self.check_closure(body.context | {term.name: parameter})
-        return make(Typed, (body.context, t.Arrow(term.mode, term.domain, body.type)))
+        return Typed(body.context, t.Arrow(term.mode, term.domain, body.type))
 
     def check_closure(self, context: Context) -> None:
         self.require_unmixed("one-scope", context)
@@ -129,7 +127,7 @@ class Typing(Contexts):
         arrow = self.expect(t.Arrow, function.type, "a function")
         self.require_type("argument", argument.type, arrow.domain)
         self.require_upper("mode", arrow.mode, argument.context)
-        return make(Typed, (self.join(function.context, argument.context), arrow.codomain))
+        return Typed(self.join(function.context, argument.context), arrow.codomain)
 
     @rule("TyTerm_PatUnit", TYPING, on=t.PatUnit)
     def pattern_unit(self, env: Env, term: t.PatUnit) -> Typed:
@@ -137,7 +135,7 @@ class Typing(Contexts):
         subject = self.infer(env, term.subject)
         self.require_type("unit", subject.type, t.ONE)
         body = self.infer(env, term.body)
-        return make(Typed, (self.join(subject.context, body.context), body.type))
+        return Typed(self.join(subject.context, body.context), body.type)
 
     @rule("TyTerm_PatSum", TYPING, on=t.PatSum)
     def pattern_sum(self, env: Env, term: t.PatSum) -> Typed:
@@ -153,7 +151,7 @@ class Typing(Contexts):
         same, message = left.context == right.context, "one branch uses {}, and the other {}"
         self.require("same-context", same, message, left.context, right.context)
         self.require_type("same-type", right.type, left.type)
-        return make(Typed, (self.join(subject.context, left.context | right.context), left.type))
+        return Typed(self.join(subject.context, left.context | right.context), left.type)
 
     @rule("TyTerm_PatProd", TYPING, on=t.PatProd)
     def pattern_product(self, env: Env, term: t.PatProd) -> Typed:
@@ -166,7 +164,7 @@ class Typing(Contexts):
         first = Binding(term.left_name, term.mode, product.left)
         second = Binding(term.right_name, term.mode, product.right)
         body = self.infer_under(env, term.body, first, second)
-        return make(Typed, (self.join(subject.context, body.context), body.type))
+        return Typed(self.join(subject.context, body.context), body.type)
 
     @rule("TyTerm_MapAmpar", TYPING, on=t.MapL)
     def map_ampar(self, env: Env, term: t.MapL) -> Typed:
@@ -183,7 +181,7 @@ class Typing(Contexts):
         restored = {name: env.variables.get(name, each) for name, each in body.context.items()}
         context = self.join(subject.context, restored)
         self.require_unmixed("one-scope", context)
-        return make(Typed, (context, t.Ampar(body.type, ampar.right)))
+        return Typed(context, t.Ampar(body.type, ampar.right))
 
     def left_mode(self, term: t.MapL, subject: Context) -> t.Mode:
         self.require("not-global", term.mode is not G, "the left side of an ampar is never global")
@@ -194,13 +192,13 @@ class Typing(Contexts):
     @rule("TyTerm_Alloc", TYPING, on=t.Alloc)
     def allocation(self, env: Env, term: t.Alloc) -> Typed:
         """{} ⊢ alloc : A⊥ ⋊ A"""
-        return make(Typed, ({}, t.Ampar(t.Dest(term.type), term.type)))
+        return Typed({}, t.Ampar(t.Dest(term.type), term.type))
 
     @rule("TyTerm_ToAmpar", TYPING, on=t.To)
     def to_ampar(self, env: Env, term: t.To) -> Typed:
         """Γ ⊢ t : A   ⟹   Γ ⊢ to t : 1 ⋊ A"""
         context, type_ = self.infer(env, term.subject)
-        return make(Typed, (context, t.Ampar(t.ONE, type_)))
+        return Typed(context, t.Ampar(t.ONE, type_))
 
     @rule("TyTerm_FromAmpar", TYPING, on=t.From)
     def from_ampar(self, env: Env, term: t.From) -> Typed:
@@ -208,33 +206,33 @@ class Typing(Contexts):
         context, type_ = self.infer(env, term.subject)
         ampar = self.expect(t.Ampar, type_, "an ampar")
         self.require("finished", ampar.left == t.ONE, "the left side is {}, not 1", ampar.left)
-        return make(Typed, (context, ampar.right))
+        return Typed(context, ampar.right)
 
     @rule("TyTerm_FillUnit", TYPING, on=t.FillUnit)
     def fill_unit(self, env: Env, term: t.FillUnit) -> Typed:
         """Γ ⊢ t : 1⊥   ⟹   Γ ⊢ t ◁ () : 1"""
         context, hole = self.infer_destination(env, term.destination)
         self.require("unit", hole == t.ONE, "the hole is for {}, not for 1", hole)
-        return make(Typed, (context, t.ONE))
+        return Typed(context, t.ONE)
 
     @rule("TyTerm_FillInl", TYPING, on=t.FillInl)
     def fill_left(self, env: Env, term: t.FillInl) -> Typed:
         """Γ ⊢ t : (A₁ ⊕ A₂)⊥   ⟹   Γ ⊢ t ◁ Inl : A₁⊥"""
         context, hole = self.infer_destination(env, term.destination)
-        return make(Typed, (context, t.Dest(self.expect(t.Sum, hole, "a hole for a sum").left)))
+        return Typed(context, t.Dest(self.expect(t.Sum, hole, "a hole for a sum").left))
 
     @rule("TyTerm_FillInr", TYPING, on=t.FillInr)
     def fill_right(self, env: Env, term: t.FillInr) -> Typed:
         """Γ ⊢ t : (A₁ ⊕ A₂)⊥   ⟹   Γ ⊢ t ◁ Inr : A₂⊥"""
         context, hole = self.infer_destination(env, term.destination)
-        return make(Typed, (context, t.Dest(self.expect(t.Sum, hole, "a hole for a sum").right)))
+        return Typed(context, t.Dest(self.expect(t.Sum, hole, "a hole for a sum").right))
 
     @rule("TyTerm_FillProd", TYPING, on=t.FillProd)
     def fill_product(self, env: Env, term: t.FillProd) -> Typed:
         """Γ ⊢ t : (A₁ ⊗ A₂)⊥   ⟹   Γ ⊢ t ◁ (,) : A₁⊥ ⊗ A₂⊥"""
         context, hole = self.infer_destination(env, term.destination)
         product = self.expect(t.Product, hole, "a hole for a pair")
-        return make(Typed, (context, t.Product(t.Dest(product.left), t.Dest(product.right))))
+        return Typed(context, t.Product(t.Dest(product.left), t.Dest(product.right)))
 
     def fill_composite(self, env: Env, term: t.FillComp) -> Typed:
         """FillCompL if its destination may be local: it then allows all that FillCompF does."""
@@ -271,7 +269,7 @@ class Typing(Contexts):
         source = self.infer(env, term.ampar)
         ampar = self.expect(t.Ampar, source.type, "an ampar")
         self.require_type("content", ampar.right, target.type)
-        return make(Typed, (self.join(target.context, source.context), ampar.left))
+        return Typed(self.join(target.context, source.context), ampar.left)
 
 
 def _variables(env: Env, term: Term) -> Context:

@@ -4,18 +4,17 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from qualcheck import Term, free_names
+from qualcheck import Term, free_names, quick
 from qualcheck_drafts.numlin.terms import Alias, Type, Var
 
-make = tuple.__new__
-"""Takes a named tuple's class and all its fields, at half the cost of the class's constructor."""
 
-
+@quick
 class Assumption(NamedTuple):
     type: Type
     linear: bool
 
 
+@quick
 class Env(NamedTuple):
     """Θ, and the variables of Δ and Γ that are in scope."""
 
@@ -23,8 +22,8 @@ class Env(NamedTuple):
     variables: Mapping[str, Assumption] = {}
 
     def bind(self, name: str, bound: Type, *, linear: bool) -> "Env":
-        variables = {**self.variables, name: make(Assumption, (bound, linear))}
-        return make(Env, (self.permissions, variables))
+        variables = {**self.variables, name: Assumption(bound, linear)}
+        return Env(self.permissions, variables)
 
     def agrees_with(self, other: "Env", term: Term) -> bool:
         """Whether the two have the same Θ, and say the same of each name that is free in a term."""
@@ -50,6 +49,7 @@ def same_entries(one: Used, other: Used) -> bool:
     return Counter(one) == Counter(other)
 
 
+@quick
 class Typed(NamedTuple):
     type: Type
     used: Used = ()

@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from qualcheck import Choices, Slips, Term, alpha_equal, substitute, updated
+from qualcheck import Choices, Slips, Term, alpha_equal, quick, substitute, updated
 from qualcheck_drafts.numlin import terms as t
 from qualcheck_drafts.numlin.primitives import PRIMITIVES
 
@@ -28,6 +28,7 @@ SLIPS = {
 _DISCIPLINES = [(weight, each) for each, (weight, _) in SLIPS.items()]
 
 
+@quick
 class Item(NamedTuple):
     """A term, and the type that the generator believes it has."""
 
@@ -39,6 +40,7 @@ Pool = list[Item]
 """Terms that must each be used exactly once."""
 
 
+@quick
 class Scope(NamedTuple):
     """Θ and Δ."""
 

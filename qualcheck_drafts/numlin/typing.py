@@ -2,7 +2,7 @@
 
 from qualcheck import Judgement, Node, Term, alpha_equal, free_names, fresh, memoised, rename, rule
 from qualcheck_drafts.numlin import terms as t
-from qualcheck_drafts.numlin.contexts import Env, Typed, Used, make, same_entries
+from qualcheck_drafts.numlin.contexts import Env, Typed, Used, same_entries
 from qualcheck_drafts.numlin.primitives import PRIMITIVES
 from qualcheck_drafts.numlin.values import Values
 
@@ -66,7 +66,7 @@ class Typing(Values):
     @rule("Ty_Var_Lin", TYPING)
     def linear_variable(self, env: Env, term: t.Var) -> Typed:
         """Θ;Δ;x:t ⊢ x : t"""
-        return make(Typed, (env.variables[term.name].type, (term,)))
+        return Typed(env.variables[term.name].type, (term,))
 
     @rule("Ty_Var", TYPING)
     def unrestricted_variable(self, env: Env, term: t.Var) -> Typed:
@@ -81,7 +81,7 @@ class Typing(Values):
         bound = self.infer(env, term.bound)
         body = self.infer(env.bind(term.name, bound.type, linear=True), term.body)
         rest = self.require_used("used", term.name, body.used)
-        return make(Typed, (body.type, self.split(bound.used, rest)))
+        return Typed(body.type, self.split(bound.used, rest))
 
     @rule("Ty_Unit_Intro", TYPING, on=t.Unit)
     def unit(self, env: Env, term: t.Unit) -> Typed:
@@ -97,7 +97,7 @@ class Typing(Values):
         bound = self.infer(env, term.bound)
         self.require_type("unit", bound.type, t.UNIT)
         body = self.infer(env, term.body)
-        return make(Typed, (body.type, self.split(bound.used, body.used)))
+        return Typed(body.type, self.split(bound.used, body.used))
 
     @rule("Ty_Bool_True", TYPING, on=t.TrueLiteral)
     def true(self, env: Env, term: t.TrueLiteral) -> Typed:
@@ -121,7 +121,7 @@ class Typing(Values):
         alike = same_entries(then.used, otherwise.used)
         message = "one branch uses {}, but the other uses {}"
         self.require("same-context", alike, message, then.used, otherwise.used)
-        return make(Typed, (then.type, self.split(condition.used, then.used)))
+        return Typed(then.type, self.split(condition.used, then.used))
 
     @rule("Ty_Int_Intro", TYPING, on=t.Integer)
     def integer(self, env: Env, term: t.Integer) -> Typed:
@@ -140,7 +140,7 @@ class Typing(Values):
         self.require("value", self.is_value(term.body), "{} is not a value", term.body)
         self.require("no-location", not isinstance(term.body, t.Alias), "this is a location")
         self.require("closed", not body.used, "the value holds the linear {}", body.used)
-        return make(Typed, (t.Bang(body.type), body.used))
+        return Typed(t.Bang(body.type), body.used)
 
     @rule("Ty_Bang_Elim", TYPING, on=t.LetMany)
     def let_many(self, env: Env, term: t.LetMany) -> Typed:
@@ -148,13 +148,13 @@ class Typing(Values):
         bound = self.infer(env, term.bound)
         bang = self.expect(t.Bang, bound.type, "a type !t")
         body = self.infer(env.bind(term.name, bang.body, linear=False), term.body)
-        return make(Typed, (body.type, self.split(bound.used, body.used)))
+        return Typed(body.type, self.split(bound.used, body.used))
 
     @rule("Ty_Pair_Intro", TYPING, on=t.Pair)
     def pair(self, env: Env, term: t.Pair) -> Typed:
         """Θ;Δ;Γ ⊢ e : t   Θ;Δ;Γ′ ⊢ e′ : t′   ⟹   Θ;Δ;Γ,Γ′ ⊢ (e, e′) : t ⊗ t′"""
         left, right = self.infer(env, term.left), self.infer(env, term.right)
-        return make(Typed, (t.Tensor(left.type, right.type), self.split(left.used, right.used)))
+        return Typed(t.Tensor(left.type, right.type), self.split(left.used, right.used))
 
     @rule("Ty_Pair_Elim", TYPING, on=t.LetPair)
     def let_pair(self, env: Env, term: t.LetPair) -> Typed:
@@ -167,7 +167,7 @@ class Typing(Values):
         body = self.infer(inner.bind(term.right, tensor.right, linear=True), term.body)
         rest = self.require_used("second-used", term.right, body.used)
         rest = self.require_used("first-used", term.left, rest)
-        return make(Typed, (body.type, self.split(bound.used, rest)))
+        return Typed(body.type, self.split(bound.used, rest))
 
     @rule("Ty_Lambda", TYPING, on=t.Lam)
     def abstraction(self, env: Env, term: t.Lam) -> Typed:
@@ -175,7 +175,7 @@ class Typing(Values):
         self.require_scoped("well-formed", env, term.domain)
         body = self.infer(env.bind(term.name, term.domain, linear=True), term.body)
         rest = self.require_used("used", term.name, body.used)
-        return make(Typed, (t.Arrow(term.domain, body.type), rest))
+        return Typed(t.Arrow(term.domain, body.type), rest)
 
     @rule("Ty_App", TYPING, on=t.App)
     def application(self, env: Env, term: t.App) -> Typed:
@@ -183,7 +183,7 @@ class Typing(Values):
         function, argument = self.infer(env, term.function), self.infer(env, term.argument)
         arrow = self.expect(t.Arrow, function.type, "a function")
         self.require_type("argument", argument.type, arrow.domain)
-        return make(Typed, (arrow.codomain, self.split(function.used, argument.used)))
+        return Typed(arrow.codomain, self.split(function.used, argument.used))
 
     @rule("Ty_Gen", TYPING, on=t.Gen)
     def generalisation(self, env: Env, term: t.Gen) -> Typed:
@@ -196,7 +196,7 @@ class Typing(Values):
             name = fresh(name, {*env.permissions, *free_names(inside)})
             inside = rename(inside, term.name, name, t.PermissionVar)
         body = self.infer(env.generalise(name), inside)
-        return make(Typed, (t.Forall(name, body.type), body.used))
+        return Typed(t.Forall(name, body.type), body.used)
 
     @rule("Ty_Spc", TYPING, on=t.Spc)
     def specialisation(self, env: Env, term: t.Spc) -> Typed:
@@ -204,7 +204,7 @@ class Typing(Values):
         self.require_scoped("well-formed", env, term.argument)
         function = self.infer(env, term.function)
         forall = self.expect(t.Forall, function.type, "a type ∀a. t")
-        return make(Typed, (self.instance(forall, term.argument), function.used))
+        return Typed(self.instance(forall, term.argument), function.used)
 
     @memoised
     def instance(self, forall: t.Forall, permission: t.Permission) -> t.Type:
@@ -222,7 +222,7 @@ class Typing(Values):
         self.require_type("result", body.type, term.codomain)
         rest = self.require_used("used", term.name, body.used)
         self.require("closed", not rest, "a recursive function holds the linear {}", rest)
-        return make(Typed, (t.Bang(arrow), rest))
+        return Typed(t.Bang(arrow), rest)
 
     @rule("Ty_Prim", TYPING, on=t.Primitive)
     def primitive(self, env: Env, term: t.Primitive) -> Typed:
@@ -232,4 +232,4 @@ class Typing(Values):
     @rule("Ty_Loc", TYPING, on=t.Alias)
     def alias(self, env: Env, term: t.Alias) -> Typed:
         """Θ;Δ;ℓ·f ⊢ ℓ·f : f mat"""
-        return make(Typed, (t.Matrix(term.permission), (term,)))
+        return Typed(t.Matrix(term.permission), (term,))

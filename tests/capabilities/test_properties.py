@@ -3,10 +3,13 @@
 import pytest
 
 from properties.shared.minimise import minimise
+from properties.shared.pursuit import pursue
 from properties.shared.search import search
 from qualcheck import verify
 from qualcheck.rulesets import make_tester
 from qualcheck_drafts.capabilities import CALCULUS
+from qualcheck_drafts.capabilities import terms as t
+from qualcheck_drafts.capabilities.contexts import EMPTY
 
 WITNESSES = {each.name: each.witness for each in CALCULUS.mutants}
 
@@ -65,3 +68,17 @@ def test_a_counterexample_shrinks_to_one_call_in_an_import(seed):
     found = next(each for each in search(tester, seed) if each and not each.known)
     text = CALCULUS.syntax.show(minimise(tester, found).case.subject)
     assert text in [f"import {{}} in {r}.{op}" for r in ("File", "Net") for op in ("read", "write")]
+
+
+def test_a_remembered_typing_is_not_used_under_another_bound():
+    model = CALCULUS.model()
+    body = t.Lam("x", t.TypeVar("a"), t.Call(t.Var("x"), "read"))
+    for name in t.RESOURCES:
+        found = model.infer(EMPTY, t.TypeLam("a", t.ResourceSet((name,)), body)).type
+        assert found.body.effect == t.operations_on((name,), ("read",))
+
+
+def test_a_failed_approximation_leads_to_an_unsafe_program():
+    tester = make_tester("capabilities", "drop:HOSafe-Arrow.codomain")
+    lemma = CALCULUS.syntax.parse("imported Unit -> (Unit -> Unit) -> Unit with {File.read}")
+    assert pursue(tester, [tester.examine(lemma, thorough=True)], 1, 50).unsafe

@@ -7,6 +7,8 @@ from properties.shared.search import search
 from qualcheck import verify
 from qualcheck.rulesets import make_tester
 from qualcheck_drafts.numlin import CALCULUS
+from qualcheck_drafts.numlin import terms as t
+from qualcheck_drafts.numlin.contexts import EMPTY
 
 WITNESSES = {each.name: f"#lang numlin\n{each.witness}" for each in CALCULUS.mutants}
 
@@ -43,3 +45,10 @@ def test_a_counterexample_shrinks_to_one_primitive_call(seed):
     found = minimise(tester, next(filter(None, search(tester, seed))))
     text = CALCULUS.syntax.show(found.case.subject)
     assert text in [f"matrix (Many {rows}) (Many 0)" for rows in range(4)]
+
+
+def test_a_remembered_typing_is_not_used_where_a_variable_has_another_type():
+    model, body = CALCULUS.model(), t.Pair(t.Var("x"), t.Unit())
+    for domain in (t.UNIT, t.BOOL):
+        found = model.infer(EMPTY, t.Lam("x", domain, body)).type
+        assert found == t.Arrow(domain, t.Tensor(domain, t.UNIT))
