@@ -32,8 +32,11 @@ class ProgramMaker(MissMaker):
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
         term = cls.attempt(choices, size, cls.closed)
-        crowded = size < 100 and choices.chance(0.15)  # respelling takes quadratic time
-        return respell(choices, term, {t.Var: "xy", t.TypeVar: "ab"}) if crowded else term
+        if choices.chance(0.15):
+            missed = term is choices.near_miss
+            term = respell(choices, term, {t.Var: "xy", t.TypeVar: "ab"})
+            choices.near_miss = term if missed else None
+        return term
 
     @classmethod
     def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], N]) -> N:
@@ -48,6 +51,7 @@ class ProgramMaker(MissMaker):
             except Unbuildable:
                 continue
             if maker.slips.made or not aimed:
+                choices.near_miss = made if maker.slips.made else None
                 return made
         raise DeadEnd
 

@@ -93,6 +93,8 @@ class Tester:
         """Whether a search is still too young for the properties that are slow to start."""
         self.doubted: Node | None = None
         """A program that the search expected the rules to refuse."""
+        self.near_miss: Node | None = None
+        """A program that its generator expected them to refuse."""
         self._by_subject: dict[object, tuple[Sequence[Property], list[Property]]] = {}
 
     def judge(
@@ -146,6 +148,8 @@ class Tester:
             return False
         if wanted.always_within and subject is self.doubted:
             return True
+        if subject is self.near_miss and wanted.ill_typed_too and wanted.always_within:
+            return True
         # Lemma cases are thinned as they are generated.
         stride = 1 if wanted.about else self.thinning
         if wanted.kind == UNSAFE:
@@ -177,6 +181,8 @@ class Tester:
         case = self.calculus.case(self.model, subject)
         accepted = is_accepted(case)
         due = self._applicable(case, accepted)
+        if not accepted:
+            self.near_miss = None
         if not thorough:
             nodes = size(subject)
             due = [e for e in due if e.every == 1 or self._takes_its_turn(e, subject, nodes)]

@@ -44,7 +44,7 @@ def _closed(case: Case) -> Iterator[Term]:
 def unchecked_steps(case: Case) -> None:
     """An ill-typed program takes the figures' steps too, and gets stuck where they do."""
     model = case.model
-    if is_accepted(case) or not _has_our_steps(type(model)):
+    if is_accepted(case) or not _has_our_steps(model.__class__):
         raise Discard
     unchecked = Case(model, case.syntax, case.subject, case.fuel)
     unchecked.checked = Checked(None, case.subject)

@@ -9,7 +9,7 @@ from typing import Any
 
 from calculi.shared.binding import free, mentions, substitute
 from calculi.shared.model import Config, Location, Step
-from calculi.shared.nodes import Node, NodeBase, Term, Variable, node
+from calculi.shared.nodes import Node, Term, Variable, node
 from calculi.shared.reduction import SmallStep
 from calculi.shared.stepping import first_step, is_value
 from calculi.ural.terms import (
@@ -213,7 +213,7 @@ class _Monitor:
         held = again = in_a_branch = 0
         for index, field, _ in shape.parts:
             part = tree._at(index)
-            if isinstance(part, NodeBase) and free(part):
+            if isinstance(part, Node) and free(part):
                 some, twice = self._holding(part, depth)
                 if field in alternatives:
                     in_a_branch, again = in_a_branch | some, again | twice

@@ -83,3 +83,19 @@ def test_a_property_that_is_slow_to_start_waits_unless_the_search_is_short():
     list(islice(stream, 64))
     assert len(seen["slow"]) == 32
     assert head_start(seconds=1) == head_start(programs=200) == 0
+
+
+def test_a_near_miss_that_is_accepted_is_compared_out_of_turn():
+    def generate(choices, size):
+        made = Number(choices.below(10**12) * 2 + choices.chance(0.1))
+        choices.near_miss = made if made.value % 2 else None
+        return made
+
+    seen = {}
+    compared = watching(seen, "compared", ill_typed_too=True, every=1000, always_within=-1)
+    properties = (watching(seen, "cheap"), compared)
+    calculus = replace(STLC, generate=generate, properties=properties)
+    list(islice(search(Tester(calculus), 0), 200))
+    missed = [each for each in seen["cheap"] if each.value % 2]
+    assert missed and set(missed) <= set(seen["compared"])
+    assert len(seen["compared"]) <= len(missed) + 1
