@@ -28,7 +28,7 @@ def quick(cls: C) -> C:
         defaults = tuple([each.default for each in declared if each.default is not MISSING])
         code = record.__init__.__code__
         plain = (
-            code.co_filename == "<string>"  # the dataclass wrote it
+            code.co_filename.startswith("<")  # the dataclass wrote it
             and list(code.co_varnames[1 : code.co_argcount]) == names
             and not hasattr(cls, "__post_init__")
         )
