@@ -30,8 +30,8 @@ class Suspects(NamedTuple):
 def suspects(model: RuleModel, run: Run) -> Suspects | None:
     """None if the rules cannot type the states in question."""
     if broken := first_break(model, run, run.length + 1):
-        typing = _derivations(model, broken.theorem.assumed, *broken.given)
-        return _at(model, run, broken.taken, typing or [], f"break {broken.theorem.name}")
+        assumed = _derivations(model, broken.theorem.assumed, *broken.given)
+        return _at(model, run, broken.taken, assumed or [], f"break {broken.theorem.name}")
     terms = [run.start.term, *(each.after.term for each in run.steps)]
     typing: list[Derivation] | None = None
     for taken, term in enumerate(terms):
