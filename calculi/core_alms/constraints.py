@@ -23,6 +23,7 @@ from calculi.core_alms.types import (
 from calculi.shared.binding import free_names
 from calculi.shared.derivation import Judgement, Message
 from calculi.shared.errors import Place
+from calculi.shared.records import quick
 from calculi.shared.rules import Rejection
 
 REWRITING = Judgement("constraint rewriting", "{result}", partial=True)
@@ -34,6 +35,7 @@ LOSSY = GUESSES | {"CT-Guess", "CQ-BoundRigid"}
 """The rules that may lose some."""
 
 
+@quick
 class Origin(NamedTuple):
     """The premise that asked for a constraint, and what to say if it cannot be met."""
 
@@ -54,6 +56,7 @@ UNFAILING = Origin("", "", None, Message(""))
 
 
 # Atoms never change. They are not frozen only because that triples the cost of making one.
+@quick
 @dataclass(unsafe_hash=True, slots=True)
 class Subtype:
     """τ₁ ≤ τ₂, or with `both`, τ₁ ≤± τ₂."""
@@ -64,6 +67,7 @@ class Subtype:
     both: bool = False
 
 
+@quick
 @dataclass(unsafe_hash=True, slots=True)
 class Subqualifier:
     """ξ₁ ⊑ ξ₂. In standard form ξ₁ is A or one variable, and ξ₂ a join of other variables."""
@@ -76,6 +80,7 @@ class Subqualifier:
 Atom = Subtype | Subqualifier
 
 
+@quick
 class Rewrite(NamedTuple):
     """C ⟼θ C′, by `rule`."""
 
@@ -107,8 +112,9 @@ class State:
         self.steps: list[Rewrite] = []
 
     def fresh(self, stem: str = "`") -> TypeVar:
-        variable = _numbered(stem, len(self.levels))
-        self.levels[variable.name] = self.level
+        levels = self.levels
+        variable = _numbered(stem, len(levels))
+        levels[variable.name] = self.level
         return variable
 
     def fresh_rigid(self, written: str) -> TypeVar:
@@ -116,15 +122,15 @@ class State:
         self.rigid.add(variable.name)
         return variable
 
-    def head(self, type: Type) -> Type:
+    def head(self, part: Type) -> Type:
         """θτ, as far as its outermost constructor."""
         substitution = self.substitution
-        if not isinstance(type, TypeVar) or type.name not in substitution:
-            return type
-        found = substitution[type.name]
-        if isinstance(found, TypeVar) and found.name in substitution:
-            passed = [type.name]
-            while isinstance(found, TypeVar) and found.name in substitution:
+        if type(part) is not TypeVar or part.name not in substitution:
+            return part
+        found = substitution[part.name]
+        if type(found) is TypeVar and found.name in substitution:
+            passed = [part.name]
+            while type(found) is TypeVar and found.name in substitution:
                 passed.append(found.name)
                 found = substitution[found.name]
             for name in passed[:-1]:
@@ -247,5 +253,7 @@ class Problem:
         return list(dict.fromkeys((*constrained, *self.variances)))
 
     def residue(self) -> list[Atom]:
-        edges = [edge for uppers in self.graph.succ.values() for edge in uppers.values()]
-        return [*edges, *self.clauses]
+        atoms: list[Atom] = []
+        for uppers in self.graph.succ.values():
+            atoms += uppers.values()
+        return [*atoms, *self.clauses]

@@ -7,21 +7,23 @@ solver's code. These rules only judge, so their premises are not among those tha
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
-from functools import partial
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial, reduce
 from typing import NamedTuple
 
 from calculi.core_alms.declarations import Declarations
 from calculi.core_alms.evidence import Binding, Inferred, Typed
 from calculi.core_alms.ground import Ground
-from calculi.core_alms.occurrence import MANY, occurrences, occurrences_after
 from calculi.core_alms.reduction import erase
 from calculi.core_alms.terms import (
     Annotated,
     App,
     Assume,
+    Bind,
     Case,
     Construct,
+    Declaration,
+    DefineRec,
     Function,
     If,
     Integer,
@@ -32,6 +34,7 @@ from calculi.core_alms.terms import (
     Tuple,
     Var,
     binders,
+    defined_by,
     definitions_of,
 )
 from calculi.core_alms.types import (
@@ -50,13 +53,18 @@ from calculi.core_alms.types import (
 )
 from calculi.shared.binding import free
 from calculi.shared.derivation import Judgement, Message
+from calculi.shared.nodes import Node, children
+from calculi.shared.records import quick
 from calculi.shared.rules import Failed, Rejection, rule
 
 TYPING = Judgement("typing", "{1.term} : {result.type}")
 
+MANY = 2
+
 Usage = Callable[[str], set[int]]
 
 
+@quick
 class Context(NamedTuple):
     """C; Γ. The constraint C bounds the type variables in scope, as their names say."""
 
@@ -102,8 +110,8 @@ class Declarative(Declarations):
             raise Rejection(self.active, premise, Message(message, values), holds)
 
     def demand_subtype(self, premise: str, lower: Type, upper: Type) -> None:
-        holds = self.ground.subtype(lower, upper)
-        self.demand(premise, holds, "{} is not a subtype of {}", lower, upper)
+        if not (holds := self.ground.subtype(lower, upper)):
+            self.demand(premise, holds, "{} is not a subtype of {}", lower, upper)
 
     def demand_unlimited(self, premise: str, type: Type, assumed: Collection[str]) -> None:
         """C ⊩ ⟨τ⟩ ⊑ U, where C bounds the variables `assumed`."""
@@ -125,6 +133,8 @@ class Declarative(Declarations):
         return self.type_of(context.extend(monomorphic(types)), body)
 
     def _pattern_types(self, pattern: Pattern, subject: Type) -> dict[str, Type]:
+        if type(pattern) is Bind:
+            return {pattern.name: subject}
         types = self.ground.take_apart(pattern, subject)
         if types is None:
             self.reject("pattern", "{} does not match a value of type {}", pattern, subject)
@@ -163,7 +173,8 @@ class Declarative(Declarations):
     @rule("CA-App", TYPING, on=App)
     def derive_application(self, context: Context, claim: Typed) -> Typed:
         """C; Γ ⊢ e₁ : τ₁   C; Γ ⊢ e₂ : τ₂   C ⊩ τ₁ ≤ τ₂ -A> τ   ⟹   C; Γ ⊢ e₁ e₂ : τ"""
-        function, argument = (self.type_of(context, each) for each in claim.parts)
+        function, argument = claim.parts
+        function, argument = self.type_of(context, function), self.type_of(context, argument)
         result = self.chosen(context, claim.type)
         self.demand_subtype("operator", function.type, Arrow(argument.type, A, result))
         return Typed(claim.term, result, (function, argument))
@@ -179,17 +190,22 @@ class Declarative(Declarations):
         claimed, (rest,) = self.expect(Binding, claim.binding, "a binding"), claim.parts
         binding = self.derive_binding(context, claimed, partial(occurrences, rest.term))
         body = self.type_of(context.extend(binding.schemes), rest)
-        return Typed(claim.term, body.type, (body,), binding=binding)
+        return Typed(claim.term, body.type, (body,), {}, binding)
 
     def derive_binding(self, context: Context, claim: Binding, usage: Usage) -> Binding:
         solved = self.ground.state.substitution
-        fresh = not any(name in context.variables or name in solved for name in claim.variables)
+        fresh = context.variables.isdisjoint(claim.variables) and solved.keys().isdisjoint(
+            claim.variables
+        )
         self.demand("fresh", fresh, "a type variable that is free in C or Γ is generalised")
-        general = context.variables.isdisjoint(claim.rigid) and not solved.keys() & claim.rigid
+        general = context.variables.isdisjoint(claim.rigid) and solved.keys().isdisjoint(
+            claim.rigid
+        )
         self.demand("general", general, "the variable of an annotation is free in C or Γ")
         inner = Context(context.variables.union(claim.variables), context.values)
         assumed = {name: self.chosen(inner, type) for name, type in claim.assumed.items()}
-        parts = [self.type_of(inner.extend(monomorphic(assumed)), each) for each in claim.parts]
+        within = inner.extend(monomorphic(assumed)) if assumed else inner
+        parts = [self.type_of(within, each) for each in claim.parts]
         schemes = {}
         for definition, part in zip(definitions_of(claim.declaration), parts, strict=True):
             for name, type in self._pattern_types(definition.pattern, part.type).items():
@@ -246,3 +262,34 @@ class Declarative(Declarations):
         for each in (first,) if isinstance(term, Annotated) else rest:
             self.demand_subtype("branches", each.type, result)
         return Typed(term, result, (first, *rest))
+
+
+def occurrences(term: Node, name: str) -> set[int]:
+    """occₓ(e) as figure 6.8 has it: the counts that some choice of branches gives."""
+    variable = (Var, name)
+    if variable not in free(term):
+        return {0}
+    while type(term) is not Var:
+        if type(term) is If or type(term) is Match:
+            first, *branches = (occurrences(each, name) for each in children(term))
+            return _add(first, set().union(*branches))
+        term, *others = [each for each in children(term) if variable in free(each)]
+        if others:
+            return reduce(_add, [occurrences(each, name) for each in (term, *others)])
+    return {1}
+
+
+def occurrences_after(declarations: Sequence[Declaration], name: str) -> set[int]:
+    """Likewise in the rest of a file, as far as the name is defined again."""
+    total = {0}
+    for each in declarations:
+        redefined = name in defined_by(each)
+        if not (redefined and isinstance(each, DefineRec)):
+            total = _add(total, occurrences(each, name))
+        if redefined:
+            break
+    return total
+
+
+def _add(first: set[int], second: set[int]) -> set[int]:
+    return {min(one + other, MANY) for one in first for other in second}

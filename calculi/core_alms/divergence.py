@@ -16,7 +16,6 @@ class Divergence(Generalisation):
 
         As in Brent's method, where it was is noted after 2ⁿ steps.
         """
-        super().watch_progress(problem, step)
         mark, noting = problem.mark, problem.rewrites.bit_count() == 1
         sizes = len(self.state.substitution), len(problem.pending)
         if noting or (mark and mark[:2] == (sizes, step)):

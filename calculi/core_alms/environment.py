@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calculi.core_alms.types import Scheme, TypeConstructor, TypeVar
+from calculi.shared.records import quick
 
 
 @dataclass
@@ -20,6 +21,7 @@ class TopLevel:
         return TopLevel(dict(self.values), dict(self.types), dict(self.constructors))
 
 
+@quick
 @dataclass(slots=True)
 class Env:
     top: TopLevel

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 from calculi.core_alms.constraints import State
 from calculi.core_alms.terms import Declaration, Signature
 from calculi.core_alms.types import Scheme, Type
+from calculi.shared.records import quick
 
 
+@quick
 class Typed(NamedTuple):
     """A term with its type, and its subterms in order with theirs."""
 
@@ -22,6 +24,7 @@ class Typed(NamedTuple):
     """For a `let`, whose one part is then its body."""
 
 
+@quick
 class Binding(NamedTuple):
     """The first half of a `let`, or a top-level declaration."""
 

@@ -8,11 +8,13 @@ from calculi.core_alms.subqualifiers import SubqualifierSolving
 from calculi.core_alms.subtypes import SubtypeSolving
 from calculi.core_alms.types import Scheme, Type, is_unlimited
 from calculi.shared.derivation import Judgement
+from calculi.shared.records import quick
 from calculi.shared.rules import rule
 
 GENERALISATION = Judgement("generalisation", "gen({0}) ⇝ {result.scheme}, leaving {result.residue}")
 
 
+@quick
 class Generalised(NamedTuple):
     scheme: Scheme
     residue: list[Atom]

@@ -45,23 +45,23 @@ class Ground:
         self.state = state
         self._closed: dict[str, Type] = {}
 
-    def close(self, type: Type) -> Type:
+    def close(self, part: Type) -> Type:
         """θτ, with a real type for each eliminated existential."""
-        if isinstance(type, TypeVar):
-            closed = self._closed.get(type.name)
+        if type(part) is TypeVar:
+            closed = self._closed.get(part.name)
             if closed is None:
-                image = self.state.substitution.get(type.name)
-                closed = self._closed[type.name] = type if image is None else self.close(image)
+                image = self.state.substitution.get(part.name)
+                closed = self._closed[part.name] = part if image is None else self.close(image)
             return closed
-        if isinstance(type, Applied):
-            parts = type.arguments
-            return Applied(type.name, tuple(map(self.close, parts))) if parts else type
-        if isinstance(type, Arrow):
-            own = self.close_qualifier(type.qualifier or U)
-            return Arrow(self.close(type.domain), own, self.close(type.codomain))
-        assert isinstance(type, Between)
-        lowers, uppers = ([*map(self.close, side)] for side in (type.lowers, type.uppers))
-        return self._interpolate(lowers, uppers, self.close_qualifier(type.qualifier))
+        if type(part) is Applied:
+            parts = part.arguments
+            return Applied(part.name, tuple(map(self.close, parts))) if parts else part
+        if type(part) is Arrow:
+            own = self.close_qualifier(part.qualifier or U)
+            return Arrow(self.close(part.domain), own, self.close(part.codomain))
+        assert isinstance(part, Between)
+        lowers, uppers = ([*map(self.close, side)] for side in (part.lowers, part.uppers))
+        return self._interpolate(lowers, uppers, self.close_qualifier(part.qualifier))
 
     def close_qualifier(self, own: Qualifier) -> Qualifier:
         return A if own.affine else self._join(map(self.close, own.parts)) if own.parts else U
@@ -71,7 +71,9 @@ class Ground:
         type = self.close(type)
         if isinstance(type, TypeVar):
             return type if type.name in scope else UNIT
-        return self.instance(type, {name: UNIT for _, name in free(type) if name not in scope})
+        if not (names := free(type)):
+            return type
+        return self.instance(type, {name: UNIT for _, name in names if name not in scope})
 
     def chosen_qualifier(self, scope: Set[str], own: Qualifier) -> Qualifier:
         closed = self.close_qualifier(own)
@@ -123,20 +125,21 @@ class Ground:
 
     def qualifier(self, subject: Type | Qualifier | None) -> Qualifier:
         """⟨τ⟩ (figure 6.6), in normal form."""
-        return self._join((subject,))
+        own = subject.qualifier if type(subject) is Arrow else subject
+        return own if own is U or own is A else self._join((own,))
 
     def _join(self, subjects: Iterable[Type | Qualifier | None]) -> Qualifier:
         names, pending = [], list(subjects)
         for each in pending:
             if isinstance(each, (Arrow, Between)):
                 each = each.qualifier
-            if isinstance(each, TypeVar):
+            if type(each) is TypeVar:
                 names.append(each.name)
-            elif isinstance(each, Qualifier):
+            elif type(each) is Qualifier:
                 if each.affine:
                     return A
                 pending += each.parts
-            elif isinstance(each, Applied):
+            elif type(each) is Applied:
                 kind = self.state.kind(each)
                 if kind.affine:
                     return A
@@ -159,7 +162,13 @@ class Ground:
 
     def subtype(self, lower: Type, upper: Type) -> bool | Failed:
         """C ⊩ τ₁ ≤ τ₂, where C has the bounds of all their variables."""
-        for leaf in self.leaves(lower, upper):
+        if lower is upper:
+            return True
+        if type(lower) is Arrow and type(upper) is Arrow and upper.qualifier is A:  # every call
+            return self.subtype(upper.domain, lower.domain) and self.subtype(
+                lower.codomain, upper.codomain
+            )
+        for leaf in () if lower == upper else self.leaves(lower, upper):
             if isinstance(leaf, Subtype):
                 return False
             if not (holds := self.entails(names_in(leaf.lower), leaf.lower, leaf.upper)):

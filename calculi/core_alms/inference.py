@@ -4,7 +4,6 @@ The substitution and the constraint that the figure threads through are in `self
 """
 
 from collections.abc import Mapping, Sequence
-from operator import itemgetter
 from typing import NamedTuple
 
 from calculi.core_alms.demands import Demands
@@ -43,16 +42,16 @@ from calculi.core_alms.types import (
     product,
     type_variable,
 )
-from calculi.shared.binding import free, free_names, substitute
+from calculi.shared.binding import free_names, mentions, substitute
 from calculi.shared.derivation import Judgement
 from calculi.shared.nodes import Node, Term, children
+from calculi.shared.records import quick
 from calculi.shared.rules import rule
 
 INFERENCE = Judgement("inference", "{1} : {result.type}")
 
-_SORT = itemgetter(0)
 
-
+@quick
 class Mark(NamedTuple):
     """The start of a right-hand side: how much there was before it, and its rigid variables."""
 
@@ -68,9 +67,10 @@ class Inference(Demands):
 
     def infer(self, env: Env, term: Term) -> Typed:
         """Γ ▷ e : τ; θ; C"""
-        if type(term) not in self._inferences:
+        inference = self._inferences.get(type(term))
+        if inference is None:
             self.reject("form", "{} is not an expression", term)
-        typed: Typed = self._inferences[type(term)](env, term)
+        typed: Typed = inference(env, term)
         return typed
 
     def infer_case(self, env: Env, case: Case, subject: Type) -> Typed:
@@ -143,7 +143,7 @@ class Inference(Demands):
 
     def _scope(self, env: Env, term: Term, binding: Binding, body: Term) -> Typed:
         typed = self.infer(env.extend(binding.schemes), body)
-        return Typed(term, typed.type, (typed,), binding=binding)
+        return Typed(term, typed.type, (typed,), {}, binding)
 
     def define(self, env: Env, definition: Define, uses: Uses) -> Binding:
         env, start = self.enter(env, definition)
@@ -174,11 +174,10 @@ class Inference(Demands):
         """Start on a right-hand side, which is the scope of its annotations' new variables."""
         state = self.state
         state.level += 1
-        written = [name for name in _annotated(declaration) if name not in env.type_variables]
-        rigid = (
-            {name: state.fresh_rigid(name) for name in dict.fromkeys(written)} if written else {}
-        )
-        if rigid:
+        rigid: dict[str, TypeVar] = {}
+        if mentions(declaration, TypeVar):
+            written = [name for name in _annotated(declaration) if name not in env.type_variables]
+            rigid = {name: state.fresh_rigid(name) for name in dict.fromkeys(written)}
             env = Env(env.top, env.values, {**env.type_variables, **rigid})
         return env, Mark(len(state.constraint), len(state.levels), rigid)
 
@@ -192,11 +191,10 @@ class Inference(Demands):
             message = "{} is not general: it is part of the type of a variable bound further out"
             self.require("general", state.is_local(variable.name), message, written)
         state.level -= 1
-        schemes = {
-            name: scheme if each is only else self._restrict(scheme, each)
-            for name, each in types.items()
-        }
-        rigid = tuple([each.name for each in start.rigid.values()])
+        schemes = {}
+        for name, each in types.items():
+            schemes[name] = scheme if each is only else self._restrict(scheme, each)
+        rigid = tuple([each.name for each in start.rigid.values()]) if start.rigid else ()
         declaration, _, parts, _, assumed, _ = binding
         return Binding(declaration, schemes, parts, scheme.variables, assumed, rigid)
 
@@ -285,7 +283,7 @@ def _annotated(declaration: Define | DefineRec) -> list[str]:
     ]
     while pending:
         part = pending.pop()
-        if TypeVar not in map(_SORT, free(part)):
+        if not mentions(part, TypeVar):
             continue
         if isinstance(part, TypeVar):
             names.append(part.name)

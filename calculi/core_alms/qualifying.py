@@ -42,7 +42,7 @@ class Qualifying(Rules):
         seen: set[str] = set()
         names: list[str] = []
         for each in pending:
-            if isinstance(each, TypeVar):
+            if type(each) is TypeVar:
                 name = each.name
                 if name in seen:
                     continue
@@ -51,11 +51,11 @@ class Qualifying(Rules):
                     pending.append(state.head(each))
                 elif not is_unlimited(name):
                     names.append(name)
-            elif isinstance(each, Qualifier):
+            elif type(each) is Qualifier:
                 if each.affine:
                     return A
                 pending += each.parts
-            elif isinstance(each, Applied):
+            elif type(each) is Applied:
                 kind = state.kind(each)
                 if kind.affine:
                     return A
@@ -78,44 +78,47 @@ class Qualifying(Rules):
         """θτ, with its qualifiers in normal form."""
         return within_limit(self._resolve(type, {}))
 
-    def _resolve(self, type: Type, done: dict[int, Type]) -> Type:
+    def _resolve(self, part: Type, done: dict[int, Type]) -> Type:
         """`done` goes by identity: shared parts would otherwise take exponential time."""
-        type = self.state.head(type)
-        if isinstance(type, TypeVar) or (isinstance(type, Applied) and not type.arguments):
-            return type
-        if isinstance(type, Between):  # only a message can meet one; its shape will do there
-            return self._resolve((*type.lowers, *type.uppers)[0], done)
-        made = done.get(id(type))
+        part = self.state.head(part)
+        if type(part) is TypeVar or (type(part) is Applied and not part.arguments):
+            return part
+        if isinstance(part, Between):  # only a message can meet one; its shape will do there
+            return self._resolve((*part.lowers, *part.uppers)[0], done)
+        made = done.get(id(part))
         if made is None:
-            if isinstance(type, Arrow):
-                domain, own = self._resolve(type.domain, done), self.qualifier_of(type.qualifier)
-                made = Arrow(domain, own, self._resolve(type.codomain, done))
-            elif isinstance(type, Applied):
-                made = Applied(type.name, tuple([self._resolve(e, done) for e in type.arguments]))
+            if type(part) is Arrow:
+                domain, own = self._resolve(part.domain, done), self.qualifier_of(part.qualifier)
+                made = Arrow(domain, own, self._resolve(part.codomain, done))
+            elif type(part) is Applied:
+                made = Applied(part.name, tuple([self._resolve(e, done) for e in part.arguments]))
             else:
-                made = map_children(type, lambda each: self._resolve(each, done))
-            done[id(type)] = made
+                made = map_children(part, lambda each: self._resolve(each, done))
+            done[id(part)] = made
         return made
 
-    def occurrences_in(self, type: Type) -> list[tuple[str, int, bool]]:
+    def occurrences_in(self, whole: Type) -> list[tuple[str, int, bool]]:
         """Each variable of θτ as it occurs: its variance there, and if that is in a qualifier."""
-        state, pending = self.state, [(type, COVARIANT)]
+        head, pending = self.state.head, [(whole, COVARIANT)]
         found: list[tuple[str, int, bool]] = []
         for _ in range(LARGEST_TYPE):
             if not pending:
                 return found
             part, variance = pending.pop()
-            part = state.head(part)
-            if isinstance(part, TypeVar):
+            part = head(part)
+            if type(part) is TypeVar:
                 found.append((part.name, variance, False))
-            elif isinstance(part, Arrow):
+            elif type(part) is Applied:
+                if at := len(arguments := part.arguments):
+                    declared = self.state.kind(part).variances
+                    while at:
+                        at -= 1
+                        pending.append((arguments[at], compose(declared[at], variance)))
+            elif type(part) is Arrow:
                 if part.qualifier and part.qualifier.parts:
                     for name in names_in(self.qualifier_of(part.qualifier)):
                         found.append((name, variance, True))
                 pending += (part.codomain, variance), (part.domain, FLIPPED[variance])
-            elif isinstance(part, Applied) and part.arguments:
-                declared = zip(part.arguments, state.kind(part).variances, strict=True)
-                pending += [(each, compose(own, variance)) for each, own in declared][::-1]
             elif isinstance(part, Binder):
                 pending.append((part.body, compose(part.variance, variance)))
         raise _too_large()

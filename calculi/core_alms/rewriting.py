@@ -57,16 +57,17 @@ class Rewriting(Qualifying, ABC):
 
     def _take(self, problem: Problem, step: Rewrite) -> None:
         """CR-Cxt: 𝒞[C] ⟼ θ(𝒞)[C′]"""
-        problem.rewrites += 1
-        if problem.rewrites >= _MANY_REWRITES:
+        problem.rewrites = count = problem.rewrites + 1
+        if count > MOST_REWRITES:
+            raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
+        if count >= _MANY_REWRITES:
             self.watch_progress(problem, step)
         state = self.state
         state.steps.append(step)
         _, before, after, substitution = step
         for atom in before if problem.clauses or problem.graph.succ else ():
             problem.remove(atom)
-        if after:
-            problem.pending += reversed(after)
+        problem.pending += after[::-1]
         for name, type in substitution.items():
             state.bind(name, type)
             problem.reopen(name)
@@ -77,8 +78,6 @@ class Rewriting(Qualifying, ABC):
 
     def watch_progress(self, problem: Problem, step: Rewrite) -> None:
         """Before each step of a problem that has taken many."""
-        if problem.rewrites > MOST_REWRITES:
-            raise LimitExceeded(f"one binding needs more than {MOST_REWRITES:,} solver steps")
 
     def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:
         """Apply to each variable the first of the rules that fits. Says whether any did."""

@@ -72,18 +72,18 @@ class SubtypeSolving(Rewriting):
         lower, upper = state.head(atom.lower), state.head(atom.upper)
         if lower is not atom.lower or upper is not atom.upper:
             atom = Subtype(lower, upper, atom.origin, atom.both)
-        if isinstance(lower, TypeVar) and isinstance(upper, TypeVar) and lower.name == upper.name:
+        if type(lower) is TypeVar and type(upper) is TypeVar and lower.name == upper.name:
             return self.cycle([atom], [lower.name])
-        if isinstance(lower, TypeVar) and lower.name not in state.rigid:
-            if not isinstance(upper, TypeVar) or upper.name in state.rigid:
+        if type(lower) is TypeVar and lower.name not in state.rigid:
+            if type(upper) is not TypeVar or upper.name in state.rigid:
                 return self._instantiation(problem, atom, lower.name, upper)
             problem.add_edge(lower, upper, atom.origin)
             if atom.both:
                 problem.add_edge(upper, lower, atom.origin)
             return None
-        if isinstance(upper, TypeVar) and upper.name not in state.rigid:
+        if type(upper) is TypeVar and upper.name not in state.rigid:
             return self._instantiation(problem, atom, upper.name, lower)
-        if isinstance(lower, Arrow) and isinstance(upper, Arrow):
+        if type(lower) is Arrow and type(upper) is Arrow:
             return self.decompose_arrows(atom, lower, upper)
         return self.decompose_constructors(atom)
 
@@ -96,18 +96,18 @@ class SubtypeSolving(Rewriting):
                 return self.equate(atom, name, other)
         return self.expand(problem, atom, name, other)
 
-    def _is_fixed(self, type: Type, inside: list[str], invariant: bool = False) -> bool:
+    def _is_fixed(self, part: Type, inside: list[str], invariant: bool = False) -> bool:
         """Whether it is its only subtype and supertype. Its variables are added to `inside`."""
         state = self.state
-        if isinstance(type, TypeVar) and type.name in state.equated:
+        if type(part) is TypeVar and part.name in state.equated:
             return True
-        type = state.head(type)
-        if isinstance(type, TypeVar):
-            inside.append(type.name)
+        part = state.head(part)
+        if type(part) is TypeVar:
+            inside.append(part.name)
             return invariant
-        if not isinstance(type, Applied):
+        if type(part) is not Applied:
             return False
-        for each, own in zip(type.arguments, state.kind(type).variances, strict=True):
+        for each, own in zip(part.arguments, state.kind(part).variances, strict=True):
             if not (own and self._is_fixed(each, inside, invariant or own == INVARIANT)):
                 return False
         return True

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 from calculi.core_alms.types import Qualifier, Type
-from calculi.shared.nodes import Node, Term, Variable, binds, node, walk
+from calculi.shared.nodes import Node, Term, Variable, binds, children, node
 
 NIL, CONS = "[]", "::"
 RESULT = ""
 """What a signature calls the final expression."""
 LARGEST_INTEGER = 2**62 - 1
+
+_NAME = attrgetter("name")
 
 
 class Pattern(Node): ...
@@ -54,9 +57,14 @@ def cons_pattern(head: Pattern, tail: Pattern) -> Pattern:
 
 
 def binders(*patterns: Pattern) -> list[Bind]:
-    if len(patterns) == 1 and isinstance(patterns[0], Bind):
-        return [patterns[0]]
-    return [each for pattern in patterns for each in walk(pattern) if isinstance(each, Bind)]
+    found, pending = [], list(reversed(patterns))
+    while pending:
+        part = pending.pop()
+        if type(part) is Bind:
+            found.append(part)
+        elif type(part) is not Wildcard:
+            pending += [each for each in reversed(children(part)) if isinstance(each, Pattern)]
+    return found
 
 
 @node
@@ -98,7 +106,9 @@ class Case(Node):
     body: Term
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "names", tuple([each.name for each in binders(self.pattern)]))
+        pattern = self.pattern
+        names = (pattern.name,) if type(pattern) is Bind else tuple(map(_NAME, binders(pattern)))
+        object.__setattr__(self, "names", names)
 
 
 def case(pattern: Pattern, body: Term) -> Case:

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from calculi.shared.nodes import Node, Variable, node
+from calculi.shared.records import quick
 
 # The lattice of variances as two bits, so that `|` is its join.
 OMNIVARIANT, COVARIANT, CONTRAVARIANT, INVARIANT = range(4)
@@ -107,6 +108,8 @@ def _join(names: frozenset[str]) -> Qualifier:
 def names_in(qualifier: Qualifier) -> list[str]:
     """The variables of a qualifier in normal form."""
     parts = qualifier.parts
+    if len(parts) == 1 and type(only := parts[0]) is TypeVar:
+        return [only.name]
     return [part.name for part in parts if isinstance(part, TypeVar)] if parts else []
 
 
@@ -125,6 +128,7 @@ def written_name(name: str) -> str:
     return name.partition("/")[0]
 
 
+@quick
 class Scheme(NamedTuple):
     """σ = ∀ᾱ:q̄. τ"""
 

@@ -2,15 +2,26 @@
 
 from calculi.core_alms import terms as t
 from calculi.core_alms.prelude import ARITHMETIC, COMPARISONS
+from calculi.core_alms.types import INT, Applied, product
 from calculi.shared.nodes import Term
 from generators.shared.choices import Choices
 
-_INTEGERS = (0, 1, 2, 2, 3, 7, -1, -2, -7, t.LARGEST_INTEGER, -t.LARGEST_INTEGER)
+_INTEGERS = (0, 0, 1, 2, 3, 7, -1, -2, -7, t.LARGEST_INTEGER, -t.LARGEST_INTEGER)
 
 
 def computation(choices: Choices, size: int) -> Term:
-    forms = (_number, _number, _truth, _truth, _matching, _matching, _recursion)
-    return t.Tuple(tuple([choices.pick(forms)(choices) for _ in range(2 + size // 8)]))
+    forms = (_number, _number, _truth, _truth, _matching, _matching, _recursion, _recursion)
+    parts = [choices.pick(forms)(choices) for _ in range(2 + size // 8)]
+    declarations: list[t.Declaration] = []
+    for name in "fgxy" if choices.chance(0.5) else ():  # spent, so they must stay hidden
+        if choices.chance(0.5):
+            declarations.append(t.Define(t.Bind(name), t.applied("aref", t.Integer(0))))
+            declarations.append(t.Define(t.Wildcard(), t.applied("delete", t.Var(name))))
+    if isinstance(last := parts[-1], t.LetRec):
+        declarations.append(t.DefineRec(last.definitions))
+        parts[-1] = last.body
+    whole = t.Tuple(tuple(parts))
+    return t.Program(tuple(declarations), whole) if declarations else whole
 
 
 def _number(choices: Choices, depth: int = 2) -> Term:
@@ -35,12 +46,16 @@ def _matching(choices: Choices) -> Term:
     """Of a pair of an option and an integer, by patterns that fit in part."""
 
     def number(name: str) -> t.Pattern:
-        return choices.pick((t.Bind(name), t.IntegerPattern(0), t.IntegerPattern(1), t.Wildcard()))
+        annotated = t.AnnotatedPattern(t.Bind(name), INT)
+        constant = t.IntegerPattern(choices.below(2))
+        return choices.pick((t.Bind(name), annotated, constant, constant, t.Wildcard()))
 
     def one(tag: int) -> t.Case:
         some = t.ConstructPattern("Some", number("x"))
         first = choices.pick((some, some, t.ConstructPattern("None"), t.Wildcard()))
-        pattern = t.TuplePattern((first, number("y")))
+        pattern: t.Pattern = t.TuplePattern((first, number("y")))
+        if choices.chance(0.3):
+            pattern = t.AnnotatedPattern(pattern, product((Applied("option", (INT,)), INT)))
         found = [t.Var(each.name) for each in t.binders(pattern)]
         body = t.applied("+", t.Integer(tag), choices.pick(found)) if found else t.Integer(tag)
         return t.case(pattern, body)

@@ -16,7 +16,7 @@ def type_file(choices: Choices) -> t.Program:
     """One group or two, perhaps with values whose types mention them."""
     writer = _Writer(choices)
     declarations: list[t.Declaration] = []
-    for _ in range(choices.pick((1, 1, 2))):
+    for _ in range(choices.pick((1, 2))):
         declarations.append(writer.group())
         declarations += [writer.value() for _ in range(choices.below(3))]
     return t.Program(tuple(declarations))
@@ -30,7 +30,7 @@ class _Writer:
         self.arities: dict[str, int] = {}
         self.constructors: list[t.Alternative] = []
         self.values = 0
-        self.careless = choices.chance(0.25)
+        self.careless = choices.chance(0.3)
 
     def slips(self, probability: float) -> bool:
         """Whether to get a name or an arity wrong here, which a file does once at most."""
@@ -38,7 +38,7 @@ class _Writer:
         self.careless &= not slipping
         return slipping
 
-    def type(self, depth: int, variables: Sequence[str]) -> Type:
+    def type(self, depth: int, variables: Sequence[str], expanding: str = "") -> Type:
         choices = self.choices
         if self.slips(0.04):
             return choices.pick((TypeVar("`z"), Applied("missing"), Applied("list")))
@@ -46,8 +46,10 @@ class _Writer:
             return TypeVar(choices.pick(variables)) if variables and choices.chance(0.8) else INT
         form = choices.weighted([(4, "defined"), (3, "->"), (1, "*"), (0.5, "aref")])
         name = choices.pick(list(self.arities))
+        if name == expanding and form == "defined" and not self.slips(0.3):
+            form = "->"
         count = self.arities[name] + self.slips(0.05) if form == "defined" else 2
-        parts = tuple([self.type(choices.below(depth), variables) for _ in range(count)])
+        parts = tuple([self.type(choices.below(depth), variables, expanding) for _ in range(count)])
         if form == "->":
             joined = join_of([choices.pick(variables) for _ in variables])
             return Arrow(parts[0], choices.pick((None, None, None, A, U, joined)), parts[1])
@@ -58,7 +60,7 @@ class _Writer:
     def group(self) -> t.DefineTypes:
         choices = self.choices
         first = 0 if choices.chance(0.5) else len(self.arities)  # a later group may redefine
-        names = [f"t{first + at - self.slips(0.1)}" for at in range(1, choices.between(2, 4))]
+        names = [f"t{first + at - self.slips(0.1)}" for at in range(1, choices.pick((2, 2, 3, 4)))]
         parameters = [choices.pick(_PARAMETERS) for _ in names]
         self.arities.update(zip(names, map(len, parameters), strict=True))
         return t.DefineTypes(tuple(map(self.definition, names, parameters)))
@@ -67,7 +69,7 @@ class _Writer:
         choices = self.choices
         form = choices.weighted([(4, "data"), (1, "abstract"), (1.5, "abbreviation")])
         declares = self.slips(0.1) or choices.chance({"data": 0.3, "abstract": 0.8}.get(form, 0))
-        marked = choices.chance(0.25)
+        marked = choices.chance(0.5 if form == "abstract" else 0.15)
         parameters = [
             t.Parameter(
                 variables[0] if self.slips(0.05) else each,
@@ -76,7 +78,7 @@ class _Writer:
             for each in variables
         ]
         joins = (variables[:1], variables[1:], ("`z",) if self.slips(0.3) else variables)
-        kind = choices.pick((U, A, *map(join_of, joins))) if declares else None
+        kind = choices.pick((U, A, A, *map(join_of, joins))) if declares else None
         letters = "KLM"[: choices.between(1, 3)] if form == "data" else ""
         alternatives = [
             t.Alternative(
@@ -86,7 +88,9 @@ class _Writer:
             for each in letters
         ]
         self.constructors += alternatives
-        expansion = self.type(choices.between(1, 2), variables) if form == "abbreviation" else None
+        expansion = (
+            self.type(choices.between(1, 2), variables, name) if form == "abbreviation" else None
+        )
         return t.TypeDefinition(tuple(parameters), name, kind, expansion, tuple(alternatives))
 
     def value(self) -> t.Declaration:
@@ -95,10 +99,13 @@ class _Writer:
         self.values += 1
         x, type = t.Var("x"), self.type(choices.between(1, 2), choices.pick(_PARAMETERS))
         if choices.chance(0.3):
+            type = cell(type)  # where its parts are invariant
+        if choices.chance(0.3):
             return t.Assume(name, type)
-        bodies: list[Term] = [x, t.Tuple((x, x)), t.Annotated(x, self.like(type))]
+        coerced = t.Annotated(x, self.like(type))
+        bodies: list[Term] = [x, t.Tuple((x, x)), coerced, coerced]
         if self.values > 1:
-            bodies.append(t.If(t.TRUE, t.Tuple((t.Var("v0"),) * choices.pick((0, 2))), x))
+            bodies.append(t.Tuple((t.Var("v0"),) * 2))
         pattern: t.Pattern = t.AnnotatedPattern(t.Bind("x"), type)
         if self.constructors and choices.chance(0.4):
             one = choices.pick(self.constructors)

@@ -34,6 +34,9 @@ class CoreAlmsProbes(Probes):
         elif self.choices.chance(0.6 if names else 0.25):
             terms = [each for each in self.among(Term) if not isinstance(each, e.Program)]
             result = self.choices.pick([*map(e.Var, names)] or terms or [result])
+        if self.choices.chance(0.2):  # the fault may be in how a name is bound
+            name = self.name()
+            result = self.let(name, self.choices.pick((result, self.make(t.INT))), e.Var(name))
         if self.choices.chance(0.25):
             result = self._repeated(result)
         result = self.planted(result)
@@ -160,14 +163,14 @@ class CoreAlmsProbes(Probes):
         return True, getattr(type_, "name", "") != "aref"
 
     def let(self, name: str, bound: Term, body: Term) -> Term:
-        """Mostly by `let`, but also in each other way that binds a name."""
-        scope = e.case(e.Bind(name), body)
+        """Mostly by `let`, but also in each other way that binds a name, above all the case's."""
+        scope, recursive = e.case(e.Bind(name), body), 4 if isinstance(bound, e.Function) else 0.15
         forms: list[tuple[float, Term]] = [
             (12, e.Let(bound, scope)),
-            (1.5, e.Match(bound, (scope,))),
+            (12 if self.among(e.Match) else 1.5, e.Match(bound, (scope,))),
             (1, e.App(e.Function(scope), bound)),
             (
-                4 if isinstance(bound, e.Function) else 0.15,
+                recursive + 3 * bool(self.among(e.LetRec)),
                 e.LetRec((), (e.Define(e.Bind(name), bound),), body),
             ),
         ]

@@ -79,10 +79,10 @@ class _Builder:
     def program(self, size: int) -> Term:
         choices, sorts = self.choices, self.sorts
         if size < _ROOM_TO_RUN and choices.chance(0.7):
-            if choices.chance(0.25):
+            if choices.chance(0.3):
                 return type_file(choices)
             return t.Program(tuple(tangle(choices, size + 3, runs=False)))
-        if choices.chance(0.04):
+        if choices.chance(0.05):
             return computation(choices, size)
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
         declarations: list[t.Declaration] = [t.DefineTypes((sorts.define(),)) for _ in range(count)]
@@ -110,7 +110,7 @@ class _Builder:
         name = self.choices.pick(names or [f"x{len(scope)}"])
         return _Entry(name, type, self.sorts.may_be_affine(type), variables)
 
-    def usable(self, scope: Scope) -> list[_Entry]:
+    def usable(self, scope: Sequence[_Entry]) -> list[_Entry]:
         """Newest first. Variables that are still to be used come more than once."""
         fresh = [each for each in scope if not each.uses]
         return [*fresh, *fresh, *[each for each in scope if not each.affine]][::-1]
@@ -123,11 +123,12 @@ class _Builder:
         choices = self.choices
         if self.slips(0.01):
             goal = self.sorts.type(1, _opaque(scope))
-        spent = [each for each in scope if each.affine and each.uses]
+        spent = [each for each in scope if each.affine and each.uses] if self.slips_left else ()
         if spent and self.slips(0.3):
             again = choices.pick(spent)
             return t.Let(self.spend(again), t.case(t.Wildcard(), self.term(scope, goal, size - 2)))
-        ready = [each for each in self.usable(scope) if each.type == goal and not each.variables]
+        ready = [each for each in scope if each.type == goal and not each.variables]
+        ready = ready and self.usable(ready)
         if ready and (size <= 2 or choices.chance(1 / size)):
             return self.spend(choices.pick(ready))
         if size <= 2:
@@ -217,11 +218,22 @@ class _Builder:
         """Go on towards the goal, with a term of some type at hand."""
         if type == goal and self.choices.chance(2 / max(size, 2)):
             return bound
-        pattern, entries = self.pattern(scope, type, 0.8)
-        case = t.case(pattern, self.term(_within(scope, entries), goal, size))
-        if entries and self.choices.chance(0.3):
+        choices, (pattern, entries) = self.choices, self.pattern(scope, type, 0.8)
+        body = self.term(_within(scope, entries), goal, size)
+        affine = [t.Var(each.name) for each in entries if each.affine]
+        if copies := bool(affine) and self.slips(0.2):
+            body = t.Let(t.Tuple((affine[0], affine[0])), t.case(t.Wildcard(), body))
+        case, named = t.case(pattern, body), isinstance(pattern, t.Bind)
+        if entries and choices.chance(0.3):
             case = self.shadowing_primitive(case, entries[0].name)
-        return t.App(t.Function(case), bound) if self.choices.chance(0.2) else t.Let(bound, case)
+        if named and self.slips(0.03):
+            return t.LetRec((), (t.Define(case.pattern, bound),), case.body)
+        if self.slips(0.02 if named else 0.3):  # the pattern was made for another value
+            bound = self.term((), self.sorts.type(1), 2)
+        if choices.chance(0.2):
+            return t.App(t.Function(case), bound)
+        by_match = choices.chance(0.5 if copies else 0.2 * self.sorts.data)
+        return t.Match(bound, (case,)) if by_match else t.Let(bound, case)
 
     def shadowing_primitive(self, case: t.Case, name: str) -> t.Case:
         """Values mention primitives, so only these names put substitution at risk of capture."""

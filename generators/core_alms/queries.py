@@ -14,11 +14,13 @@ from calculi.core_alms.queries import (
 )
 from calculi.core_alms.types import UNIT, A, Applied, Arrow, Qualifier, Type, TypeVar, U, join_of
 from calculi.core_alms.types import product as tuple_of
+from calculi.shared.binding import free_names
 from generators.shared.choices import Choices
 
 _QUALIFIERS = ("two", "two", "three", "square")
 _STRUCTURAL = tuple(map(TypeVar, ("`a", "`b", "`c", "`d", "`e", "`f")))
 _FLEXIBLE = ("`p", "`q", "`r")
+_HIDDEN = "`y"
 _RIGID = TypeVar("`k")
 
 
@@ -64,6 +66,9 @@ def solving(choices: Choices, size: int) -> Solving:
             "join": 4,
             "affine": 1.5,
             "unlimited": 0.7,
+            "bounded": 3,
+            "held": 0.7,
+            "hidden": 2,
         }
         match choices.weighted([(w * choices.emphasis(f) ** 0.5, f) for f, w in weights.items()]):
             case "block":
@@ -72,6 +77,23 @@ def solving(choices: Choices, size: int) -> Solving:
                 form = choices.below(5)
                 left = choices.pick((around(lower, form), TypeVar(f"`t{form}")))
                 return [TypeBelow(*(left, around(upper, form))[:: choices.pick((1, -1))])]
+            case "bounded":  # an edge that only a clause keeps from being reduced
+                own, other = join_of([choices.pick((lower, upper)).name]), join(1)
+                clause = choices.pick(((own, U), (own, other), (other, own), (A, own)))
+                return [TypeBelow(lower, upper), QualifierBelow(*clause)]
+            case "hidden":  # an existential, with any number of bounds of each kind
+                hidden = TypeVar(f"{_HIDDEN}{choices.below(2)}")
+                own = join_of([hidden.name])
+                clauses = (((join(1), own),), ((own, join(1)),), ((own, U),), ((A, own),), ())
+                return [
+                    *[TypeBelow(e, hidden) for e in variables[: choices.pick((0, 1, 1, 2, 3))]],
+                    *[TypeBelow(hidden, e) for e in variables[::-1][: choices.pick((0, 1, 1, 2))]],
+                    *[QualifierBelow(*each) for each in choices.pick(clauses)],
+                ]
+            case "held":  # a variable that is solved before its cell is
+                inner, outer = TypeVar("`t0"), TypeVar("`u")
+                held = TypeBelow(*(around(inner, 1), outer)[:: choices.pick((1, -1))])
+                return [TypeBelow(around(lower, 0), inner), held]
             case "join":
                 return [QualifierBelow(join(2), join(3))]
             case "affine":
@@ -83,11 +105,14 @@ def solving(choices: Choices, size: int) -> Solving:
     def mentioning(share: float) -> Type:
         forms = [choices.pick((0, 0, 1, 2, 2, 3, 4, 4)) for _ in variables]
         if choices.chance(0.5):  # siblings vary alike
+            forms[0] = choices.pick((forms[0], 2))
             forms[1::2] = forms[:-1:2]
         parts = list(map(around, variables, forms))
+        parts += [TypeVar(name) for name in sorted(compound) if not name.startswith(_HIDDEN)]
         kept = [each for each in parts if choices.chance(share)]
         return kept[0] if len(kept) == 1 else tuple_of(kept)
 
     constraint = [each for _ in range(choices.between(1, 2 + size // 5)) for each in conjuncts()]
+    compound = {name for each in constraint for name in free_names(each)}.difference(names)
     environment = mentioning(choices.pick((0, 0.2, 0.4)))
     return Solving(mentioning(choices.pick((0.5, 0.8, 1))), environment, rigid, tuple(constraint))

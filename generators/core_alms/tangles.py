@@ -65,7 +65,7 @@ class _Tangler:
         choices = self.choices
         if depth <= 0:
             return _OPAQUE[choices.chance(0.35)]
-        weights = {"thunk": 4, "->": 2, "*": 1.5, "aref": 1.5, "twins": 1}
+        weights = {"thunk": 4, "->": 2, "*": 1.5, "aref": 1.5, "twins": 1.5}
         form = choices.weighted(
             [(w * choices.emphasis(("shape", f)), f) for f, w in weights.items()]
         )
@@ -73,7 +73,7 @@ class _Tangler:
         if form == "aref":
             return cell(last)
         if form == "twins":
-            return product([cell(last) if choices.chance(0.4) else last] * 2)
+            return product([cell(last) if choices.chance(0.5) else last] * 2)
         first = UNIT if form == "thunk" else self.shape(choices.below(depth))
         return product((first, last)) if form == "*" else Arrow(first, None, last)
 

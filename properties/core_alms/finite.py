@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
-from itertools import compress, permutations, product
+from itertools import compress, product
 
 from calculi.core_alms.constraints import UNFAILING, Atom, Rewrite, Subqualifier, Subtype
 from calculi.core_alms.lattices import LATTICES
@@ -50,7 +50,10 @@ class FiniteModel:
         left = self._solutions([()], names, step.after)
         own, needed = Qualifier((TypeVar(name),)), list(step.before)
         if qualified:
-            needed += (Subqualifier(*pair, UNFAILING) for pair in permutations((own, qualifier)))
+            needed += (
+                Subqualifier(own, qualifier, UNFAILING),
+                Subqualifier(qualifier, own, UNFAILING),
+            )
         fitted = {each[:-1] for each in self._solutions(left, [*names, name], needed)}
         for valuation in left:
             if valuation not in fitted:

@@ -1,12 +1,12 @@
 """Figure 6.10 where no `let` generalises. That is one constraint, so it can be decided exactly."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import count
 
 from calculi.core_alms import terms as t
+from calculi.core_alms.declarative import MANY, Usage, occurrences, occurrences_after
 from calculi.core_alms.ground import Ground
-from calculi.core_alms.occurrence import MANY, occurrences, occurrences_after
 from calculi.core_alms.reduction import erase
 from calculi.core_alms.types import (
     BOOL,
@@ -32,7 +32,6 @@ from properties.core_alms.satisfiability import Decision
 from properties.core_alms.written import basis, demand, demand_distinct
 
 Values = Mapping[str, Scheme]
-Usage = Callable[[str], set[int]]
 
 
 class Monomorphic:
@@ -94,7 +93,7 @@ class Monomorphic:
         outer = self.written
         new = {
             name: TypeVar(f"{name}?{next(self.numbers)}")
-            for name in sorted(set(_unguarded(declaration)).difference(outer))
+            for name in sorted(set(unguarded(declaration)).difference(outer))
         }
         self.written = {**outer, **new}
         self.rigid.update((each.name, values) for each in new.values())
@@ -202,12 +201,12 @@ class Monomorphic:
         return INT
 
 
-def _unguarded(part: Node) -> Iterator[str]:
+def unguarded(part: Node) -> Iterator[str]:
     """The type variables written in a binding, and not in a smaller one."""
     if isinstance(part, TypeVar):
         yield part.name
     elif isinstance(part, t.Let | t.LetRec):
-        yield from _unguarded(part.case.body if isinstance(part, t.Let) else part.body)
+        yield from unguarded(part.case.body if isinstance(part, t.Let) else part.body)
     elif mentions(part, TypeVar):
         for each in children(part):
-            yield from _unguarded(each)
+            yield from unguarded(each)

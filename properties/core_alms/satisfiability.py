@@ -19,11 +19,13 @@ from calculi.core_alms.types import (
     U,
     is_unlimited,
 )
+from calculi.shared.records import quick
 
 _AFFINE = -1
 """A qualifier is a set of bits: one for each rigid variable that it joins, or all of them."""
 
 
+@quick
 class _Tree(NamedTuple):
     """A type of known shape: the numbers of the qualifiers that its own joins, and its parts."""
 

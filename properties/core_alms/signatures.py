@@ -29,7 +29,7 @@ from calculi.core_alms.types import (
     names_in,
     written_name,
 )
-from calculi.shared.binding import substitute
+from calculi.shared.binding import free_names, substitute
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node, children, map_children, updated, walk
 from properties.core_alms.theorems import inferred
@@ -102,6 +102,8 @@ def _read_back(case: Case, names: Names, entry: Assume, type: Type) -> None:
         raise Violation("{} cannot be read back", entry, cause="unreadable") from None
     if not _renames(names.state, _normal(names.state, type), meant):
         raise Violation("{} is printed for the type {}", entry, type, cause="another type")
+    if free_names(parsed.type) != free_names(entry.type):
+        raise Violation("{} has a variable with no bound", entry, cause="unbounded")
     for shorter in _with_one_qualifier_less(parsed.type):
         if _normal(names.state, names.scheme(shorter).type) == meant:
             raise Violation("{} writes a qualifier that is implied", entry, cause="implied")

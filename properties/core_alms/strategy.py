@@ -30,6 +30,7 @@ from calculi.core_alms.types import (
 from calculi.shared.binding import free_names
 from calculi.shared.nodes import walk
 from calculi.shared.rules import Rejection
+from properties.core_alms.monomorphic import unguarded
 from properties.core_alms.satisfiability import Decision
 from properties.core_alms.solving import pose
 from properties.core_alms.view import AFFINE, Clause, View, connected, mentioned
@@ -50,7 +51,11 @@ class _Watched(CoreAlms):
 
     def enter(self, env: Env, declaration: Define | DefineRec) -> tuple[Env, Mark]:
         self.environments.append([*env.values.values(), *monomorphic(env.type_variables).values()])
-        return super().enter(env, declaration)
+        inner, start = super().enter(env, declaration)
+        if set(start.rigid) != set(unguarded(declaration)).difference(env.type_variables):
+            message = "the variables of annotations that belong to {} are not just ({})"
+            raise Violation(message, declaration, ", ".join(start.rigid), cause="rigid")
+        return inner, start
 
     def leave(self, binding: Binding, types: Mapping[str, Type], start: Mark) -> Binding:
         binding = super().leave(binding, types, start)
@@ -102,7 +107,7 @@ class _Watched(CoreAlms):
     def solve_subtypes(self, problem: Problem) -> None:
         self.in_order = False
         super().solve_subtypes(problem)
-        view = self.view(problem)
+        view = self.selected = self.view(problem)
         if not self.in_order:
             _none_applies(view.reductions(), "candidate selection")
         for name in view.variables:
@@ -113,14 +118,24 @@ class _Watched(CoreAlms):
                 raise Violation(message, self.resolve(problem.generalisee), name, cause="candidate")
 
     def solve_subqualifiers(self, problem: Problem) -> None:
+        rewrites = problem.rewrites
         super().solve_subqualifiers(problem)
-        view = self.view(problem)
+        view = self.selected if problem.rewrites == rewrites else self.view(problem)
         _none_applies(chain(*_subphases(view)), "Gen")
         self.bounds = {
             name: is_unlimited(name) or bool(view.above(name))
             for name in filter(view.is_candidate, view.variances)
         }
         """For each candidate, whether it must be unlimited."""
+
+    def decomposition(self, problem: Problem, atom: Subtype) -> Rewrite | None:
+        step = super().decomposition(problem, atom)
+        if step is None:
+            pair = self.state.head(atom.lower), self.state.head(atom.upper)
+            edges = {(each.lower, each.upper) for each in problem.residue()}
+            if pair not in edges or (atom.both and pair[::-1] not in edges):
+                raise Violation("{} does not enter the graph as it is", atom, cause="graph")
+        return step
 
     def try_rules(self, problem: Problem, names: Iterable[str], *rules: Simplification) -> bool:
         self.in_order = False  # a subphase goes through all its variables before another starts
@@ -203,12 +218,12 @@ def _is_as_printed(view: View, step: Rewrite) -> bool:
 
 
 @cache
-def _watching(model: type[CoreAlms]) -> Any:
+def _watching(model: type) -> Any:
     return type(model.__name__, (_Watched, model), {})()
 
 
 def _watched(case: Case) -> _Watched:
-    model: _Watched = _watching(type(case.model))
+    model: _Watched = _watching(case.model.__class__)
     model.watch()
     return model
 

@@ -17,9 +17,11 @@ from calculi.core_alms.types import (
     INVARIANT,
     Qualifier,
     Type,
+    TypeVar,
     is_unlimited,
     names_in,
 )
+from calculi.shared.records import quick
 from properties.core_alms.written import occurrences
 
 MOST_COLUMNS = 16
@@ -28,6 +30,7 @@ AFFINE = ""
 """A, as a lower bound."""
 
 
+@quick
 class Clause(NamedTuple):
     lower: str
     uppers: frozenset[str]
@@ -78,6 +81,8 @@ class View:
                 self.structural.add(name)
 
     def joined(self, subject: Type | Qualifier) -> frozenset[str]:
+        if type(subject) is TypeVar and not is_unlimited(subject.name):
+            return frozenset([subject.name])
         own = self.ground.qualifier(subject)
         return frozenset(
             [AFFINE] if own.affine else [n for n in names_in(own) if not is_unlimited(n)]
