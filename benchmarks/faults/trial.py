@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import SourceFileLoader
+from operator import call
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -80,10 +81,12 @@ class _OneCore:
     def submit(self, task: Any, deliver: Callable[[Any], None]) -> None:
         from qualcheck.campaign.tasks import Outcome
 
+        limits = import_module("calculi.shared.limits")
+        as_a_worker = getattr(limits, "with_room", call)  # the first release had none
         outcome, start = Outcome(), time.process_time()
         self.tester.tally, self.tester.faults = outcome.tally, outcome.faults
         try:
-            task.perform(self.tester, outcome)
+            as_a_worker(task.perform, self.tester, outcome)
         except Exception as error:
             self.tester.record_fault(error, None)
             outcome.abandoned = True
@@ -130,8 +133,8 @@ def fuzz(
         "seconds": time.process_time() - pool.started,
         "programs": lane.tally.programs,
     }
-    if not found and not faults and not lane.cases:
-        result["crash"] = "nothing was checked"
+    if not found and not faults and (not lane.cases or getattr(lane, "swamped", False)):
+        result["crash"] = "too little was checked"  # which fails a run
     if result["crash"] or (found and found[0]["kind"] in enough):
         return result, []
     return result, _behaviours(plain, [*pool.suspects, *pool.programs])

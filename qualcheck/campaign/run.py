@@ -29,6 +29,7 @@ _SECONDS_BETWEEN_SAVES = 2.0
 _GRACE = 0.5  # seconds for shrinking what the last batches bring
 _PURSUIT_LEAD = 1.0  # seconds by which following lemmas up may get ahead of the search
 _OVERTIME_WHEN_INTERRUPTED = 3.0
+_FEW = 20
 _ABANDONED_IN_A_ROW = 3  # batches, after which a calculus is searched no more
 
 
@@ -75,6 +76,11 @@ class Lane:
     @property
     def unreached(self) -> list[str]:
         return [each for each in self.rules if each not in self.tally.rules]
+
+    @property
+    def swamped(self) -> bool:
+        """Whether so many cases were past a limit that the rest prove little."""
+        return self.tally.over_limit > max(_FEW, self.tally.programs + self.tally.queries)
 
     @property
     def given_up(self) -> bool:

@@ -160,6 +160,8 @@ def _gaps(lane: Lane) -> Iterator[str]:
         yield f"Nothing was checked for {name}: no generated program was accepted as well typed."
     elif idle := [each for each in _idle(lane) if each in lane.target.properties or not checked]:
         yield f"Nothing was checked for {name}: no case met the hypothesis of {', '.join(idle)}."
+    elif lane.swamped:
+        yield f"Too little was checked for {name}: most cases were past a stated limit."
     elif lane.given_up:
         yield f"The search of {name} was given up: batch after batch could not be finished."
 

@@ -123,6 +123,12 @@ def test_a_run_that_accepts_nothing_fails(fuzz, variant):
     assert (done.status, done.json["verdict"], done.json["programs"]) == (1, "nothing-checked", 0)
 
 
+def test_a_run_whose_cases_are_mostly_past_a_limit_fails(fuzz, variant):
+    done = fuzz("--rules", variant("MostlyOverLimit"), "--programs", 50)
+    assert (done.status, done.json["programs"]) == (1, 50)
+    assert "past a stated limit" in done.json["gaps"][0]
+
+
 def test_a_named_property_that_meets_no_case_fails(fuzz, variant):
     done = fuzz("--property", "vacuous", "--property", "progress", calculi=[variant("ODD")])
     assert (done.status, done.json["verdict"]) == (1, "nothing-checked")

@@ -7,6 +7,8 @@ from dataclasses import replace
 from toy import CALCULUS, FALSE, Toy, form
 
 import qualcheck as q
+from calculi.shared.binding import size
+from calculi.shared.errors import LimitExceeded
 
 
 class AnyTest(Toy):
@@ -40,6 +42,13 @@ class Swells(Toy):
 class Dies(Toy):
     def successor(self, term):
         os._exit(9)
+
+
+class MostlyOverLimit(Toy):
+    def check(self, program):
+        if size(program) > 3:
+            raise LimitExceeded("too large")
+        return super().check(program)
 
 
 class RefusesAll(Toy):
