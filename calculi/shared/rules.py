@@ -151,11 +151,12 @@ def _observed(about: Rule) -> Any:
 
 
 @cache
-def _named(byte: int, offset: int) -> tuple[str, ...]:
-    """The rules of eight bits."""
+def _named(key: int) -> frozenset[str]:
+    """The rules of one byte of bits. The key is 256 times the byte's position, plus the byte."""
+    position, byte = divmod(key, 256)
     with _NAMING:
-        names = list(islice(_BITS, offset, offset + 8))
-    return tuple(name for at, name in enumerate(names) if byte >> at & 1)
+        names = list(islice(_BITS, 8 * position, 8 * position + 8))
+    return frozenset(name for at, name in enumerate(names) if byte >> at & 1)
 
 
 def _place_of(values: tuple[object, ...]) -> Place | None:
@@ -210,8 +211,8 @@ class Rules:
         bits, offset, self._lately = self._lately, 0, 0
         for byte in bits.to_bytes((bits.bit_length() + 7) // 8, "little"):
             if byte:
-                self._reached.update(_named(byte, offset))
-            offset += 8
+                self._reached |= _named(offset + byte)
+            offset += 256
         return self._reached
 
     @reached.setter
