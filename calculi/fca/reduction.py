@@ -57,9 +57,6 @@ class Reduction(Translation, SmallStep):
     def is_value_form(self, term: Term) -> bool:
         return is_value_syntax(term) and type(term) not in (CVar, AVar)
 
-    def is_value(self, term: Any) -> bool:
-        return self.is_value_form(term)  # no value has a hole
-
     def substitute_value(self, body: Term, variable: Variable, value: Term) -> Term:
         return substitute(body, {variable: value})
 

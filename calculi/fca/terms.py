@@ -246,8 +246,10 @@ _ALWAYS_VALUES = frozenset((CVar, CLam, Sealed, AVar, ALam, Wrapped, Location))
 def is_value_syntax(term: Any) -> bool:
     """Whether the grammar counts a term as a v, which it does for a variable too."""
     form = type(term)
+    if form in _ALWAYS_VALUES:
+        return True
     if form is CTypeLam or form is ATypeLam:
         return is_value_syntax(term.body)
     if form is Pair:
         return is_value_syntax(term.left) and is_value_syntax(term.right)
-    return is_value_syntax(term.subject) if form is Ascription else form in _ALWAYS_VALUES
+    return form is Ascription and is_value_syntax(term.subject)

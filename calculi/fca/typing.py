@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from calculi.fca.qualifiers import Qualifier, U
 from calculi.fca.subtyping import Subtyping
-from calculi.fca.terms import ATypeLam, AVar, CTypeLam, CVar, Declaration, Modules, is_value_syntax
+from calculi.fca.terms import ATypeLam, CTypeLam, Declaration, Modules, is_value_syntax
 from calculi.fca.translation import Bounds
 from calculi.fca.types import ATypeVar, CTypeVar, ForeignVar, Type
 from calculi.shared.binding import free, fresh, rename
@@ -34,8 +34,8 @@ Typed = tuple[Any, Uses]
 """A term's least type, and what it uses."""
 
 
-Typings = dict[int, tuple[Term, Mapping[str, Any], Bounds, Typed]]
-"""Those found so far, by the term's identity, each with the variables and bounds that it had."""
+Typings = dict[int, tuple[Term, Typed]]
+"""Those of the closed terms so far, by the term's identity."""
 
 
 @dataclass(slots=True)
@@ -60,13 +60,12 @@ class Env(NamedTuple):
     typings: Typings | None = None
 
     def bind(self, name: str, type: Type) -> Env:
-        modules, variables, bounds, store_type, typings = self
-        return Env(modules, {**variables, name: type}, bounds, store_type, typings)
+        variables = {**self.variables, name: type}
+        return Env(self.modules, variables, self.bounds, self.store_type, self.typings)
 
     def bind_type(self, name: str, sorts: tuple[type, ...], bound: Qualifier) -> Env:
-        modules, variables, bounds, store_type, typings = self
-        bounds = {**bounds, (sorts[0], name): bound, (sorts[1], name): bound}
-        return Env(modules, variables, bounds, store_type, typings)
+        bounds = {**self.bounds, (sorts[0], name): bound, (sorts[1], name): bound}
+        return Env(self.modules, self.variables, bounds, self.store_type, self.typings)
 
     def emptied(self) -> Env:
         if self.variables or self.bounds:
@@ -93,21 +92,15 @@ class Typing(Subtyping):
         self.internal = self.external
 
     def infer(self, env: Env, term: Term) -> Typed:
-        """By the rule for the term's form, unless it has been typed in the same context."""
-        _, variables, bounds, store_type, typings = env
-        rules, form = self.external if store_type is None else self.internal, type(term)
-        if typings is None or form is AVar or form is CVar:
-            return rules[form](env, term)
-        key = id(term)
-        if key in typings:
-            _, old_variables, old_bounds, typed = typings[key]
-            closed = not (old_variables or old_bounds) or not free(term)
-            if closed or (old_variables == variables and old_bounds == bounds):
-                return typed
-        guesses = self.guesses
-        typed = rules[form](env, term)
+        """By the rule for the term's form. A closed term is typed once, wherever it stands."""
+        typings, guesses = env.typings, self.guesses
+        if typings and id(term) in typings:
+            return typings[id(term)][1]
+        typed = (self.internal if env.store_type else self.external)[type(term)](env, term)
+        if typings is None or ((env.variables or env.bounds) and free(term)):
+            return typed
         if guesses == self.guesses or not free(typed[0]):  # each copy makes its own guesses
-            typings[key] = term, variables, bounds, typed
+            typings[id(term)] = term, typed
         return typed
 
     def no_typings(self) -> Typings | None:

@@ -41,7 +41,7 @@ class AffineTyping(Typing):
     @rule("AT-Subsume", AFFINE)
     def subsume(self, env: Env, term: ATerm, wanted: AType) -> Typed:
         found, uses = self.infer(env, term)
-        if found is not wanted and (found != wanted or self.recorder):
+        if self.recorder or found != wanted:
             self.require_subtype("subtype", found, wanted)
         return wanted, uses
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from calculi.fca.model import Fca
 from calculi.fca.terms import BLESSED, DEFUNCT, ATerm, SealState
-from calculi.fca.translation import NO_BOUNDS
 from calculi.fca.typing import Env, StoreType, Typings
 from calculi.shared.binding import alpha_equal
 from calculi.shared.model import OUT_OF_FUEL, STUCK, Config, Step, Store
 from calculi.shared.rules import Rejection
+from calculi.shared.stepping import spine
 from properties.shared import standard
 from properties.shared.lemmas import once_per_case
 from properties.shared.property import Case
@@ -39,27 +39,24 @@ class _Follower:
         return alpha_equal(self.model.configuration(config, self.env), self.type)
 
     def follow(self, step: Step) -> bool:
-        _, before, after, old, context = step
-        env, typings, infer = self.env, self.typings, self.model.infer
-        if after is before:  # blame, where RCT-Defunct is due
-            return self.restart(after)
-        typed, protected = infer(env, old), len(self.store_type.protectors)
-        quiet = after.store is before.store or self.only_seals(before.store, after.store)
-        if not quiet and not self.extends(before.store, after.store):
-            return self.restart(after)
-        new, around = after.term, []
-        for frame in reversed(context):
-            around.append((frame[0], new))
-            new = getattr(new, frame[1])
-        while infer(env, new) != typed:
-            if not around:
-                return self.whole(after)
-            old, new = around.pop()
-            typed = typings[id(old)][3] if id(old) in typings else None
-        for old, new in around:
-            if id(old) in typings:
-                typings[id(new)] = new, NO_BOUNDS, NO_BOUNDS, typings[id(old)][3]
-        return (quiet and protected == len(self.store_type.protectors)) or self.whole(after)
+        before, after, context = step.before.store, step.after.store, step.context
+        if step.after is step.before:  # blame, where RCT-Defunct is due
+            return self.restart(step.after)
+        env, typings, protectors = self.env, self.typings, self.store_type.protectors
+        old = typings.get(id(step.redex)) or (None, self.model.infer(env, step.redex))
+        quiet = after is before or self.only_seals(before, after)
+        if not quiet and not self.extends(before, after):
+            return self.restart(step.after)
+        around, protected, at = spine(context, step.after.term), len(protectors), 0
+        while old is None or self.model.infer(env, around[at]) != old[1]:
+            if at == len(context):
+                return self.whole(step.after)
+            old, at = typings.get(id(context[at].parent)), at + 1
+        for frame in context[at:]:
+            at += 1
+            if old := typings.get(id(frame.parent)):
+                typings[id(around[at])] = around[at], old[1]
+        return (quiet and protected == len(protectors)) or self.whole(step.after)
 
     def only_seals(self, before: Store, after: Store) -> bool:
         """Whether a step adds a seal to the store, and does no more."""
