@@ -215,7 +215,7 @@ class Programs(Terms):
             actual = {atom: atom for atom in scope.atoms if free(atom) <= mentioned}
         if instance or choices.chance(min(0.8, rate * choices.emphasis("generalise"))):
             options = [instance] if instance else parts(choices.pick(types[:-1]))
-            part = choices.weighted([(1 if each is UNIT else 3, each) for each in options])
+            part = choices.weighted([(1 if each == UNIT else 3, each) for each in options])
             general = [replaced(each, part, _PLACEHOLDER) for each in types]
             nameable = scope.language.affine or plain(part) == part
             if nameable and can_make(general[-1], general[:-1]):

@@ -146,7 +146,7 @@ class Terms:
         return made if scope.language.affine else plain(made)
 
     def can_make(self, scope: Scope, goal: AType) -> bool:
-        return goal is UNIT or can_make(goal, [each.type for each in self.usable(scope)])
+        return goal == UNIT or can_make(goal, [each.type for each in self.usable(scope)])
 
     # Terms of a given type
 
@@ -229,7 +229,7 @@ class Terms:
             body = self.body(scope.bind(name, goal.domain), goal.codomain, size - 1)
             return language.function(name, language.written(goal.domain), body)
         taken = [each for _, each in scope.bounds] if scope.bounds else ()
-        if goal is UNIT and size <= 4 and not self.careless:
+        if goal == UNIT and size <= 4 and not self.careless:
             return identity(language.affine, fresh("a", taken), self.name(scope.unlimited()))
         confused = taken and self.slips("shadow", 0.8)
         name = self.choices.pick(taken) if confused else fresh(goal.name, taken)

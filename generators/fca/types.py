@@ -83,7 +83,7 @@ def widened(choices: Choices, type: AType, upward: bool = True) -> AType:
         qualifier = (A if upward else U) if choices.chance(0.6) else type.qualifier
         domain = widened(choices, type.domain, not upward)
         return arrow(domain, qualifier, widened(choices, type.codomain, upward))
-    if isinstance(type, AForall) and type is not UNIT:
+    if isinstance(type, AForall) and type != UNIT:
         bound = (U if upward else A) if choices.chance(0.6) else type.bound
         return forall(type.name, bound, widened(choices, type.body, upward))
     if isinstance(type, Product):

@@ -9,9 +9,9 @@ from calculi.fca import errata, terms
 from calculi.fca.model import Fca
 from calculi.fca.qualifiers import A, U, solved
 from calculi.fca.queries import OpenTerm
-from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, ForeignVar
+from calculi.fca.types import UNIT, AArrow, AForall, AType, ATypeVar, ForeignVar, Hidden, Lump
 from calculi.shared.binding import free, free_names, fresh, substitute
-from calculi.shared.nodes import updated
+from calculi.shared.nodes import Node, updated, walk
 from calculi.shared.rules import Rejection
 from properties.fca.lemmas import environment
 from properties.fca.monitor import is_affine
@@ -98,6 +98,26 @@ def declarations(case: Case) -> None:
         raise Violation("it is accepted, but {} {}", each.name, fault, cause=fault)
 
 
+_PROGRAMS, _STEPS, _PRINTED = agreement(
+    FIGURES, Fca, "declarative-programs", "figures 7.3 to 7.9", every=32
+)
+
+
+@theorem("declarative-mends", every=3, kind=DIFFERS, slow_to_start=True)
+def mends(case: Case) -> None:
+    """The evaluator takes the figures' steps where a lump or a hidden type comes into play."""
+    if not any(_uses_a_mend(each.redex) for each in case.run.steps):
+        raise Discard
+    _STEPS.check(case)
+
+
+def _uses_a_mend(redex: Node) -> bool:
+    if type(redex) is not terms.ABoundary or type(redex.subject) is not terms.Sealed:
+        return False
+    contracts = (redex.contract, redex.subject.contract)
+    return any(type(each) in (Lump, Hidden) for contract in contracts for each in walk(contract))
+
+
 PROPERTIES = (
     agreement_on(
         FIGURES,
@@ -108,5 +128,8 @@ PROPERTIES = (
         "figures 7.6 and 7.7",
         every=16,
     ),
-    *agreement(FIGURES, Fca, "declarative-programs", "figures 7.3 to 7.9", every=32),
+    _PROGRAMS,
+    _STEPS,
+    mends,
+    _PRINTED,
 )

@@ -11,11 +11,15 @@ from calculi.fca.mutants import calling
 from calculi.fca.qualifiers import U
 from calculi.fca.types import UNIT, AArrow, ATypeVar
 from calculi.shared.binding import size
+from calculi.shared.rules import Rejection
+from generators.fca.flows import Flow
 from generators.fca.journeys import JOURNEY_SLIPS, Journey
+from generators.fca.misses import near_miss
 from generators.fca.scopes import AFFINE, Scope
 from generators.fca.terms import Terms
 from generators.shared.choices import Choices, DeadEnd, seeded
-from properties.fca import CALCULUS
+from properties.fca import CALCULUS, preservation
+from properties.shared import standard
 from properties.shared.minimise import minimise
 from properties.shared.search import search, subjects
 from properties.shared.tester import is_accepted
@@ -59,6 +63,10 @@ CAUGHT = {
     "declarations": ("drop:ModuleA.value", calling("u", "affine f : unit = id;")),
     "declarative-typing": ("drop:AT-Pair.split", "?term affine [a:A] x : a |- (x, x)"),
     "declarative-programs": ("mutant:swap-keeps-type", None),
+    "declarative-mends": (
+        "mutant:argument-keeps-parties",
+        (EXAMPLES / "errata/fca/unchecked-instantiation.qc").read_text().removeprefix("#lang fca"),
+    ),
     "declarative-steps": ("mutant:blame-positive-party", None),
 }
 
@@ -158,6 +166,42 @@ def test_journeys_get_stuck_under_unsound_rules(journeys, rules):
     model = make_tester("fca", rules).model
     cases = filter(is_accepted, (CALCULUS.case(model, each) for each in journeys))
     assert any(each.run.outcome == "stuck" for each in cases)
+
+
+def test_a_flow_with_no_slip_is_well_typed_but_needs_guesses():
+    model, choices = CALCULUS.model(), seeded(1)
+    flows = [Flow(choices, []).program(3) for _ in range(100)]
+    assert all(model.attempt(model.check, each) for each in flows)
+    model.guessing = False
+    assert not all(model.attempt(model.check, each) for each in flows)
+
+
+def test_near_misses_break_the_side_conditions_that_generation_keeps(journeys):
+    model, choices, broken = CALCULUS.model(), seeded(1), set()
+    for each in [each for each in journeys if model.attempt(model.check, each)] * 2:
+        try:
+            model.check(near_miss(choices, each))
+        except Rejection as rejection:
+            broken.add(f"{rejection.rule}.{rejection.premise}")
+    wanted = """Prog.distinct ModuleA.value ModuleC.value ModuleA.unlimited Interface.unlimited
+        Interface.target AT-Mod.declared AT-Abs.scoped CT-Abs.scoped AT-TApp.scoped CT-TApp.scoped
+        AT-TAbs.value CT-TAbs.value AT-Pair.values AT-Var.bound CT-Var.bound"""
+    assert broken >= set(wanted.split())
+
+
+@pytest.mark.parametrize(
+    "rules", ["repaired", "printed", *(f"mutant:{each.name}" for each in CALCULUS.mutants)]
+)
+def test_retyping_what_changed_finds_what_retyping_everything_does(journeys, rules):
+    tester = make_tester("fca", rules)
+    witness = WITNESSES.get(rules.removeprefix("mutant:"))
+    for each in [*journeys[:24], *([CALCULUS.syntax.parse(witness)] if witness else [])]:
+        found = [
+            tester.retry(each, way) for way in (preservation.preservation, standard.preservation)
+        ]
+        quick, whole = (each and (each.violation.step, each.violation.cause) for each in found)
+        assert quick == whole
+    assert not tester.faults
 
 
 @pytest.mark.parametrize("seed", range(3))
