@@ -7,7 +7,7 @@ from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.terms import CO, CONTRA, INVARIANT, arity
 from calculi.shared.nodes import N, Query, Term, updated
-from generators.lambda_ms.bookkeeping import instance, normal
+from generators.lambda_ms.bookkeeping import instance, kind_of, normal
 from generators.lambda_ms.near_misses import planted, spoiled, spread
 from generators.lambda_ms.programs import Programs, Scope
 from generators.lambda_ms.types import Types, new_name
@@ -116,8 +116,27 @@ def entailment(choices: Choices, size: int) -> Query:
     return q.EntailmentQuery(_listed(context), lower, upper)
 
 
+def _binders(types: Types, context: Context, depth: int) -> t.Type:
+    """Binders and redexes in a nest, around a few variables: respelt, they invite capture."""
+    choices, name = types.choices, new_name(context)
+    if not depth:
+        one, other = (types.abstract(context, choices.pick(list(context.kinds))) for _ in range(2))
+        return choices.pick(
+            (one, t.product_of(one, other), t.Arrow(one, kind_of(context, other), one))
+        )
+    if choices.chance(0.45):
+        bound = choices.pick((t.U, t.QualifierOf(name), types.qualifier(context)))
+        return t.Forall(name, bound, _binders(types, context.bind(name, bound), depth - 1))
+    operator = t.Operator(name, _binders(types, context.bind(name), depth - 1))
+    return t.Applied(operator, _binders(types, context, 0))
+
+
 def kinding(choices: Choices, size: int) -> Query:
     types = Types(choices)
+    if choices.chance(0.2):
+        context = _unrelated(types, EMPTY, 1)
+        context = context.bind("b", kind_of(context.exact, types.abstract(context, "a")))
+        return q.KindingQuery(_listed(context), _binders(types, context, choices.between(2, 4)))
     context = inner = _context(types, dubious=0.05)
     for _ in range(choices.below(3)):
         inner = inner.bind(new_name(inner))
@@ -179,7 +198,9 @@ def subtyping(choices: Choices, size: int) -> Query:
     types = Types(choices)
     context = _context(types, dubious=0.15)
     if choices.chance(0.1):
-        first = types.operator(context, 1)[0]
+        name = new_name(context)
+        first: t.Type = t.Operator(name, _with_arrows(types, context.bind(name), 2))
+        first = _respelt(choices, first) if choices.chance(0.7) else types.operator(context, 1)[0]
         second = types.related(context, normal(context, first), CO)
         return q.SubtypingQuery(_listed(context), first, second, types.related(context, second, CO))
     if choices.chance(0.12):  # they differ only in a quantifier's kind
@@ -250,6 +271,9 @@ def _raised_cell(choices: Choices, size: int) -> Query:
     programs = Programs(choices, sloppiness=0)
     outer = _unrelated(programs, EMPTY, choices.below(3))
     inner = _unrelated(programs, outer, choices.pick((0, 1, 1, 2, 2)))
+    if choices.chance(0.2):
+        inner = inner.bind("f", t.Pi("a", CO, t.A))
+        programs.applied_qualifiers = 1
     contents = _with_arrows(programs, inner, choices.below(2) + _type_size(choices, size))
     cell = programs.related(inner, programs.related(inner, contents, CO), CO)
     storing: Term = t.New(t.Var("x"), cell)
@@ -269,7 +293,11 @@ def _raised_cell(choices: Choices, size: int) -> Query:
         while isinstance(found, t.Forall) and choices.chance(0.9):
             argument = programs.type_argument(Scope(outer), found)
             term, found = t.TypeApp(term, argument), instance(outer, found, argument)
-        return t.Ascribe(term, found)
+        if choices.chance(0.7):
+            return t.Ascribe(term, found)
+        branches = choices.pick(((t.Var("y"), term), (term, t.Var("y"))))
+        either = t.Inl(t.sum_of(t.UNIT, t.UNIT), t.Unit())
+        return t.Lam("y", found, t.Case(either, "u", branches[0], "u", branches[1]))
 
     uses = t.Pair(use(), use()) if isinstance(type_, t.Forall) else use()
     return q.TypingQuery(_listed(outer), (), _respelt(choices, t.Let("m", maker, uses)))
@@ -287,11 +315,29 @@ def _holding(choices: Choices) -> Query:
     return q.TypingQuery(*_assumptions(scope), term)
 
 
+def _generalising(choices: Choices) -> Query:
+    """Λ over values in a nest, with any term at the heart of them."""
+    programs = Programs(choices, sloppiness=0)
+    term, type_ = programs.any_form(Scope(), None, 2)
+    for _ in range(choices.below(3)):
+        left, right = t.sum_of(type_, t.UNIT), t.sum_of(t.UNIT, type_)
+        layers = [
+            (t.Pair(term, t.Unit()), t.product_of(type_, t.UNIT)),
+            (t.Pair(t.Unit(), term), t.product_of(t.UNIT, type_)),
+            *((t.Inl(left, term), left), (t.Inr(right, term), right)),
+            (t.Ascribe(term, type_), type_),
+        ]
+        term, type_ = choices.pick(layers)
+    return q.TypingQuery((), (), t.TypeLam("e", t.U, term))
+
+
 def typing(choices: Choices, size: int) -> Query:
     if choices.chance(0.2):
         return _raised_cell(choices, size)
     if choices.chance(0.3):
         return _holding(choices)
+    if choices.chance(0.12):
+        return _generalising(choices)
     plant = choices.chance(0.4)
     programs = Programs(choices, sloppiness=0 if plant else 0.5)
     scope = _scope(programs, least_kinds=choices.below(2))

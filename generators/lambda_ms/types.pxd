@@ -10,6 +10,7 @@ cpdef new_name(context)
 
 cdef class Types:
     cdef readonly _Draws choices
+    cdef public double applied_qualifiers
 
     cpdef bint often(self, feature, double probability) except -1
     cpdef qualifier(self, context, Py_ssize_t size=*)

@@ -29,6 +29,8 @@ def new_name(context: Context) -> str:
 class Types:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
+        self.applied_qualifiers = 0.15
+        """How often an operator's ⟨α ξ⟩ is taken, where it is offered."""
 
     def often(self, feature: str, probability: float) -> bool:
         return self.choices.chance(min(0.8, probability * self.choices.emphasis(feature)))
@@ -42,7 +44,9 @@ class Types:
             names = list(context.kinds)
             name = choices.pick([*names, names[-1]])
             count = arity(context.kinds[name])
-            if not count or (size > 0 and self.often("operator qualifier", 0.15)):
+            if not count or (
+                size > 0 and self.often("operator qualifier", self.applied_qualifiers)
+            ):
                 return t.QualifierOf(
                     name, tuple([self.qualifier(context, 0) for _ in range(count)])
                 )

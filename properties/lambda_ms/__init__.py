@@ -20,7 +20,7 @@ from generators.lambda_ms.small import GRAMMAR, simpler
 from properties.lambda_ms import figures, lemmas, theorems
 from properties.lambda_ms.contexts import context_of
 from properties.lambda_ms.formation import formation
-from properties.lambda_ms.usage import usage
+from properties.lambda_ms.usage import generalisation, usage
 from properties.shared import standard
 from properties.shared.calculus import Calculus
 
@@ -59,6 +59,7 @@ CALCULUS = Calculus(
         figures.principal_qualifiers,
         theorems.regularity,
         usage,
+        generalisation,
         theorems.cell_inference,
         figures.declarative_open,
         theorems.substitution,

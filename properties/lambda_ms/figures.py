@@ -12,7 +12,7 @@ from calculi.lambda_ms.reduction import value_in
 from calculi.shared.binding import free_names, fresh
 from calculi.shared.errors import InputError
 from calculi.shared.nodes import Term, updated
-from properties.lambda_ms.contexts import context_of
+from properties.lambda_ms.contexts import closed, context_of
 from properties.shared.agreement import agreement, agreement_on, referee
 from properties.shared.figures import Figures
 from properties.shared.lemmas import assuming
@@ -35,18 +35,8 @@ FIGURES = Figures(
 )
 
 
-def _closed(kinds: tuple[q.HasKind, ...], types: tuple[q.HasType, ...], term: Term) -> Term:
-    for variable in reversed(types):
-        term = t.Lam(variable.name, variable.type, term)
-    if kinds and not types:
-        term = t.Lam(fresh("u", free_names(term)), t.UNIT, term)
-    for each in reversed(kinds):
-        term = t.TypeLam(each.name, each.kind, term)
-    return term
-
-
 def _open_term(case: Case) -> Iterator[Term]:
-    yield _closed(case.subject.kinds, case.subject.types, case.subject.term)
+    yield closed(case.subject.kinds, case.subject.types, case.subject.term)
 
 
 def _at_derived_types(case: Case, program: Term) -> Iterator[Term]:
@@ -77,16 +67,16 @@ def _kinds(case: Case) -> Iterator[Term]:
         lower = [each for each in t.Variance if each.within(kind.variance)]
         for bound in (updated(kind, variance=each) for each in lower):
             taker = t.TypeLam(fresh("f", free_names(bound)), bound, t.Unit())
-            yield _closed(query.kinds, (), t.TypeApp(taker, query.type))
+            yield closed(query.kinds, (), t.TypeApp(taker, query.type))
     else:
-        yield (held := _closed(query.kinds, (q.HasType("x", query.type),), _CLOSURE))
+        yield (held := closed(query.kinds, (q.HasType("x", query.type),), _CLOSURE))
         yield from _at_derived_types(case, held)
 
 
 def _coercions(case: Case) -> Iterator[Term]:
     query = case.subject
     for left, right in permutations(dict.fromkeys((query.first, query.second, query.third)), 2):
-        yield _closed(query.kinds, (q.HasType("x", left),), t.Ascribe(t.Var("x"), right))
+        yield closed(query.kinds, (q.HasType("x", left),), t.Ascribe(t.Var("x"), right))
 
 
 ON_PROGRAMS = agreement(FIGURES, LambdaMs, "declarative", "figures 5.8 to 5.12", every=32)

@@ -73,17 +73,24 @@ def _kinded(case: Case) -> tuple[LambdaMs, Context, t.Kind]:
 
 @theorem("unique-kinds", "lemma A.7", about=q.KindingQuery)
 def unique_kinds(case: Case) -> None:
-    """A type has one kind, variances included, however a derivation names its variables."""
+    """A type has one kind and one normal form, however a derivation names its variables."""
     model, context, kind = _kinded(case)
     message = "with the variables of Γ renamed, {} does not have the kind {}"
     apart = _context_renamed(context)
     with claiming("renaming", message, apart(case.subject.type), apart(kind)):
         other = Context({apart(t.TypeVar(k)).name: apart(v) for k, v in context.kinds.items()})
         model.same_kind(other, apart(kind), model.kind(other, apart(case.subject.type)))
-    for spell in (_distinct, _shadowing):
-        variant = _respelt(spell, tuple(context.kinds), case.subject.type)
+    variants = [
+        _respelt(e, tuple(context.kinds), case.subject.type) for e in (_distinct, _shadowing)
+    ]
+    for variant in variants:
         with claiming("renaming", "written as {}, the type loses its kind, {}", variant, kind):
             model.same_kind(context, kind, model.kind(context, variant))
+    with claiming("renaming", "{} or {} has no normal form", *variants):
+        normal = [model.normalise(context, each) for each in variants]
+    if not alpha_equal(*normal):
+        message = "{} and {} differ only in names, but their normal forms are {} and {}"
+        raise Violation(message, *variants, *normal, cause="capture")
 
 
 def _context_renamed(context: Context) -> Callable[[Any], Any]:

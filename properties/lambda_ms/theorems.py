@@ -8,7 +8,7 @@ from calculi.lambda_ms.contexts import EMPTY, Env
 from calculi.shared.binding import free_names
 from calculi.shared.model import VALUE, Config, Location, locations
 from calculi.shared.nodes import Node, Term, children, map_subterms, updated, walk
-from properties.lambda_ms.contexts import elaborated, env_of
+from properties.lambda_ms.contexts import closed, elaborated, env_of
 from properties.lambda_ms.lemmas import Instance
 from properties.shared.lemmas import assuming, claiming
 from properties.shared.property import Case, Discard, Violation, theorem
@@ -84,11 +84,11 @@ def cell_inference(case: Case) -> None:
     bare = _without_cell_types(written)
     if bare is written or any(map(_applies_a_variable, walk(case.subject))):
         raise Discard  # an operator can join the kinds of a cell's parts, which is a stated limit
-    model, env, _ = elaborated(case)
+    model, _, _ = elaborated(case)
     with claiming("typing", "no types are found for the cells of {}", bare):
-        type_, term = model.elaborate(env, bare)
-        model.subsume(env, term, type_)
-    _check_scope(env, type_, term)
+        type_, term = model.check(closed(case.subject.kinds, case.subject.types, bare))
+        model.subsume(Env(), term, type_)
+    _check_scope(Env(), type_, term)
 
 
 def _without_cell_types(term: Term) -> Term:

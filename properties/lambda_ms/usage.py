@@ -1,4 +1,4 @@
-"""What a term needs of Σ, judged by counting its variables."""
+"""What a typed term's text must show: how often its variables occur, and where it computes."""
 
 from collections import Counter
 from functools import reduce
@@ -6,11 +6,12 @@ from functools import reduce
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
 from calculi.shared.binding import bound_names, free_names, fresh
-from calculi.shared.nodes import Term
+from calculi.shared.model import Location
+from calculi.shared.nodes import Term, children, walk
 from generators.lambda_ms.bookkeeping import truth_table
 from properties.lambda_ms.contexts import elaborated
 from properties.shared.lemmas import claiming
-from properties.shared.property import Case, Violation, theorem
+from properties.shared.property import Case, Discard, Violation, theorem
 
 
 def _occurrences(term: Term) -> Counter[str]:
@@ -49,3 +50,21 @@ def usage(case: Case) -> None:
     if truth_table(context, found) != truth_table(context, wanted):
         message = "a closure around it has the qualifier {}, not {}"
         raise Violation(message, found, wanted, cause="qualifier")
+
+
+def _is_value(term: Term) -> bool:
+    if isinstance(term, t.Pair | t.Inl | t.Inr | t.Fix | t.Ascribe):
+        return all(_is_value(each) for each in children(term) if isinstance(each, Term))
+    return isinstance(term, t.Lam | t.TypeLam | t.Unit | t.Var | Location)
+
+
+@theorem("generalisation", "figure 5.12", about=q.TypingQuery, kind="differs")
+def generalisation(case: Case) -> None:
+    """Λ abstracts only over a value."""
+    bodies = [each.body for each in walk(case.subject.term) if isinstance(each, t.TypeLam)]
+    if not bodies:
+        raise Discard
+    elaborated(case)
+    for body in bodies:
+        if not _is_value(body):
+            raise Violation("it is typed, though {} is no value", body, cause="computation")

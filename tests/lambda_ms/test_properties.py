@@ -60,7 +60,13 @@ CAUGHT = {
     "lattice": ("join-for-meet", "?entails a:<a>, b:<b> |- <a> <= <b>"),
 }
 # The first two are not about the rules under test, and the others have tests of their own.
-NO_MUTANT = ("round-trip", "declarative-printed", "cell-inference", "broken-states")
+NO_MUTANT = (
+    "round-trip",
+    "declarative-printed",
+    "cell-inference",
+    "broken-states",
+    "generalisation",
+)
 
 
 @pytest.mark.parametrize(
@@ -151,6 +157,11 @@ class CellsMayShare(LambdaMs):
     dropped = frozenset({("S-Cons", "disjoint")})
 
 
+class PairsAreValues(LambdaMs):
+    def is_generalisable(self, term):
+        return isinstance(term, t.Pair) or super().is_generalisable(term)
+
+
 class MeetIgnoresItsRight(LambdaMs):
     def ok_meet(self, context, kind):
         self.well_formed(context, kind.left)
@@ -169,6 +180,7 @@ class MeetIsItsRight(LambdaMs):
         (OwnVariableIsUnlimited, "declarative-kinds"),
         (CellsRiseToTheTop, "cell-inference"),
         (CellsMayShare, "broken-states"),
+        (PairsAreValues, "generalisation"),
         (MeetIgnoresItsRight, "formation"),
         (MeetIsItsRight, "joins"),
     ],
