@@ -123,25 +123,25 @@ class Cells(Contexts):
     def _needs(
         self, context: Context, template: t.Qualifier, now: t.Qualifier, wanted: t.Qualifier
     ) -> Iterator[t.Demand]:
-        """Each valuation at which `now` falls short fixes an unknown at one point: the least."""
+        """A valuation at which `now` falls short fixes an unknown at one point: the least.
+
+        If there are more such valuations, the next clash shows one of them.
+        """
         for name, unknown in _unknowns(template).items():
-            rising, reached = name.endswith(CO), now
-            widen, narrow = (join, meet) if rising else (meet, join)
+            rising = name.endswith(CO)
+            widen = join if rising else meet
 
             def covers(qualifier: t.Qualifier, rising: bool = rising) -> bool:
                 pair = (wanted, qualifier) if rising else (qualifier, wanted)
                 return bool(self.entails(context, *pair))
 
-            for _ in range(2 ** min(len(unknown.arguments), _MOST_ARGUMENTS)):
-                if covers(reached):
-                    break
-                short, chosen, point = reached, list[int](), t.A if rising else t.U
+            if not covers(now):
+                short, chosen = now, list[int]()
                 for index, each in enumerate(unknown.arguments):
                     if covers(widen(short, each)):
-                        chosen, point = [*chosen, index], narrow(point, each)
+                        chosen.append(index)
                     else:
                         short = widen(short, each)
-                reached = widen(reached, point)
                 yield int(name[1:-1]), tuple(chosen)
 
 

@@ -29,7 +29,7 @@ _VALUES = {"function": 3, "generic": 1.5, "pair": 1.5, "injection": 1, "recursio
 _SLIPS = (
     (2, "reuse"),  # an affine variable is used again
     (2, "capture"),  # a function closes over more than its qualifier allows
-    (3, "misfit"),  # a term has not quite the type that is wanted
+    (4, "misfit"),  # a term has not quite the type that is wanted
     (2, "bound"),  # a type argument is outside its bound
     (1.5, "quantifier"),  # a polymorphic value passes for one with another bound
     (1, "form"),  # a value is taken apart as if it were of another type
@@ -97,6 +97,9 @@ class Programs(Types):
             # These show only when the faulty value is taken apart.
             make = self.generic if self.slips.pending == "bound" else self.recursion
             return self.eliminate(scope, make(scope, None, size // 2), goal, size // 2)
+        if self.slips.pending == "misfit" and self.choices.chance(0.4):  # these compare two types
+            compare = self.choices.pick((self.redex, self.ascription, self.branching))
+            return compare(scope, goal, size)
         if self.slip("quantifier"):
             return self.requantified(scope, goal, size)
         return self.choices.weighted(self.computations)(self, scope, goal, size)

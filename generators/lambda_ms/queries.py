@@ -1,6 +1,6 @@
 """Open qualifiers, types and terms, for the lemmas that are not about whole programs."""
 
-from functools import partial
+from functools import partial, reduce
 
 from calculi.lambda_ms import queries as q
 from calculi.lambda_ms import terms as t
@@ -120,7 +120,8 @@ def _binders(types: Types, context: Context, depth: int) -> t.Type:
     """Binders and redexes in a nest, around a few variables: respelt, they invite capture."""
     choices, name = types.choices, new_name(context)
     if not depth:
-        one, other = (types.abstract(context, choices.pick(list(context.kinds))) for _ in range(2))
+        names = [*context.kinds, *list(context.kinds)[-2:]]
+        one, other = (types.abstract(context, choices.pick(names)) for _ in range(2))
         return choices.pick(
             (one, t.product_of(one, other), t.Arrow(one, kind_of(context, other), one))
         )
@@ -128,7 +129,8 @@ def _binders(types: Types, context: Context, depth: int) -> t.Type:
         bound = choices.pick((t.U, t.QualifierOf(name), types.qualifier(context)))
         return t.Forall(name, bound, _binders(types, context.bind(name, bound), depth - 1))
     operator = t.Operator(name, _binders(types, context.bind(name), depth - 1))
-    return t.Applied(operator, _binders(types, context, 0))
+    everything = reduce(t.product_of, [types.abstract(context, each) for each in context.kinds])
+    return t.Applied(operator, everything if choices.chance(0.5) else _binders(types, context, 0))
 
 
 def kinding(choices: Choices, size: int) -> Query:
