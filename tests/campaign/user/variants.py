@@ -46,8 +46,8 @@ class Dies(Toy):
 
 class MostlyOverLimit(Toy):
     def check(self, program):
-        if size(program) > 3:
-            raise LimitExceeded("too large")
+        if size(program) % 4:
+            raise LimitExceeded("a limit that is mostly passed")
         return super().check(program)
 
 
