@@ -28,6 +28,7 @@ from reports.tables import table
 _ROOT = Path(__file__).parent.parent
 _STLC = _ROOT / "benchmarks" / "rules" / "redex" / "stlc.rules"
 _RELEASE = "e833b87"
+_ADDED_SINCE = ("alms",)
 _PARTS = ("redex", "release", "depth", "workers")
 
 _DEPTH = 500
@@ -110,7 +111,7 @@ def _release(seconds: int, measured: dict[str, Measured]) -> None:
     with TemporaryDirectory() as old:
         archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-        for name in calculus_names():
+        for name in (each for each in calculus_names() if each not in _ADDED_SINCE):
             then = _fuzz(name, seconds, root=Path(old))
             now = measured.get(name) or _fuzz(name, seconds)
             places = (0, 1, 1, 0, 0)
@@ -125,14 +126,19 @@ def _depth() -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "deep.qc")
         for name, (opening, function, argument) in _DEEP.items():
-            nested = f"{function} (" * _DEPTH + argument + ")" * _DEPTH
-            path.write_text(f"#lang {name}\n{opening}{nested}\n", encoding="utf-8")
-            times = []
-            for command in ("check", "run", "verify"):
-                start = perf_counter()
-                _qualcheck(command, path)
-                times.append(f"{perf_counter() - start:.2f}")
-            rows.append((Path(name).name, *times))
+            shapes = {
+                "arguments": f"{function} (" * _DEPTH + argument + ")" * _DEPTH,
+                "binders": function.removesuffix("x)") * _DEPTH + "x" + ") (x)" * (_DEPTH - 1),
+            }
+            shapes["binders"] += f") ({argument})"
+            for shape, nested in shapes.items():
+                path.write_text(f"#lang {name}\n{opening}{nested}\n", encoding="utf-8")
+                times = []
+                for command in ("check", "run", "verify"):
+                    start = perf_counter()
+                    _qualcheck(command, path)
+                    times.append(f"{perf_counter() - start:.2f}")
+                rows.append((f"{Path(name).name}, nested {shape}", *times))
     _show((f"depth {_DEPTH}", "check s", "run s", "verify s"), rows)
 
 
