@@ -10,7 +10,7 @@ from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.contexts import EMPTY, Context
 from calculi.lambda_ms.qualifiers import join
 from calculi.lambda_ms.substitution import renamed
-from calculi.lambda_ms.terms import CO
+from calculi.lambda_ms.terms import CO, CONTRA
 from calculi.shared.binding import free_names
 from calculi.shared.nodes import Term
 from generators.lambda_ms.bookkeeping import apart, below, fits, head_of, instance, kind_of, normal
@@ -87,7 +87,7 @@ class Programs(Types):
 
     def term(self, scope: Scope, goal: Goal, size: int) -> Made:
         if goal is not None and self.slip("misfit"):
-            return self.term(scope, self.altered(scope.context, goal), size)[0], goal
+            return self.term(scope, self.misfit(scope, goal, CONTRA), size)[0], goal
         if size > 2 and self.choices.chance(0.88 if size > 5 else 0.55):
             return self.computation(scope, goal, size)
         return self.construction(scope, goal, size, self.anything)
@@ -177,6 +177,14 @@ class Programs(Types):
         type_: t.Type = normal(scope.context, self.type(scope.context, size, given, given))
         return type_
 
+    def misfit(self, scope: Scope, type_: t.Type, variance: t.Variance) -> t.Type:
+        """A type τ′ that is much like τ. If a few tries find one, τ <:^v τ′ is false."""
+        for _ in range(3):
+            other: t.Type = normal(scope.context, self.altered(scope.context, type_))
+            if not fits(scope.context, type_, other, variance):
+                break
+        return other
+
     def written(self, scope: Scope, type_: t.Type) -> t.Type:
         """A type as an annotation spells it."""
         if self.slip("kind", 0.3):
@@ -256,10 +264,8 @@ class Programs(Types):
             goal = normal(scope.context, self.arrow(scope.context, 3, given, given))
         assert goal is not None
         name, domain = self.name(scope), self.related(scope.context, goal, CO)
-        if self.slips.pending == "unrolled":
-            other = normal(scope.context, self.altered(scope.context, goal))
-            if not fits(scope.context, goal, other) and self.slip("unrolled", 1):
-                domain = other
+        if self.slip("unrolled", 1):
+            domain = self.misfit(scope, goal, CO)
         inner = self.closure(scope, t.U).bind(name, domain)
         if self.choices.chance(0.6):  # or most such programs would loop
             inner = Scope(inner.context, inner.variables[:-1])
@@ -366,7 +372,7 @@ class Programs(Types):
         found = self.variable(scope, None) if self.choices.chance(0.3) else None
         term, type_ = found or self.subject(scope, size)
         if self.slip("misfit"):
-            return term, normal(scope.context, self.altered(scope.context, type_))
+            return term, self.misfit(scope, type_, CO)
         return term, normal(scope.context, self.related(scope.context, type_, CO))
 
     def use(self, scope: Scope, goal: Goal, size: int) -> Made:
@@ -471,7 +477,7 @@ def program(choices: Choices, size: int) -> Term:
     small = size <= _SMALL
     programs = Programs(choices, 0.3 if small else 0.18)
     plant = not programs.slips.pending and choices.chance(0.3 if small else 0.04)
-    size = size // 2 if plant else size * 18 // 25  # what follows adds the rest
+    size = size // 2 if plant else size * 71 // 100  # what follows adds the rest
     start = programs.any_form if plant and small else programs.computation
     term, _ = programs.eliminate(Scope(), start(Scope(), None, size), None, 2)  # it is put to use
     return planted(choices, term) if plant else term
