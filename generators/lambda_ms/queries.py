@@ -52,7 +52,8 @@ def _neighbour(types: Types, context: Context, type_: t.Type) -> t.Type:
         other = t.A if site.value.qualifier == t.U else t.U
         changed: t.Type = site.put(updated(site.value, qualifier=other))
         return changed
-    return types.related(context, normal(context, type_), variance)
+    related: t.Type = types.related(context, normal(context, type_), variance)
+    return related
 
 
 def _rich_type(types: Types, context: Context, size: int) -> t.Type:
@@ -190,10 +191,8 @@ def _fork(types: Types, size: int) -> Query:
     if types.choices.chance(0.5):
         context = context.bind("f", types.operator_kind(context, 1))
     top = _with_arrows(types, context, 2 + _type_size(types.choices, size))
-    one, other = (types.related(context, top, CONTRA) for _ in range(2))
-    return q.SubtypingQuery(
-        _listed(context), *(_respelt(types.choices, e) for e in (one, other)), top
-    )
+    one, other = (_respelt(types.choices, types.related(context, top, CONTRA)) for _ in range(2))
+    return q.SubtypingQuery(_listed(context), one, other, top)
 
 
 def subtyping(choices: Choices, size: int) -> Query:
