@@ -3,7 +3,18 @@
 from collections.abc import Sequence
 
 from calculi.core_alms import terms as t
-from calculi.core_alms.types import INT, A, Applied, Arrow, Type, TypeVar, U, join_of, product
+from calculi.core_alms.types import (
+    COVARIANT,
+    INT,
+    A,
+    Applied,
+    Arrow,
+    Type,
+    TypeVar,
+    U,
+    join_of,
+    product,
+)
 from calculi.shared.nodes import Term
 from generators.core_alms.sorts import cell
 from generators.shared.choices import Choices
@@ -13,8 +24,10 @@ _PARAMETERS = (_VARIABLES, _VARIABLES, _VARIABLES, ("`a",), ("`a", "'b"), ())
 
 
 def type_file(choices: Choices) -> t.Program:
-    """One group or two, perhaps with values whose types mention them."""
+    """Mostly one group or two, perhaps with values whose types mention them."""
     writer = _Writer(choices)
+    if choices.chance(0.3):
+        return writer.coercions()
     declarations: list[t.Declaration] = []
     for _ in range(choices.pick((1, 2))):
         declarations.append(writer.group())
@@ -116,6 +129,30 @@ class _Writer:
             bodies = [built, t.Match(x, (t.case(matched, t.Var("y") if takes else built),))]
             pattern = t.Bind("x")
         return t.Define(t.Bind(name), t.Function(t.case(pattern, choices.pick(bodies))))
+
+    def coercions(self) -> t.Program:
+        """An abstract type of any variances, and a function that relates two of its instances."""
+        choices, marks = self.choices, [self.choices.below(4) for _ in _VARIABLES]
+        rising = [name for name, mark in zip(_VARIABLES, marks, strict=True) if mark & COVARIANT]
+        kind = join_of(name for name in rising if choices.chance(0.6))
+        parameters = tuple(map(t.Parameter, _VARIABLES, marks))
+        first, second = map(TypeVar, _VARIABLES)
+        make = t.Assume(
+            "make", Arrow(first, None, Arrow(second, None, Applied("t", (first, second))))
+        )
+        self.arities["t"] = 2
+        type: Type = Applied("t", tuple([self.type(choices.below(2), _VARIABLES) for _ in marks]))
+        leaves = (*map(t.Var, "xyxy"), t.Integer(0), t.TRUE, t.Var("not"))
+        sides = [t.applied("make", choices.pick(leaves), choices.pick(leaves)) for _ in "12"]
+        if choices.chance(0.5):
+            type, sides = cell(type), [t.applied("aref", each) for each in sides]
+        pattern: t.Pattern = t.TuplePattern((t.Bind("x"), t.Bind("y")))
+        body: Term = t.If(t.TRUE, *sides)
+        if choices.chance(0.5):
+            pattern = t.AnnotatedPattern(t.Bind("x"), type)
+            body = t.Annotated(t.Var("x"), self.like(type))
+        abstract = t.DefineTypes((t.TypeDefinition(parameters, "t", kind),))
+        return t.Program((abstract, make), t.Function(t.case(pattern, body)))
 
     def like(self, type: Type) -> Type:
         """Of the same shape, but for a phantom parameter now and then."""

@@ -88,6 +88,10 @@ class _Tangler:
     def annotated(self, parameter: _Name) -> t.Pattern:
         return t.AnnotatedPattern(t.Bind(parameter.name), self.qualified(parameter.shape))
 
+    def pattern(self, parameter: _Name) -> t.Pattern:
+        annotates = self.choices.chance(self.annotations)
+        return self.annotated(parameter) if annotates else t.Bind(parameter.name)
+
     def assumption(self) -> tuple[_Name, t.Declaration]:
         """A value, which may be affine, at the top level."""
         given = self.name("given", self.shape(self.choices.between(1, 2)))
@@ -115,11 +119,7 @@ class _Tangler:
         self.enclosing.append(defined)
         body = self.term(scope, defined.shape, size)
         self.enclosing.pop()
-        patterns = [
-            self.annotated(each) if self.choices.chance(self.annotations) else t.Bind(each.name)
-            for each in defined.parameters
-        ]
-        return defined, _define(defined, patterns, body)
+        return defined, _define(defined, list(map(self.pattern, defined.parameters)), body)
 
     def visible(self, scope: Scope) -> Scope:
         return (*scope, *(each for owner in self.enclosing for each in owner.parameters))
@@ -167,7 +167,7 @@ class _Tangler:
             case Arrow(domain, _, codomain):
                 parameter = self.name("x", domain)
                 body = self.term((*scope, parameter), codomain, size - 1)
-                return t.Function(t.case(t.Bind(parameter.name), body))
+                return t.Function(t.case(self.pattern(parameter), body))
             case Applied("aref", (contents,)):
                 return t.applied("aref", self.term(scope, contents, size - 2))
             case Applied(_, parts):
@@ -233,7 +233,10 @@ class _Tangler:
             )
             scope = (*scope, defined)
             definitions.append(definition)
-        return t.LetRec((), tuple(definitions), self.term(scope, goal, size // 2))
+        body = self.term(scope, goal, size // 2)
+        if self.choices.chance(0.3):  # its variables belong to the binding around the group
+            body = t.Annotated(body, self.qualified(goal))
+        return t.LetRec((), tuple(definitions), body)
 
     def unpair(self, scope: Scope, goal: Type, size: int) -> Term:
         choices, share = self.choices, size // 3

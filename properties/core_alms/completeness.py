@@ -30,7 +30,7 @@ def completeness(case: Case) -> None:
         raise Discard
 
 
-@theorem("monomorphic-typing", "figure 6.10", every=4, kind="differs")
+@theorem("monomorphic-typing", "figure 6.10", every=4, always_within=4, kind="differs")
 def monomorphic_typing(case: Case) -> None:
     """An accepted program is well formed. If it uses no polymorphic definition, it has its type by
     a decision procedure that reads its annotations afresh."""
