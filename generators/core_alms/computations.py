@@ -11,7 +11,7 @@ _INTEGERS = (0, 0, 1, 2, 3, 7, -1, -2, -7, t.LARGEST_INTEGER, -t.LARGEST_INTEGER
 
 def computation(choices: Choices, size: int) -> Term:
     forms = (_number, _number, _truth, _truth, _matching, _matching, _recursion, _recursion)
-    parts = [choices.pick(forms)(choices) for _ in range(2 + size // 8)]
+    parts = [choices.pick(forms)(choices) for _ in range(2 + size // 6)]
     declarations: list[t.Declaration] = []
     for name in "fgxy" if choices.chance(0.5) else ():  # spent, so they must stay hidden
         if choices.chance(0.5):

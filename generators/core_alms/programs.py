@@ -79,9 +79,9 @@ class _Builder:
     def program(self, size: int) -> Term:
         choices, sorts = self.choices, self.sorts
         if size < _ROOM_TO_RUN and choices.chance(0.7):
-            if choices.chance(0.3):
+            if choices.chance(0.27):
                 return type_file(choices)
-            return t.Program(tuple(tangle(choices, size + 3, runs=False)))
+            return t.Program(tuple(tangle(choices, size + 4, runs=False)))
         if choices.chance(0.05):
             return computation(choices, size)
         count = choices.pick((0, 1, 1, 2)) if sorts.data else 0
