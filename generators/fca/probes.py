@@ -3,15 +3,17 @@
 The spot is put to use in its own language, or handed across the boundary to the other.
 """
 
+from functools import partial
+from itertools import permutations
 from typing import Any
 
 from calculi.fca import terms as e
 from calculi.fca import types as t
-from calculi.fca.qualifiers import A, U, least, solved
-from calculi.fca.queries import Binding, TypeBinding
+from calculi.fca.qualifiers import A, U, Usage, least, solved
+from calculi.fca.queries import Binding, Subtypes, TypeBinding
 from calculi.fca.typing import Env
-from calculi.shared.binding import free, free_names
-from calculi.shared.nodes import Node, Term
+from calculi.shared.binding import alpha_equal, free, free_names, substitute
+from calculi.shared.nodes import Node, Term, map_children
 from generators.shared.choices import Choices, DeadEnd
 from generators.shared.probes import Probes
 
@@ -19,6 +21,23 @@ _A_UNIT = e.ATypeLam("a", U, e.ALam("x", t.ATypeVar("a"), e.AVar("x")))
 _C_UNIT = e.CTypeLam("a", e.CLam("x", t.CTypeVar("a"), e.CVar("x")))
 _REF, _ONE_SHOT = t.Ref(t.UNIT), t.AArrow(t.UNIT, A, t.UNIT)
 _X = e.AVar("x")
+_GROUND = (t.UNIT, t.UNIT, _REF, t.Product(t.UNIT, t.UNIT))
+
+
+def _inhabited(type_: Any, copying: bool) -> Any:
+    """With each variable as a function that hands a value of it back, or two copies."""
+    if isinstance(type_, t.ATypeVar):
+        return t.AArrow(type_, U, t.Product(type_, type_) if copying else type_)
+    return type_ if type_ == t.UNIT else map_children(type_, partial(_inhabited, copying=copying))
+
+
+def _generalised(name: str, bound: Usage, term: Any) -> Any:
+    """Λ takes only a value, so it goes under the `let`s whose subjects can do without it."""
+    if not isinstance(term, e.ALet):
+        return e.ATypeLam(name, bound, term)
+    if e.is_value_syntax(term.subject) and (t.ATypeVar, name) in free(term.subject):
+        return _generalised(name, bound, substitute(term.body, {e.AVar(term.name): term.subject}))
+    return e.ALet(term.name, term.subject, _generalised(name, bound, term.body))
 
 
 class FcaProbes(Probes):
@@ -61,6 +80,8 @@ class FcaProbes(Probes):
         pick, terms = self.choices.pick, self.among(Term)
         if self.declarations and self.choices.chance(0.6):
             return pick((e.AModule, e.CModule))(pick(self.declarations).name)
+        if isinstance(self.subject, Subtypes):
+            return self._coercion(self.subject)
         if self.among(e.Program):
             return self.closed_term()
         spot: Any = terms[0] if terms and self.choices.chance(0.8) else self._about_types()
@@ -74,6 +95,26 @@ class FcaProbes(Probes):
                 bound = each.bound or U
                 spot = e.ATypeLam(each.name, bound, spot) if affine else e.CTypeLam(each.name, spot)
         return spot
+
+    def _coercion(self, query: Subtypes) -> Term:
+        """A value of one of the types, taken for another."""
+        pick = self.choices.pick
+        closing = {sort(name): pick(_GROUND) for sort, name in sorted(free(query), key=str)}
+        copying = self.choices.chance(0.6)
+        types = [
+            _inhabited(substitute(each, closing), copying)
+            for each in (query.first, query.second, query.third)
+        ]
+        types = list(map(t.Ref, types)) if self.choices.chance(0.5) else types
+        pairs = [
+            (one, other)
+            for one, other in permutations(types, 2)
+            if self.model.attempt(self.model.subtype, one, other) and not alpha_equal(one, other)
+        ]
+        if not pairs:
+            raise DeadEnd
+        one, other = pick(pairs)
+        return e.Ascription(e.Ascription(self.make(one), one), other)
 
     def _about_types(self) -> Term:
         types = self.among(t.AType) or [_REF]
@@ -95,15 +136,13 @@ class FcaProbes(Probes):
             case t.CArrow(domain, codomain):
                 return e.CLam(first, domain, self.body(first, domain, lambda: self.make(codomain)))
             case t.AForall(name, bound, body):
-                if isinstance(value := self.make(body), e.ALet):  # Λ takes only a value
-                    return e.ALet(
-                        value.name, value.subject, e.ATypeLam(name, least(bound), value.body)
-                    )
-                return e.ATypeLam(name, least(bound), value)
+                return _generalised(name, least(bound), self.make(body))
             case t.CForall(name, body):
                 return e.CTypeLam(name, self.make(body))
             case t.Ref(contents):
                 return e.New(self.make(contents))
+            case t.Product(t.ATypeVar() as left, right) if left == right:
+                return e.ALet(first, self.make(left), e.Pair(e.AVar(first), e.AVar(first)))
             case t.Product(left, right):
                 pair = e.Pair(e.AVar(first), e.AVar(second))
                 return e.ALet(first, self.make(left), e.ALet(second, self.make(right), pair))

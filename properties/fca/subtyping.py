@@ -72,6 +72,7 @@ def _demands(least: AType, greatest: AType, other: AType) -> list[_Demand]:
     return [
         *((_X, least), (_Y, least), (_X, other), (greatest, _X), (other, _Y)),
         *((Ref(_X), Ref(other)), (Ref(_X), Ref(greatest)), (Ref(greatest), Ref(_Y))),
+        (Ref(_X), Ref(_Y)),
         *((Product(_X, _Z), None), (Product(_Z, _X), None)),
     ]
 

@@ -21,6 +21,7 @@ from generators.shared.choices import Choices, DeadEnd, seeded
 from properties.fca import CALCULUS, preservation
 from properties.shared import standard
 from properties.shared.minimise import minimise
+from properties.shared.pursuit import pursue
 from properties.shared.search import search, subjects
 from properties.shared.tester import is_accepted
 from qualcheck.rulesets import make_tester
@@ -202,6 +203,20 @@ def test_retyping_what_changed_finds_what_retyping_everything_does(journeys, rul
         quick, whole = (each and (each.violation.step, each.violation.cause) for each in found)
         assert quick == whole
     assert not tester.faults
+
+
+@pytest.mark.parametrize(
+    ("rules", "types"),
+    [
+        ("drop:ASub-All.bound", "forall a:U. a; forall a:A. a; b"),
+        ("drop:ASub-Arr.qualifier", "b -{A}> b; b -> b; b"),
+    ],
+)
+def test_a_wrong_subtyping_leads_to_an_unsafe_program(rules, types):
+    tester = make_tester("fca", rules)
+    failure = tester.examine(CALCULUS.syntax.parse(f"?subtypes [b:U] {types}"), thorough=True)
+    assert failure.property.name == "subtyping"
+    assert pursue(tester, [failure], 1, 100).unsafe
 
 
 @pytest.mark.parametrize("seed", range(3))
