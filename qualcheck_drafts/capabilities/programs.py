@@ -26,7 +26,10 @@ _NEAR_MISSES, _TRIAL_DEPTH, _TRIAL_SIZE = 0.5, 2, 10
 
 
 def generate(choices: Choices, size: int) -> Term:
-    return with_shadowing(choices, Programs(choices).program(Scope(), size))
+    programs = Programs(choices)
+    # Most near misses are refused at the trial, and what came before it was then made in vain.
+    bare = programs.near_miss and choices.chance(0.8)
+    return with_shadowing(choices, programs.program(Scope(), 0 if bare else size))
 
 
 def with_shadowing(choices: Choices, tree: N) -> N:
