@@ -24,7 +24,7 @@ _DISCIPLINES = {
     "constructor": (0.6, ("token",)),
     "partial": (0.7, ("token",)),
     "subtype": (1.5, ("subsume",)),
-    "confusion": (8.5, ("confuse",)),
+    "confusion": (10.0, ("confuse",)),
     "coercible": (0.9, ("cast",)),
     "duality": (0.7, ("session",)),
     "protocol": (0.7, ("session",)),

@@ -86,6 +86,10 @@ PROMOTED = "let f = ((fun () -> u) :> unit -> int) in f () + (if n < 2 then 0 el
 
 # Each gives `y` what stands for {}, and takes it to be of type `s`.
 _CARRIERS = (
+    "let y = (fun (it, _) -> it) ({}, 0) in w",
+    'let y = if true then {} else (failwith "" : s) in w',
+    'let y = match 1 with 0 -> (failwith "" : s) | _ -> {} in w',
+    'let y = try (failwith "" : s) with _ -> {} in w',
     'let y = (function 0 -> (failwith "" : s) | _ -> {}) 1 in w',
     "let y = {{ a = 0 | {{ b = {} }} }}.b in w",
     "let y = {{ a = {} }}.a in w",

@@ -108,9 +108,9 @@ class Programs(Goals):
         """A function that relies on its quantifier's bound."""
         name, other, parameter = self.name(), self.name(), self.name()
         upper = self.upper(scope, effect=not scope.erasable and self.choices.chance(0.5))
-        self.plan(depth, *3 * ("declaration", "bound"), "stray")
+        self.plan(depth, "declaration", "declaration", "bound", "stray")
         if self.planned == "stray":
-            upper = self.tower(self.choices.between(2, 3))
+            upper = t.Arrow(self.tower(self.choices.between(1, 2)), t.PURE, t.UNIT)
         inner, domain = scope.assume(name, upper), self.about(name, upper)
         declared = self.declaration(inner, domain)
         body = Item(self.ascribed(t.Var(parameter), declared), declared)

@@ -5,7 +5,16 @@ from qualcheck_drafts.destinations import terms as t
 from qualcheck_drafts.destinations.pools import GLOBAL, SLIPS, Block, Item, only
 from qualcheck_drafts.destinations.programs import Builder, source_program
 
-_STORE_SLIPS = ("hole-name", *3 * ["hole-type"], "no-hole", "owner", "outside", "cell-value")
+_STORE_SLIPS = (
+    "hole-name",
+    *3 * ["hole-type"],
+    "no-hole",
+    "twice",
+    "twice",
+    "owner",
+    "outside",
+    "cell-value",
+)
 
 
 def program(choices: Choices, size: int) -> Node:
@@ -76,6 +85,8 @@ class _Commands(Builder):
             name, parameter = self.variable([], domain, mode)
             body = self.block([*items, parameter], self.choices.below(3), codomain)
             return Item(t.Lam(name, mode, domain, body), t.Arrow(mode, domain, codomain))
+        if items and self.slips("twice"):
+            items = [items[0], *items]
         if len(items) > 1:
             return _pair(items[0], self.holding(items[1:]))
         return items[0] if items else Item(t.UNIT, t.ONE)
