@@ -21,6 +21,6 @@ CALCULUS = Calculus(
     simpler=simpler,
     grammar=GRAMMAR,
     size=13,
-    thinning=16,
+    thinning=8,
     needless=NEEDLESS,
 )

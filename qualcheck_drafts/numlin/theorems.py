@@ -144,7 +144,7 @@ PROPERTIES = (
     results_own_the_heap,
     preservation,
     frame,
-    substitution(_instance),
+    replace(substitution(_instance), every=2),  # hardly anything else shows a capture
     determinism,
     round_trip,
 )
