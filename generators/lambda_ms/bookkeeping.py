@@ -162,6 +162,12 @@ def instance(context: Context, binder: t.Operator | t.Forall, argument: t.Type) 
     return normal(context, replace(binder.body, binder.name, kind, argument))
 
 
+@_remembered
+def _alike(context: Context, left: t.Type, right: t.Type) -> bool:
+    """Remembered, or each `ref` would double the work."""
+    return fits(context, right, left) and fits(context, left, right)
+
+
 def fits(context: Context, left: Any, right: Any, variance: Variance = CO) -> bool:
     """τ₁ <:^v τ₂ for normal forms, by truth table."""
     form = type(left)
@@ -170,7 +176,7 @@ def fits(context: Context, left: Any, right: Any, variance: Variance = CO) -> bo
     if form is not type(right):
         return False
     if variance is not CO:
-        return fits(context, right, left) and (variance is CONTRA or fits(context, left, right))
+        return fits(context, right, left) if variance is CONTRA else _alike(context, left, right)
     if form is t.Arrow:
         return (
             fits(context, right.domain, left.domain)

@@ -188,3 +188,10 @@ class MeetIsItsRight(LambdaMs):
 def test_the_generator_reaches_faults_that_need_a_rare_case(model, name):
     wanted = [each for each in CALCULUS.properties if each.name == name]
     assert any(islice(search(Tester(CALCULUS, model, properties=wanted), 0), 5_000))
+
+
+def test_the_table_compares_cells_nested_deep():
+    one, other = ("ref (" * 60 + f"1 -{{{each}}}> 1" + ")" * 60 for each in ("A", "U \\/ A"))
+    tester = make_tester(CALCULUS, properties=["subtyping-by-table"])
+    assert tester.examine(SYNTAX.parse(f"?subtyping |- {one}, {other}, 1"), thorough=True) is None
+    assert tester.tally.checked["subtyping-by-table"]
