@@ -118,8 +118,8 @@ class EffectTyping(Restated):
         typed = super().application(env, term)
         function, argument = typed.parts
         self.operands_in_order(env.kinds, function, argument)
-        effects = function.effect, argument.effect, latent_in(function.type)
-        return typed.having(self.in_sequence(env.kinds, *effects))
+        latent = latent_in(function.type)
+        return typed.having(self.in_sequence(env.kinds, function.effect, argument.effect, latent))
 
     def type_application(self, env: Env, term: TypeApp) -> Typed:
         typed = super().type_application(env, term)

@@ -33,8 +33,10 @@ class UralProbes(Probes):
     def spot(self) -> Any:
         subject = self.subject
         if not isinstance(subject, Query):
-            spot = self.enriched(self.closed_term())
-            spot = self._loaded(spot) if self.choices.chance(0.25) else self.planted(spot)
+            spot = self.closed_term()
+            if self.choices.chance(0.2):
+                return self._loaded(spot)
+            spot = self.planted(self.enriched(spot))
             return self._generalised(spot) if self.choices.chance(0.2) else spot
         spot = subject.term if isinstance(subject, t.OpenTerm) else self.about_qualifiers()
         types = ((each.name, each.type) for each in self.among(t.Binding))
@@ -61,7 +63,8 @@ class UralProbes(Probes):
         if not places:
             return self.planted(spot)
         site, name = self.choices.pick(places), self.name()
-        held = t.Qualified(site.value.qualifier, t.ONE)
+        most = site.value.qualifier
+        held = t.Qualified(self.choices.pick((t.L, t.A, t.A, t.R)) if most == t.L else most, t.ONE)
         body = self.then(self.eliminate(t.Var(name), held), site.value.body)
         made = updated(site.value, body=body)
         while (around := site.parent) and isinstance(around.value, _OF_VALUES):

@@ -69,10 +69,10 @@ class ProgramMaker(MissMaker):
     def misannotated(self, value: Term) -> Term:
         """The value with one part of one annotation of the wrong kind.
 
-        Nothing takes the value apart, so no other rule meets the annotation. Each field of each
-        form is as likely as any other.
+        Nothing takes the value apart, so no other rule meets the annotation. The fields of the
+        forms have like chances, however often each occurs.
         """
-        options: dict[object, list[Site]] = {}
+        options: dict[tuple[type | None, type, int], list[Site]] = {}
         for site in sites(value):
             around = site.parent
             if around and site.sorts[0] in _KINDS and isinstance(around.value, Node):
@@ -80,7 +80,9 @@ class ProgramMaker(MissMaker):
                 owner = around.parent.value if around.parent else None
                 form = type(owner) if isinstance(owner, Term) else None
                 options.setdefault((form, type(around.value), site.index), []).append(site)
-        site = self.choices.pick(self.choices.pick([*options.values()]))
+        outermost = [each for key, each in options.items() if key[0] and key[2] == 0]
+        groups = outermost if outermost and self.choices.chance(0.4) else [*options.values()]
+        site = self.choices.pick(self.choices.pick(groups))
         kind = _KINDS[site.sorts[0]]
         spoilt: Term = site.put(self.misplaced(NOTHING, kind))
         return spoilt

@@ -56,7 +56,7 @@ def _open_term(maker: ProgramMaker, size: int) -> t.OpenTerm:
         case 22:
             kinds += kinds[:1]
         case 23:
-            context += (t.Binding("w", maker.misplaced(scope, t.TYPE)),)
+            context += (t.Binding("w", t.Qualified(t.U, maker.misplaced(scope, t.PRE))),)
     return t.OpenTerm(kinds, context, made.term)
 
 

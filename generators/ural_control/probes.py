@@ -23,14 +23,16 @@ class ControlProbes(UralProbes):
 
     def program(self) -> Term:
         spot = self.spot()
-        whole, name = self.model.check(spot).type, self.name()
-        if whole.effect is PURE:
-            body = self.use(spot, whole.type)
-        else:  # it is named first, or whatever takes it apart would wait for its effect
-            body = t.Let(name, spot, self.use(t.Var(name), whole.type))
+        whole = self.model.check(spot).type
+        body = (self.use if whole.effect is PURE else self.use_later)(spot, whole.type)
         body = self._awaited(body) if self.choices.chance(0.5) else body
         effect = self.model.check(body).type.effect
         return self.delimited(body, effect) if effect is not PURE else body
+
+    def use_later(self, term: Term, type_: t.Type) -> Any:
+        """Name the value first, or whatever takes it apart would wait for the term's effect."""
+        name = self.name()
+        return t.Let(name, term, self.use(t.Var(name), type_))
 
     def _awaited(self, body: Term) -> Term:
         """With a resource in its continuation."""
@@ -118,13 +120,15 @@ class ShiftProbes(ControlProbes):
         return c.Reset(body)
 
     def enriched(self, spot: Any) -> Any:
-        """Now and then, with a shift made to resume its continuation once more."""
+        """Now and then, with a shift made to resume its continuation once or twice more."""
         shifts = [each for each in sites(spot) if isinstance(each.value, c.Shift)]
         if not shifts or not self.choices.chance(0.3):
             return super().enriched(spot)
         site = self.choices.pick(shifts)
-        again = self.eliminate(t.Var(site.value.name), site.value.annotation)
-        return site.put(updated(site.value, body=self.then(again, site.value.body)))
+        shift, body = site.value, site.value.body
+        for _ in range(self.choices.between(1, 2)):
+            body = self.then(self.eliminate(t.Var(shift.name), shift.annotation), body)
+        return site.put(updated(shift, body=body))
 
     def perform(self, effect: Any) -> Term:
         return self.shift(c.items_of(effect), t.UNIT, t.UNIT)
@@ -171,11 +175,13 @@ class AnswerProbes(ShiftProbes):
     def _out_of_order(self) -> Term:
         """Shifts that each change the answer type for the next, but two of them exchanged."""
         form, count = self.choices.pick(SEQUENCING)
-        answers = [self.choices.pick(_ANSWERS) for _ in range(count + 1)]
+        first = self.choices.below(2)
+        answers = [_ANSWERS[-1] if at % 2 == first else t.UNIT for at in range(count + 1)]
+        answers[-1] = self.choices.pick(_ANSWERS)
         terms = [self.shift((t.U,), before, after) for after, before in pairwise(answers)]
         terms.insert(self.choices.below(count - 1), terms.pop())
         effect = c.AnswerEffect((t.U,), answers[-1], answers[0])
-        return self.delimited(self.use(*form(effect, *terms)), effect)
+        return self.delimited(self.use_later(*form(effect, *terms)), effect)
 
     def delimited(self, body: Term, effect: Any) -> Term:
         if not isinstance(effect, c.AnswerEffect):

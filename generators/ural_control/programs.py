@@ -41,7 +41,7 @@ class ControlMaker(ProgramMaker):
         "operator": (3.0, "delimiter"),
         "order": (1.5, "delimiter sequence"),
     }
-    near_misses = 0.5
+    near_misses = 0.47
     temptations = {**ProgramMaker.temptations, "waiting-term": (L, A, R)}
     type_names = {**ProgramMaker.type_names, c.CTL: "ed"}
     forced = False

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 
 from calculi.shared.binding import free_names, fresh
-from calculi.shared.model import Checked
+from calculi.shared.model import STUCK, Checked
 from calculi.shared.nodes import Term
 from calculi.shared.reduction import REDUCTION
+from calculi.shared.rules import Rejection
 from calculi.ural import errata
 from calculi.ural.judgements import kinds_of
 from calculi.ural.model import Ural
@@ -33,21 +34,19 @@ def _closed(case: Case) -> Iterator[Term]:
     yield closed_over(kinds_of(query.kinds), types, suspended(query.term))
 
 
-@theorem(
-    "unchecked-steps",
-    ill_typed_too=True,
-    every=64,
-    always_within=10,
-    kind="differs",
-    slow_to_start=True,
-)
+@theorem("unchecked-steps", ill_typed_too=True, every=2, kind="differs", slow_to_start=True)
 def unchecked_steps(case: Case) -> None:
-    """An ill-typed program takes the figures' steps too, and gets stuck where they do."""
+    """An ill-typed program that gets stuck, or has a part of the wrong form, takes the figures'
+    steps too, and stops where they do.
+    """
     model = case.model
     if is_accepted(case) or not _has_our_steps(model.__class__):
         raise Discard
     unchecked = Case(model, case.syntax, case.subject, case.fuel)
     unchecked.checked = Checked(None, case.subject)
+    premise = case.scratch[Rejection].premise
+    if unchecked.run.outcome != STUCK and not premise.endswith(("form", "value")):
+        raise Discard
     try:
         referee(FIGURES, "repaired", case.syntax.form).steps(unchecked)
     except Violation as violation:

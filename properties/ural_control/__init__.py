@@ -1,5 +1,7 @@
 """The three instances of λ^URAL(C), as the harness sees them."""
 
+from dataclasses import replace
+
 from calculi.shared.variants import variants_in
 from calculi.ural_control import needless, syntax
 from calculi.ural_control.answer import AnswerTypes
@@ -37,6 +39,7 @@ ANSWER = control_calculus(
     figures=figures_of("answer"),
     grammar=small.DELIMITED,
 )
+ANSWER = replace(ANSWER, size=14)  # keeping answer types in step takes nodes of its own
 EXN = control_calculus(
     "ural-exn",
     syntax.EXN_SYNTAX,

@@ -68,9 +68,13 @@ def _asking(case: Case) -> Iterator[Term]:
         (name, Qualified(plain.U, with_latent(Arrow(UNIT, UNIT), effect)))
         for name, effect in (("f", query.first), ("g", query.second))
     ]
-    for body in (one, plain.Let("_", one, other)):
-        declared = LatentLam(L, "u", UNIT, body, query.third)
-        yield closed_over(kinds_of(query.kinds), types, declared)
+    # An effect that is written under a quantifier must equal the same effect as it is inferred.
+    arrow = Qualified(L, with_latent(Arrow(UNIT, UNIT), query.third))
+    generic = plain.TypeLam(L, "_", plain.PRE, LatentLam(L, "u", UNIT, one, query.third))
+    ascribed = Ascribe(generic, Qualified(L, plain.Forall("_", plain.PRE, arrow)))
+    yield closed_over(kinds_of(query.kinds), types[:1], ascribed)
+    both = LatentLam(L, "u", UNIT, plain.Let("_", one, other), query.third)
+    yield closed_over(kinds_of(query.kinds), types, both)
     waiting = plain.Let("_", one, plain.Var("x"))
     yield closed_over(kinds_of(query.kinds), [types[0], ("x", query.type)], waiting)
 
