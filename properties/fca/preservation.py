@@ -6,17 +6,30 @@ fills its hole does. That can only clear a state: any other is typed afresh, and
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from calculi.fca.model import Fca
 from calculi.fca.terms import BLESSED, DEFUNCT, ATerm, SealState
-from calculi.fca.typing import Env, StoreType, Typings
+from calculi.fca.typing import Env, StoreType, Typed, Typings
 from calculi.shared.binding import alpha_equal
 from calculi.shared.model import OUT_OF_FUEL, STUCK, Config, Step, Store
+from calculi.shared.nodes import Term
 from calculi.shared.rules import Rejection
 from calculi.shared.stepping import spine
 from properties.shared import standard
 from properties.shared.lemmas import once_per_case
 from properties.shared.property import Case
+
+
+def _adds_a_seal(before: Store, after: Store) -> bool:
+    """And does no more."""
+    cells: Any = after.cells
+    return (
+        len(cells) == len(before.cells) + 1
+        and type(cells[last := next(reversed(cells))]) is SealState
+        and last not in before.cells
+        and before.cells.items() <= cells.items()
+    )
 
 
 class _Follower:
@@ -43,11 +56,15 @@ class _Follower:
         if step.after is step.before:  # blame, where RCT-Defunct is due
             return self.restart(step.after)
         env, typings, protectors = self.env, self.typings, self.store_type.protectors
-        old = typings.get(id(step.redex)) or (None, self.model.infer(env, step.redex))
-        quiet = after is before or self.only_seals(before, after)
+        redex: Any = step.redex
+        old: tuple[Term, Typed] | None = typings.get(id(redex))
+        old = old or (redex, self.model.infer(env, redex))
+        self.store_type.store = after
+        quiet = after is before or _adds_a_seal(before, after)
         if not quiet and not self.extends(before, after):
             return self.restart(step.after)
-        around, protected, at = spine(context, step.after.term), len(protectors), 0
+        around: list[Any] = spine(context, step.after.term)
+        protected, at = len(protectors), 0
         while old is None or self.model.infer(env, around[at]) != old[1]:
             if at == len(context):
                 return self.whole(step.after)
@@ -57,16 +74,6 @@ class _Follower:
             if old := typings.get(id(frame.parent)):
                 typings[id(around[at])] = around[at], old[1]
         return (quiet and protected == len(protectors)) or self.whole(step.after)
-
-    def only_seals(self, before: Store, after: Store) -> bool:
-        """Whether a step adds a seal to the store, and does no more."""
-        self.store_type.store, cells = after, after.cells
-        return (
-            len(cells) == len(before.cells) + 1
-            and type(cells[last := next(reversed(cells))]) is SealState
-            and last not in before.cells
-            and before.cells.items() <= cells.items()
-        )
 
     def extends(self, before: Store, after: Store) -> bool:
         """Whether the typings so far still hold. They do if a seal goes defunct (lemma B.15)."""
