@@ -67,8 +67,8 @@ class _Draws:
 class Choices(_Draws):
     """A source of decisions. Put the simplest option first: it is what a zero draw gives."""
 
-    near_miss: object = None
-    """A generator may leave here a program in which it has broken a rule on purpose."""
+    well_typed: bool | None = None
+    """What a generator knows of the program that it has just made, if it cares to say."""
 
     def __init__(self, draw: Callable[[], float]) -> None:
         self._open(draw)

@@ -32,11 +32,8 @@ class ProgramMaker(MissMaker):
     @classmethod
     def program(cls, choices: Choices, size: int) -> Term:
         term = cls.attempt(choices, size, cls.closed)
-        if choices.chance(0.15):
-            missed = term is choices.near_miss
-            term = respell(choices, term, {t.Var: "xy", t.TypeVar: "ab"})
-            choices.near_miss = term if missed else None
-        return term
+        crowded = choices.chance(0.15)
+        return respell(choices, term, {t.Var: "xy", t.TypeVar: "ab"}) if crowded else term
 
     @classmethod
     def attempt(cls, choices: Choices, size: int, make: Callable[[Self, int], N]) -> N:
@@ -51,7 +48,7 @@ class ProgramMaker(MissMaker):
             except Unbuildable:
                 continue
             if maker.slips.made or not aimed:
-                choices.near_miss = made if maker.slips.made else None
+                choices.well_typed = not maker.slips.made
                 return made
         raise DeadEnd
 

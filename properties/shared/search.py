@@ -100,9 +100,9 @@ def subjects(
                 made = None
             if made is not None and kind is None:
                 written.append(made)
-                # Sound rules let a few by, so these comparisons are thinned too, but less.
-                due = made is choices.near_miss and turn % (1 + thin // 5) == 0
-                tester.near_miss = made if due else None
+                # A generator is sometimes wrong, so these comparisons are thinned too, but less.
+                due = choices.well_typed is not None and turn % (1 + thin // 5) == 0
+                tester.expected = (made, bool(choices.well_typed)) if due else None
             yield made
         if calculus.typos and turn % thin == 0 and not tester.starting:
             for each in written[1 : 1 + _TYPOS_PER_TURN]:

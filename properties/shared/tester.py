@@ -93,8 +93,8 @@ class Tester:
         """Whether a search is still too young for the properties that are slow to start."""
         self.doubted: Node | None = None
         """A program that the search expected the rules to refuse."""
-        self.near_miss: Node | None = None
-        """A program that its generator expected them to refuse."""
+        self.expected: tuple[Node, bool] | None = None
+        """A program, and whether its generator expects them to accept it. Kept if they differ."""
         self._by_subject: dict[object, tuple[Sequence[Property], list[Property]]] = {}
 
     def judge(
@@ -148,7 +148,8 @@ class Tester:
             return False
         if wanted.always_within and subject is self.doubted:
             return True
-        if subject is self.near_miss and wanted.ill_typed_too and wanted.always_within:
+        surprising = self.expected and subject is self.expected[0]
+        if surprising and wanted.ill_typed_too and wanted.always_within:
             return True
         # Lemma cases are thinned as they are generated.
         stride = 1 if wanted.about else self.thinning
@@ -181,8 +182,8 @@ class Tester:
         case = self.calculus.case(self.model, subject)
         accepted = is_accepted(case)
         due = self._applicable(case, accepted)
-        if not accepted:
-            self.near_miss = None
+        if self.expected and self.expected[1] == accepted:
+            self.expected = None
         if not thorough:
             nodes = size(subject)
             due = [e for e in due if e.every == 1 or self._takes_its_turn(e, subject, nodes)]

@@ -88,7 +88,7 @@ def test_a_property_that_is_slow_to_start_waits_unless_the_search_is_short():
 def test_a_near_miss_that_is_accepted_is_compared_out_of_turn():
     def generate(choices, size):
         made = Number(choices.below(10**12) * 2 + choices.chance(0.1))
-        choices.near_miss = made if made.value % 2 else None
+        choices.well_typed = not made.value % 2
         return made
 
     seen = {}

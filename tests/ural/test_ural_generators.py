@@ -1,13 +1,16 @@
 """What the generators and the probes reach."""
 
+from dataclasses import replace
 from itertools import islice
 
 import pytest
 
 from calculi.shared.rules import Rejection
+from calculi.ural.model import Ural
 from calculi.ural_control.answer import AnswerTypes
 from generators.shared.choices import DeadEnd, seeded
 from properties.shared.pursuit import Surroundings, safety_of
+from properties.shared.search import search
 from properties.shared.tester import Tester
 from qualcheck import load_calculus
 from qualcheck.rulesets import make_tester
@@ -20,7 +23,8 @@ def test_most_programs_that_are_marked_as_near_misses_are_refused(name):
     for _ in range(600):
         choices.new_swarm()
         try:
-            if (made := calculus.generate(choices, 12)) is choices.near_miss:
+            made = calculus.generate(choices, 12)
+            if not choices.well_typed:
                 model.check(made)
                 premises.append("")
         except Rejection as rejection:
@@ -74,3 +78,19 @@ class Backwards(AnswerTypes):
 def test_two_effects_in_the_wrong_order_lead_to_an_unsafe_program(rule):
     tester = Tester(load_calculus("ural-answer"), type("Wrong", (Backwards,), {"wrong": rule}))
     assert harmed(tester, f"let x = {DROPS} in shift (k : A (U 1 -> U 1)) => ()^U")
+
+
+def test_a_refusal_that_the_generator_does_not_expect_is_compared_out_of_turn():
+    class Strict(Ural):
+        def ascription(self, env, term):
+            self.reject("never", "no")
+
+    calculus = load_calculus("ural")
+    rare = [
+        replace(e, every=10**6, always_within=-1)
+        for e in calculus.properties
+        if e.name == "splitting"
+    ]
+    tester = Tester(replace(calculus, properties=rare, typos=False), Strict)
+    failure = next(filter(None, islice(search(tester, 0), 1, 400)))
+    assert failure.violation.cause == "T-Ascribe.never"
