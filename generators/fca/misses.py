@@ -46,7 +46,7 @@ def _misdeclared(choices: Choices, program: e.Program) -> e.Program:
     declarations = list(program.declarations)
     if not declarations:
         raise DeadEnd
-    names = [*program.modules, "missing"]
+    names = list(program.modules)  # any other would be read as a variable
     if choices.chance(0.25) and (uses := _sites_of(program, e.AModule, e.CModule)):
         site = choices.pick(uses)
         made: e.Program = site.put(updated(site.value, name=choices.pick(names)))
@@ -65,7 +65,7 @@ def _changed(choices: Choices, old: Any, names: list[str]) -> Any:
     if isinstance(type, AArrow) and choices.chance(0.6):
         type = updated(type, qualifier=A)
     if isinstance(old, e.Interface):
-        return e.Interface("h", type, choices.pick((old.target, old.target, *names)))
+        return e.Interface("h", type, choices.pick((old.target, old.target, "missing", *names)))
     if choices.chance(0.4):
         return e.Interface("h", type, old.name)
     if not conventional and type != old.type:

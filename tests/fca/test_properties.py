@@ -179,14 +179,16 @@ def test_a_flow_with_no_slip_is_well_typed_but_needs_guesses():
 
 def test_near_misses_break_the_side_conditions_that_generation_keeps(journeys):
     model, choices, broken = CALCULUS.model(), seeded(1), set()
-    for each in [each for each in journeys if model.attempt(model.check, each)] * 2:
+    for each in [each for each in journeys if model.attempt(model.check, each)]:
+        missed = near_miss(choices, each)
+        assert CALCULUS.syntax.parse(CALCULUS.syntax.layout(missed)) == missed
         try:
-            model.check(near_miss(choices, each))
+            model.check(missed)
         except Rejection as rejection:
             broken.add(f"{rejection.rule}.{rejection.premise}")
     wanted = """Prog.distinct ModuleA.value ModuleC.value ModuleA.unlimited Interface.unlimited
-        Interface.target AT-Mod.declared AT-Abs.scoped CT-Abs.scoped AT-TApp.scoped CT-TApp.scoped
-        AT-TAbs.value CT-TAbs.value AT-Pair.values AT-Var.bound CT-Var.bound"""
+        Interface.target Interface.declared AT-Abs.scoped CT-Abs.scoped AT-TApp.scoped
+        CT-TApp.scoped AT-TAbs.value CT-TAbs.value AT-Pair.values AT-Var.bound CT-Var.bound"""
     assert broken >= set(wanted.split())
 
 
