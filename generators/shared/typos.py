@@ -31,7 +31,8 @@ def _by_form(choices: Choices, places: Sequence[Site]) -> Site:
 
 def _spelling(choices: Choices, places: Sequence[Site], sort: type, old: str) -> str:
     """Another name of the sort, in scope or not; or the one that renaming `old` would give."""
-    names = [each.value.name for each in places if type(each.value) is sort]
+    uses: list[Any] = [each.value for each in places if type(each.value) is sort]
+    names = [each.name for each in uses]
     names += [name for each in places for bound, name in each.scope[-2:] if bound is sort]
     others = [each for each in dict.fromkeys(names) if each != old]
     return choices.pick(others) if others and choices.chance(0.7) else fresh(old, {old})
