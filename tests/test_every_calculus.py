@@ -1,6 +1,7 @@
 """What must be true of every calculus: its examples, witnesses, and the reach of its generators."""
 
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice, repeat
 from pathlib import Path
 
 import pytest
@@ -137,6 +138,17 @@ def test_generators_end_on_extreme_choices_and_sizes(name):
                 continue
             assert not failure or failure.known
     assert not tester.faults, tester.faults[0].traceback
+
+
+@each_calculus
+def test_the_generator_ends_once_every_draw_is_zero(name):
+    """Hypothesis often gives such draws."""
+    calculus, made = load_calculus(name), 0
+    for seed in range(300):
+        draws = chain(islice(iter(seeded(seed).draw, None), seed % 12 * 4), repeat(0.0))
+        with suppress(DeadEnd):
+            made += calculus.generate(Choices(draws.__next__), calculus.size) is not None
+    assert made > 100
 
 
 @each_calculus

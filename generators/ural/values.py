@@ -176,7 +176,8 @@ class ValueMaker(ResourceKeeper):
         def body(inner: Scope) -> Made:
             if wanted.codomain is None and self.gathers(scope, 0.7):
                 return self.bundle(inner, 3)
-            if wanted.codomain is None and self.slips.pending == "shadow" and inner.kinds:
+            shadowing = self.slips.pending == "shadow" and inner.kinds and size > 0
+            if wanted.codomain is None and shadowing:
                 return self.polymorphic(inner, 1)
             return self.expression(inner, size - 1, wanted.codomain)
 

@@ -106,8 +106,9 @@ def subjects(
             yield made
         if calculus.typos and turn % thin == 0 and not tester.starting:
             for each in written[1 : 1 + _TYPOS_PER_TURN]:
-                tester.doubted = _attempt(tester, _accepted_typo, tester, choices, each)
-                yield tester.doubted
+                made = _attempt(tester, _accepted_typo, tester, choices, each)
+                tester.expected = None if made is None else (made, False)
+                yield made
 
 
 def _attempt(tester: Tester, make: Callable[..., Node | None], *arguments: object) -> Node | None:

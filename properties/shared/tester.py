@@ -91,10 +91,8 @@ class Tester:
         """How many times rarer the costly properties' turns are now. A search raises it."""
         self.starting = False
         """Whether a search is still too young for the properties that are slow to start."""
-        self.doubted: Node | None = None
-        """A program that the search expected the rules to refuse."""
         self.expected: tuple[Node, bool] | None = None
-        """A program, and whether its generator expects them to accept it. Kept if they differ."""
+        """A program, and whether its maker expects the rules to accept it. Kept if they differ."""
         self._by_subject: dict[object, tuple[Sequence[Property], list[Property]]] = {}
 
     def judge(
@@ -146,8 +144,6 @@ class Tester:
     def _takes_its_turn(self, wanted: Property, subject: Node, nodes: int) -> bool:
         if wanted.slow_to_start and self.starting:
             return False
-        if wanted.always_within and subject is self.doubted:
-            return True
         surprising = self.expected and subject is self.expected[0]
         if surprising and wanted.ill_typed_too and wanted.always_within:
             return True
