@@ -31,7 +31,6 @@ SHIFT = {
 ANSWER = {
     **_DELIMITED,
     **because(plain.EMPTY, "A-K-Effect.before A-K-Effect.after"),
-    "A-K-Effect.qualifier": _NO_EFFECT,
     "A-T-Shift.annotation-kind": plain.BY_FORM,
 }
 EXCEPTIONS = {

@@ -68,8 +68,16 @@ class _Aim:
                 self.stock.append(each)
         if uses and self.forms != (Node,) and self.cuts_left and self._has_form(subject):
             self.cuts_left -= 1
-            self.stock.append(shrink(subject, self._has_form, self.calculus.simpler, effort=40))
+            self.stock.append(self._cut(subject, self._has_form))
         del self.stock[:-_STOCK]
+
+    def _cut(self, program: Node, wanted: Callable[[Node], bool]) -> Node:
+        """A cut may leave a tree that no text gives, such as an empty list that may not be."""
+
+        def keeps(each: Node) -> bool:
+            return wanted(each) and reread(self.tester, each) == each
+
+        return shrink(program, keeps, self.calculus.simpler, effort=40)
 
     def _has_form(self, program: Node) -> bool:
         """Whether it is a well-typed program in which the rule may be used."""
@@ -121,7 +129,7 @@ class _Aim:
                 yield from self._around([self.choices.pick(self.instances)], _ATTEMPTS // 3)
             return
         yield program
-        least = shrink(program, self.is_instance, self.calculus.simpler, effort=40)
+        least = self._cut(program, self.is_instance)
         if least not in self.instances:
             self.instances.append(least)
             yield from self._around([least, program], _ATTEMPTS)

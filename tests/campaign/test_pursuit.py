@@ -9,7 +9,7 @@ import pytest
 from calculi.lambda_ms import terms as t
 from calculi.lambda_ms.model import LambdaMs
 from calculi.shared.binding import size
-from properties.shared.aiming import aim
+from properties.shared.aiming import _Aim, aim
 from properties.shared.hunt import smallest
 from properties.shared.minimise import minimise
 from properties.shared.pursuit import Surroundings, pursue, safety_of
@@ -107,6 +107,14 @@ def test_a_premise_is_aimed_at():
     tester = make_tester("fca", "drop:CT-TAbs.value")
     ended = aim(tester, "CT-TAbs", 1, 5_000, clock=count().__next__)
     assert ended.failure.property.kind == "unsafe"
+
+
+def test_an_instance_is_cut_only_as_far_as_it_can_be_written():
+    tester = make_tester("ural-answer")
+    syntax = tester.calculus.syntax
+    program = syntax.parse("fun^U (x : U 1) {U | U 1 ~> U 1} => x")
+    cut = _Aim(tester, "A-K-Effect", 1)._cut(program, lambda each: "~>" in syntax.show(each))
+    assert syntax.parse(syntax.show(cut)) == cut
 
 
 def test_a_needless_premise_is_shown_with_its_reason(cli):
