@@ -6,12 +6,12 @@ from itertools import count
 from math import inf
 
 from calculi.shared.binding import weight
-from calculi.shared.errors import InputError
 from calculi.shared.nodes import Node, Query
 from calculi.shared.rules import Rejection
 from generators.shared.choices import Choices, DeadEnd, seeded
 from generators.shared.sizing import not_far_over
 from generators.shared.typos import mistyped
+from properties.shared.minimise import reread
 from properties.shared.tester import Failure, Tester
 
 # Small programs cost little and show shallow faults first. The factors' mean is just over 1.
@@ -123,17 +123,13 @@ def _attempt(tester: Tester, make: Callable[..., Node | None], *arguments: objec
 
 def _accepted_typo(tester: Tester, choices: Choices, program: Node) -> Node | None:
     """Most are rightly refused. The rest are read from their text, as a user's would be."""
-    made, syntax = mistyped(choices, program), tester.calculus.syntax
+    made = mistyped(choices, program)
     try:
         tester.model.check(made)
     except Exception as error:  # the tester meets a crash again, if any text can cause it
         if isinstance(error, Rejection):
             return None
-    try:
-        read: Node = syntax.parse(syntax.layout(made))
-    except InputError:
-        return None
-    return read
+    return reread(tester, made)
 
 
 def search(
